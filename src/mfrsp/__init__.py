@@ -1,0 +1,57 @@
+"""Size, route and schedule a fleet of mobile facilities under uncertain demand."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mfrsp.calibration import Calibration as Calibration
+    from mfrsp.calibration import calibrate_radius as calibrate_radius
+    from mfrsp.problem import CostBreakdown as CostBreakdown
+    from mfrsp.problem import Demand as Demand
+    from mfrsp.problem import Distribution as Distribution
+    from mfrsp.problem import InputError as InputError
+    from mfrsp.problem import Instance as Instance
+    from mfrsp.problem import Plan as Plan
+    from mfrsp.problem import Progress as Progress
+    from mfrsp.problem import Settings as Settings
+    from mfrsp.problem import Solution as Solution
+    from mfrsp.problem import WorstCase as WorstCase
+    from mfrsp.simulation import expected_shortage as expected_shortage
+    from mfrsp.simulation import simulate as simulate
+    from mfrsp.solvers.dispatch import price as price
+    from mfrsp.solvers.dispatch import solve as solve
+    from mfrsp.solvers.extensive import write_model as write_model
+
+__version__ = "0.1.0"
+
+# Names load on first use, so that `mfrsp --help` and light workflow jobs skip numba and Pyomo.
+_HOMES = {
+    "Calibration": "calibration",
+    "CostBreakdown": "problem",
+    "Demand": "problem",
+    "Distribution": "problem",
+    "InputError": "problem.errors",
+    "Instance": "problem",
+    "Plan": "problem",
+    "Progress": "problem",
+    "Settings": "problem",
+    "Solution": "problem",
+    "WorstCase": "problem",
+    "calibrate_radius": "calibration",
+    "expected_shortage": "simulation",
+    "price": "solvers.dispatch",
+    "simulate": "simulation",
+    "solve": "solvers.dispatch",
+    "write_model": "solvers.extensive",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'mfrsp' has no attribute {name!r}")
+    return getattr(import_module(f"mfrsp.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_HOMES})

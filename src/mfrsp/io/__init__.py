@@ -1,0 +1,1 @@
+"""Files: planners' tables and Parquet artefacts."""

@@ -1,0 +1,121 @@
+"""Turn what a caller passed into clean numbers and arrays, or say what is wrong with it."""
+
+import math
+from collections.abc import Collection, Iterable
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mfrsp.problem.errors import InputError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+
+def number(field: str, value: Any, *, positive: bool = False) -> float:
+    """Return a finite number that is at least 0, or above 0 if `positive`."""
+    try:
+        result = math.nan if isinstance(value, bool | str) or np.ndim(value) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        result = math.nan
+    if not math.isfinite(result) or result < 0 or (positive and result == 0):
+        limit = "above 0" if positive else "of 0 or more"
+        raise InputError(f"{field} is {_show(value)}; give one finite number {limit}.")
+    return result
+
+
+def count(field: str, value: Any, *, least: int = 0) -> int:
+    """Return a whole number that is at least `least`."""
+    result = number(field, value)
+    if result != int(result) or result < least:
+        raise InputError(f"{field} is {_show(value)}; give a whole number of {least} or more.")
+    return int(value)
+
+
+def choice(field: str, value: Any, allowed: Collection[str]) -> None:
+    """Refuse a value that is not one of `allowed`, and suggest the nearest."""
+    if not isinstance(value, str) or value not in allowed:
+        nearest = get_close_matches(str(value).lower(), allowed, n=1)
+        hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+        raise InputError(f"{field} is {value!r}; choose from {', '.join(allowed)}.{hint}")
+
+
+def as_floats(field: str, value: Any, axes: str) -> Floats:
+    """Return `value` as floats with the named axes, such as "periods x sites". May not copy."""
+    try:
+        result = np.asarray(value, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"{field} is not a rectangular array of numbers ({error}); give it as {axes}."
+        ) from None
+    if result.ndim != len(axes.split(" x ")):
+        raise InputError(f"{field} has shape {result.shape}; give it as {axes}.")
+    return result
+
+
+def array(field: str, value: Any, axes: str, *, may_be_empty: bool = False) -> Floats:
+    """Return a read-only copy with the named axes, whose entries are finite and at least 0."""
+    result = np.array(as_floats(field, value, axes), order="C")
+    if result.size == 0 and not may_be_empty:
+        raise InputError(f"{field} has shape {result.shape}; give it as {axes}, none empty.")
+    require_amounts(field, result)
+    return frozen(result)
+
+
+def whole_array(field: str, value: Any, axes: str) -> Ints:
+    """Like `array`, for whole numbers."""
+    result = array(field, value, axes)
+    nearest = np.rint(result)
+    refuse(field, result, np.abs(result - nearest) > 1e-6, "give whole numbers")
+    # The cap keeps "never", written as a huge number, from overflowing.
+    return frozen(np.minimum(nearest, 2**53).astype(np.int64))
+
+
+def require_amounts(field: str, values: Floats) -> None:
+    """Refuse NaN, infinite and negative entries."""
+    if values.size and not (values.min() >= 0 and values.max() < math.inf):
+        refuse(field, values, ~np.isfinite(values) | (values < 0), "give finite numbers, 0 or more")
+
+
+def require_shape(field: str, values: NDArray[Any], shape: tuple[int, ...], why: str) -> None:
+    """Refuse an array of another shape."""
+    if values.shape != shape:
+        raise InputError(f"{field} has shape {values.shape}, but {why}; give shape {shape}.")
+
+
+def refuse(field: str, values: NDArray[Any], bad: NDArray[np.bool_], remedy: str) -> None:
+    """Raise for the first entry marked `bad`, if there is one."""
+    if bad.any():
+        where = first(bad)
+        raise InputError(f"{field}{list(where)} is {values[where]:.12g}; {remedy}.")
+
+
+def first(marks: NDArray[np.bool_]) -> tuple[int, ...]:
+    """The index of the first true entry."""
+    return tuple(int(k) for k in np.unravel_index(np.argmax(marks), marks.shape))
+
+
+def names(field: str, value: Iterable[Any] | None, size: int) -> tuple[str, ...] | None:
+    """Return `size` distinct names, or None for none."""
+    if value is None:
+        return None
+    result = tuple(str(name) for name in value)
+    if len(result) != size:
+        raise InputError(f"{field} has {len(result)} names, but distance calls for {size}.")
+    if len(set(result)) < size:
+        twice = next(name for name in result if result.count(name) > 1)
+        raise InputError(f"{field} holds {twice!r} twice; give each its own name.")
+    return result
+
+
+def frozen(values: NDArray[Any]) -> NDArray[Any]:
+    """Make an array read-only, and return it."""
+    values.setflags(write=False)
+    return values
+
+
+def _show(value: Any) -> str:
+    text = repr(value) if isinstance(value, str) else str(value)
+    return text if len(text) <= 60 else text[:57] + "..."

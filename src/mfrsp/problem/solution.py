@@ -1,0 +1,146 @@
+"""The result of a solve."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mfrsp.problem.checks import Floats
+from mfrsp.problem.plan import Plan
+from mfrsp.problem.settings import Settings
+
+Status = Literal["optimal", "time_limit", "interrupted"]
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    """(objective - bound) / |objective|, and 0 where they agree."""
+    if bound >= objective:
+        return 0.0
+    return (objective - bound) / abs(objective) if 0 < abs(objective) < math.inf else math.inf
+
+
+def disappointment(total_costs: ArrayLike, objective: float) -> Floats:
+    """By how many per cent each cost exceeds the promised `objective`; 0 where it does not."""
+    excess = np.maximum(np.asarray(total_costs, dtype=np.float64) - objective, 0.0)
+    if objective == 0:
+        return np.where(excess > 0, math.inf, excess)
+    return 100 * excess / abs(objective)
+
+
+class Progress(NamedTuple):
+    """The state of a solve at one moment."""
+
+    seconds: float
+    iteration: int
+    bound: float
+    objective: float
+    gap: float
+
+
+class Distribution(NamedTuple):
+    """Scenarios x periods x customers demands, and the probability of each."""
+
+    scenarios: Floats
+    probabilities: Floats
+
+
+class WorstCase(NamedTuple):
+    """The distributions that are worst for a plan. `cvar` is None when mean_weight is 1."""
+
+    mean: Distribution
+    cvar: Distribution | None
+
+
+@dataclass(frozen=True)
+class CostBreakdown:
+    """The parts of an objective.
+
+    Attributes
+    ----------
+    fixed
+        The cost of the fleet.
+    stay_reward
+        The credit for standing still, which the total subtracts.
+    assignment, shortage
+        The second-stage costs under the worst case, weighted as in the objective.
+    relaxation
+        What the published formulation adds to the plan's exact cost; 0 for the exact one.
+    """
+
+    fixed: float
+    stay_reward: float
+    assignment: float
+    shortage: float
+    relaxation: float = 0.0
+
+    @property
+    def total(self) -> float:
+        return self.fixed - self.stay_reward + self.assignment + self.shortage + self.relaxation
+
+
+class Analyst(Protocol):
+    """Works out the details of a plan, which a solution asks for only on demand."""
+
+    def worst_case(self, plan: Plan) -> WorstCase: ...
+
+    def breakdown(self, plan: Plan) -> CostBreakdown: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A feasible plan, its cost, and how far from the best it can be.
+
+    Attributes
+    ----------
+    status
+        "optimal" if the gap asked for is proven; otherwise "time_limit" or "interrupted".
+    objective
+        The cost of `plan` under the model, priced outside the solver.
+    bound
+        No plan costs less than this.
+    seconds
+        Wall time, without the one-off compilation or loading of the kernels.
+    iterations
+        Rounds of the method: master problems solved.
+    history
+        The bound and the best cost over time.
+    """
+
+    status: Status
+    objective: float
+    bound: float
+    plan: Plan
+    settings: Settings
+    seconds: float
+    iterations: int
+    history: tuple[Progress, ...] = field(repr=False)
+    _analyst: Analyst = field(repr=False)
+
+    @property
+    def gap(self) -> float:
+        """(objective - bound) / |objective|."""
+        return relative_gap(self.objective, self.bound)
+
+    def worst_case(self) -> WorstCase:
+        """The distributions in the ambiguity set that attain the plan's exact cost."""
+        return self._analyst.worst_case(self.plan)
+
+    def breakdown(self) -> CostBreakdown:
+        """The objective, split by cause."""
+        return self._analyst.breakdown(self.plan)
+
+    def disappointment(self, total_costs: ArrayLike) -> Floats:
+        """The paper's measure for each cost: 100 max((cost - objective) / objective, 0)."""
+        return disappointment(total_costs, self.objective)
+
+    def summary(self) -> str:
+        """A few lines for a person to read."""
+        return (
+            f"model      {self.settings.model} ({self.settings.formulation})\n"
+            f"status     {self.status} after {self.seconds:.2f} s\n"
+            f"objective  {self.objective:,.8g}\n"
+            f"bound      {self.bound:,.8g} (gap {self.gap:.4%})\n"
+            f"fleet      {self.plan.fleet_size} vehicles, {self.plan.num_moves} moves"
+        )

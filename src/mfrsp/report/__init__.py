@@ -1,0 +1,1 @@
+"""HTML pages for people: the study's report and a plan's."""

@@ -1,0 +1,1 @@
+"""Methods that find the best plan for a model."""
