@@ -1,0 +1,116 @@
+"""A planner's files, read and checked."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import mfrsp
+from mfrsp.problem.errors import InputError
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PlannerData:
+    """Places, distances and demand, ready to become an instance.
+
+    Attributes
+    ----------
+    site_names, customer_names
+        The candidate stops and the demand points, in the order of the sites file.
+    site_xy, customer_xy
+        Their coordinates, a row each, or None when only a matrix was given.
+    geographic
+        Whether the coordinates are longitude and latitude, in that order.
+    distance_unit
+        The unit of both distance arrays: km, mi, m or ft, or a unit of time when
+        travel times stand in for distances.
+    distance
+        Customers x sites.
+    site_distance
+        Sites x sites, from row to column; None if the files do not give it.
+    travel_periods
+        Sites x sites: whole periods lost by a move.
+    period_labels
+        A distinct name for each period of the cycle, such as ``Monday``.
+    cycle_labels
+        A name for each sample, such as its first day; empty without history.
+    samples
+        Cycles x periods x customers in time order, or None without history.
+    lower, upper, mean, mad
+        Periods x customers when the files give moments, else None.
+    warnings
+        What was left out or filled in, with counts.
+    assumptions
+        What was read, and the choices that the files and options left open.
+    """
+
+    site_names: tuple[str, ...]
+    customer_names: tuple[str, ...]
+    site_xy: Floats | None
+    customer_xy: Floats | None
+    geographic: bool
+    distance_unit: str
+    distance: Floats
+    site_distance: Floats | None
+    travel_periods: NDArray[np.int64]
+    period_labels: tuple[str, ...]
+    cycle_labels: tuple[str, ...] = ()
+    samples: Floats | None = None
+    lower: Floats | None = None
+    upper: Floats | None = None
+    mean: Floats | None = None
+    mad: Floats | None = None
+    warnings: list[str] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+
+    def instance(self, **parameters: Any) -> "mfrsp.Instance":
+        """Return the instance on these places.
+
+        Parameters
+        ----------
+        **parameters
+            The other arguments of `mfrsp.Instance`: capacity, costs and fleet bounds.
+        """
+        return mfrsp.Instance(
+            distance=self.distance,
+            travel_periods=self.travel_periods,
+            site_names=self.site_names,
+            customer_names=self.customer_names,
+            site_distance=self.site_distance,
+            **parameters,
+        )
+
+    def demand(self, margin: float = 0.0, cycles: slice | None = None) -> "mfrsp.Demand":
+        """Return the demand of all cycles, or of some.
+
+        Parameters
+        ----------
+        margin
+            Widens the range: 0.2 puts its top 20% higher and its bottom 20% lower.
+        cycles
+            The cycles to use. The range and the moments come from these alone, so
+            that a back-test learns nothing from the cycles on which it is scored.
+        """
+        if not 0 <= margin < np.inf:
+            raise InputError(f"margin is {margin}; it must be 0 or more, such as 0.2 for 20%.")
+        if self.samples is None:
+            if cycles is not None:
+                raise InputError("cycles cannot be chosen: the files give moments, not a history.")
+            assert self.lower is not None
+            assert self.upper is not None
+            samples, lower, upper = None, self.lower, self.upper
+        else:
+            samples = self.samples[cycles or slice(None)]
+            if not len(samples):
+                raise InputError(f"cycles is {cycles}, which holds none of {len(self.samples)}.")
+            lower, upper = samples.min(axis=0), samples.max(axis=0)
+        return mfrsp.Demand(
+            samples=samples,
+            lower=lower * max(0.0, 1 - margin),
+            upper=upper * (1 + margin),
+            mean=self.mean,
+            mad=self.mad,
+        )
