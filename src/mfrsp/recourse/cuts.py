@@ -1,0 +1,144 @@
+"""Strong Benders cuts from the prices of a transportation problem.
+
+For any prices lambda <= gamma, and every n,
+
+    Q(n) >= sum_r lambda_r W_r - sum_r U_r (lambda_r - p_r)+ - sum_j n_j K_j,
+    K_j   = max { sum_r (lambda_r - c_rj)+ z_r : 0 <= z_r <= W_r, sum_r z_r <= C }.
+
+K_j is what one vehicle at j could earn at those prices. The cut is tight where the prices are
+optimal.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mfrsp.problem.checks import Floats, Ints
+from mfrsp.recourse import transport
+from mfrsp.recourse.compiling import allocator, kernel, routine
+
+
+class Knapsacks(NamedTuple):
+    """Scratch space: for each site, the rows that it could serve at a profit."""
+
+    size: Ints
+    profit: Floats
+    amount: Floats
+
+
+@allocator
+def new_knapsacks(rows: int, sites: int) -> Knapsacks:
+    return Knapsacks(np.empty(sites, np.int64), np.empty((sites, rows)), np.empty((sites, rows)))
+
+
+@routine
+def add_cut(
+    packs: Knapsacks,
+    cost: Floats,
+    order: Ints,
+    capacity: float,
+    flow: transport.Flow,
+    weight: float,
+    slope: Floats,
+) -> float:
+    """Subtract weight * K from `slope`, and return lambda . W."""
+    customers, sites = cost.shape
+    for j in range(sites):
+        packs.size[j] = 0
+    revenue = 0.0
+    for r in range(len(flow.demand)):
+        price, amount = flow.price[r], flow.demand[r]
+        if amount <= 0:
+            continue
+        revenue += price * amount
+        i = r % customers
+        for q in range(sites):
+            j = order[i, q]
+            if cost[i, j] >= price:
+                break
+            packs.profit[j, packs.size[j]] = price - cost[i, j]
+            packs.amount[j, packs.size[j]] = amount
+            packs.size[j] += 1
+    for j in range(sites):
+        slope[j] -= weight * _pack(packs.profit[j], packs.amount[j], packs.size[j], capacity)
+    return revenue
+
+
+@routine
+def _pack(profit: Floats, amount: Floats, size: int, room: float) -> float:
+    """A continuous knapsack by quickselect, which overwrites the items."""
+    value = 0.0
+    while size > 0:
+        pivot = profit[size // 2]
+        above = level = gain = 0.0
+        for q in range(size):
+            better = amount[q] if profit[q] > pivot else 0.0
+            above += better
+            gain += better * profit[q]
+            level += amount[q] if profit[q] == pivot else 0.0
+        if above <= room <= above + level:
+            return value + gain + (room - above) * pivot
+        side = 1.0
+        if above < room:
+            value += gain + level * pivot
+            room -= above + level
+            side = -1.0
+        kept = 0
+        for q in range(size):
+            item = profit[q]
+            profit[kept], amount[kept] = item, amount[q]
+            kept += side * (item - pivot) > 0
+        size = kept
+    return value
+
+
+@kernel
+def scenario_cuts(
+    cost: Floats,
+    order: Ints,
+    capacity: float,
+    shortage_cost: float,
+    vehicles: Floats,
+    demand: Floats,
+    discount_price: Floats,
+    discount_share: float,
+    weights: Floats,
+    out: Floats,
+) -> None:
+    """Price periods x scenarios x rows `demand`; `Network.scenario_cuts` describes the result."""
+    periods, scenarios, rows = demand.shape
+    sites = cost.shape[1]
+    at, flow = transport.new_sites(rows, sites, shortage_cost), transport.new_flow(rows, sites)
+    packs = new_knapsacks(rows, sites)
+    discounted = discount_price.shape[2] > 0
+
+    for t in range(periods):
+        fresh = True
+        for s in range(scenarios):
+            if weights[t, s] == 0:
+                continue
+            if fresh:
+                transport.occupy(at, cost, order, capacity, vehicles[t])
+            rising = not (fresh or discounted)
+            for r in range(rows):
+                rising = rising and demand[t, s, r] >= flow.demand[r]
+            if not rising:
+                transport.clear(at, flow)
+            fresh = False
+
+            if discounted:
+                for r in range(rows):
+                    flow.discount_price[r] = discount_price[t, s, r]
+                    if discount_price[t, s, r] < shortage_cost:
+                        flow.discount_left[r] = discount_share * demand[t, s, r]
+            transport.solve(at, flow, demand[t, s])
+
+            weight, cut = weights[t, s], out[t, s % out.shape[1]]
+            cut[0] += weight * flow.total[0]
+            if discounted:
+                for r in range(rows):
+                    saving = max(flow.price[r] - discount_price[t, s, r], 0.0)
+                    if saving > 0:
+                        cut[1] -= weight * saving * demand[t, s, r] / shortage_cost
+            if len(cut) > 2:
+                cut[2] += weight * add_cut(packs, cost, order, capacity, flow, weight, cut[3:])

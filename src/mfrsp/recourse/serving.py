@@ -1,0 +1,36 @@
+"""Serve scenarios with a fixed plan."""
+
+from mfrsp.problem.checks import Floats, Ints
+from mfrsp.recourse import transport
+from mfrsp.recourse.compiling import kernel
+
+
+@kernel
+def serve(
+    cost: Floats,
+    order: Ints,
+    capacity: float,
+    shortage_cost: float,
+    vehicles: Floats,
+    scenarios: Floats,
+    weights: Floats,
+    assignment: Floats,
+    unmet: Floats,
+    unmet_by_place: Floats,
+) -> None:
+    """Add each scenario's assignment cost and unmet demand, and the weighted unmet by place."""
+    count, periods, customers = scenarios.shape
+    sites = cost.shape[1]
+    at = transport.new_sites(customers, sites, shortage_cost)
+    flow = transport.new_flow(customers, sites)
+    for t in range(periods):
+        transport.occupy(at, cost, order, capacity, vehicles[t])
+        for s in range(count):
+            transport.clear(at, flow)
+            transport.solve(at, flow, scenarios[s, t])
+            short = 0.0
+            for i in range(customers):
+                short += flow.unmet[i]
+                unmet_by_place[t, i] += weights[s] * flow.unmet[i]
+            unmet[s] += short
+            assignment[s] += max(flow.total[0] - shortage_cost * short, 0.0)

@@ -1,0 +1,295 @@
+"""One period's transportation problem, by successive shortest paths.
+
+    Q = min  sum_rj c_rj z_rj + sum_r (p_r u'_r + gamma u_r)
+    s.t.     sum_j z_rj + u'_r + u_r = W_r      (dual: price_r)
+             sum_r z_rj <= C n_j                (dual: rent_j)
+             z_rj <= W_r n_j,   u'_r <= U_r
+
+A row r is a customer, or one layer of a customer. The caps W_r n_j bind only when n is
+fractional, where they make the relaxation strong. The discounted shortage u' serves the
+published formulations.
+
+Demand only ever rises. New demand goes to its cheapest options whether or not they have room, and
+each overloaded site is then drained along shortest paths. A chain of rising scenarios therefore
+costs little more than its last one.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mfrsp.problem.checks import Floats, Ints
+from mfrsp.recourse.compiling import allocator, routine
+
+# Where a path ends, if not at a site.
+_SHORT = -1
+_DISCOUNTED = -2
+
+# Relative tolerances: of a site's capacity, and of a row's demand.
+_OVERLOAD = 1e-11
+_SATURATED = 1e-13
+
+
+class Sites(NamedTuple):
+    """The occupied sites of one period, numbered from 0, and scratch space for searches."""
+
+    size: Ints  # one entry: how many are occupied
+    cost: Floats  # rows x sites
+    near: Ints  # rows x sites, cheapest first
+    near_cost: Floats
+    capacity: Floats
+    share: Floats  # of a row's demand that a site may take
+    shortage_cost: float
+    site_label: Floats
+    row_label: Floats
+    site_parent: Ints
+    row_parent: Ints
+    settled: Ints
+    reached: Ints
+
+
+class Flow(NamedTuple):
+    """An optimal flow and its duals. The arrays are views of `memory`, to be copied at once."""
+
+    memory: Floats
+    total: Floats  # one entry: the cost
+    demand: Floats
+    price: Floats
+    unmet: Floats
+    discount_price: Floats
+    discount_left: Floats
+    rent: Floats
+    room: Floats
+    served: Floats  # site * rows + row
+
+
+@allocator
+def new_sites(rows: int, sites: int, shortage_cost: float) -> Sites:
+    return Sites(
+        np.empty(1, np.int64),
+        np.empty((rows, sites)),
+        np.empty((rows, sites), np.int64),
+        np.empty((rows, sites)),
+        np.empty(sites),
+        np.empty(sites),
+        shortage_cost,
+        np.empty(sites),
+        np.empty(rows),
+        np.empty(sites, np.int64),
+        np.empty(rows, np.int64),
+        np.empty(sites, np.int64),
+        np.empty(sites, np.int64),
+    )
+
+
+@allocator
+def new_flow(rows: int, sites: int) -> Flow:
+    m = np.empty(1 + 5 * rows + 2 * sites + sites * rows)
+    a, b = 1 + rows, 1 + 5 * rows
+    return Flow(
+        m,
+        m[:1],
+        m[1:a],
+        m[a : a + rows],
+        m[a + rows : a + 2 * rows],
+        m[a + 2 * rows : a + 3 * rows],
+        m[a + 3 * rows : b],
+        m[b : b + sites],
+        m[b + sites : b + 2 * sites],
+        m[b + 2 * sites :],
+    )
+
+
+@routine
+def occupy(at: Sites, cost: Floats, order: Ints, capacity: float, vehicles: Floats) -> None:
+    """Park `vehicles`. Row r belongs to customer r modulo the number of customers."""
+    number = at.site_parent
+    size = 0
+    for j in range(len(vehicles)):
+        number[j] = -1
+        if vehicles[j] > 1e-9:
+            number[j] = size
+            at.capacity[size] = capacity * vehicles[j]
+            at.share[size] = vehicles[j] if vehicles[j] < 1 else 2.0
+            size += 1
+    at.size[0] = size
+    for r in range(len(at.cost)):
+        i = r % len(cost)
+        rank = 0
+        for q in range(len(vehicles)):
+            j = order[i, q]
+            if number[j] >= 0:
+                at.cost[r, number[j]] = at.near_cost[r, rank] = cost[i, j]
+                at.near[r, rank] = number[j]
+                rank += 1
+
+
+@routine
+def _used(at: Sites, flow: Flow) -> int:
+    return 1 + (5 + at.size[0]) * len(flow.demand) + 2 * len(flow.rent)
+
+
+@routine
+def clear(at: Sites, flow: Flow) -> None:
+    """Start again with no demand and no discounts."""
+    for q in range(_used(at, flow)):
+        flow.memory[q] = 0.0
+    for k in range(at.size[0]):
+        flow.room[k] = at.capacity[k]
+
+
+@routine
+def copy(at: Sites, source: Flow, target: Flow) -> None:
+    for q in range(_used(at, source)):
+        target.memory[q] = source.memory[q]
+
+
+@routine
+def solve(at: Sites, flow: Flow, demand: Floats) -> None:
+    """Raise every row to `demand`, and restore optimality."""
+    for r in range(len(demand)):
+        if demand[r] > flow.demand[r]:
+            add(at, flow, r, demand[r])
+    balance(at, flow)
+
+
+@routine
+def add(at: Sites, flow: Flow, r: int, demand: float) -> None:
+    """Raise one row to `demand` at the present rents. Sites may be left overloaded."""
+    rows = len(flow.demand)
+    left = demand - flow.demand[r]
+    flow.demand[r] = demand
+    tiny = _SATURATED * demand
+    while left > 0:
+        best, where, space = at.shortage_cost, _SHORT, left
+        if flow.discount_left[r] > tiny and flow.discount_price[r] < best:
+            best, where, space = flow.discount_price[r], _DISCOUNTED, flow.discount_left[r]
+        for q in range(at.size[0]):
+            if at.near_cost[r, q] >= best:
+                break
+            k = at.near[r, q]
+            if at.near_cost[r, q] + flow.rent[k] < best:
+                free = at.share[k] * demand - flow.served[k * rows + r]
+                if free > tiny:
+                    best, where, space = at.near_cost[r, q] + flow.rent[k], k, free
+        amount = left if space > left - tiny else space
+        left -= amount
+        if best > flow.price[r]:
+            flow.price[r] = best
+        _send(at, flow, r, where, amount)
+
+
+@routine
+def _send(at: Sites, flow: Flow, r: int, where: int, amount: float) -> None:
+    if where >= 0:
+        flow.served[where * len(flow.demand) + r] += amount
+        flow.room[where] -= amount
+        flow.total[0] += amount * at.cost[r, where]
+    elif where == _DISCOUNTED:
+        flow.discount_left[r] -= amount
+        flow.total[0] += amount * flow.discount_price[r]
+    else:
+        flow.unmet[r] += amount
+        flow.total[0] += amount * at.shortage_cost
+
+
+@routine
+def balance(at: Sites, flow: Flow) -> None:
+    """Drain every overloaded site."""
+    for source in range(at.size[0]):
+        while flow.room[source] < -_OVERLOAD * at.capacity[source]:
+            row, end = _shortest_path(at, flow, source)
+            _augment(at, flow, source, row, end)
+
+
+@routine
+def _shortest_path(at: Sites, flow: Flow, source: int) -> tuple[int, int]:
+    """Dijkstra from a site to the nearest spare capacity or shortage; updates the duals.
+
+    Returns the last row of the path and where that row sends its demand.
+    """
+    rows, size = len(flow.demand), at.size[0]
+    for k in range(size):
+        at.site_label[k] = np.inf
+    for r in range(rows):
+        at.row_label[r] = np.inf
+    at.site_label[source] = 0.0
+    length, last_row, end = np.inf, -1, _SHORT
+    settled = reached = 0
+    site = source
+
+    while site >= 0:
+        at.settled[settled] = site
+        settled += 1
+        here = at.site_label[site]
+        for r in range(rows):
+            if flow.served[site * rows + r] <= 0:
+                continue
+            label = here + max(flow.price[r] - at.cost[r, site] - flow.rent[site], 0.0)
+            if label >= at.row_label[r] or label >= length:
+                continue
+            at.row_label[r], at.row_parent[r] = label, site
+            base, tiny = label - flow.price[r], _SATURATED * flow.demand[r]
+
+            if flow.discount_left[r] > tiny and base + flow.discount_price[r] < length:
+                length, last_row, end = max(base + flow.discount_price[r], label), r, _DISCOUNTED
+            elif base + at.shortage_cost < length:
+                length, last_row, end = max(base + at.shortage_cost, label), r, _SHORT
+
+            for q in range(size):
+                there = base + at.near_cost[r, q]
+                if there >= length:
+                    break
+                k = at.near[r, q]
+                there = max(there + flow.rent[k], label)
+                if there >= at.site_label[k] or there >= length:
+                    continue
+                if at.share[k] * flow.demand[r] - flow.served[k * rows + r] <= tiny:
+                    continue
+                if flow.room[k] > _SATURATED * at.capacity[k]:
+                    length, last_row, end = there, r, k
+                    continue
+                if at.site_label[k] == np.inf:
+                    at.reached[reached] = k
+                    reached += 1
+                at.site_label[k], at.site_parent[k] = there, r
+
+        site, nearest, position = -1, length, 0
+        for q in range(reached):
+            if at.site_label[at.reached[q]] < nearest:
+                site, position = at.reached[q], q
+                nearest = at.site_label[site]
+        if site >= 0:
+            reached -= 1
+            at.reached[position] = at.reached[reached]
+
+    for q in range(settled):
+        flow.rent[at.settled[q]] += max(length - at.site_label[at.settled[q]], 0.0)
+    for r in range(rows):
+        flow.price[r] += max(length - at.row_label[r], 0.0)
+    return last_row, end
+
+
+@routine
+def _augment(at: Sites, flow: Flow, source: int, last_row: int, end: int) -> None:
+    rows = len(flow.demand)
+    amount = -flow.room[source]
+    if end >= 0:
+        amount = min(amount, flow.room[end])
+    elif end == _DISCOUNTED:
+        amount = min(amount, flow.discount_left[last_row])
+
+    r, target = last_row, end
+    while target != source:
+        if target >= 0:
+            amount = min(amount, at.share[target] * flow.demand[r] - flow.served[target * rows + r])
+        target = at.row_parent[r]
+        amount = min(amount, flow.served[target * rows + r])
+        r = at.site_parent[target]
+
+    r, target = last_row, end
+    while target != source:
+        _send(at, flow, r, target, amount)
+        target = at.row_parent[r]
+        _send(at, flow, r, target, -amount)
+        r = at.site_parent[target]

@@ -1,0 +1,16 @@
+"""The second stage as an LP written from its definition."""
+
+import numpy as np
+from scipy.optimize import linprog
+
+
+def transport_cost(cost, capacity, penalty, vehicles, demand):
+    """Least cost of serving rows x sites `cost`, with arcs capped at demand x vehicles."""
+    rows, sites = cost.shape
+    objective = np.concatenate([cost.ravel(), np.broadcast_to(penalty, rows)])
+    meet = np.hstack([np.kron(np.eye(rows), np.ones(sites)), np.eye(rows)])
+    load = np.hstack([np.tile(np.eye(sites), rows), np.zeros((sites, rows))])
+    bounds = [(0, cap) for cap in np.outer(demand, vehicles).ravel()] + [(0, None)] * rows
+    result = linprog(objective, load, capacity * np.asarray(vehicles), meet, demand, bounds)
+    assert result.status == 0
+    return result.fun
