@@ -1,0 +1,76 @@
+"""Distributions with a given range and mean, and a bounded mean absolute deviation.
+
+The cost is convex and supermodular in demand, so one distribution is worst for every plan. Each
+demand takes its lower bound, its mean or its upper bound, and one uniform number U drives them
+all: low while U < eta / (2 (mu - lo)), high once U > 1 - eta / (2 (hi - mu)).
+"""
+
+import numpy as np
+
+from mfrsp.ambiguity.base import AmbiguitySet
+from mfrsp.ambiguity.scenarios import LayeredTerm, ScenarioTerm
+from mfrsp.ambiguity.term import ratio
+from mfrsp.problem import Distribution
+from mfrsp.problem.checks import Floats, Ints
+
+
+class MeanAbsoluteDeviation(AmbiguitySet):
+    """The set behind model "mad"."""
+
+    def exact_terms(self) -> list[ScenarioTerm]:
+        """At most 2 I + 1 rising scenarios a period.
+
+        The periods' costs are comonotone in U, so CVaR only gives more weight to U above kappa.
+        """
+        periods, customers = self.demand.mean.shape
+        theta, kappa = self.settings.mean_weight, self.settings.cvar_level
+        weights = np.zeros((periods, 2 * customers + 1))
+        demand = np.zeros((*weights.shape, customers))
+        for period in range(periods):
+            edges, scenarios = self._chain(slice(period, period + 1))
+            tail = np.diff(np.maximum(edges, kappa)) / (1 - kappa)
+            weights[period, : len(tail)] = theta * np.diff(edges) + (1 - theta) * tail
+            demand[period, : len(tail)] = scenarios[:, 0]
+        return [ScenarioTerm(network=self.network, weights=weights, demand=demand)]
+
+    def published_terms(self) -> list[LayeredTerm]:
+        """One scenario a period. Risk aversion shifts its anchor up from the mean."""
+        demand, theta = self.demand, self.settings.mean_weight
+        factor = theta + (1 - theta) / (1 - self.settings.cvar_level)
+        limits = [
+            factor * demand.mad / 2,
+            (factor - 1) * (demand.mean - demand.lower),
+            demand.upper - demand.mean,
+        ]
+        anchors = (demand.mean + np.min(limits, axis=0))[:, None]
+        weights = np.ones((demand.num_periods, 1))
+        return [LayeredTerm(network=self.network, weights=weights, known=demand, anchors=anchors)]
+
+    def worst_distribution(self, vehicles: Ints, level: float | None) -> Distribution:
+        edges, scenarios = self._chain(slice(None))
+        return Distribution(scenarios, np.diff(edges))
+
+    def worst_costs(self, vehicles: Ints) -> tuple[float, float]:
+        # By period, since the joint distribution has T times as many scenarios.
+        (term,) = self.exact_terms()
+        assignment = unmet = 0.0
+        for parked, demand, weights in zip(vehicles, term.demand, term.weights, strict=True):
+            service = self.network.serve(parked[None], demand[:, None])
+            assignment += float(weights @ service.assignment_cost)
+            unmet += float(weights @ service.unmet)
+        return assignment, self.network.shortage_cost * unmet
+
+    def _chain(self, periods: slice) -> tuple[Floats, Floats]:
+        """The values of U at which some demand steps up, and the scenarios between them."""
+        known = self.demand
+        lower, mean, upper = known.lower[periods], known.mean[periods], known.upper[periods]
+        below, above = mean - lower, upper - mean
+        mad = np.minimum(known.mad[periods], ratio(2 * below * above, upper - lower))
+        low_until, high_from = ratio(mad, 2 * below), 1 - ratio(mad, 2 * above)
+
+        steps = np.unique(np.concatenate([low_until.ravel(), high_from.ravel()]))
+        # Steps that differ only by rounding are one step.
+        steps = steps[(np.diff(steps, prepend=0.0) > 1e-14) & (steps < 1 - 1e-14)]
+        edges = np.concatenate([[0.0], steps, [1.0]])
+        middle = (edges[:-1] + edges[1:])[:, None, None] / 2
+        return edges, np.where(middle < low_until, lower, np.where(middle > high_from, upper, mean))

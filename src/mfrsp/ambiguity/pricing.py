@@ -1,0 +1,128 @@
+"""The value of one term for one plan."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mfrsp.ambiguity.term import Term, tail_weights
+from mfrsp.problem.checks import Floats, Ints
+from mfrsp.recourse.network import RHO_SLOPE, VALUE
+
+_TOLERANCE = 1e-10
+
+
+class Tangent(NamedTuple):
+    """A line under rho -> risk_s [sum_t g_ts], found at `rho` with these scenario weights."""
+
+    rho: float
+    value: float
+    slope: float
+    weights: Floats  # periods x scenarios
+    period_slopes: Floats
+    exact: bool
+    note: Any
+
+
+class Minimum(NamedTuple):
+    """A term's value before its weight, and the mix of tangents that is flat there."""
+
+    value: float
+    rho: float
+    support: list[tuple[float, Tangent]]
+
+    @property
+    def weights(self) -> Floats:
+        """Periods x scenarios: how much each counts in the value."""
+        return np.sum([share * tangent.weights for share, tangent in self.support], axis=0)
+
+
+class CostCurve:
+    """A plan's risk as a function of rho: convex, piecewise linear, and free of the radius.
+
+    Tangents are kept, so that pricing the plan at a second radius costs little.
+
+    Parameters
+    ----------
+    pulse
+        Called before each pass over the scenarios; it may raise to abandon the pricing.
+    """
+
+    def __init__(self, term: Term, vehicles: Ints, pulse: Callable[[], None] | None = None) -> None:
+        self._term, self._pulse = term, pulse
+        self._vehicles = vehicles.astype(np.float64)
+        self._tangents: list[Tangent] = []
+
+    @property
+    def work(self) -> int:
+        """How many scenarios have been priced."""
+        return len(self._tangents) * int(np.count_nonzero(self._term.weights))
+
+    def minimise(self, rho_cost: float | None = None, *, exact: bool = True) -> Minimum:
+        """Minimise over rho by cutting planes. Unless `exact`, the value may be too low."""
+        term = self._term
+        rho_cost = term.rho_cost if rho_cost is None else rho_cost
+        if term.radius is None:
+            tangent = self._tangent(0.0, exact)
+            return Minimum(tangent.value, 0.0, [(1.0, tangent)])
+
+        if not self._tangents:
+            # The curve falls, so the level line through its end lies under it.
+            end = self._tangent(term.network.shortage_cost, False)
+            self._tangents = [end._replace(slope=0.0, exact=True)]
+        while True:
+            lowest = self._lowest(rho_cost)
+            ceiling = lowest.value * (1 + _TOLERANCE) - rho_cost * lowest.rho
+            known = len(self._tangents)
+            # Local maxima are far cheaper, so they locate rho and the exact ones only confirm it.
+            tangent = self._tangent(lowest.rho, False)
+            if exact and (tangent.value <= ceiling or len(self._tangents) == known):
+                tangent = self._tangent(lowest.rho, True)
+            if tangent.value <= ceiling or len(self._tangents) == known:
+                return lowest._replace(value=tangent.value + rho_cost * lowest.rho)
+
+    def _lowest(self, rho_cost: float) -> Minimum:
+        """The minimum over [0, gamma] of the upper envelope of the tangents."""
+        tangents, gamma = self._tangents, self._term.network.shortage_cost
+        slope = np.array([t.slope + rho_cost for t in tangents])
+        start = np.array([t.value - t.slope * t.rho for t in tangents])
+        falling, rising = np.flatnonzero(slope < 0), np.flatnonzero(slope >= 0)
+
+        # By LP duality the minimum is the best of each rising line's start and each crossing.
+        # The level line through the value at gamma keeps the crossings that count within range.
+        single = int(rising[start[rising].argmax()])
+        value, support = float(start[single]), [(1.0, tangents[single])]
+        if len(falling):
+            share = slope[rising] / (slope[rising] - slope[falling, None])
+            crossing = share * start[falling, None] + (1 - share) * start[rising]
+            a, b = np.unravel_index(crossing.argmax(), crossing.shape)
+            if crossing[a, b] > value:
+                value, part = float(crossing[a, b]), float(share[a, b])
+                support = [(part, tangents[falling[a]]), (1 - part, tangents[rising[b]])]
+
+        # Of the minimisers take the least: where the last falling line comes down to the value.
+        rho = float(((value - start[falling]) / slope[falling]).max(initial=0.0))
+        return Minimum(value, gamma if rho > gamma * (1 - 1e-13) else rho, support)
+
+    def _tangent(self, rho: float, exact: bool) -> Tangent:
+        term = self._term
+        for tangent in reversed(self._tangents):
+            if tangent.rho == rho and (tangent.exact or not exact):
+                return tangent
+
+        if self._pulse is not None:
+            self._pulse()
+        weights = term.weights
+        if term.level is None:
+            table = term.cuts(self._vehicles, rho, weights, slopes=False, exact=exact)[:, 0]
+        else:
+            ones = np.ones_like(weights)
+            each = term.cuts(self._vehicles, rho, ones, separate=True, slopes=False, exact=exact)
+            tail = tail_weights(each[..., VALUE].sum(axis=0), weights[0], term.level)
+            weights, table = ones * tail, tail @ each
+        slopes = table[:, RHO_SLOPE]
+        exact = exact or not term.adaptive
+        value = float(table[:, VALUE].sum())
+        tangent = Tangent(rho, value, float(slopes.sum()), weights, slopes, exact, term.note())
+        self._tangents.append(tangent)
+        return tangent

@@ -1,0 +1,91 @@
+"""Terms whose scenarios are known before the plan is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mfrsp.ambiguity.term import Piece, Term, ratio
+from mfrsp.problem import Demand
+from mfrsp.problem.checks import Floats
+from mfrsp.recourse.network import CONSTANT, RHO_SLOPE
+
+
+@dataclass(eq=False, kw_only=True)
+class ScenarioTerm(Term):
+    """g is the transportation cost of periods x scenarios x customers `demand`."""
+
+    demand: Floats
+
+    def pieces(self, period: int, vehicles: ArrayLike, rho: float) -> list[Piece]:
+        used = self.demand[period][self.weights[period] > 0]
+        return [plain_piece(demand, self.network.shortage_cost) for demand in used]
+
+    def fill(
+        self,
+        table: Floats,
+        vehicles: ArrayLike,
+        rho: float,
+        weights: Floats,
+        periods: slice,
+        exact: bool,
+    ) -> None:
+        self.network.scenario_cuts(table, vehicles, weights, self.demand[periods])
+
+
+@dataclass(eq=False, kw_only=True)
+class LayeredTerm(Term):
+    """What McCormick's inequalities make of a worst case: demand at the top of its range.
+
+    Part of the width of the range goes short at a discount, gamma * (anchor - lower) / width.
+    That part is rho / gamma if the term has a radius, and otherwise all of it.
+
+    Attributes
+    ----------
+    anchors
+        Periods x scenarios x customers.
+    """
+
+    known: Demand
+    anchors: Floats
+
+    def __post_init__(self) -> None:
+        gamma = self.network.shortage_cost
+        lower = np.broadcast_to(self.known.lower[:, None], self.anchors.shape)
+        width = self.known.upper[:, None] - lower
+        discounted = gamma * ratio(self.anchors - lower, width)
+        self._demand = np.concatenate([lower, width], axis=2)
+        self._penalty = np.concatenate([np.full(lower.shape, gamma), discounted], axis=2)
+
+    def pieces(self, period: int, vehicles: ArrayLike, rho: float) -> list[Piece]:
+        lower, upper = self.known.lower[period], self.known.upper[period]
+        width, gamma = upper - lower, self.network.shortage_cost
+        if self.radius is None or gamma == 0:
+            demand, per_rho = np.array([lower, width]), np.zeros((2, len(width)))
+        else:
+            demand, per_rho = np.array([upper, 0 * upper]), np.array([-width, width]) / gamma
+        return [Piece(demand, per_rho, row.reshape(2, -1)) for row in self._penalty[period]]
+
+    def fill(
+        self,
+        table: Floats,
+        vehicles: ArrayLike,
+        rho: float,
+        weights: Floats,
+        periods: slice,
+        exact: bool,
+    ) -> None:
+        if self.radius is None:
+            rho = self.network.shortage_cost
+        layers = self._demand[periods], self._penalty[periods]
+        self.network.scenario_cuts(table, vehicles, weights, *layers, rho)
+        if self.radius is None:
+            if table.shape[2] > CONSTANT:
+                table[..., CONSTANT] += rho * table[..., RHO_SLOPE]
+            table[..., RHO_SLOPE] = 0.0
+
+
+def plain_piece(demand: Floats, shortage_cost: float, distance: float = 0.0) -> Piece:
+    """The piece with one layer, at the full shortage cost."""
+    layer = demand[None]
+    return Piece(layer, np.zeros_like(layer), np.full_like(layer, shortage_cost), distance)

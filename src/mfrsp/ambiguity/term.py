@@ -1,0 +1,138 @@
+"""The one shape that every model's second stage takes, and that every solver consumes."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mfrsp.problem import Settings
+from mfrsp.problem.checks import Floats
+from mfrsp.recourse import Network
+
+
+class Piece(NamedTuple):
+    """A transportation problem whose cost, less rho * `distance`, is at most g for all n and rho.
+
+    The arrays are layers x customers. A layer asks for `demand + rho * demand_per_rho`, and pays
+    `penalty` for each unit that it does not get.
+    """
+
+    demand: Floats
+    demand_per_rho: Floats
+    penalty: Floats
+    distance: float = 0.0
+
+
+@dataclass(eq=False, kw_only=True)
+class Term(ABC):
+    """One supremum of the objective:
+
+        weight * min over rho in [0, gamma] of { rho_cost * rho + risk_s [ sum_t g_ts(n_t, rho) ] }
+
+    Attributes
+    ----------
+    weights
+        Periods x scenarios: probabilities, the same in every period if `level` is set.
+    level
+        The level of the CVaR that is the risk, or None for the mean.
+    radius
+        The Wasserstein radius, or None if g has no rho.
+    """
+
+    network: Network
+    weights: Floats
+    weight: float = 1.0
+    level: float | None = None
+    radius: float | None = None
+
+    # Whether `pieces` depend on the point; if not, one call gives the whole model.
+    adaptive = False
+
+    @property
+    def rho_cost(self) -> float:
+        return (self.radius or 0.0) / (1 - (self.level or 0.0))
+
+    @property
+    def ties_periods(self) -> bool:
+        """Whether the term is more than a sum over periods."""
+        return self.level is not None or self.radius is not None
+
+    def probabilities(self, period: int) -> Floats:
+        """The weight of each of `pieces`."""
+        return self.weights[period][self.weights[period] > 0]
+
+    def cuts(
+        self,
+        vehicles: ArrayLike,
+        rho: float,
+        weights: Floats,
+        first: int = 0,
+        *,
+        separate: bool = False,
+        slopes: bool = True,
+        exact: bool = False,
+    ) -> Floats:
+        """A table of weighted cuts (see `recourse.network`) for periods from `first` on.
+
+        The cuts are always valid. The values are g if `exact`, which needs whole numbers of
+        vehicles, and otherwise may fall short of it in an adaptive term.
+        """
+        table = self.network.new_table(weights, separate=separate, slopes=slopes)
+        self.fill(table, vehicles, rho, weights, slice(first, first + len(weights)), exact)
+        return table
+
+    def note(self) -> Any:
+        """What an adaptive term needs to rebuild the scenarios of its last `cuts`."""
+        return None
+
+    @abstractmethod
+    def pieces(self, period: int, vehicles: ArrayLike, rho: float) -> list[Piece]:
+        """For each scenario of a period, the piece that equals g at these vehicles and rho."""
+
+    @abstractmethod
+    def fill(
+        self,
+        table: Floats,
+        vehicles: ArrayLike,
+        rho: float,
+        weights: Floats,
+        periods: slice,
+        exact: bool,
+    ) -> None:
+        """Add the cuts of `periods` to `table`."""
+
+
+def risks(settings: Settings) -> list[tuple[float, float | None]]:
+    """The (weight, level) of the mean and of the CVaR, without any that has no effect."""
+    if settings.cvar_level == 0:
+        return [(1.0, None)]
+    both = [(settings.mean_weight, None), (1 - settings.mean_weight, settings.cvar_level)]
+    return [(weight, level) for weight, level in both if weight > 0]
+
+
+def equal_weights(samples: Floats) -> Floats:
+    """Periods x samples probabilities for samples x periods x customers."""
+    return np.full(samples.shape[1::-1], 1 / len(samples))
+
+
+def by_period(samples: Floats) -> Floats:
+    """Samples x periods x customers, laid out by period as the kernels read it."""
+    return np.array(samples.transpose(1, 0, 2), order="C")
+
+
+def tail_weights(costs: Floats, probabilities: Floats, level: float | None) -> Floats:
+    """The weights under which the mean of `costs` is their CVaR; for no level, their mean."""
+    if level is None:
+        return probabilities
+    order = np.argsort(-costs, kind="stable")
+    reached = np.minimum(np.cumsum(probabilities[order]) / (1 - level), 1.0)
+    weights = np.empty_like(probabilities)
+    weights[order] = np.diff(reached, prepend=0.0)
+    return weights
+
+
+def ratio(top: Floats, bottom: Floats) -> Floats:
+    """top / bottom, with 0 where bottom is 0."""
+    return np.divide(top, bottom, out=np.zeros(np.broadcast(top, bottom).shape), where=bottom > 0)
