@@ -1,0 +1,180 @@
+"""The public `solve` and `price`."""
+
+import time
+from collections.abc import Callable
+
+from mfrsp.ambiguity import Model
+from mfrsp.problem import Demand, InputError, Instance, Plan, Progress, Settings, Solution
+from mfrsp.problem.solution import Status
+from mfrsp.recourse import warm_up
+from mfrsp.solvers.monitor import Monitor
+from mfrsp.solvers.scaling import scale
+
+
+def solve(
+    instance: Instance,
+    demand: Demand,
+    model: str = "mad",
+    *,
+    formulation: str = "exact",
+    method: str = "auto",
+    radius: float | None = None,
+    mean_weight: float = 1.0,
+    cvar_level: float = 0.95,
+    gap: float = 1e-4,
+    time_limit: float | None = None,
+    threads: int = 1,
+    solver: str = "appsi_highs",
+    start: Plan | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    multi_cut: bool = True,
+    lower_bound_rows: bool = True,
+    order_vehicles: bool = True,
+    order_first_sites: bool = True,
+) -> Solution:
+    """Find the fleet and routes that minimise
+
+        f * fleet - alpha * parked + Theta * sup E[Q] + (1 - Theta) * sup CVaR_kappa[Q],
+
+    where Q is the cost of assignment and shortage over the horizon.
+
+    Parameters
+    ----------
+    model
+        What the suprema range over: "sp" (the samples), "mad" (all distributions with the
+        range, mean and mean absolute deviation) or "wasserstein" (those near the samples).
+    formulation
+        "exact", or "published" for the paper's relaxation, which overstates the worst case.
+    method
+        "auto" (the fast path), "extensive" (one Pyomo model) or "decomposition" (the paper's
+        algorithm, for the published formulation).
+    radius
+        The Wasserstein radius (eps), in units of demand. Other models ignore it.
+    mean_weight, cvar_level
+        Theta and kappa.
+    gap
+        Stop once (objective - bound) / |objective| is this small; less than 1e-7 counts as 1e-7.
+    time_limit
+        Seconds. At the limit, or on Ctrl-C, the best plan is returned with its gap.
+    threads
+        The most that the solve may use.
+    solver
+        The Pyomo solver behind method "extensive".
+    start
+        A plan to improve on. One outside the fleet bounds is ignored.
+    progress
+        Called a few times a second, or once an iteration, with the bound and the best cost.
+    multi_cut, lower_bound_rows, order_vehicles, order_first_sites
+        Switches of method "decomposition": a cut for each period, the lower-bound inequalities,
+        and the two families of symmetry-breaking constraints.
+
+    Raises
+    ------
+    InputError
+        If a value is bad, or the values do not fit together.
+    """
+    settings = Settings(
+        model=model,
+        formulation=formulation,
+        method=method,
+        radius=radius,
+        mean_weight=mean_weight,
+        cvar_level=cvar_level,
+        gap=gap,
+        time_limit=time_limit,
+        threads=threads,
+        solver=solver,
+        multi_cut=multi_cut,
+        lower_bound_rows=lower_bound_rows,
+        order_vehicles=order_vehicles,
+        order_first_sites=order_first_sites,
+    )
+    original = Model(instance, demand, settings)
+    scaled, money = scale(original)
+    if start is not None:
+        start.require_fit(instance, demand.num_periods)
+    search = _method(method)
+    warm_up(any(term.adaptive for term in original.terms))
+
+    monitor = Monitor(scaled, money, progress, time.perf_counter())
+    with monitor.catching_interrupts():
+        if start is not None:
+            monitor.offer(start.vehicles)
+        search(scaled, monitor)
+    return _conclude(original, monitor, money)
+
+
+def price(
+    instance: Instance,
+    demand: Demand,
+    plan: Plan,
+    model: str = "mad",
+    *,
+    formulation: str = "exact",
+    radius: float | None = None,
+    mean_weight: float = 1.0,
+    cvar_level: float = 0.95,
+) -> float:
+    """The objective of any plan under a model. The options are those of `solve`."""
+    settings = Settings(
+        model=model,
+        formulation=formulation,
+        radius=radius,
+        mean_weight=mean_weight,
+        cvar_level=cvar_level,
+    )
+    judge = Model(instance, demand, settings)
+    if not isinstance(plan, Plan):
+        raise InputError(f"plan is a {type(plan).__name__}; give an mfrsp.Plan.")
+    plan.require_fit(instance, demand.num_periods)
+    return judge.price(plan)
+
+
+def _method(name: str) -> Callable[[Model, Monitor], None]:
+    # Imported on demand: Pyomo takes most of a second to load.
+    if name == "extensive":
+        from mfrsp.solvers.extensive import solve_extensive
+
+        return solve_extensive
+    if name == "decomposition":
+        from mfrsp.solvers.decomposition import solve_decomposition
+
+        return solve_decomposition
+    from mfrsp.solvers.fast import solve_fast
+
+    return solve_fast
+
+
+def _conclude(original: Model, monitor: Monitor, money: float) -> Solution:
+    """Check the best plan and price it again, on the caller's own numbers."""
+    plan = Plan.from_routes(original.instance, monitor.plan.routes)
+    objective = original.price(plan)
+    bound = min(money * monitor.bound, objective)
+
+    status: Status
+    if monitor.closed:
+        status = "optimal"
+        if monitor.objective - monitor.bound <= 1e-9:
+            bound = objective
+    elif monitor.interrupted:
+        status = "interrupted"
+    elif monitor.stopped:
+        status = "time_limit"
+    else:
+        raise RuntimeError(
+            f"The search ended at a cost of {objective:.10g} with a bound of only {bound:.10g}. "
+            "The costs may span too many orders of magnitude; ask for a larger gap."
+        )
+    if original.settings.method == "auto" or not monitor.history:
+        monitor.report()
+    return Solution(
+        status=status,
+        objective=objective,
+        bound=bound,
+        plan=plan,
+        settings=original.settings,
+        seconds=monitor.seconds,
+        iterations=monitor.iterations,
+        history=tuple(monitor.history),
+        _analyst=original,
+    )

@@ -1,0 +1,254 @@
+"""The master LP, on HiGHS.
+
+Its columns are routes, not arcs. The best plans are nearly parked, so a few dozen routes replace
+T J^2 arcs and their T J degenerate balance rows. Every parked route is always present; others are
+priced in by a shortest path. With overnight moves a "route" is one stop, and each period has its
+own row that adds the stops up to the fleet.
+"""
+
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mfrsp.problem.checks import Floats, Ints
+from mfrsp.recourse.network import cheapest_routes
+from mfrsp.solvers.fast.rows import Rows
+from mfrsp.solvers.fast.task import Task
+
+# Variables that every master has. The elastic one keeps a branch feasible, at a price, until the
+# routes that satisfy it are priced in.
+FLEET, ELASTIC = 0, 1
+
+# The tag of a row. Tags from 0 up belong to branches.
+CUT, PERMANENT = -1, -2
+
+_OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "simplex_strategy": 1,
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    "small_matrix_value": 1e-12,
+}
+_PATIENCE = 6
+_NEW_ROUTES = 8
+
+
+class Point(NamedTuple):
+    """A solution of the LP, and what its duals prove.
+
+    No plan with m vehicles that obeys the branches costs less than base + m * per_vehicle.
+    """
+
+    vehicles: Floats
+    values: Floats
+    objective: float
+    base: float
+    per_vehicle: float
+    routes: Ints
+    usage: Floats
+    better_routes: Ints
+
+    def bound(self, least: int, most: int) -> float:
+        return self.base + min(least * self.per_vehicle, most * self.per_vehicle)
+
+
+class Master:
+    """An LP over routes and continuous variables, with costs in units of `unit`."""
+
+    def __init__(self, task: Task, unit: float, width: int) -> None:
+        self._task = task
+        self.unit = unit
+        periods, sites = task.num_periods, task.num_sites
+        self._highs = highspy.Highs()
+        for option, value in _OPTIONS.items():
+            self._highs.setOptionValue(option, value)
+
+        self._cost, self._lower, self._upper = np.empty(0), np.empty(0), np.empty(0)
+        self._position = np.empty(0, dtype=np.int64)
+        self._is_route = np.empty(0, dtype=bool)
+        self._routes = np.empty((0, periods), dtype=np.int64)
+        self._route_idle = np.empty(0, dtype=np.int64)
+        self._rows = Rows.blank(0, sites, width)
+        self._tags = np.empty(0, dtype=np.int64)
+        self._row_idle = np.empty(0, dtype=np.int64)
+        self._fleet = (0, task.most_vehicles)
+
+        self.add_variables([task.fixed_cost / unit, 1e3 * periods], 0.0, [self._fleet[1], np.inf])
+        self._legs = legs = periods if task.overnight else 1
+        zeros, starts = np.zeros(legs), np.arange(legs, dtype=np.int32)
+        self._highs.addRows(legs, zeros, zeros, legs, starts, 0 * starts, -np.ones(legs))
+
+        parked = np.repeat(np.arange(sites)[:, None], periods, axis=1)
+        if task.overnight:
+            parked = np.where(np.eye(periods, dtype=bool)[:, None], parked, -1).reshape(-1, periods)
+        self.add_routes(parked)
+        self._num_parked = len(parked)
+
+    def add_variables(self, cost: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> Ints:
+        """Add continuous variables, and return their numbers."""
+        cost, lower, upper = np.array(np.broadcast_arrays(cost, lower, upper), dtype=np.float64)
+        count, known = len(cost), len(self._cost)
+        self._highs.addCols(count, cost, lower, upper, 0, np.zeros(count, np.int32), [], [])
+        self._position = np.append(self._position, len(self._is_route) + np.arange(count))
+        self._is_route = np.append(self._is_route, np.zeros(count, dtype=bool))
+        self._cost = np.append(self._cost, cost)
+        self._lower, self._upper = np.append(self._lower, lower), np.append(self._upper, upper)
+        return known + np.arange(count)
+
+    def add_routes(self, routes: Ints) -> None:
+        count, rows, parked = len(routes), self._rows, routes >= 0
+        entries = np.hstack([parked[:, : self._legs], _by_route(rows, routes).T])
+        cost = -self._task.stay_reward / self.unit * parked.sum(axis=1)
+        # A finite upper bound, never reached, lets the dual simplex start without a phase 1.
+        upper = np.full(count, self._task.most_vehicles + 1.0)
+        self._highs.addCols(count, cost, np.zeros(count), upper, *_packed(entries))
+        self._routes = np.concatenate([self._routes, routes])
+        self._route_idle = np.append(self._route_idle, np.zeros(count, dtype=np.int64))
+        self._is_route = np.append(self._is_route, np.ones(count, dtype=bool))
+
+    def add_rows(self, rows: Rows, tag: int = CUT) -> None:
+        count, width = rows.variables.shape
+        if width < self._rows.variables.shape[1]:
+            padded = Rows.blank(count, 0, self._rows.variables.shape[1])
+            padded.variables[:, :width], padded.factors[:, :width] = rows.variables, rows.factors
+            rows = rows._replace(variables=padded.variables, factors=padded.factors)
+        entries = np.zeros((count, len(self._is_route)))
+        entries[:, self._is_route] = _by_route(rows, self._routes)
+        row, slot = np.nonzero(rows.factors)
+        entries[row, self._position[rows.variables[row, slot]]] = rows.factors[row, slot]
+        self._highs.addRows(count, rows.floor, np.full(count, np.inf), *_packed(entries))
+        self._rows = self._rows.join(rows)
+        self._tags = np.concatenate([self._tags, np.full(count, tag)])
+        self._row_idle = np.concatenate([self._row_idle, np.zeros(count, dtype=np.int64)])
+
+    def restrict(self, fleet: tuple[int, int], limits: dict[int, int]) -> None:
+        """Impose a node's fleet range and its limits, by tag (see `branching`), and no others."""
+        if fleet != self._fleet:
+            self._fleet = fleet
+            self._highs.changeColBounds(FLEET, *fleet)
+        task, missing = self._task, dict(limits)
+        for row in np.flatnonzero(self._tags >= 0).tolist():
+            # Deleting a row that binds would lose the basis, so it is made slack instead.
+            floor = missing.pop(int(self._tags[row]), -1 - task.most_vehicles)
+            if floor != self._rows.floor[row]:
+                self._rows.floor[row] = floor
+                self._highs.changeRowBounds(self._legs + row, floor, np.inf)
+        for tag, floor in missing.items():
+            period, region = divmod(tag // 2, len(task.regions.members))
+            limit = Rows.blank(1, task.num_sites)
+            limit.sites[0] = task.regions.members[region] * (-1 if tag % 2 else 1)
+            limit.period[0], limit.floor[0] = period, floor
+            limit.variables[0, 0], limit.factors[0, 0] = ELASTIC, 1.0
+            self.add_rows(limit, tag)
+
+    def solve(self) -> Point:
+        task, rows = self._task, self._rows
+        solution = self._run()
+        columns, duals = np.array(solution.col_value), np.array(solution.row_dual)
+        usage, values = columns[self._is_route], columns[self._position]
+        slack = np.array(solution.row_value)[self._legs :] - rows.floor
+        self._row_idle = np.where(slack > 1e-7, self._row_idle + 1, 0)
+        dear = np.array(solution.col_dual)[self._is_route] > 1e-7
+        self._route_idle = np.where(dear, self._route_idle + 1, 0)
+
+        used = usage > 1e-9
+        routes, usage = self._routes[used], usage[used]
+        route, period = np.nonzero(routes >= 0)
+        shape = (task.num_periods, task.num_sites)
+        stops = period * shape[1] + routes[route, period]
+        vehicles = np.bincount(stops, usage[route], shape[0] * shape[1]).astype(np.float64)
+
+        base, per_vehicle, better = self._lagrangian(duals)
+        objective = self.unit * self._highs.getObjectiveValue()
+        return Point(
+            vehicles.reshape(shape), values, objective, base, per_vehicle, routes, usage, better
+        )
+
+    def purge(self) -> Rows | None:
+        """Drop rows and routes that have long been idle. Returns the cuts among them."""
+        stale = self._route_idle > 3 * _PATIENCE
+        stale[: self._num_parked] = False
+        if stale.sum() > 10:
+            columns = np.flatnonzero(self._is_route)[stale]
+            self._highs.deleteCols(len(columns), columns.astype(np.int32))
+            self._routes, self._route_idle = self._routes[~stale], self._route_idle[~stale]
+            self._is_route = np.delete(self._is_route, columns)
+            self._position = np.flatnonzero(~self._is_route)
+
+        lifted = self._rows.floor < -self._task.most_vehicles
+        stale = (self._row_idle > _PATIENCE) & ((self._tags == CUT) | (self._tags >= 0) & lifted)
+        if stale.sum() <= max(10, 0.15 * len(stale)):
+            return None
+        doomed = self._legs + np.flatnonzero(stale)
+        self._highs.deleteRows(len(doomed), doomed.astype(np.int32))
+        cuts = self._rows.take(stale & (self._tags == CUT))
+        self._rows = self._rows.take(~stale)
+        self._tags, self._row_idle = self._tags[~stale], self._row_idle[~stale]
+        return cuts._replace(variables=cuts.variables[:, :2], factors=cuts.factors[:, :2])
+
+    def _run(self) -> highspy.HighsSolution:
+        highs = self._highs
+        for attempt in range(3):
+            self._task.check_clock()
+            # HiGHS counts its time limit over all runs of one object.
+            highs.setOptionValue("time_limit", highs.getRunTime() + self._task.monitor.remaining)
+            highs.run()
+            if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+                return highs.getSolution()
+            # The LP is feasible and bounded, so this is the clock or rounding: start afresh.
+            highs.clearSolver()
+            highs.setOptionValue("simplex_scale_strategy", 2)
+            if attempt:
+                highs.setOptionValue("primal_feasibility_tolerance", 1e-7)
+                highs.setOptionValue("dual_feasibility_tolerance", 1e-7)
+        self._task.check_clock()
+        raise RuntimeError(
+            "HiGHS could not solve a master problem. The costs may span too many orders of "
+            "magnitude; try a smaller shortage_cost, or method='extensive'."
+        )
+
+    def _lagrangian(self, duals: Floats) -> tuple[float, float, Ints]:
+        """The bound that the row duals prove over all routes, and routes that would improve.
+
+        It holds for any duals, so it rests neither on HiGHS's tolerances nor on having priced in
+        every useful route.
+        """
+        task, rows = self._task, self._rows
+        active = np.flatnonzero(duals[self._legs :] > 0)
+        rows, prices = rows.take(active), duals[self._legs + active]
+        charges = (rows.factors * prices[:, None]).ravel()
+        reduced = self._cost - np.bincount(rows.variables.ravel(), charges, len(self._cost))
+        reduced, lower, upper = reduced[2:], self._lower[2:], self._upper[2:]
+        base = prices @ rows.floor + reduced @ np.where(reduced > 0, lower, upper)
+
+        spread = np.zeros((task.num_periods, len(prices)))
+        spread[rows.period, np.arange(len(prices))] = prices
+        stop_cost = -task.stay_reward / self.unit - spread @ rows.sites
+        if task.overnight:
+            cheapest, better = stop_cost.min(axis=1).sum(), self._routes[:0]
+        else:
+            lengths, routes = cheapest_routes(stop_cost, task.travel)
+            order = np.argsort(lengths, kind="stable")[:_NEW_ROUTES]
+            cheapest, better = lengths[order[0]], routes[order[lengths[order] < duals[0] - 1e-8]]
+            if len(better):
+                better = better[~(better[:, None] == self._routes).all(axis=2).any(axis=1)]
+        return self.unit * float(base), task.fixed_cost + self.unit * float(cheapest), better
+
+
+def _by_route(rows: Rows, routes: Ints) -> Floats:
+    """Rows x routes: the coefficient of each route, which is that of its stop in the period."""
+    stops = routes.T[rows.period]
+    return rows.sites[np.arange(rows.size)[:, None], stops] * (stops >= 0)
+
+
+def _packed(entries: Floats) -> tuple[int, NDArray[np.int32], NDArray[np.int32], Floats]:
+    """The non-zeros of each line, as HiGHS takes them."""
+    line, index = np.nonzero(entries)
+    starts = np.searchsorted(line, np.arange(len(entries))).astype(np.int32)
+    return len(line), starts, index.astype(np.int32), entries[line, index]

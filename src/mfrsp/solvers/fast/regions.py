@@ -1,0 +1,50 @@
+"""Nested groups of sites that can stand in for each other.
+
+A fractional plan evades a branch on one site by shifting to its neighbour. It cannot evade a
+branch on the number of vehicles in a whole region.
+"""
+
+import numpy as np
+
+from mfrsp.problem.checks import Floats, Ints
+from mfrsp.recourse import Network
+
+
+class Regions:
+    """A binary tree over the sites: regions 0 to J - 1 are single sites, and the last is all.
+
+    Attributes
+    ----------
+    members
+        Regions x sites, 1 where the site is in the region.
+    isolation
+        For each region, how unlike the nearest one outside it is.
+    """
+
+    def __init__(self, network: Network) -> None:
+        from scipy.cluster.hierarchy import linkage
+        from scipy.spatial.distance import pdist
+
+        profiles = np.minimum(network.cost, network.shortage_cost).T
+        sites = len(profiles)
+        merges = linkage(pdist(profiles, "chebyshev"), "average") if sites > 1 else np.empty((0, 4))
+        self._children = merges[:, :2].astype(np.int64).tolist()
+        self.members = np.eye(2 * sites - 1, sites)
+        self.isolation = np.full(2 * sites - 1, merges[:, 2].max(initial=1e-9))
+        for k, children in enumerate(self._children):
+            self.members[sites + k] = self.members[children].sum(axis=0)
+            self.isolation[children] = merges[k, 2]
+
+    def round(self, vehicles: Floats, fleet: int) -> Ints:
+        """Whole numbers that add up to `fleet` and follow `vehicles` in every region."""
+        sites = len(vehicles)
+        total = vehicles.sum()
+        shares = vehicles / total if total > 0 else np.full(sites, 1 / sites)
+        wanted = (self.members @ shares * fleet).tolist()
+        given = [0] * (2 * sites - 2) + [fleet]
+        for region in range(2 * sites - 2, sites - 1, -1):
+            left, right = self._children[region - sites]
+            fair = round((given[region] + wanted[left] - wanted[right]) / 2)
+            given[left] = min(max(fair, 0), given[region])
+            given[right] = given[region] - given[left]
+        return np.array(given[:sites], dtype=np.int64)

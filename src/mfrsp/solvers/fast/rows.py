@@ -1,0 +1,80 @@
+"""Inequalities of the master problem, and the pool that remembers cuts."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mfrsp.problem.checks import Floats, Ints
+
+
+class Rows(NamedTuple):
+    """sites[k] . n[period[k]] + factors[k] . y[variables[k]] >= floor[k], for each k.
+
+    n counts vehicles, and y holds the master's continuous variables. In a cut the first
+    variable is the cost that it bounds.
+    """
+
+    period: Ints
+    sites: Floats
+    variables: Ints
+    factors: Floats
+    floor: Floats
+
+    @classmethod
+    def blank(cls, count: int, sites: int, width: int = 2) -> "Rows":
+        return cls(
+            np.zeros(count, dtype=np.int64),
+            np.zeros((count, sites)),
+            np.zeros((count, width), dtype=np.int64),
+            np.zeros((count, width)),
+            np.zeros(count),
+        )
+
+    @property
+    def size(self) -> int:
+        return len(self.floor)
+
+    def take(self, which: Any) -> "Rows":
+        return Rows(*(column[which] for column in self))
+
+    def join(self, other: "Rows") -> "Rows":
+        return Rows(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))
+
+    def violation(self, vehicles: Floats, values: Floats) -> Floats:
+        """By how much each row fails at a point."""
+        planned = np.einsum("kj,kj->k", self.sites, vehicles[self.period])
+        return self.floor - planned - np.einsum("kw,kw->k", self.factors, values[self.variables])
+
+
+class CutPool:
+    """Cuts that have left the LP. Finding one here is far cheaper than making it again."""
+
+    def __init__(self, sites: int, capacity: int) -> None:
+        self._rows = Rows.blank(capacity, sites)
+        self._size = 0
+        self._free: list[int] = []
+        self._next = 0
+
+    def store(self, cuts: Rows) -> None:
+        """Keep cuts, in place of old ones once the pool is full."""
+        capacity = self._rows.size
+        cuts = cuts.take(slice(capacity))
+        slots = [self._free.pop() for _ in range(min(len(self._free), cuts.size))]
+        fresh = cuts.size - len(slots)
+        slots += [(self._next + k) % capacity for k in range(fresh)]
+        self._next = (self._next + fresh) % capacity
+        self._size = min(self._size + fresh, capacity)
+        for column, new in zip(self._rows, cuts, strict=True):
+            column[slots] = new
+
+    def withdraw(self, vehicles: Floats, values: Floats, least: float) -> tuple[Rows, Floats]:
+        """Take out each cost's most violated cut, if it fails by over `least`, and by how much."""
+        violation = self._rows.take(slice(self._size)).violation(vehicles, values)
+        found = np.flatnonzero(violation > least)
+        if len(found) > 1:
+            found = found[np.argsort(-violation[found], kind="stable")]
+            found = found[np.unique(self._rows.variables[found, 0], return_index=True)[1]]
+        cuts = self._rows.take(found)
+        self._rows.floor[found] = -np.inf
+        self._free.extend(found.tolist())
+        return cuts, violation[found]

@@ -1,0 +1,175 @@
+"""What every method reports to: the best plan, the proven bound and the clock."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mfrsp.ambiguity import Model
+from mfrsp.problem import InputError, Plan, Progress
+from mfrsp.problem.solution import relative_gap
+
+# Floating point proves no less than this, so a smaller gap is read as this one.
+SMALLEST_GAP = 1e-7
+
+_SECONDS_BETWEEN_REPORTS = 0.25
+
+
+class Monitor:
+    """Keeps the best plan and bound of one solve, in the model's units.
+
+    Parameters
+    ----------
+    money
+        One unit of the model's cost in the caller's, in which `history` is kept.
+    started
+        When the clock started, by `time.perf_counter`; by default now.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        money: float = 1.0,
+        progress: Callable[[Progress], None] | None = None,
+        started: float | None = None,
+    ) -> None:
+        self.model = model
+        self.history: list[Progress] = []
+        self.iterations = 0
+        self.interrupted = False
+        self._money = money
+        self._progress = progress
+        self._started = time.perf_counter() if started is None else started
+        self._pricing_seconds = 0.0
+
+        instance, periods = model.instance, model.demand.num_periods
+        net_cost = instance.fixed_cost - instance.stay_reward * periods
+        nearest = np.minimum(instance.unit_cost.min(axis=1), instance.shortage_cost)
+        self.bound = min(net_cost * instance.min_fleet, net_cost * model.max_fleet)
+        self.bound += float((model.demand.lower @ nearest).sum())
+
+        # There is a plan from the start, however soon the clock stops.
+        smallest = np.zeros((periods, instance.num_sites), dtype=np.int64)
+        smallest[:, instance.unit_cost.sum(axis=0).argmin()] = instance.min_fleet
+        self.plan, self.objective = Plan.from_vehicles(instance, smallest), math.inf
+        self.offer(smallest)
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left to search, once the final check of the plan is allowed for."""
+        limit = self.model.settings.time_limit
+        return math.inf if limit is None else max(limit - self.seconds - self._pricing_seconds, 0.0)
+
+    @property
+    def stopped(self) -> bool:
+        """Whether the clock or Ctrl-C has ended the search."""
+        return self.interrupted or self.remaining <= 0
+
+    @property
+    def tolerance(self) -> float:
+        """How far under the objective a bound may be and still end the search."""
+        # The margin survives repricing in the caller's units; the floor, an objective of 0.
+        gap = max(self.model.settings.gap, SMALLEST_GAP) - 0.1 * SMALLEST_GAP
+        return max(gap * abs(self.objective), 1e-9)
+
+    @property
+    def closed(self) -> bool:
+        """Whether the gap asked for is proven."""
+        return self.bound >= self.objective - self.tolerance
+
+    def interrupt(self) -> None:
+        """Ask the search to stop, as Ctrl-C does."""
+        self.interrupted = True
+
+    def offer(self, vehicles: ArrayLike, cost: float | None = None) -> float:
+        """Keep periods x sites `vehicles` if they are the best plan so far, and return their cost.
+
+        The cost is infinite if they are no feasible plan. A caller passes `cost` only if it has
+        priced them exactly itself.
+        """
+        instance = self.model.instance
+        counts = np.rint(np.asarray(vehicles, dtype=np.float64)).astype(np.int64)
+        most = math.inf if instance.max_fleet is None else instance.max_fleet
+        if counts.min() < 0 or not instance.min_fleet <= counts[0].sum() <= most:
+            return math.inf
+        if cost is not None and cost >= self.objective:
+            return cost
+        try:
+            plan = Plan.from_vehicles(instance, counts)
+        except InputError:
+            return math.inf
+        if cost is None:
+            with self.pricing():
+                cost = self.model.price(plan)
+        if cost < self.objective:
+            self.plan, self.objective = plan, cost
+        return cost
+
+    def prove(self, bound: float) -> None:
+        """Accept that no plan is cheaper than both `bound` and the best one held."""
+        self.bound = max(self.bound, min(bound, self.objective))
+
+    def record(self, objective: float | None = None) -> None:
+        """Count an iteration and report it, with the method's own upper bound if it has one."""
+        self.iterations += 1
+        self.report(objective)
+
+    def tick(self) -> None:
+        """Count an iteration of a method that makes thousands, and report only some."""
+        self.iterations += 1
+        wait = max(_SECONDS_BETWEEN_REPORTS, self.seconds / 1000)
+        if not self.history or self.seconds > self.history[-1].seconds + wait:
+            self.report()
+
+    def report(self, objective: float | None = None) -> None:
+        """Add the present state to the history, and show it to the caller."""
+        objective = self._money * (self.objective if objective is None else objective)
+        bound = min(self._money * self.bound, objective)
+        state = Progress(
+            self.seconds, self.iterations, bound, objective, relative_gap(objective, bound)
+        )
+        self.history.append(state)
+        if self._progress is not None:
+            self._progress(state)
+
+    @contextmanager
+    def pricing(self) -> Iterator[None]:
+        """Time the exact pricing of a plan, which must be done once more after the search."""
+        before = self.seconds
+        yield
+        self._pricing_seconds = self.seconds - before
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Turn the first Ctrl-C into a request to stop; a second one raises as usual.
+
+        An exception could arrive inside a compiled kernel or halfway through an update.
+        """
+
+        def handle(*_: object) -> None:
+            if self.interrupted:
+                raise KeyboardInterrupt
+            self.interrupt()
+
+        ours = (
+            threading.current_thread() is threading.main_thread()
+            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        )
+        if ours:
+            signal.signal(signal.SIGINT, handle)
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.interrupt()
+        finally:
+            if ours:
+                signal.signal(signal.SIGINT, signal.default_int_handler)
