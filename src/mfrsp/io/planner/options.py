@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from mfrsp.io.planner import spans
+from mfrsp.io.planner import date_text, spans
 
 FILES = "Files"
 SITES = "Sites"
@@ -44,7 +44,7 @@ class ReadOptions(BaseModel):
     distances: Path | None = _option(FILES, "Distances between places, wide or long.")
     travel_times: Path | None = _option(FILES, "Travel times between places, wide or long.")
     sites_sheet: str | None = _option(FILES, "Sheet of the workbook that holds the sites.")
-    demand_sheet: str | None = _option(FILES, "Sheet that holds the demand; * joins all sheets.")
+    demand_sheet: str | None = _option(FILES, "Sheet that holds the demand; all joins every sheet.")
     distances_sheet: str | None = _option(FILES, "Sheet that holds the distances.")
     travel_times_sheet: str | None = _option(FILES, "Sheet that holds the travel times.")
 
@@ -86,12 +86,14 @@ class ReadOptions(BaseModel):
     period: str | None = _option(
         TIME,
         "How long a vehicle stays at a stop: day, week, month, or a length such as 2h or 30min. "
-        "Default: the step of the dates, a day at least.",
+        "Default: the step of the history.",
     )
     start_date: date | None = _option(TIME, "First day of history to use (YYYY-MM-DD).")
     end_date: date | None = _option(TIME, "Last day of history to use (YYYY-MM-DD).")
     week_start: str | None = _option(
-        TIME, "Weekday on which a week begins. Default: the one that keeps most whole weeks."
+        TIME,
+        "Weekday on which a week begins. Default: Monday, or the first day of a history "
+        "that is a whole number of weeks.",
     )
     weekdays: str | None = _option(TIME, "Days of service, such as mon-fri or mon,wed,sat.")
     hours: str | None = _option(TIME, "Hours of service, such as 08:00-18:00.")
@@ -156,6 +158,11 @@ class ReadOptions(BaseModel):
         text = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
         getattr(spans, f"parse_{info.field_name}")(text)
         return text.strip().lower()
+
+    @field_validator("start_date", "end_date", mode="before")
+    @classmethod
+    def _any_clear_date(cls, value: Any) -> Any:
+        return date_text.single_date(str(value)) if isinstance(value, str | int) else value
 
     @field_validator("timezone")
     @classmethod

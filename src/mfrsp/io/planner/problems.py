@@ -42,7 +42,7 @@ class Problem:
         return f"{place}{': ' if place else ''}{self.message} {self.remedy}".strip()
 
 
-class InputProblems(InputError):  # noqa: N818
+class InputProblems(InputError):
     """Every fault found in the input, in ``problems``."""
 
     def __init__(self, problems: Iterable[Problem]) -> None:
@@ -117,3 +117,8 @@ def listed(items: Sequence[Any], limit: int = EXAMPLES, quote: str = "'") -> str
 def shortened(text: str) -> str:
     """Cut a cell down to what a message can show."""
     return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def flag(option: str) -> str:
+    """Write an option as the command line spells it."""
+    return f"--{option.replace('_', '-')}"

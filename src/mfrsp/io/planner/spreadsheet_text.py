@@ -4,9 +4,9 @@ import re
 
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _MONTH += "(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?"
-_FORMULA = re.compile(r"""\s*[=+\-@'"#\uff1d\uff0b\uff0d\uff20]|\s""")
+_FORMULA = re.compile(r"[\s=+\-@\uff1d\uff0b\uff0d\uff20]|#[A-Z][A-Z/0]+[!?]?$")
 _CONVERTED = re.compile(
-    rf"true|false|(?=.*\d)(?:[\d\s.,:/%()$\u20ac\u00a3+-]|(?<=\d)e(?=[\d+-])|[ap]m?\b|{_MONTH})+",
+    rf"true|false|(?=.*\d)(?:[\d\s.,:/%()$\u20ac\u00a3+-]|(?<=\d)e(?=[\d+-])|[ap]m\b|{_MONTH})++",
     re.IGNORECASE,
 )
 # A spreadsheet shows a short whole number without leading zeros just as it was written.
@@ -19,8 +19,10 @@ def protect_text(name: str) -> str:
     That covers formulas (``=SUM(A1)``, ``+x``), numbers that would change (``00501``,
     ``1E5``) and dates (``3-4``, ``May 1``). Other names are returned as they are.
     """
-    risky = _FORMULA.match(name) or _CONVERTED.fullmatch(name)
-    return f"'{name}" if risky and not _PLAIN_NUMBER.fullmatch(name) else name
+    # A name that already looks protected gets a second apostrophe, so that it can be restored.
+    bare = name.lstrip("'")
+    risky = _FORMULA.match(bare) or _CONVERTED.fullmatch(bare)
+    return f"'{name}" if risky and not _PLAIN_NUMBER.fullmatch(bare) else name
 
 
 def restore_text(cell: str) -> str:

@@ -1,0 +1,1 @@
+"""Demand: a history cut into cycles, or moments alone."""

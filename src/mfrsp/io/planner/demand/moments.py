@@ -1,0 +1,175 @@
+"""Read demand that is given as a mean and a spread, with no history."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mfrsp.io.planner import spans
+from mfrsp.io.planner.demand.cycles import (
+    labelled_period_minutes,
+    require_few_periods,
+    warn_of_unused,
+)
+from mfrsp.io.planner.demand.labels import order_labels
+from mfrsp.io.planner.demand.layout import Layout
+from mfrsp.io.planner.demand.records import find_customers
+from mfrsp.io.planner.names import UNLISTED
+from mfrsp.io.planner.places.sites import Places
+from mfrsp.io.planner.problems import counted, listed, refusal
+from mfrsp.io.planner.tables.framing import without_totals
+from mfrsp.io.planner.tables.grid import Floats, Ints
+from mfrsp.io.planner.tables.numbers import read_numbers, require_filled
+from mfrsp.io.planner.tables.table import Cells, Table, repeats
+from mfrsp.io.planner.tables.vocabulary import LOWER, MAD, MEAN, SD, UPPER, Kind
+
+DEVIATIONS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Moments:
+    """Periods x customers arrays, and the periods that they are for."""
+
+    lower: Floats
+    upper: Floats
+    mean: Floats
+    mad: Floats
+    period_labels: tuple[str, ...]
+    period_minutes: int
+
+
+def read_moments(table: Table, layout: Layout, places: Places) -> Moments:
+    """Read the moments of each demand point, filling in the range or deviation if absent."""
+    options, findings = table.options, table.findings
+    table = without_totals(table, list(layout.keys.values()), places.names)
+    customer = find_customers(table.cells(layout.keys["site"]), places)
+    kept = customer != UNLISTED
+    if not kept.any():
+        raise refusal(table.name, "It holds no demand of a demand point.", "Check its names.")
+    customer = customer[kept]
+    cells = {kind: table.cells(column)[kept] for kind, column in layout.moments.items()}
+    columns = [f"{kind.noun} in '{table.label(column)}'" for kind, column in layout.moments.items()]
+    findings.assume(f"{table.name} gives no history, but {' and '.join(reversed(columns))}.")
+    warn_of_unused(table.name, ["start_date", "end_date", "timezone"], options, findings)
+    figures = _complete(cells, table)
+
+    if "period" in layout.keys:
+        periods = table.cells(layout.keys["period"])[kept]
+        periods.complain(periods.blank, "The period is missing.", "Fill it in.")
+        noun = "Hour" if "hour" in table.headers[layout.keys["period"]].lower() else "Period"
+        period, labels = order_labels(periods.map(str, object), noun, options.week_start)
+        require_few_periods(table.name, len(labels))
+        if (options.cycle or "").isdigit() and options.cycle != str(len(labels)):
+            message = f"It gives {counted(len(labels), 'period')}."
+            raise refusal(table.name, message, f"Leave out --cycle {options.cycle}.")
+    else:
+        period, labels = np.zeros_like(customer), ["Period 1"]
+    _check_duplicates(table.cells(layout.keys["site"])[kept], customer, period)
+
+    arrays = np.zeros((4, len(labels), int(places.is_customer.sum())))
+    np.add.at(arrays, (slice(None), period, customer), figures)
+    given = np.zeros(arrays.shape[1:], dtype=bool)
+    given[period, customer] = True
+    if not given.all():
+        names = np.array(places.names.names, dtype=object)[places.is_customer]
+        findings.warn(
+            f"{table.name}: counted {counted(int((~given).sum()), 'absent figure')} as no demand, "
+            f"for {listed(names[~given.all(axis=0)].tolist())}."
+        )
+    if "period" not in layout.keys:
+        labels = _repeated_periods(table)
+        arrays = arrays.repeat(len(labels), axis=1)
+    minutes = labelled_period_minutes(labels, table.name, options)
+    lower, upper, mean, mad = arrays
+    return Moments(lower, upper, mean, mad, tuple(labels), minutes)
+
+
+def _complete(cells: dict[Kind, Cells], table: Table) -> Floats:
+    """Return the lower end, upper end, mean and MAD of each row."""
+    findings = table.findings
+    # Read together, one column's 12,5 tells how to read another's 1.234.
+    rows = np.concatenate([part.rows for part in cells.values()])
+    together = Cells(table, rows, np.concatenate([part.columns for part in cells.values()]))
+    require_filled(together, "The figure")
+    given = dict(zip(cells, read_numbers(together).reshape(len(cells), -1), strict=True))
+    mean, spread = given[MEAN], given.get(SD, given.get(MAD))
+
+    if spread is None and UPPER not in given:
+        if LOWER in given:
+            raise table.lacks(UPPER, "Or give a deviation with --sd-column or --mad-column.")
+        findings.warn(
+            f"{table.name} gives no deviation or range, so demand is taken to be exactly its mean. "
+            "Name a spread with --sd-column, --mad-column or --upper-column."
+        )
+        return np.array([mean, mean, mean, np.zeros_like(mean)])
+    if spread is None:
+        lower, upper = given.get(LOWER, np.zeros_like(mean)), given[UPPER]
+        if LOWER not in given:
+            findings.assume("No least demand is given, so it is 0.")
+    else:
+        lower = given.get(LOWER, np.maximum(0, mean - DEVIATIONS * spread))
+        upper = given.get(UPPER, mean + DEVIATIONS * spread)
+        if sides := [
+            word for kind, word in ((UPPER, "plus"), (LOWER, "minus")) if kind not in given
+        ]:
+            findings.assume(
+                f"No {'range' if len(sides) == 2 else 'full range'} is given, so demand reaches "
+                f"the mean {' or '.join(sides)} three "
+                f"{'standard' if SD in given else 'mean absolute'} deviations, floored at 0."
+            )
+    remedy = "Correct the mean or the range."
+    cells[MEAN].complain(mean < lower, "The mean {} is below the least demand.", remedy)
+    cells[MEAN].complain(mean > upper, "The mean {} is above the greatest demand.", remedy)
+
+    if MAD in given:
+        mad = given[MAD]
+    elif SD in given:
+        mad = given[SD]
+        findings.assume("The standard deviation serves as a bound on the mean absolute deviation.")
+    else:
+        mad = 2 * (upper - mean) * (mean - lower) / np.where(upper > lower, upper - lower, 1)
+        findings.assume("No deviation is given, so it may be as large as the range allows.")
+    return np.array([lower, upper, mean, mad])
+
+
+def _check_duplicates(sites: Cells, customer: Ints, period: Ints) -> None:
+    table = sites.table
+    later, earlier = repeats(customer, period)
+    if len(later) and table.options.duplicates == "sum":
+        table.findings.warn(f"{table.name}: added up {counted(len(later), 'duplicate row')}.")
+        return
+    table.findings.add_each(
+        np.column_stack([later, earlier]),
+        lambda pair: sites.problem(
+            pair[0],
+            f"Duplicate: {{}} already has figures in row {sites.rows[pair[1]] + 1}.",
+            "Remove one, name a column of periods with --period-column, or set --duplicates sum.",
+        ),
+    )
+
+
+def _repeated_periods(table: Table) -> list[str]:
+    """Return the periods for which one set of figures holds: one, unless a cycle is asked for."""
+    options = table.options
+    cycle = spans.parse_cycle(options.cycle) if options.cycle else 1
+    minutes = spans.parse_period(options.period or "day")
+    if isinstance(cycle, int):
+        require_few_periods(table.name, cycle)
+        labels = [f"Period {number + 1}" for number in range(cycle)]
+    else:
+        days, hours = [""], [""]
+        if cycle == "week" and minutes <= spans.DAY:
+            start = spans.parse_week_start(options.week_start or "mon")
+            numbers = spans.parse_weekdays(options.weekdays or "mon-sun")
+            days = [spans.WEEKDAYS[n] for n in sorted(numbers, key=lambda n: (n - start) % 7)]
+        if minutes < spans.DAY:
+            if not options.hours:
+                raise refusal(None, "Periods within a day need hours of service.", "Set --hours.")
+            hours = list(map(spans.clock_label, range(*spans.parse_hours(options.hours), minutes)))
+        labels = [f"{day} {hour}".strip() or "Period 1" for day in days for hour in hours]
+        require_few_periods(table.name, len(labels))
+    table.findings.assume(
+        "No periods are given, so the plan has one period."
+        if len(labels) == 1
+        else f"No periods are given, so the same figures hold in each of {len(labels)} periods."
+    )
+    return labels

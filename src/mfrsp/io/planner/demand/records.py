@@ -1,0 +1,197 @@
+"""Turn a table of past demand, long or wide, into one record for each site and time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from datetime import date
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mfrsp.io.planner import spans
+from mfrsp.io.planner.demand.layout import Layout
+from mfrsp.io.planner.names import UNLISTED, is_total
+from mfrsp.io.planner.places.lookup import extent, look_up
+from mfrsp.io.planner.places.sites import Places
+from mfrsp.io.planner.problems import counted, listed, refusal
+from mfrsp.io.planner.tables.dates import read_clock, read_dates
+from mfrsp.io.planner.tables.framing import without_totals
+from mfrsp.io.planner.tables.grid import Flags, Floats, Ints
+from mfrsp.io.planner.tables.numbers import DASHES, read_numbers
+from mfrsp.io.planner.tables.table import Cells, Table
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """Parallel arrays with an entry for each figure of demand.
+
+    Attributes
+    ----------
+    customer
+        The position among the demand points.
+    day, second, offset
+        The local time, as in `Times`; day 0 without dates.
+    cycle, period
+        Their labels, or empty texts.
+    table, row, column
+        Where the figure stands.
+    """
+
+    customer: Ints
+    count: Floats
+    day: Ints
+    second: Floats
+    offset: Floats
+    cycle: NDArray[np.object_]
+    period: NDArray[np.object_]
+    table: Ints
+    row: Ints
+    column: Ints
+
+    def __len__(self) -> int:
+        return len(self.count)
+
+    def __getitem__(self, which: Any) -> "Records":
+        return Records(*(getattr(self, part.name)[which] for part in fields(self)))
+
+    @classmethod
+    def join(cls, parts: Sequence["Records"]) -> "Records":
+        """Put the records of several sheets together."""
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+
+    def describe(self, which: Flags) -> str:
+        """Count some records and their demand, for a warning."""
+        return f"{counted(int(which.sum()), 'record')} (demand {self.count[which].sum():,.10g})"
+
+
+def find_customers(cells: Cells, places: Places) -> Ints:
+    """Return the demand point that each cell names, or `UNLISTED`, with a warning about those."""
+    place = look_up(cells, places)
+    idle = (place != UNLISTED) & ~places.is_customer[place]
+    if idle.any():
+        cells.table.findings.warn(
+            f"{cells.table.name}: left out {extent(cells, idle)} of places that are not demand "
+            f"points in {places.file}: {listed(cells[idle].distinct()[0])}."
+        )
+    position = np.cumsum(places.is_customer) - 1
+    return np.where((place == UNLISTED) | idle, UNLISTED, position[place])
+
+
+def read_records(table: Table, layout: Layout, places: Places, number: int) -> Records:
+    """Read the records of the listed demand points from the `number`-th table."""
+    table = without_totals(table, list(layout.keys.values()), places.names)
+    if layout.across:
+        counts = [table.cells(*layout.counts)]
+        rows = counts[0].rows
+        parts = {layout.across: table.header_cells(counts[0].columns)}
+    else:
+        counts, rows, parts = [table.cells(column) for column in layout.counts], table.body, {}
+    for role, column in layout.keys.items():
+        parts[role] = Cells(table, rows, np.full(len(rows), column))
+    _state(table, layout)
+
+    if "site" in parts:
+        customer = find_customers(parts["site"], places)
+    else:
+        place = places.names.find(table.grid.sheet or "")
+        position = int(places.is_customer[:place].sum()) if places.is_customer[place] else UNLISTED
+        customer = np.full(len(rows), position)
+    kept = customer != UNLISTED
+    if layout.across:
+        # An empty cell of a wide table is what an absent row is in a long one.
+        kept &= ~_is_empty(counts[0])
+
+    day, (second, offset) = np.zeros(len(rows), dtype=np.int64), np.zeros((2, len(rows)))
+    labels = {role: np.full(len(rows), "", dtype=object) for role in ("cycle", "period")}
+    for role in labels.keys() & parts.keys():
+        labels[role] = parts[role].map(str, object)
+        parts[role].complain(kept & parts[role].blank, f"The {role} is missing.", "Fill it in.")
+    if "time" in parts:
+        second = read_clock(parts["time"], kept)
+    if "date" in parts:
+        with table.findings.collecting():
+            times = read_dates(parts["date"], kept)
+            day, offset = times.day, times.offset
+            second = second if "time" in parts else times.second
+            if "period" in parts and (shifted := _by_weekday(parts, day)) is not None:
+                day, labels["period"][:] = shifted, ""
+
+    # Figures outside the dates asked for are not checked; they only show how far the file goes.
+    options, count = table.options, np.zeros(len(rows))
+    first, last = options.start_date or date.min, options.end_date or date.max
+    used = kept & ((day == 0) | ((day >= first.toordinal()) & (day <= last.toordinal())))
+    count[used] = _add_up(table, [cells[used] for cells in counts]) if counts else 1
+    if layout.across == "site":
+        _check_total_column(parts["site"], count, places)
+    columns = counts[0].columns if layout.across else np.full(len(rows), -1)
+    origin = np.full(len(rows), number)
+    records = Records(
+        customer,
+        count,
+        day,
+        second,
+        offset,
+        labels["cycle"],
+        labels["period"],
+        origin,
+        rows,
+        columns,
+    )
+    if not kept.any() and not table.findings.problems and options.demand_sheet is None:
+        raise refusal(table.name, "It holds no demand of a demand point.", "Check its figures.")
+    return records[kept]
+
+
+def _state(table: Table, layout: Layout) -> None:
+    parts = [f"{role}s in '{table.label(column)}'" for role, column in layout.keys.items()]
+    if layout.across:
+        parts.append(f"a column for each {layout.across}")
+    elif layout.counts:
+        summed = "the sum of " if len(layout.counts) > 1 else ""
+        parts.append(f"demand in {summed}{table.labels(layout.counts)}")
+    else:
+        parts.append("one visit in each row")
+    table.findings.assume(f"{table.name}: {counted(len(table.body), 'row')}, {', '.join(parts)}.")
+
+
+def _is_empty(cells: Cells) -> Flags:
+    given = cells.table.options.missing_values
+    texts = {part.strip().casefold() for text in given for part in (text, *text.split(","))}
+    return cells.map(lambda text: text in DASHES or text.casefold() in texts, bool)
+
+
+def _add_up(table: Table, columns: list[Cells]) -> Floats:
+    rows = np.concatenate([cells.rows for cells in columns])
+    cells = Cells(table, rows, np.concatenate([cells.columns for cells in columns]))
+    empty, values = _is_empty(cells), np.zeros(len(cells))
+    remedy = "Correct it, or list it in --missing-values to count it as 0."
+    values[~empty] = read_numbers(cells[~empty], counts=True, remedy=remedy)
+    if empty.any():
+        table.findings.warn(
+            f"{table.name}: counted {counted(int(empty.sum()), 'empty cell')} of demand as 0, "
+            f"the first in row {rows[empty].min() + 1}."
+        )
+    return values.reshape(len(columns), -1).sum(axis=0)
+
+
+def _by_weekday(parts: dict[str, Cells], day: Ints) -> Ints | None:
+    """Return the days of a table that gives the week by a date and the day by its name."""
+    names = parts["period"].distinct()[0]
+    if any(spans.weekday_number(name) is None for name in names):
+        return None
+    weekday, dates = parts["period"].map(spans.weekday_number, int), parts["date"]
+    ahead = (weekday - (day - 1)) % 7
+    if "end" in dates.table.headers[dates.columns[0]].lower():
+        ahead = -(-ahead % 7)
+    return np.where(day > 0, day + ahead, 0)
+
+
+def _check_total_column(sites: Cells, count: Floats, places: Places) -> None:
+    """Warn when the column of a place called Total is in fact the sum of the others."""
+    total = sites.map(lambda text: is_total(text) and text in places.names, bool)
+    others = len(np.unique(sites.columns[~total]))
+    if total.any() and others > 1 and np.isclose(count[total].sum(), count[~total].sum()):
+        sites.table.findings.warn(
+            f"{sites.table.name}: '{sites[total].text(0)}' is a listed place, but its column is "
+            "the sum of the others. If it is a total, remove it."
+        )

@@ -1,0 +1,166 @@
+"""Settle the length of a period and of a cycle, and the days and hours of service."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mfrsp.io.planner import spans
+from mfrsp.io.planner.options import ReadOptions
+from mfrsp.io.planner.problems import Findings, refusal
+from mfrsp.io.planner.spans import DAY, MONTH, WEEK
+from mfrsp.io.planner.tables.grid import Floats, Ints
+
+_UNIX_ZERO = 719_163
+
+
+@dataclass(frozen=True)
+class Rhythm:
+    """How time is cut up. All lengths are in minutes.
+
+    Attributes
+    ----------
+    step
+        How often the history has a date: `DAY`, `WEEK` or `MONTH`.
+    cycle
+        ``"day"``, ``"week"`` or a number of periods.
+    weekdays
+        The days of service, from 0 for Monday.
+    opens, closes
+        The hours of service.
+    """
+
+    step: int
+    period: int
+    cycle: str | int
+    weekdays: tuple[int, ...]
+    opens: int
+    closes: int
+
+    @property
+    def periods_a_day(self) -> int:
+        """How many periods a day of service has; 1 if they are no shorter than a day."""
+        return -(-(self.closes - self.opens) // self.period) if self.period < DAY else 1
+
+    @property
+    def periods_a_cycle(self) -> int:
+        """How many periods a cycle has."""
+        if isinstance(self.cycle, int):
+            return self.cycle
+        days = len(self.weekdays) if self.cycle == "week" and self.period <= DAY else 1
+        return days * self.periods_a_day
+
+
+def weekday_of(days: Ints) -> Ints:
+    """Return 0 for each Monday up to 6 for each Sunday."""
+    return (days - 1) % 7
+
+
+def month_of(days: Ints) -> Ints:
+    """Return a number that rises by one with each month."""
+    return (days - _UNIX_ZERO).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+
+
+def clock_step(seconds: Floats) -> int | None:
+    """Return the minutes between the time slots of a history, or None if it keeps no slots."""
+    minutes = np.unique(seconds) / 60
+    if len(minutes) < 2 or (minutes % 1).any():
+        return None
+    step = int(np.gcd.reduce(np.diff(minutes).astype(np.int64)))
+    return step if step >= 15 else None
+
+
+def find_rhythm(
+    day: Ints, second: Floats, file: str, options: ReadOptions, findings: Findings
+) -> Rhythm:
+    """Take the rhythm from the options, and what they leave open from the history."""
+    days = np.unique(day)
+    cycle = spans.parse_cycle(options.cycle) if options.cycle else None
+    period = spans.parse_period(options.period) if options.period else None
+    step = _date_step(days)
+    if cycle == "day" or step > (period or MONTH):
+        step = DAY
+    # One time of day throughout, give or take summer time, is only a date with a time attached.
+    timed = len(np.unique(day * 86_400 + second)) > len(days)
+    if period is None:
+        period = step
+        if timed and cycle != "week":
+            period = clock_step(second) or (60 if cycle == "day" else DAY)
+        findings.assume(f"A period is {describe_period(period)} (--period).")
+    if period < DAY:
+        step = DAY
+        if not second.any():
+            message = f"Its dates have no times of day, which --period {options.period} needs."
+            raise refusal(file, message, "Name their column with --time-column, or plan by day.")
+    if cycle is None:
+        cycle = "day" if period < DAY else "week" if period == DAY else 1
+        findings.assume(f"The plan repeats every {'period' if cycle == 1 else cycle} (--cycle).")
+    if period > {"day": DAY, "week": WEEK}.get(str(cycle), MONTH):
+        message = f"A period of {describe_period(period)} does not fit in a cycle of a {cycle}."
+        raise refusal(file, message, "Give --cycle as a number of periods.")
+    weekdays = _weekdays(days, step, period, cycle, file, options, findings)
+    return Rhythm(step, period, cycle, weekdays, *_hours(second, period, options, findings))
+
+
+def describe_period(minutes: int) -> str:
+    """Write a length of time as ``a day`` or ``90 minutes``."""
+    named = {60: "an hour", DAY: "a day", WEEK: "a week", MONTH: "a month"}
+    return named.get(minutes) or (
+        f"{minutes} minutes" if minutes % 60 else f"{minutes // 60} hours"
+    )
+
+
+def _date_step(days: Ints) -> int:
+    if len(days) < 2:
+        return DAY
+    months = month_of(days)
+    if (month_of(days - 1) < months).all() or (month_of(days + 1) > months).all():
+        return MONTH
+    return DAY if (np.diff(days) % 7).any() else WEEK
+
+
+def _weekdays(
+    days: Ints,
+    step: int,
+    period: int,
+    cycle: str | int,
+    file: str,
+    options: ReadOptions,
+    findings: Findings,
+) -> tuple[int, ...]:
+    if options.weekdays:
+        return spans.parse_weekdays(options.weekdays)
+    seen = tuple(np.unique(weekday_of(days)).tolist())
+    if step == WEEK:
+        return seen
+    # Whoever asks for 14 days means a fortnight of the calendar, closed days and all.
+    calendar_weeks = isinstance(cycle, int) and period == DAY and cycle % 7 == 0
+    if step == MONTH or calendar_weeks or (days[-1] - days[0] < 7 and seen != (0, 1, 2, 3, 4)):
+        return tuple(range(7))
+    if closed := [name for number, name in enumerate(spans.WEEKDAYS) if number not in seen]:
+        findings.warn(
+            f"{file} has no record on any {' or '.join(closed)}, so the plan has no service "
+            "then. Set --weekdays to choose the days."
+        )
+    return seen
+
+
+def _hours(
+    second: Floats, period: int, options: ReadOptions, findings: Findings
+) -> tuple[int, int]:
+    if options.hours:
+        opens, closes = spans.parse_hours(options.hours)
+        if period < DAY and (closes - opens) % period:
+            message = f"--hours {options.hours} is not a whole number of periods of {period} min."
+            raise refusal(None, message, "Change --hours or --period.")
+        return opens, closes
+    if period >= DAY:
+        return 0, DAY
+    opens, last = int(second.min() // 60), int(second.max() // 60)
+    if clock_step(second) is None:
+        opens -= opens % min(period, 60)
+    closes = min(DAY, opens + ((last - opens) // period + 1) * period)
+    findings.assume(
+        f"Service runs from {spans.clock_label(opens)} to {spans.clock_label(closes)}, "
+        "as the history does (--hours)."
+    )
+    return opens, closes

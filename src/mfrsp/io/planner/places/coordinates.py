@@ -1,0 +1,169 @@
+"""Read where the places are, and catch the usual slips in coordinates."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from math import nan
+
+import numpy as np
+
+from mfrsp.io.planner import spans
+from mfrsp.io.planner.problems import listed, refusal
+from mfrsp.io.planner.tables import vocabulary as kinds
+from mfrsp.io.planner.tables.grid import Floats
+from mfrsp.io.planner.tables.numbers import DASHES, read_numbers, require_filled
+from mfrsp.io.planner.tables.table import Table
+
+EARTH_RADIUS_KM = 6371.0088
+
+_PART = r"(\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)"
+_ANGLE = re.compile(
+    rf"([nsew])? ?([+-])?{_PART} ?\u00b0?(?:(?<=[ \u00b0]) ?{_PART} ?['\u2032\u2019]?"
+    rf"(?:(?<=[ '\u2032\u2019]) ?{_PART} ?[\"'\u2032\u201d]*)?)? ?([nsew])?"
+)
+
+
+@dataclass(frozen=True)
+class Axes:
+    """The columns of x and y, or of longitude and latitude; both are one if it holds pairs."""
+
+    x: int
+    y: int
+    geographic: bool
+
+
+def find_axes(table: Table) -> Axes | None:
+    """Return the coordinate columns of a table, if it has any."""
+    options = table.options
+    pairs = [c for c in table.columns if kinds.POSITION.names(table.headers[c])]
+    systems = [(kinds.LONGITUDE, kinds.LATITUDE, True), (kinds.X, kinds.Y, False)]
+    lacking = None
+    for across, up, geographic in systems[bool(options.x_column or options.y_column) :]:
+        y = table.find(up, pairs)
+        x = table.find(across, [y, *pairs])
+        if x is not None and y is not None:
+            return Axes(x, y, geographic)
+        found, kind, other = (x, across, up) if y is None else (y, up, across)
+        if found is not None and (kind.names(table.headers[found]) or table.chosen(kind) == found):
+            lacking = lacking or table.lacks(other)
+    for column in table.columns:
+        # Only a header that promises coordinates lets "40, 75" count as a pair.
+        test = _pair if column in pairs else _precise_pair
+        if table.share(column, test) > 0.5:
+            return Axes(column, column, True)
+    if lacking:
+        raise lacking
+    return None
+
+
+def read_coordinates(table: Table, axes: Axes) -> Floats:
+    """Return a row of x and y, or of longitude and latitude, for each row of the table."""
+    if axes.x == axes.y:
+        cells, words = table.cells(axes.x), kinds.header_key(table.headers[axes.x])
+        pairs = [_pair(text, words.startswith(("lon", "lng"))) for text in cells.texts()]
+        xy = np.array([pair or (nan, nan) for pair in pairs]).reshape(-1, 2)
+        remedy = "Write latitude and longitude, such as 40.61, -75.49."
+        cells.complain(np.isnan(xy[:, 0]), "{} is not a pair of coordinates.", remedy)
+        return xy
+    cells = table.cells(axes.x, axes.y)
+    require_filled(cells, "A coordinate")
+    if not axes.geographic:
+        return read_numbers(cells, signed=True).reshape(-1, 2)
+    degrees = cells.map(parse_degrees, float)
+    faulty = np.isnan(degrees) & ~cells.map(DASHES.__contains__, bool)
+    cells.complain(faulty, "{} is not an angle.", "Write it in degrees, such as -75.49.")
+    return degrees.reshape(-1, 2)
+
+
+def parse_degrees(text: str) -> float:
+    """Read ``-75.49``, ``75,49 W`` or degrees, minutes and seconds; NaN for anything else."""
+    plain = unicodedata.normalize("NFKC", text.replace("\u00ba", "\u00b0")).lower()
+    match = _ANGLE.fullmatch(re.sub("[\u2212\u2013]", "-", plain))
+    if match is None:
+        return nan
+    degrees, minutes, seconds = (float((p or "0").replace(",", ".")) for p in match.groups()[2:5])
+    if minutes >= 60 or seconds >= 60:
+        return nan
+    negative = match[2] == "-" or (match[1] or match[6]) in ("s", "w")
+    return (-1 if negative else 1) * (degrees + minutes / 60 + seconds / 3600)
+
+
+def great_circle(origins: Floats, destinations: Floats) -> Floats:
+    """Return the kilometres between rows of longitude and latitude, by the haversine formula."""
+    start, end = np.radians(origins)[:, None], np.radians(destinations)[None]
+    along = np.sin((end[..., 1] - start[..., 1]) / 2) ** 2
+    across = np.sin((end[..., 0] - start[..., 0]) / 2) ** 2
+    haversine = along + np.cos(start[..., 1]) * np.cos(end[..., 1]) * across
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+
+
+def flat_unit(table: Table, axes: Axes) -> str | None:
+    """Return the unit that the header of x names."""
+    return kinds.header_unit(table.headers[axes.x], spans.KILOMETRES)
+
+
+def check_positions(table: Table, axes: Axes, xy: Floats, names: list[str]) -> None:
+    """Record coordinates that are impossible, swapped, or far from all the others."""
+    if np.isnan(xy).any():
+        return
+    if not axes.geographic:
+        small = (np.abs(xy) <= (180, 90)).all() and np.ptp(xy, axis=0).max() < 10
+        if small and np.abs(xy).max() > 10 and (np.round(xy, 2) != xy).any():
+            table.findings.warn(
+                f"{table.name}: x and y were read as a flat map but look like degrees. If they "
+                "are, name them with --longitude-column and --latitude-column."
+            )
+        return
+    lon, lat = xy.T
+    polar = bool((lat < -60).all()) and table.options.latitude_column is None
+    if (polar or (np.abs(lat) > 90).all()) and (np.abs(xy) <= (90, 180)).all():
+        raise refusal(
+            table.name,
+            f"Latitude and longitude seem swapped: '{names[0]}' would be at latitude {lat[0]:g}.",
+            "Swap the two, or name their columns with --latitude-column and --longitude-column.",
+            column=table.label(axes.y),
+        )
+    remedy = "Correct it; for a flat map use --x-column and --y-column."
+    wrong_lat, wrong_lon = np.abs(lat) > 90, (lon < -180) | (lon > 360)
+    table.cells(axes.y).complain(wrong_lat, "{} is not a latitude (-90 to 90).", remedy)
+    table.cells(axes.x).complain(wrong_lon, "{} is not a longitude (-180 to 180).", remedy)
+    if len(xy) >= 3 and not (wrong_lat | wrong_lon).any():
+        _check_strays(table, axes, xy, names)
+
+
+def _check_strays(table: Table, axes: Axes, xy: Floats, names: list[str]) -> None:
+    centre = np.quantile(xy, 0.5, axis=0, method="lower")[None]
+    away = great_circle(xy, centre)[:, 0]
+    reach = max(10 * float(np.median(away)), 300)
+    stray = away > reach
+    cells = table.cells(axes.y)
+    slips = {
+        "Its latitude and longitude seem swapped; swap them back.": xy[:, ::-1],
+        "Its longitude seems to have the wrong sign; correct it.": xy * (-1, 1),
+        "Its latitude seems to have the wrong sign; correct it.": xy * (1, -1),
+        "0, 0 marks an address that was not found; fill it in.": xy + centre * (xy == 0),
+    }
+    for remedy, mended in slips.items():
+        slipped = stray & (away > 5 * reach) & (great_circle(mended, centre)[:, 0] < reach)
+        cells.complain(slipped, "This place lies very far from the others.", remedy)
+        stray &= ~slipped
+    if stray.any():
+        far = [name for name, is_far in zip(names, stray, strict=True) if is_far]
+        table.findings.warn(
+            f"{table.name}: check the coordinates of {listed(far)}, "
+            f"over {reach:,.0f} km from the middle of the other places."
+        )
+
+
+def _pair(text: str, longitude_first: bool = False) -> tuple[float, float] | None:
+    if point := re.fullmatch(r"point ?\((.*)\)", text, re.IGNORECASE):
+        text, longitude_first = point[1], True
+    for separator in (";", ", ", ",", " "):
+        parts = [parse_degrees(part.strip()) for part in text.strip("()[] ").split(separator)]
+        if len(parts) == 2 and not np.isnan(parts).any():
+            return (parts[0], parts[1]) if longitude_first else (parts[1], parts[0])
+    return None
+
+
+def _precise_pair(text: str) -> bool:
+    return text.count(".") == 2 and _pair(text) is not None

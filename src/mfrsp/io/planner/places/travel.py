@@ -1,0 +1,139 @@
+"""Work out the distances, and the periods that each move costs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mfrsp.io.planner import spans
+from mfrsp.io.planner.options import ReadOptions
+from mfrsp.io.planner.places.coordinates import great_circle
+from mfrsp.io.planner.places.matrix import Matrix, require_pairs
+from mfrsp.io.planner.places.sites import Places
+from mfrsp.io.planner.problems import Findings, counted, refusal
+from mfrsp.io.planner.tables.grid import Floats, Ints
+
+# Longer than any cycle, and small enough for every integer type.
+_NEVER = 10**6
+
+
+@dataclass(frozen=True, eq=False)
+class Distances:
+    """Customers x sites, and sites x sites if known, in one unit."""
+
+    to_customers: Floats
+    between_sites: Floats | None
+    unit: str
+
+
+def find_distances(
+    places: Places,
+    distances: Matrix | None,
+    times: Matrix | None,
+    options: ReadOptions,
+    findings: Findings,
+) -> Distances:
+    """Take distances from their matrix, else from coordinates, else from travel times."""
+    stated = distances.unit if distances else places.unit
+    unit: str = options.distance_unit or stated or "km"
+    if distances is not None:
+        require_pairs(distances, places, places.is_customer)
+        full = distances.values * _factor(stated, unit)
+        findings.assume(f"Distances are those of {distances.file}, in {unit} (--distance-unit).")
+    elif places.xy is not None:
+        full = _straight(places, unit)
+        shape = "great circles" if places.geographic else "straight lines"
+        findings.assume(f"Distances are {shape} in {unit}, not the lengths of roads.")
+    else:
+        assert times is not None
+        require_pairs(times, places, places.is_customer)
+        full, unit = times.values, _time_unit(times, options)
+        findings.assume(
+            f"The travel times of {times.file} stand in for distances, "
+            f"so the assignment cost is for one unit of demand and 1 {unit}."
+        )
+    stops = np.ix_(places.is_site, places.is_site)
+    between: Floats | None = full[stops]
+    if np.isnan(full[stops]).any():
+        between = None if places.xy is None else _straight(places, unit)[stops]
+        if between is not None:
+            findings.assume("The matrix lacks pairs of stops, so moves follow straight lines.")
+    if between is not None:
+        np.fill_diagonal(between, 0)
+    return Distances(full[np.ix_(places.is_customer, places.is_site)], between, unit)
+
+
+def find_travel_periods(
+    places: Places,
+    distances: Distances,
+    times: Matrix | None,
+    period_minutes: int,
+    periods: int,
+    options: ReadOptions,
+    findings: Findings,
+) -> Ints:
+    """Return the whole periods lost by each move: its time less the free time, rounded up."""
+    stops = int(places.is_site.sum())
+    within_day = period_minutes < spans.DAY
+    in_periods = times is not None and _time_unit(times, options) == "periods"
+    if periods == 1 or stops == 1:
+        return np.zeros((stops, stops), dtype=np.int64)
+    if not (within_day or in_periods or options.free_time is not None):
+        findings.assume("Moves are made overnight and cost no service time.")
+        if options.speed or (times and (options.distances or places.xy is not None)):
+            findings.warn(
+                "The speed or travel times have no effect, since moves are made overnight. "
+                "Set --free-time to limit the drive between two periods."
+            )
+        return np.zeros((stops, stops), dtype=np.int64)
+
+    if times is not None:
+        require_pairs(times, places, places.is_site)
+        unit = _time_unit(times, options)
+        minutes = times.values[np.ix_(places.is_site, places.is_site)]
+        minutes = minutes * spans.MINUTES.get(unit, period_minutes)
+        basis = f"the times in {times.file} ({unit})"
+    elif options.speed is None:
+        raise refusal(
+            None,
+            f"With {'periods within a day' if within_day else '--free-time'}, "
+            "the plan needs to know how long a move takes.",
+            "Give --speed or --travel-times" + (", or use --period day." if within_day else "."),
+        )
+    elif distances.between_sites is None:
+        message = "It lacks the distances between stops, which --speed needs."
+        raise refusal(str(options.distances), message, "Add them, or give --travel-times.")
+    else:
+        minutes = distances.between_sites / options.speed * 60
+        basis = f"{options.speed:g} {distances.unit} an hour"
+
+    free = 0.0 if in_periods else options.free_time or 0.0
+    if period_minutes == spans.DAY and options.hours and not in_periods:
+        opens, closes = spans.parse_hours(options.hours)
+        period_minutes = closes - opens
+    # A move that fits exactly must not lose a period to a rounding error.
+    lost = np.ceil((minutes - free) / period_minutes - 1e-9).clip(0, _NEVER).astype(np.int64)
+    np.fill_diagonal(lost, 0)
+    findings.assume(
+        f"Moves follow {basis}, with {free:g} free minutes between periods (--free-time). "
+        f"The longest costs {counted(int(lost.max()), 'period')}."
+    )
+    return lost
+
+
+def _time_unit(times: Matrix, options: ReadOptions) -> str:
+    if times.unit and options.travel_time_unit not in (None, times.unit):
+        message = f"Its times are in {times.unit}, not in {options.travel_time_unit}."
+        raise refusal(times.file, message, "Leave out --travel-time-unit, or correct the header.")
+    return times.unit or options.travel_time_unit or "min"
+
+
+def _factor(stated: str | None, unit: str) -> float:
+    return spans.KILOMETRES[stated or unit] / spans.KILOMETRES[unit]
+
+
+def _straight(places: Places, unit: str) -> Floats:
+    assert places.xy is not None
+    if places.geographic:
+        return great_circle(places.xy, places.xy) * _factor("km", unit)
+    x, y = places.xy.T
+    return np.hypot(x[:, None] - x, y[:, None] - y) * _factor(places.unit, unit)

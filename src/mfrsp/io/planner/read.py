@@ -1,0 +1,152 @@
+"""Read all of a planner's files."""
+
+from pathlib import Path
+
+import numpy as np
+
+from mfrsp.io.planner.data import PlannerData
+from mfrsp.io.planner.demand.history import History, read_history
+from mfrsp.io.planner.demand.layout import find_layout, wanted_demand
+from mfrsp.io.planner.demand.moments import Moments, read_moments
+from mfrsp.io.planner.names import Names
+from mfrsp.io.planner.options import ReadOptions
+from mfrsp.io.planner.places import matrix
+from mfrsp.io.planner.places.sites import SITES, Places, read_sites
+from mfrsp.io.planner.places.travel import find_distances, find_travel_periods
+from mfrsp.io.planner.problems import refusal
+from mfrsp.io.planner.tables.source import Source
+from mfrsp.io.planner.tables.table import Table
+
+_MATRICES = ("distances", "travel_times")
+
+
+def read_planner_files(options: ReadOptions) -> PlannerData:
+    """Read and check the places, the distances and the demand.
+
+    Raises
+    ------
+    InputProblems
+        With every fault found, in all of the files.
+    """
+    if not (options.sites or options.distances or options.travel_times):
+        raise refusal(None, "No places are given.", "Name a file with --sites or --distances.")
+    demand_path = options.demand or options.sites
+    if demand_path is None:
+        raise refusal(None, "No demand is given.", "Name a file with --demand.")
+    source = Source(options)
+    findings = source.findings
+
+    places, matrices = _read_places(source, demand_path)
+    demand = distances = None
+    with findings.collecting():
+        demand = _read_demand(source, demand_path, places)
+    # A faulty cell would show up a second time, as a missing pair.
+    faulty = {problem.file for problem in findings.problems}
+    complete = all(subject in matrices for subject in _MATRICES if getattr(options, subject))
+    if places and complete and not faulty & {places.file, *(m.file for m in matrices.values())}:
+        with findings.collecting():
+            roads, times = map(matrices.get, _MATRICES)
+            distances = find_distances(places, roads, times, options, findings)
+    findings.raise_problems()
+    assert places is not None
+    assert demand is not None
+    assert distances is not None
+
+    periods = demand.cycles if isinstance(demand, History) else demand
+    travel_periods = find_travel_periods(
+        places,
+        distances,
+        matrices.get("travel_times"),
+        periods.period_minutes,
+        len(periods.period_labels),
+        options,
+        findings,
+    )
+    names = np.array(places.names.names, dtype=object)
+    history = demand if isinstance(demand, History) else None
+    moments = demand if isinstance(demand, Moments) else None
+    return PlannerData(
+        site_names=tuple(names[places.is_site]),
+        customer_names=tuple(names[places.is_customer]),
+        site_xy=None if places.xy is None else places.xy[places.is_site],
+        customer_xy=None if places.xy is None else places.xy[places.is_customer],
+        geographic=places.geographic,
+        distance_unit=distances.unit,
+        distance=distances.to_customers,
+        site_distance=distances.between_sites,
+        travel_periods=travel_periods,
+        period_labels=periods.period_labels,
+        cycle_labels=history.cycles.cycle_labels if history else (),
+        samples=history.samples if history else None,
+        lower=moments.lower if moments else None,
+        upper=moments.upper if moments else None,
+        mean=moments.mean if moments else None,
+        mad=moments.mad if moments else None,
+        warnings=_without_folders(findings.warnings, options),
+        assumptions=_without_folders(findings.assumptions, options),
+    )
+
+
+def _without_folders(notes: list[str], options: ReadOptions) -> list[str]:
+    """Call the files by their names alone, since the notes go into a report that is passed on."""
+    if len({path.name for path in options.files}) == len(options.files):
+        for path in sorted(options.files, key=lambda path: -len(str(path))):
+            notes = [note.replace(str(path), path.name) for note in notes]
+    return notes
+
+
+def _read_places(
+    source: Source, demand_path: Path
+) -> tuple[Places | None, dict[str, matrix.Matrix]]:
+    options, places, matrices = source.options, None, {}
+    if options.sites:
+        with source.findings.collecting():
+            (table,) = source.tables(options.sites, options.sites_sheet, SITES)
+            same_sheet = table.grid.sheet in (None, options.demand_sheet)
+            places = read_sites(table, holds_demand=demand_path == options.sites and same_sheet)
+            source.names = places.names.names
+    for subject in _MATRICES:
+        if path := getattr(options, subject):
+            with source.findings.collecting():
+                names = places.names if places else Names()
+                sheet = getattr(options, f"{subject}_sheet")
+                (table,) = source.tables(path, sheet, matrix.wanted_matrix(subject, names))
+                entries = matrix.find_entries(table, subject, names)
+                if places is None and not options.sites:
+                    places = matrix.places_in(entries)
+                    source.names = places.names.names
+                if places is not None:
+                    matrices[subject] = matrix.read_matrix(entries, subject, places)
+    return places, matrices
+
+
+def _read_demand(source: Source, path: Path, places: Places | None) -> History | Moments | None:
+    names = places.names if places else Names()
+    tables = source.tables(path, source.options.demand_sheet, wanted_demand(names))
+    places = places or _stand_in(tables[0])
+    if places is None:
+        return None
+    try:
+        layouts = [find_layout(table, places.names) for table in tables]
+    except ValueError:
+        if source.options.demand is None:
+            source.findings.problems += refusal(
+                None, "The sites file was also read for the demand.", "Name another with --demand."
+            ).problems
+        raise
+    if not any(layout.moments for layout in layouts):
+        return read_history(tables, layouts, places)
+    if len(tables) > 1:
+        raise refusal(str(path), "Sheets of moments cannot be joined.", "Set --demand-sheet.")
+    return read_moments(tables[0], layouts[0], places)
+
+
+def _stand_in(table: Table) -> Places | None:
+    """List the demand's own names, so that it is checked even when the sites cannot be read."""
+    try:
+        site = find_layout(table, Names()).keys["site"]
+    except (ValueError, KeyError):
+        return None
+    names = Names(filter(None, table.cells(site).distinct()[0]))
+    every = np.ones(len(names), dtype=bool)
+    return Places(table.name, names, every, every) if len(names) else None

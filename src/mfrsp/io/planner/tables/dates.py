@@ -1,0 +1,174 @@
+"""Read a column of dates, which must agree on the order of day and month."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from math import nan
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from mfrsp.io.planner.date_text import ORDERS, Stamp, parse_clock, parse_stamp
+from mfrsp.io.planner.problems import InputProblems
+from mfrsp.io.planner.tables.grid import Flags, Floats, Ints
+from mfrsp.io.planner.tables.numbers import is_number
+from mfrsp.io.planner.tables.table import Cells
+
+SECONDS_A_DAY = 86_400
+_ORDER_NAMES = ("day first", "month first", "year first")
+_NO_DATE = Stamp((0, 0, 0))
+
+
+@dataclass(frozen=True)
+class Times:
+    """Local dates and times.
+
+    Attributes
+    ----------
+    day
+        The ordinal of the date; 0 where there is none.
+    second
+        Seconds after midnight.
+    offset
+        Seconds ahead of UTC, or 0; it tells apart the hour that autumn repeats.
+    """
+
+    day: Ints
+    second: Floats
+    offset: Floats
+
+
+def looks_like_date(text: str) -> bool:
+    """Say whether a text has the shape of a date, other than a bare number."""
+    return parse_stamp(text) is not None and not is_number(text)
+
+
+def read_dates(cells: Cells, needed: Flags) -> Times:
+    """Read all cells, and record a problem for each needed one that holds no date."""
+    words, _, inverse = cells.distinct()
+    stamps = [parse_stamp(word) or _NO_DATE for word in words]
+    days = np.array([stamp.days for stamp in stamps], dtype=np.int64).reshape(-1, 3)
+    open_order = np.array([stamp.open_order for stamp in stamps], dtype=bool)
+    order = _order(cells, days, open_order, inverse) if open_order.any() else 0
+    day = days[:, order]
+    second = np.array([stamp.second for stamp in stamps], dtype=float)
+    offset = np.array([nan if s.offset is None else s.offset for s in stamps], dtype=float)
+    offset[day == 0] = nan
+    if not np.isnan(offset).all():
+        day, second, offset = _in_local_time(cells, day, second, offset)
+
+    faulty = needed & (day[inverse] == 0)
+    misordered = days.any(axis=1)[inverse]
+    cells.complain(faulty & cells.blank, "The date is missing.", "Fill it in on every row.")
+    cells.complain(
+        faulty & misordered,
+        f"{{}} is not a date when read {_ORDER_NAMES[order]}, as the others are.",
+        "Write all dates in one order, and check --date-order.",
+    )
+    cells.complain(
+        faulty & ~misordered & ~cells.blank,
+        "{} is not a date.",
+        "Write it with its year, such as 2024-01-31 or 2024-01-31 14:30.",
+    )
+    return Times(day[inverse], second[inverse], np.nan_to_num(offset)[inverse])
+
+
+def read_clock(cells: Cells, needed: Flags) -> Floats:
+    """Return seconds after midnight, and record a problem for each needed cell without."""
+    seconds = cells.map(_second_of_day, float)
+    cells.complain(needed & np.isnan(seconds), "{} is not a time of day.", "Write it as 14:30.")
+    return np.nan_to_num(seconds)
+
+
+def _second_of_day(text: str) -> float:
+    if (second := parse_clock(text)) is not None:
+        return second
+    if text.startswith("0.") and len(text) != 4 and text[2:].isdigit():
+        return round(float(text) * SECONDS_A_DAY)
+    if len(text) in (3, 4) and text.isdigit():
+        second = parse_clock(f"{text[:-2]}:{text[-2:]}")
+    elif ":" in text and (stamp := parse_stamp(text)):
+        second = stamp.second
+    else:
+        second = parse_clock(text.replace(".", ":"))
+    return nan if second is None else second
+
+
+def _order(cells: Cells, days: Ints, open_order: Flags, inverse: Ints) -> int:
+    table, unsure = cells.table, days[open_order]
+    if table.options.date_order:
+        order = ORDERS.index(table.options.date_order)
+    else:
+        valid = np.count_nonzero(unsure, axis=0)
+        orders = [order for order in range(3) if valid[order] == valid.max()]
+        # Most dates with two-digit years could have the year first, but would then span decades.
+        span = [np.ptp(column[column > 0]) if column.any() else 0 for column in unsure.T]
+        if len(orders) > 1 and orders[-1] == 2 and span[2] > min(span[o] for o in orders[:-1]):
+            orders.pop()
+        order = orders[0]
+        differs = (days[:, orders] != days[:, [order]]).any(axis=1)
+        if differs.any():
+            both = differs & days[:, orders].all(axis=1)
+            if not both.any() or not days[differs][:, orders].all():
+                first = int(np.argmax(open_order[inverse] & (days[inverse, order] == 0)))
+                message = "{} has its day and month in another order than other dates here."
+                raise InputProblems([cells.problem(first, message, "Write all in one order.")])
+            first = int(np.argmax(both[inverse]))
+            choices = [
+                f"--date-order {ORDERS[o]} for {date.fromordinal(days[inverse[first], o]):%d %B %Y}"
+                for o in orders
+            ]
+            message = "{} can be read in more than one order, and no other date settles which."
+            raise InputProblems([cells.problem(first, message, f"Set {' or '.join(choices)}.")])
+    _refuse_half_converted(cells, days[:, order], open_order, inverse)
+    table.findings.assume(f"{table.name}: dates are written {_ORDER_NAMES[order]}.")
+    return order
+
+
+def _refuse_half_converted(cells: Cells, day: Ints, open_order: Flags, inverse: Ints) -> None:
+    """A spreadsheet set to the other order swaps days up to the 12th and leaves the rest text."""
+    fixed = ~open_order & (day > 0)
+    converted = [date.fromordinal(ordinal) for ordinal in np.unique(day[fixed])]
+    text = [date.fromordinal(ordinal) for ordinal in np.unique(day[open_order & (day > 0)])]
+    if not converted or not text or any(d.day > 12 for d in converted):
+        return
+    swapped = [date(d.year, d.day, d.month) for d in converted] + text
+    written = converted + text
+    if all(d.day > 12 for d in text) and max(swapped) - min(swapped) < max(written) - min(written):
+        problem = cells.problem(
+            int(np.argmax(fixed[inverse])),
+            "{} seems to have day and month swapped: a spreadsheet converted the dates up to "
+            "the 12th and left the others as text.",
+            "Use the original export, or import it again with the right order of day and month.",
+        )
+        raise InputProblems([problem])
+
+
+def _in_local_time(
+    cells: Cells, day: Ints, second: Floats, offset: Floats
+) -> tuple[Ints, Floats, Floats]:
+    table, zoned = cells.table, ~np.isnan(offset)
+    # Exports often write a plain date as midnight UTC; converting would move it a day back.
+    if not second[zoned].any():
+        return day, second, np.zeros_like(offset)
+    if table.options.timezone is None:
+        if not offset[zoned].all() and len(np.unique(offset[zoned])) == 1:
+            table.findings.warn(
+                f"{table.name}: times are in UTC and were used as written. "
+                "Set --timezone to count local days and hours."
+            )
+        else:
+            table.findings.assume(f"{table.name}: times are local as written (--timezone).")
+        return day, second, offset
+    zone = ZoneInfo(table.options.timezone)
+    utc = (day * SECONDS_A_DAY + second - offset)[zoned]
+    # Clocks change on the quarter hour.
+    quarters, inverse = np.unique(utc // 900, return_inverse=True)
+    origin = datetime.min.replace(tzinfo=ZoneInfo("UTC"))
+    shifts = [
+        (origin + timedelta(seconds=quarter * 900 - SECONDS_A_DAY)).astimezone(zone).utcoffset()
+        for quarter in quarters
+    ]
+    offset[zoned] = np.array([(shift or timedelta()).total_seconds() for shift in shifts])[inverse]
+    day[zoned], second[zoned] = np.divmod(utc + offset[zoned], SECONDS_A_DAY)
+    table.findings.assume(f"{table.name}: times were converted to {table.options.timezone}.")
+    return day, second, offset

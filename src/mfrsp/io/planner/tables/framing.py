@@ -1,0 +1,153 @@
+"""Find the table in a grid: below the title, and without notes, units and totals."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mfrsp.io.planner import spans
+from mfrsp.io.planner.names import Names, is_total
+from mfrsp.io.planner.options import ReadOptions
+from mfrsp.io.planner.problems import Findings, Problem, counted, listed, refusal
+from mfrsp.io.planner.tables.grid import Flags, Grid, Ints
+from mfrsp.io.planner.tables.table import Cells, Table
+from mfrsp.io.planner.tables.vocabulary import Kind, header_key
+
+_HEADER_WITHIN = 60
+_NOTE = re.compile(
+    r"```|# |\*|\u00a9|\(\d+ rows?\b|(?:notes?|sources?|generated|exported|printed)\b.*[:\d]",
+    re.IGNORECASE,
+)
+_UNIT = re.compile(
+    r"[-\u2013#%\u00b0]|[(\[].*[)\]]|deg(?:rees?)?|\u00b0[new]|people|persons|visits|units?|text"
+    r"|[ymd]{2,4}[-/.][ymd]{2}[-/.][ymd]{2,4}|" + "|".join(spans.UNITS),
+    re.IGNORECASE,
+)
+
+
+def frame(grid: Grid, kinds: Sequence[Kind], options: ReadOptions, findings: Findings) -> Table:
+    """Return the table in a grid whose columns are of the given kinds."""
+    rows = np.flatnonzero(grid.codes.any(axis=1))
+    if not len(rows):
+        raise refusal(grid.name, "There is nothing in it.", "Export or save it again.")
+    header = _header_row(grid, rows[:_HEADER_WITHIN], kinds, options)
+    if above := int((rows < header).sum()):
+        findings.assume(
+            f"{grid.name}: the header is row {header + 1}; "
+            f"the text above it ({counted(above, 'row')}) is not data."
+        )
+    table = Table(grid, header, rows[rows > header], grid.row(header), options, findings)
+    table = _without_notes(_without_units(table))
+    again = (grid.codes[table.body] == grid.codes[header]).all(axis=1)
+    table = without_rows(table, again, "repeating the header")
+    _check_widths(table)
+    return table
+
+
+def require_rows(table: Table) -> None:
+    """Refuse a table that has only a header."""
+    if not len(table.body):
+        message = "There are no rows of data below the header."
+        raise refusal(table.name, message, "Export it again with its rows.", table.header + 1)
+
+
+def without_rows(table: Table, unwanted: Flags, reason: str) -> Table:
+    """Leave some data rows out, with a warning."""
+    if not unwanted.any():
+        return table
+    numbers = (table.body[unwanted] + 1).tolist()
+    table.findings.warn(
+        f"{table.name}: left out {counted(len(numbers), 'row')} {reason} "
+        f"(row {listed(numbers, quote='')})."
+    )
+    return replace(table, body=table.body[~unwanted])
+
+
+def without_totals(table: Table, keys: Sequence[int], names: Names) -> Table:
+    """Leave out rows of totals, judged by the columns that say where and when.
+
+    A listed place may be called Total; its rows have all of their keys.
+    """
+    if not keys or not len(table.body):
+        return table
+    cells, shape = table.cells(*keys), (len(table.body), len(keys))
+    blank = cells.blank.reshape(shape)
+    labelled = cells.map(is_total, bool)
+    place = np.zeros(len(cells), dtype=bool)
+    place[labelled] = cells[labelled].map(names.__contains__, bool)
+    totals = (labelled & ~place).reshape(shape).any(axis=1)
+    totals |= labelled.reshape(shape).any(axis=1) & blank.any(axis=1)
+    for index in np.flatnonzero(blank.all(axis=1))[-1000:]:
+        totals[index] = index == len(totals) - 1 or any(
+            map(is_total, table.grid.row(table.body[index]))
+        )
+    return without_rows(table, totals, "of totals")
+
+
+def _header_row(grid: Grid, rows: Ints, kinds: Sequence[Kind], options: ReadOptions) -> int:
+    filled = np.count_nonzero(grid.codes[rows], axis=1)
+    usual = int(np.quantile(filled, 0.75, method="higher"))
+    asked = [getattr(options, kind.option) for kind in kinds if kind.option]
+    wanted = {header_key(name) for name in asked if isinstance(name, str)}
+    if any(kind.option == "count_columns" for kind in kinds):
+        wanted |= {header_key(n) for names in options.count_columns for n in names.split(",")}
+
+    def known(row: int) -> int:
+        texts = {text for text in grid.row(row)[:60] if text and not text.endswith(":")}
+        return sum(header_key(t) in wanted or any(k.names(t) for k in kinds) for t in texts)
+
+    scores = [known(row) if 2 * n >= usual else 0 for row, n in zip(rows, filled, strict=True)]
+    if max(scores) >= min(2, usual):
+        return int(rows[np.argmax(scores)])
+    # Without known headers it is the first full row; a wide table may leave its corner empty.
+    left = int(np.argmax(grid.codes[rows].any(axis=0)))
+    full = filled + (grid.codes[rows, left] == 0) >= usual
+    return int(rows[np.argmax(full)])
+
+
+def _without_units(table: Table) -> Table:
+    if len(table.body) < 2:
+        return table
+    units = table.grid.row(table.body[0])
+    if not all(_UNIT.fullmatch(unit) for unit in units if unit):
+        return table
+    headers = [
+        f"{header} ({unit})" if unit.strip("()[]").lower() in spans.UNITS else header
+        for header, unit in zip(table.headers, units, strict=True)
+    ]
+    return without_rows(replace(table, headers=headers), table.body == table.body[0], "of units")
+
+
+def _without_notes(table: Table) -> Table:
+    """Leave out lone cells that read as notes, or that stand apart below the table."""
+    codes = table.grid.codes[table.body]
+    lone = np.count_nonzero(codes, axis=1) == 1
+    if not lone.any():
+        return table
+    notes = np.zeros(len(lone), dtype=bool)
+    cells = Cells(table, table.body[lone], codes[lone].argmax(axis=1))
+    notes[lone] = cells.map(lambda text: bool(_NOTE.match(text)), bool)
+    if not lone.all():
+        last = np.flatnonzero(~lone)[-1]
+        notes |= table.body - table.body[last] > np.maximum(np.arange(len(lone)) - last, 0)
+    return without_rows(table, notes, "of notes")
+
+
+def _check_widths(table: Table) -> None:
+    """An unquoted 1,200 spills into the next cell and would be read as 1."""
+    grid = table.grid
+    if grid.widths is None:
+        return
+    named = max(column for column, text in enumerate(table.headers) if text) + 1
+    longer = table.body[grid.widths[table.body] > grid.widths[table.header]]
+    table.findings.add_each(
+        longer[grid.codes[longer, named:].any(axis=1)],
+        lambda row: Problem(
+            table.name,
+            int(row) + 1,
+            None,
+            f"The row has more cells than the {named} of the header.",
+            f"Put quotes round any cell that holds {grid.delimiter!r}, or head every column.",
+        ),
+    )

@@ -1,0 +1,125 @@
+"""Read numbers written with either decimal mark and any thousands separator."""
+
+import re
+import unicodedata
+from math import inf, isfinite, nan
+
+import numpy as np
+
+from mfrsp.io.planner.tables.grid import Flags, Floats
+from mfrsp.io.planner.tables.table import Cells
+
+POINT, COMMA = 0, 1
+# Accounting formats show a zero as a dash.
+DASHES = ("", "-", "--", "\u2013", "\u2014")
+
+
+def _pattern(decimal: str, group: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{group} '](?:\d\d[{group}])*\d{{3}})+"
+    return re.compile(
+        rf"[+-]?(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:e[+-]?\d+)?"
+    )
+
+
+_WITH_POINT, _WITH_COMMA = _pattern(".", ","), _pattern(",", ".")
+
+
+def readings(text: str) -> tuple[float, float]:
+    """Return a text's value with a decimal point and with a decimal comma; NaN for none."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\u2019", "'")
+    text = text.lower()
+    point = float(re.sub("[, ']", "", text)) if _WITH_POINT.fullmatch(text) else nan
+    comma = nan
+    if _WITH_COMMA.fullmatch(text):
+        comma = float(re.sub("[. ']", "", text).replace(",", "."))
+    return (nan, nan) if inf in (abs(point), abs(comma)) else (point, comma)
+
+
+def is_number(text: str) -> bool:
+    """Say whether a text is a number under either decimal mark."""
+    return any(map(isfinite, readings(text)))
+
+
+def read_numbers(
+    cells: Cells, *, signed: bool = False, counts: bool = False, remedy: str = "Correct it."
+) -> Floats:
+    """Return the value of each cell, NaN if empty, recording a problem for any other text.
+
+    Parameters
+    ----------
+    signed
+        Whether a value may be negative.
+    counts
+        Whether the values are likely to be whole, which helps to read ``1.234``.
+    """
+    words, typed, inverse = cells.distinct()
+    both = np.array([readings(word) for word in words]).reshape(-1, 2)
+    both[typed, COMMA] = both[typed, POINT]
+    values = np.fmax(both[:, POINT], both[:, COMMA])
+    unclear = np.abs(both[:, POINT] - both[:, COMMA]) > 0
+    if unclear.any():
+        first = int(np.argmax(unclear[inverse]))
+        mark = _decimal_mark(cells, both, unclear, counts, first)
+        if mark is None:
+            point, comma = both[inverse[first]]
+            cells.table.findings.problems.append(
+                cells.problem(
+                    first,
+                    f"{{}} could be {point:g} or {comma:g}, and nothing in the file settles it.",
+                    f"Set --decimal point for {point:g} or --decimal comma for {comma:g}.",
+                )
+            )
+        values[unclear] = both[unclear, mark or POINT]
+    values = values[inverse]
+    empty = np.array([word in DASHES for word in words], dtype=bool)[inverse]
+    cells.complain(np.isnan(values) & ~empty, "{} is not a number.", remedy)
+    if not signed:
+        cells.complain(values < 0, "{} is negative.", "Correct it to 0 or more.")
+    return values
+
+
+def require_filled(cells: Cells, noun: str) -> None:
+    """Record a problem for each cell that should hold a number and is empty."""
+    empty = cells.map(DASHES.__contains__, bool)
+    cells.complain(empty, f"{noun} is missing.", "Fill it in, or remove the row.")
+
+
+def _shown_marks(both: Floats) -> list[int]:
+    """Return the decimal marks that some number could not be read without."""
+    valid = ~np.isnan(both)
+    return [mark for mark in (POINT, COMMA) if (valid[:, mark] & ~valid[:, 1 - mark]).any()]
+
+
+def _decimal_mark(
+    cells: Cells, both: Floats, unclear: Flags, counts: bool, first: int
+) -> int | None:
+    table, grid, example = cells.table, cells.table.grid, cells.text(first)
+    shown = _shown_marks(both)
+    # The option serves all files, so a file that shows its own mark overrules it.
+    if len(shown) == 1:
+        return shown[0]
+    if table.options.decimal:
+        return POINT if table.options.decimal == "point" else COMMA
+    if shown:
+        return None
+
+    grouping = {POINT if point > comma else COMMA for point, comma in both[unclear]}
+    others = both[~unclear & ~np.isnan(both[:, POINT]), POINT]
+    whole = counts and len(others) > 0 and bool((others == np.round(others)).all())
+    texts = [word for word, typed in zip(grid.words, grid.typed, strict=True) if not typed]
+    marked = [readings(text) for text in texts if "." in text or "," in text]
+    shown = _shown_marks(np.array(marked).reshape(-1, 2))
+    mark = None
+    if len(shown) == 1:
+        mark = shown[0]
+    elif grid.delimiter == ",":
+        mark = POINT
+    elif whole and len(grouping) == 1 and others.max() < 1000:
+        mark = next(iter(grouping))
+    if mark is None or (whole and mark not in grouping and not shown):
+        return None
+    table.findings.assume(
+        f"{table.name}: '{example}' is read as {readings(example)[mark]:g} (--decimal)."
+    )
+    return mark

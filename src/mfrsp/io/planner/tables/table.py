@@ -1,0 +1,197 @@
+"""A grid with its header found, and selections of its cells that know where they stand."""
+
+import difflib
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mfrsp.io.planner.options import ReadOptions
+from mfrsp.io.planner.problems import (
+    Findings,
+    InputProblems,
+    Problem,
+    flag,
+    listed,
+    refusal,
+    shortened,
+)
+from mfrsp.io.planner.tables.grid import Flags, Grid, Ints, clean
+from mfrsp.io.planner.tables.vocabulary import Kind, header_key
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The header and the data rows of a grid.
+
+    Attributes
+    ----------
+    header, body
+        The positions of those rows in the grid.
+    headers
+        The text above each column.
+    """
+
+    grid: Grid
+    header: int
+    body: Ints
+    headers: list[str]
+    options: ReadOptions
+    findings: Findings
+
+    @property
+    def name(self) -> str:
+        """The file and sheet, as messages give them."""
+        return self.grid.name
+
+    @cached_property
+    def columns(self) -> list[int]:
+        """The columns that hold anything."""
+        filled = self.grid.codes[self.body].any(axis=0)
+        return [column for column, text in enumerate(self.headers) if text or filled[column]]
+
+    def label(self, column: int) -> str:
+        """Return a column's header, or its position if it has none."""
+        return shortened(self.headers[column]) or f"#{column + 1}"
+
+    def labels(self, columns: Sequence[int]) -> str:
+        """Write some columns for a message."""
+        return listed([self.label(column) for column in columns], limit=12)
+
+    def cells(self, *columns: int) -> "Cells":
+        """Return the data cells of some columns, row by row."""
+        across = np.array(columns, dtype=np.int64)
+        return Cells(self, np.repeat(self.body, len(across)), np.tile(across, len(self.body)))
+
+    def header_cells(self, columns: Sequence[int] | Ints) -> "Cells":
+        """Return the header cell above each of some columns."""
+        return Cells(self, np.full(len(columns), self.header), np.array(columns, dtype=np.int64))
+
+    def share(self, column: int, test: Callable[[str], object]) -> float:
+        """Estimate the share of a column's filled cells that pass a test."""
+        codes = self.grid.codes[self.body, column]
+        codes = codes[codes > 0]
+        sample = codes[:: max(1, len(codes) // 50)]
+        return sum(bool(test(self.grid.words[code])) for code in sample) / max(1, len(sample))
+
+    def named(self, header: str, option: str) -> int:
+        """Return the column that an option names."""
+        for spell in (clean, header_key):
+            found = [c for c in self.columns if spell(self.label(c)) == spell(header) != ""]
+            found = found or [c for c in self.columns if self.headers[c] == header != ""]
+            if len(found) > 1:
+                message = f"{len(found)} columns are called '{header}'."
+                raise refusal(self.name, message, "Rename all but one.", self.header + 1)
+            if found:
+                return found[0]
+        close = difflib.get_close_matches(header, self.headers, n=1)
+        remedy = f"Did you mean '{close[0]}'?" if close else self._choices()
+        message = f"There is no column '{header}', which {flag(option)} asks for."
+        raise refusal(self.name, message, remedy, self.header + 1)
+
+    def chosen(self, kind: Kind) -> int | None:
+        """Return the column that the options name for a kind, if they do."""
+        header = getattr(self.options, kind.option) if kind.option else None
+        return self.named(header, kind.option) if kind.option and header else None
+
+    def matches(self, kind: Kind, taken: Collection[int | None] = ()) -> list[int]:
+        """Return the columns whose headers fit a kind best."""
+        ranks = {c: kind.rank(self.headers[c]) for c in self.columns if c not in taken}
+        best = min((rank for rank in ranks.values() if rank is not None), default=-1)
+        return [column for column, rank in ranks.items() if rank == best]
+
+    def find(self, kind: Kind, taken: Collection[int | None] = ()) -> int | None:
+        """Return the column of a kind: the one named by its option, else by its header."""
+        chosen = self.chosen(kind)
+        return self.only(kind, self.matches(kind, taken)) if chosen is None else chosen
+
+    def only(self, kind: Kind, columns: Sequence[int]) -> int | None:
+        """Return the single candidate for a kind, refusing to guess among several."""
+        if len(columns) > 1:
+            message = f"Any of the columns {self.labels(columns)} could hold {kind.noun}."
+            remedy = f"Choose with {flag(kind.option)}." if kind.option else "Rename all but one."
+            raise refusal(self.name, message, remedy, self.header + 1)
+        return columns[0] if columns else None
+
+    def lacks(self, kind: Kind, alternative: str = "") -> InputProblems:
+        """Return the error for a kind of column that is needed and absent."""
+        remedy = f"Head it '{kind.headers.split()[0]}'"
+        remedy += f" or name it with {flag(kind.option)}." if kind.option else "."
+        remedy = " ".join(filter(None, (remedy, alternative, self._choices())))
+        return refusal(self.name, f"No column holds {kind.noun}.", remedy, self.header + 1)
+
+    def _choices(self) -> str:
+        return f"The columns are {self.labels(self.columns)}."
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Some cells of a table, by their positions in its grid."""
+
+    table: Table
+    rows: Ints
+    columns: Ints
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, which: Any) -> "Cells":
+        return Cells(self.table, self.rows[which], self.columns[which])
+
+    @cached_property
+    def codes(self) -> NDArray[np.int32]:
+        """The position of each cell's text among the words of the grid."""
+        return self.table.grid.codes[self.rows, self.columns]
+
+    @property
+    def blank(self) -> Flags:
+        """Which cells are empty."""
+        return self.codes == 0
+
+    def text(self, index: int) -> str:
+        """Return the text of one cell."""
+        return self.table.grid.words[self.codes[index]]
+
+    def texts(self) -> list[str]:
+        """Return the text of every cell."""
+        return [self.table.grid.words[code] for code in self.codes]
+
+    def distinct(self) -> tuple[list[str], Flags, Ints]:
+        """Return the different texts, which of them are typed numbers, and each cell's text."""
+        grid = self.table.grid
+        used = np.bincount(self.codes, minlength=len(grid.words)) > 0
+        words = [grid.words[code] for code in np.flatnonzero(used).tolist()]
+        return words, grid.typed[used], (np.cumsum(used) - 1)[self.codes]
+
+    def map(self, function: Callable[[str], Any], dtype: type) -> NDArray[Any]:
+        """Apply a function to every cell, calling it once for each different text."""
+        words, _, inverse = self.distinct()
+        return np.array([function(word) for word in words], dtype=dtype)[inverse]
+
+    def problem(self, index: int, message: str, remedy: str) -> Problem:
+        """Return a problem at one cell. ``{}`` in the message stands for its text."""
+        column = self.table.label(int(self.columns[index]))
+        message = message.replace("{}", f"'{shortened(self.text(index))}'", 1)
+        return Problem(self.table.name, int(self.rows[index]) + 1, column, message, remedy)
+
+    def complain(self, faulty: Flags, message: str, remedy: str | Callable[[str], str]) -> None:
+        """Record a problem at each faulty cell, once even if it is selected many times."""
+        indices = np.flatnonzero(faulty)
+        places = self.rows[indices] * len(self.table.headers) + self.columns[indices]
+        self.table.findings.add_each(
+            indices[np.unique(places, return_index=True)[1]],
+            lambda index: self.problem(
+                index, message, remedy if isinstance(remedy, str) else remedy(self.text(index))
+            ),
+        )
+
+
+def repeats(*keys: NDArray[Any]) -> tuple[Ints, Ints]:
+    """Return the positions at which all keys repeat earlier values, and those earlier positions."""
+    order = np.lexsort(keys)
+    same = np.logical_and.reduce([key[order][1:] == key[order][:-1] for key in keys])
+    later, earlier = order[1:][same], order[:-1][same]
+    return np.sort(later), earlier[np.argsort(later)]

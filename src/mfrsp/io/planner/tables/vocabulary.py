@@ -1,0 +1,197 @@
+"""The headers under which each kind of column usually goes."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+from mfrsp.io.planner import spans
+
+
+@lru_cache(maxsize=10_000)
+def header_words(header: str) -> tuple[str, ...]:
+    """Split ``SiteName``, ``site_name`` or ``Site name:`` into its lower-case words."""
+    letters = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", header[:200]))
+    return tuple(re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", letters).casefold()))
+
+
+def header_key(header: str) -> str:
+    """Return a header without its case, spacing and punctuation."""
+    return "".join(header_words(header))
+
+
+def header_unit(header: str, units: dict[str, float]) -> str | None:
+    """Return the one of `units` that a header such as ``Distance (km)`` names."""
+    words = header_words(re.sub("['\u2019]s", "", header))
+    return next((unit for word in words if (unit := spans.UNITS.get(word)) in units), None)
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of column.
+
+    Attributes
+    ----------
+    noun
+        What it holds, for messages.
+    option
+        The option that names it.
+    headers
+        Whole headers without spaces. A bar separates better ones from worse.
+    hints
+        Words that give it away inside a longer header.
+    """
+
+    noun: str
+    option: str | None
+    headers: str
+    hints: str = ""
+
+    def rank(self, header: str) -> int | None:
+        """Return how well a header fits, 0 being best, or None if it does not."""
+        keys = {header_key(header), header_key(re.sub(r"[(\[].*?[)\]]", "", header[:200]))}
+        tiers = self.headers.split("|")
+        for rank, tier in enumerate(tiers):
+            if keys.intersection(tier.split()):
+                return rank
+        return len(tiers) if set(header_words(header)).intersection(self.hints.split()) else None
+
+    def names(self, header: str) -> bool:
+        """Say whether a header is one of the whole ones."""
+        rank = self.rank(header)
+        return rank is not None and rank <= self.headers.count("|")
+
+
+_PLACES = (
+    "name sitename locationname placename stopname nom nombre nome naam"
+    " | site location place standort sitio lieu ort | stop clinic pantry facility venue customer"
+    " | countyname county town city village municipality area zone district region neighborhood"
+    " neighbourhood community | siteid locationid stopid sitecode id code label node point"
+    " | zip zipcode postcode postalcode zcta plz fips geoid tract"
+)
+NAME = Kind("the names", "name_column", _PLACES, "name site location")
+SITE = Kind("the site names", "site_column", _PLACES, "name site location")
+LATITUDE = Kind(
+    "latitudes",
+    "latitude_column",
+    "lat latitude latitud breite breitengrad intptlat",
+    "lat latitude",
+)
+LONGITUDE = Kind(
+    "longitudes",
+    "longitude_column",
+    "lon long lng longitude longitud lange langengrad intptlong",
+    "lon lng long longitude",
+)
+POSITION = Kind(
+    "coordinates",
+    None,
+    "latlon latlong latlng latitudelongitude lonlat longlat lnglat longitudelatitude"
+    " | coordinates coords gps geolocation position geometry wkt thegeom",
+)
+X = Kind("x", "x_column", "x xcoord xcoordinate easting", "x easting")
+Y = Kind("y", "y_column", "y ycoord ycoordinate northing", "y northing")
+ROLE = Kind("roles", "role_column", "role | type kind use sitetype")
+STOP = Kind(
+    "candidate stops",
+    "stop_column",
+    "candidate iscandidate candidatestop candidatesite isstop canstop canpark | stop issite",
+)
+DEMAND_POINT = Kind(
+    "demand points",
+    "demand_point_column",
+    "demandpoint isdemandpoint isdemand hasdemand iscustomer | customer demand",
+)
+
+DATE = Kind(
+    "dates",
+    "date_column",
+    "date datetime timestamp datum fecha data | servicedate visitdate",
+    "date datetime timestamp",
+)
+TIME = Kind("times of day", "time_column", "time timeofday starttime hour uhrzeit heure hora")
+CYCLE = Kind(
+    "cycles", "cycle_column", "cycle sample scenario | week weeknumber weekno wk | month | year"
+)
+PERIOD = Kind(
+    "periods",
+    "period_column",
+    "period | shift slot timeslot session | weekday dayofweek dow day | hour time",
+)
+COUNT = Kind(
+    "the demand",
+    "count_columns",
+    "count counts demand visits visitors clients patients people persons households customers"
+    " doses cases requests orders served attendance quantity qty volume anzahl nachfrage cantidad"
+    " demanda demande | total value amount number n",
+    "count demand visits visitors clients patients people households doses served",
+)
+MEAN = Kind(
+    "the mean",
+    "mean_column",
+    "mean average avg mu expected meandemand averagedemand mittelwert moyenne media",
+    "mean average avg expected",
+)
+SD = Kind(
+    "the standard deviation",
+    "sd_column",
+    "sd std stdev stddev standarddeviation sigma standardabweichung",
+    "sd std stdev stddev standard",
+)
+MAD = Kind(
+    "the mean absolute deviation",
+    "mad_column",
+    "mad meanabsolutedeviation meanabsdev avedev meandeviation averagedeviation",
+    "mad absolute",
+)
+LOWER = Kind(
+    "the least demand",
+    "lower_column",
+    "lower min minimum low lo least lowerbound",
+    "lower min minimum lowest",
+)
+UPPER = Kind(
+    "the greatest demand",
+    "upper_column",
+    "upper max maximum high hi most upperbound",
+    "upper max maximum highest peak",
+)
+
+ORIGIN = Kind("origins", None, "from origin source start von | customer demandpoint", "from origin")
+DESTINATION = Kind(
+    "destinations", None, "to destination dest target end nach | site stop", "to destination"
+)
+DISTANCE = Kind(
+    "distances", None, "distance dist length", "distance dist km kilometres kilometers mi miles"
+)
+DURATION = Kind(
+    "travel times",
+    None,
+    "time traveltime duration drivetime periods",
+    "time duration min mins minutes hours seconds periods",
+)
+
+VEHICLE = Kind(
+    "vehicles",
+    None,
+    "vehicle van truck bus unit team fahrzeug | route crew driver facility",
+    "vehicle van truck",
+)
+WHEN = Kind("periods", None, "period | day weekday dayofweek slot shift | time hour | date")
+
+SITE_KINDS = (NAME, LATITUDE, LONGITUDE, POSITION, X, Y, ROLE, STOP, DEMAND_POINT)
+MOMENT_KINDS = (MAD, SD, LOWER, UPPER, MEAN)
+DEMAND_KINDS = (SITE, DATE, TIME, CYCLE, PERIOD, COUNT, *MOMENT_KINDS)
+MATRIX_KINDS = (ORIGIN, DESTINATION, DISTANCE, DURATION)
+SCHEDULE_KINDS = (VEHICLE, WHEN, SITE)
+
+_KNOWN = {
+    header
+    for kind in SITE_KINDS + DEMAND_KINDS + MATRIX_KINDS + SCHEDULE_KINDS
+    for header in kind.headers.replace("|", " ").split()
+}
+
+
+def is_known_header(text: str) -> bool:
+    """Say whether a text is the usual header of any kind of column."""
+    return header_key(text) in _KNOWN
