@@ -1,0 +1,74 @@
+"""Does the history behave like draws from one distribution, as every model assumes?"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from mfrsp.problem.checks import Floats
+
+MIN_CYCLES = 6
+# A change is reported when it is both unlikely to be chance and large enough to matter.
+_SIGNIFICANCE = 0.01
+_NOTABLE = 0.1
+_SHUFFLES = 1999
+
+
+@dataclass(frozen=True)
+class Drift:
+    """A change in demand over the history.
+
+    Attributes
+    ----------
+    kind
+        "trend": the total rises or falls. "waves": it has long highs and lows. "shift": the total
+        holds, but demand moves between places or periods.
+    early, late
+        The mean total of the first and of the last `span` cycles.
+    p_value
+        The share of shuffled histories that look as orderly.
+    """
+
+    kind: Literal["trend", "waves", "shift"]
+    early: float
+    late: float
+    span: int
+    p_value: float
+
+
+def detect_drift(samples: Floats) -> Drift | None:
+    """Test cycles x periods x customers `samples` against the same cycles in random order."""
+    count = len(samples)
+    if count < MIN_CYCLES or not samples.any():
+        return None
+    cells = samples.reshape(count, -1)
+    totals = cells.sum(axis=1)
+    span = count // 3
+    early, late = float(totals[:span].mean()), float(totals[-span:].mean())
+    notable = _NOTABLE * totals.mean()
+    orders = np.tile(np.arange(count), (_SHUFFLES + 1, 1))
+    orders[1:] = np.random.default_rng(0).permuted(orders[1:], axis=1)
+
+    # Ranks, so that one odd cycle at either end is not taken for a trend.
+    ranks = np.searchsorted(np.sort(totals), totals)
+    trend = _p_value(np.abs(ranks[orders] @ (np.arange(count) - (count - 1) / 2)))
+    if trend <= _SIGNIFICANCE and abs(late - early) >= notable:
+        return Drift("trend", early, late, span, trend)
+
+    waves = _p_value(-np.abs(np.diff(totals[orders], axis=1)).sum(axis=1))
+    if waves <= _SIGNIFICANCE and totals.std() >= notable:
+        return Drift("waves", early, late, span, waves)
+
+    shares = cells / np.maximum(totals, np.finfo(float).tiny)[:, None]
+    contrast = np.zeros(count)
+    contrast[:span], contrast[-span:] = -1 / span, 1 / span
+    moved = np.abs(contrast[orders] @ shares).sum(axis=1) / 2
+    shift = _p_value(moved)
+    if shift <= _SIGNIFICANCE and moved[0] - moved[1:].mean() >= _NOTABLE / 2:
+        return Drift("shift", early, late, span, shift)
+    return None
+
+
+def _p_value(statistics: Floats) -> float:
+    """The share of orders that score as high as the real one, which comes first."""
+    return float(np.mean(statistics >= statistics[0] - 1e-12 * abs(statistics[0])))

@@ -1,0 +1,113 @@
+"""What a back-test shows, and what it cannot."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from mfrsp.backtest.intervals import CONFIDENCE, Interval, mean_interval
+from mfrsp.backtest.rolling import MODELS, Backtest
+
+
+@dataclass(frozen=True)
+class Record:
+    """How one candidate did on the tested cycles.
+
+    Attributes
+    ----------
+    cost, unmet_demand, disappointment
+        Means per cycle; disappointment is in per cent of the cost that the plan promised.
+    extra_cost
+        Its cost less that of the cheapest model, paired cycle by cycle.
+    standing
+        Against the cheapest model: "cheapest" (it is that one), "tied", "dearer" or "cheaper".
+    """
+
+    candidate: str
+    cost: Interval
+    unmet_demand: Interval
+    disappointment: Interval
+    extra_cost: Interval
+    standing: str
+    share_served: float
+    highest_cost: float
+    smallest_fleet: int
+    largest_fleet: int
+    largest_gap: float
+    solves_cut_short: int
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The candidates' records, and the model to use.
+
+    Attributes
+    ----------
+    cheapest
+        The model with the lowest mean cost.
+    tied
+        The models that the data cannot tell from it, itself among them, simplest first.
+    """
+
+    records: tuple[Record, ...]
+    cheapest: str
+    tied: tuple[str, ...]
+
+    @property
+    def recommended(self) -> str | None:
+        """The model that beat both others, if one did."""
+        return self.cheapest if len(self.tied) == 1 else None
+
+    @property
+    def model(self) -> str:
+        """The model to plan with: the simplest that did not lose."""
+        return self.tied[0]
+
+    def record(self, candidate: str) -> Record:
+        return next(record for record in self.records if record.candidate == candidate)
+
+
+def judge(backtest: Backtest) -> Verdict | None:
+    """Compare the candidates by mean cost. None if time ran out within the first round."""
+    if not backtest.folds:
+        return None
+    groups = {str(name): rows for name, rows in backtest.scores.groupby("candidate", sort=False)}
+    cheapest = min(MODELS, key=lambda model: groups[model]["total_cost"].mean())
+    records = {name: _record(name, rows, groups[cheapest]) for name, rows in groups.items()}
+    tied = tuple(model for model in MODELS if records[model].standing != "dearer")
+    return Verdict(tuple(records.values()), cheapest, tied)
+
+
+def _record(candidate: str, rows: pd.DataFrame, reference: pd.DataFrame) -> Record:
+    # The reference was picked after the scores were seen, so the risk of a false difference is
+    # shared among the three pairs of models (Bonferroni).
+    confidence = 1 - (1 - CONFIDENCE) / 3
+    extra = mean_interval(rows["total_cost"].values - reference["total_cost"].values, confidence)
+    # A difference within the loser's unproven gap may be the solver's doing, not the model's.
+    if rows is reference:
+        standing = "cheapest"
+    elif extra.low > 0 and extra.mean > _unproven(rows):
+        standing = "dearer"
+    elif extra.high < 0 and -extra.mean > _unproven(reference):
+        standing = "cheaper"
+    else:
+        standing = "tied"
+    solves, demand = rows.drop_duplicates("fold"), rows["demand"].sum()
+    return Record(
+        candidate=candidate,
+        cost=mean_interval(rows["total_cost"]),
+        unmet_demand=mean_interval(rows["unmet_demand"], floor=0.0),
+        disappointment=mean_interval(rows["disappointment"], floor=0.0),
+        extra_cost=extra,
+        standing=standing,
+        share_served=float(1 - rows["unmet_demand"].sum() / demand) if demand else 1.0,
+        highest_cost=float(rows["total_cost"].max()),
+        smallest_fleet=int(solves["fleet_size"].min()),
+        largest_fleet=int(solves["fleet_size"].max()),
+        largest_gap=float(solves["gap"].max()),
+        solves_cut_short=int((solves["status"] != "optimal").sum()),
+    )
+
+
+def _unproven(rows: pd.DataFrame) -> float:
+    """The mean distance from a candidate's objectives to their bounds, rounding error at least."""
+    return float((rows["gap"].clip(lower=1e-9) * rows["objective"].abs()).mean(skipna=False))

@@ -1,0 +1,74 @@
+"""`mfrsp evaluate`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from mfrsp.cli.failures import explaining_failures
+from mfrsp.cli.options import GroupedCommand, setting_options
+from mfrsp.planning.settings import BACKTEST, EXTRAS, FLEET, LIMITS, MODEL, SOLVER
+
+_FILES = ("evaluation.csv", "evaluation.json", "evaluation.html")
+_PATH = click.Path(path_type=Path, readable=False)
+
+
+@click.command(cls=GroupedCommand)
+@click.argument("schedule", required=False, type=_PATH)
+@click.option(
+    "--schedule",
+    "named_schedule",
+    metavar="FILE",
+    type=_PATH,
+    help="The schedule to score, instead of the argument.",
+)
+@click.option("--schedule-sheet", metavar="TEXT", help="Sheet that holds the schedule.")
+@setting_options(without=(FLEET, MODEL, LIMITS, BACKTEST, EXTRAS, SOLVER))
+@explaining_failures
+def evaluate(
+    schedule: Path | None,
+    named_schedule: Path | None,
+    schedule_sheet: str | None,
+    settings_file: Path | None,
+    out: Path,
+    quiet: bool,
+    **flags: Any,
+) -> None:
+    """Score a schedule, from mfrsp plan or your own, against every cycle of a history.
+
+    SCHEDULE has the columns vehicle, period and site. Writes evaluation.html, evaluation.csv and
+    evaluation.json.
+    """
+    from mfrsp.cli.loading import load_case
+    from mfrsp.problem import InputError
+
+    path = schedule or named_schedule
+    if path is None or (schedule and named_schedule):
+        raise InputError("Name one schedule to score, as in: mfrsp evaluate plan/schedule.csv ...")
+    table, summary, report = _FILES
+    case = load_case(settings_file, flags, [out / name for name in _FILES], [path])
+
+    from mfrsp.cli.console import Console
+    from mfrsp.cli.output import staged, write_text
+    from mfrsp.io.planner import read_schedule
+    from mfrsp.planning import records
+    from mfrsp.planning.pipeline import evaluate_plan
+    from mfrsp.report.plan import cautions, pages, terminal
+
+    warnings = list(case.data.warnings)
+    # Bounds on the fleet are for planning; a schedule is scored with the fleet that it has.
+    unbounded = case.instance.replace(min_fleet=0, max_fleet=None)
+    given = read_schedule(path, case.data, unbounded, case.settings, schedule_sheet, warnings)
+    with Console(quiet) as console:
+        console.begin(case, warnings)
+        evaluation = evaluate_plan(case, given)
+        console.finishing()
+        doubts = cautions.about_case(case)
+        record = records.evaluation_record(evaluation, warnings + doubts)
+        with staged(out) as new:
+            write_text(new / table, records.evaluation_table(evaluation).to_csv(index=False))
+            write_text(new / summary, records.to_json(record))
+            write_text(new / report, pages.evaluation_page(evaluation, warnings, path.name))
+        click.echo(f"\n{terminal.evaluation_summary(evaluation)}\n")
+        console.warn(doubts)
+        click.echo(f"Open {out / report} in a browser. Every score is in {out / table}.")

@@ -1,0 +1,43 @@
+"""Turn what goes wrong into a message and an exit code."""
+
+import sys
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import click
+
+BAD_INPUT = 2
+FAILED = 1
+INTERRUPTED = 130
+
+
+def explaining_failures(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the option ``--debug``, and no traceback without it."""
+
+    @click.option("--debug", is_flag=True, help="Show the traceback of an error.")
+    @wraps(command)
+    def guarded(debug: bool, **arguments: Any) -> None:
+        from mfrsp.problem.errors import InputError
+
+        try:
+            command(**arguments)
+        except (Exception, KeyboardInterrupt) as error:
+            if isinstance(error, InputError):
+                code, message = BAD_INPUT, f"Error: {error}"
+            elif isinstance(error, KeyboardInterrupt):
+                code, message = INTERRUPTED, "\nInterrupted before there was a result."
+            elif isinstance(error, OSError):
+                code, message = FAILED, f"Error: {error}"
+            else:
+                code = FAILED
+                message = (
+                    f"mfrsp failed with {type(error).__name__}: {error}\n"
+                    "Run it again with --debug to see where, and please report it."
+                )
+            if debug:
+                sys.excepthook(*sys.exc_info())
+            click.echo(message, err=True)
+            sys.exit(code)
+
+    return guarded

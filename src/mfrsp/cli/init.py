@@ -1,0 +1,46 @@
+"""`mfrsp init`."""
+
+import shlex
+from pathlib import Path
+
+import click
+
+from mfrsp.cli.bundled import example_folder
+from mfrsp.cli.failures import explaining_failures
+
+
+@click.command()
+@click.argument("folder", default=".", type=click.Path(path_type=Path, file_okay=False))
+@click.option("--force", is_flag=True, help="Replace files that have the example's names.")
+@explaining_failures
+def init(folder: Path, force: bool) -> None:
+    """Copy a working example into FOLDER (by default, this one).
+
+    It is twenty places in Lehigh County, Pennsylvania, with a synthetic history of visits.
+    """
+    from mfrsp.cli.output import staged
+    from mfrsp.io.planner.problems import InputProblems, Problem
+
+    files = {path.name: path.read_bytes() for path in sorted(example_folder().iterdir())}
+    problems = []
+    for name, content in files.items():
+        path = folder / name
+        if path.is_dir():
+            problems.append(
+                Problem(str(path), None, None, "This is a folder.", "Name another one.")
+            )
+        elif path.exists() and not force and path.read_bytes() != content:
+            remedy = "Name another folder, or add --force to replace it."
+            problems.append(Problem(str(path), None, None, "This file already exists.", remedy))
+    if problems:
+        raise InputProblems(problems)
+    with staged(folder) as new:
+        for name, content in files.items():
+            (new / name).write_bytes(content)
+
+    click.echo(f"Copied {', '.join(files)} to {folder.resolve()}.")
+    click.echo("The places are real; the demand is synthetic. Next:\n")
+    if folder.resolve() != Path.cwd():
+        click.echo(f"    cd {shlex.quote(str(folder))}")
+    click.echo("    mfrsp plan --settings settings.yaml    # one plan and its report")
+    click.echo("    mfrsp run                              # a sweep, as set in config.yaml")

@@ -1,0 +1,101 @@
+"""Command-line options made from the fields of `PlanSettings`, so that the two cannot differ."""
+
+from collections.abc import Callable, Collection
+from datetime import date
+from itertools import groupby
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+import click
+
+from mfrsp.io.planner.options import FILES
+from mfrsp.planning import settings
+from mfrsp.planning.settings import PlanSettings, group_of
+
+_GENERAL = "General"
+# What a newcomer must give comes first in the help; the other groups keep their order.
+_FIRST = (_GENERAL, FILES, settings.COSTS, settings.FLEET, settings.MODEL, settings.LIMITS)
+_METAVARS = {Path: "FILE", date: "DATE", float: "NUMBER", int: "N"}
+
+
+class GroupedCommand(click.Command):
+    """Lists its options under headings."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        def heading(option: click.Parameter) -> str:
+            return group_of(option.name) if option.name in PlanSettings.model_fields else _GENERAL
+
+        order = list(dict.fromkeys([*_FIRST, *map(group_of, PlanSettings.model_fields)]))
+        options = sorted(self.get_params(ctx), key=lambda option: order.index(heading(option)))
+        for title, members in groupby(options, heading):
+            with formatter.section(title):
+                formatter.write_dl([row for m in members if (row := m.get_help_record(ctx))])
+
+
+def flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def setting_options(
+    without: Collection[str] = (), aliases: dict[str, str] | None = None
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Add ``--settings``, ``--out``, ``--quiet``, and an option for each setting.
+
+    Parameters
+    ----------
+    without
+        Names of settings, or of their groups, that the command has no use for.
+    aliases
+        A second flag for some settings.
+    """
+    general = [
+        click.option(
+            "--settings",
+            "--config",
+            "settings_file",
+            metavar="FILE",
+            type=click.Path(path_type=Path, readable=False),
+            help="YAML file with any of the options below. The command line overrides it.",
+        ),
+        click.option(
+            "--out",
+            metavar="FOLDER",
+            type=click.Path(path_type=Path, readable=False),
+            default="plan",
+            help="Folder to write to. Default: plan.",
+        ),
+        click.option("--quiet", is_flag=True, help="Show no progress."),
+    ]
+    names = [name for name in PlanSettings.model_fields if not {name, group_of(name)} & {*without}]
+    specific = [_option(name, (aliases or {}).get(name)) for name in names]
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        for option in reversed([*general, *specific]):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def _option(name: str, alias: str | None) -> Callable[..., Any]:
+    """Values stay text: pydantic checks them, and so all faults come in one list."""
+    field = PlanSettings.model_fields[name]
+    kinds, text = (field.annotation, *get_args(field.annotation)), field.description
+    if field.annotation is bool:
+        text = f"{text} Default: on." if field.default else text
+        return click.option(f"{flag(name)}/{flag(f'no_{name}')}", name, default=None, help=text)
+
+    if field.is_required():
+        text = f"{text} Required."
+    elif field.default not in (None, ()):
+        default = f"{field.default:g}" if isinstance(field.default, float) else field.default
+        text = f"{text} Default: {default}."
+    words = [word for kind in kinds if get_origin(kind) is Literal for word in get_args(kind)]
+    metavar = "|".join([*(_METAVARS[kind] for kind in _METAVARS if kind in kinds), *words])
+    return click.option(
+        *filter(None, (flag(name), alias)),
+        name,
+        metavar=metavar or "TEXT",
+        multiple=get_origin(field.annotation) is tuple,
+        help=text,
+    )

@@ -1,0 +1,53 @@
+"""`mfrsp plan`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from mfrsp.cli.failures import explaining_failures
+from mfrsp.cli.options import GroupedCommand, setting_options
+
+_FILES = ("schedule.csv", "stops.geojson", "summary.json", "report.html")
+
+
+@click.command(cls=GroupedCommand)
+@setting_options()
+@explaining_failures
+def plan(settings_file: Path | None, out: Path, quiet: bool, **flags: Any) -> None:
+    """Decide how many vehicles to run and where each stands in each period.
+
+    Writes report.html, schedule.csv, stops.geojson and summary.json. Ctrl-C stops the search and
+    writes the best plan so far.
+
+    \b
+    mfrsp plan --sites sites.csv --demand demand.csv --cycle week \\
+        --capacity 60 --fixed-cost 2500 --assignment-cost 0.8 --shortage-cost 20
+    """
+    from mfrsp.cli.loading import load_case
+
+    schedule, stops, summary, report = _FILES
+    case = load_case(settings_file, flags, [out / name for name in _FILES])
+
+    from mfrsp.cli.console import Console
+    from mfrsp.cli.output import staged, write_text
+    from mfrsp.io.planner import write_schedule
+    from mfrsp.planning import records
+    from mfrsp.planning.pipeline import make_plan
+    from mfrsp.report.plan import cautions, pages, terminal
+
+    warnings = case.data.warnings
+    with Console(quiet) as console:
+        console.begin(case, warnings)
+        result = make_plan(case, console)
+        doubts, best = cautions.about_plan(result), result.solution.plan
+        with staged(out) as new:
+            write_schedule(new / schedule, best, case.data)
+            write_text(new / stops, records.to_json(records.stops_record(case, best)))
+            write_text(
+                new / summary, records.to_json(records.plan_record(result, warnings + doubts))
+            )
+            write_text(new / report, pages.plan_page(result, warnings))
+        click.echo(f"\n{terminal.plan_summary(result)}\n")
+        console.warn(doubts)
+        click.echo(f"Open {out / report} in a browser. The timetable is in {out / schedule}.")

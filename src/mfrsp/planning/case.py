@@ -1,0 +1,91 @@
+"""A planner's data and settings, as a problem to solve."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mfrsp.backtest import Backtest, Budget, Drift, detect_drift, run_backtest
+from mfrsp.backtest.budget import Counter
+from mfrsp.io.planner.data import PlannerData
+from mfrsp.planning.settings import PlanSettings
+from mfrsp.problem import Demand, InputError, Instance
+from mfrsp.problem.checks import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """What was read, and the settings to plan it with."""
+
+    data: PlannerData
+    settings: PlanSettings
+
+    @cached_property
+    def instance(self) -> Instance:
+        return self.data.instance(**self.settings.costs, **self.settings.fleet_bounds)
+
+    @property
+    def num_cycles(self) -> int:
+        """Whole cycles of history; 0 when the files give only moments."""
+        return len(self.data.cycle_labels)
+
+    @property
+    def used(self) -> slice:
+        """The cycles that the plan is made on."""
+        return slice(-(self.settings.window or self.num_cycles), None)
+
+    @property
+    def cycle_labels(self) -> tuple[str, ...]:
+        """The labels of the cycles that the plan is made on."""
+        return self.data.cycle_labels[self.used]
+
+    @cached_property
+    def demand(self) -> Demand:
+        return self.data.demand(self.settings.margin, self.used if self.num_cycles else None)
+
+    @cached_property
+    def drift(self) -> Drift | None:
+        return None if self.data.samples is None else detect_drift(self.data.samples)
+
+    @property
+    def cycle_noun(self) -> str:
+        """What a reader would call one cycle: week, day, or else cycle."""
+        labels = self.data.period_labels
+        if self.settings.cycle in ("day", "week"):
+            return self.settings.cycle
+        if self.settings.cycle is None and len(labels) > 1:
+            if all(label.endswith("day") for label in labels):
+                return "week"
+            if all(label[:2].isdigit() and label[2:3] == ":" for label in labels):
+                return "day"
+        return "cycle"
+
+    @property
+    def reach(self) -> float:
+        """The distance beyond which serving demand costs more than leaving it unserved."""
+        price = self.settings.assignment_cost
+        return self.settings.shortage_cost / price if price else np.inf
+
+    def require_history(self, purpose: str, alternative: str = "") -> Floats:
+        """Every cycle's demand, or an error which says that `purpose` needs it."""
+        if self.data.samples is None:
+            raise InputError(
+                f"{purpose} needs a history of demand, and the files give only its mean and "
+                f"spread. Give dated counts with --demand{alternative}."
+            )
+        return self.data.samples
+
+    def backtest(self, budget: Budget, counter: Counter | None = None) -> Backtest:
+        """Back-test on the whole history."""
+        settings = self.settings
+        return run_backtest(
+            self.instance,
+            self.require_history("A back-test"),
+            lambda cycles: self.data.demand(settings.margin, cycles),
+            radius=None if settings.radius == "auto" else settings.radius,
+            gap=settings.backtest_gap,
+            budget=budget,
+            counter=counter,
+            **settings.pick("folds", "window", "seed"),
+            **settings.shared_options,
+        )

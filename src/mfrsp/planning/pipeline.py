@@ -1,0 +1,257 @@
+"""The steps of `mfrsp plan`, under one time limit."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from time import monotonic
+from typing import Any, Literal
+
+import mfrsp
+from mfrsp.backtest import MIN_CYCLES, Budget, judge
+from mfrsp.backtest.radius import cross_validate_radius
+from mfrsp.planning import fleet_curve
+from mfrsp.planning.case import Case
+from mfrsp.planning.fleet_curve import FleetPoint
+from mfrsp.planning.outcome import Outcome, equally_likely, thinned
+from mfrsp.planning.results import Comparison, Evaluation, PlanResult, Skipped
+from mfrsp.planning.settings import SOLVER, names_in
+from mfrsp.problem import Distribution, InputError, Plan, Progress, Solution
+
+# The most that each step may take, as shares of the time limit. The plan gets what the steps
+# before it leave, less a reserve for the checks after it.
+_CHOOSING_MODEL = 0.4
+_CHOOSING_RADIUS = 0.2
+_FLEET_CURVE = 0.08
+_CHECKING_MODEL = 0.17
+_RESERVE = 0.15
+
+_RADIUS_SPLITS = 5
+# Seconds for a first plan when Ctrl-C comes, or time runs out, before there is one.
+_HURRIED_SOLVE = 1.0
+
+
+class Observer:
+    """Hears how a run is going. This one ignores it."""
+
+    def step(self, title: str) -> None:
+        """A step begins."""
+
+    def count(self, done: int, total: int) -> None:
+        """One of the step's solves is done."""
+
+    def progress(self, state: Progress) -> None:
+        """The main solve has a new bound or plan."""
+
+    def finishing(self) -> None:
+        """The solving is over."""
+
+
+def make_plan(case: Case, observer: Observer | None = None) -> PlanResult:
+    """Choose a model unless one is named, solve it, and check the plan.
+
+    Ctrl-C ends the step that is running and skips the later checks; a plan is still returned.
+    """
+    _check_model(case)
+    return _Run(case, observer or Observer()).result()
+
+
+def compare_models(case: Case, budget: Budget, observer: Observer) -> Comparison | None:
+    """Back-test the models. None if the budget ended before each had made a plan."""
+    observer.step("Back-testing the models")
+    backtest = case.backtest(budget, observer.count)
+    verdict = judge(backtest)
+    return None if verdict is None else Comparison(backtest, verdict)
+
+
+def evaluate_plan(case: Case, plan: Plan) -> Evaluation:
+    """Score a plan on every cycle of the history."""
+    history = equally_likely(case.require_history("Scoring a schedule"))
+    return Evaluation(case, plan, Outcome.of(case.instance, plan, history), case.data.cycle_labels)
+
+
+def _check_model(case: Case) -> None:
+    settings = case.settings
+    if settings.model in ("sp", "wasserstein"):
+        case.require_history(f"--model {settings.model}", ", or use --model mad")
+    if settings.model == "wasserstein" and settings.radius == "auto" and case.num_cycles < 2:
+        raise InputError(
+            "--radius auto needs 2 or more whole cycles of history, and the files hold 1. "
+            "Give a longer history, or a number for --radius."
+        )
+
+
+class _Run:
+    def __init__(self, case: Case, observer: Observer) -> None:
+        self.case, self.settings, self.observer = case, case.settings, observer
+        self.began = monotonic()
+        self.budget = Budget(self.settings.time_limit)
+        self.interrupted = False
+
+    def result(self) -> PlanResult:
+        case, named = self.case, self.settings.model != "auto"
+        comparison = None if named else self.compare(_CHOOSING_MODEL)
+        model, chosen_by = self.choose_model(comparison)
+        radius = self.choose_radius(comparison) if model == "wasserstein" else None
+        options = self.settings.shared_options | {"model": model, "radius": radius}
+
+        first = self.solve(options, more_to_do=named and self.why_no_backtest() is None)
+        others = self.other_fleets(first, options)
+        solution = self.best_of(first, others)
+        comparison = comparison or self.compare(_CHECKING_MODEL)
+
+        self.observer.finishing()
+        instance, plan, samples = case.instance, solution.plan, case.demand.samples
+        worst = None
+        if model != "sp":
+            worst = Outcome.of(instance, plan, thinned(solution.worst_case().mean))
+        usual = worst if samples is None else Outcome.of(instance, plan, equally_likely(samples))
+        assert usual is not None
+        by_size = {other.plan.fleet_size: other for other in [*others, first, solution]}
+        points = [self.point(by_size[size], usual.distribution) for size in sorted(by_size)]
+        return PlanResult(
+            case=case,
+            solution=solution,
+            breakdown=solution.breakdown(),
+            chosen_by=chosen_by,
+            evaluation=Evaluation(case, plan, usual, case.cycle_labels),
+            worst_case=worst,
+            peak=Outcome.of(instance, plan, equally_likely(case.demand.upper[None])),
+            fleet_curve=tuple(points) if len(points) > 1 else (),
+            comparison=comparison,
+            interrupted=self.interrupted,
+            seconds=monotonic() - self.began,
+        )
+
+    @contextmanager
+    def interruptible(self) -> Iterator[None]:
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.interrupted = True
+
+    def allow(self, share: float) -> Budget:
+        return self.budget.at_most(share * self.settings.time_limit)
+
+    def why_no_backtest(self) -> Skipped | None:
+        if not self.case.num_cycles:
+            return "no_history"
+        if self.case.num_cycles < MIN_CYCLES:
+            return "short_history"
+        if not self.settings.backtest:
+            return "switched_off"
+        if self.interrupted:
+            return "interrupted"
+        return "time_limit" if self.budget.spent else None
+
+    def compare(self, share: float) -> Comparison | Skipped:
+        if reason := self.why_no_backtest():
+            return reason
+        with self.interruptible():
+            return compare_models(self.case, self.allow(share), self.observer) or "time_limit"
+        return "interrupted"
+
+    def choose_model(
+        self, comparison: Comparison | Skipped | None
+    ) -> tuple[str, Literal["user", "backtest", "default"]]:
+        if self.settings.model != "auto":
+            return self.settings.model, "user"
+        if isinstance(comparison, Comparison):
+            return comparison.verdict.model, "backtest"
+        # A handful of cycles is too few to stand for the future as they are.
+        return ("sp" if self.case.num_cycles >= MIN_CYCLES else "mad"), "default"
+
+    def choose_radius(self, comparison: Comparison | Skipped | None) -> float:
+        if self.settings.radius != "auto":
+            return self.settings.radius
+        if isinstance(comparison, Comparison):
+            # The model won with this radius; with another it would be an untested plan.
+            return comparison.backtest.radius
+        self.observer.step("Choosing the radius")
+        with self.interruptible():
+            return cross_validate_radius(
+                self.case.instance,
+                self.case.demand,
+                self.allow(_CHOOSING_RADIUS),
+                _RADIUS_SPLITS,
+                seed=self.settings.seed,
+                gap=self.settings.backtest_gap,
+                **self.settings.shared_options,
+            )
+        return 0.0
+
+    def solve(self, options: dict[str, Any], more_to_do: bool) -> Solution:
+        settings = self.settings
+        reserve = _RESERVE if more_to_do else _FLEET_CURVE * settings.fleet_curve
+        hurried = min(_HURRIED_SOLVE, settings.time_limit)
+        limit = max(self.budget.remaining - reserve * settings.time_limit, hurried)
+        solution = None
+        if not self.interrupted:
+            self.observer.step(f"Planning with model {options['model']}")
+            with self.interruptible():
+                solution = mfrsp.solve(
+                    self.case.instance,
+                    self.case.demand,
+                    time_limit=limit,
+                    progress=self.observer.progress,
+                    **settings.pick(*names_in(SOLVER)),
+                    **options,
+                )
+        if solution is None:
+            self.observer.step("Interrupted: making a quick plan (Ctrl-C again to give up)")
+            solution = mfrsp.solve(
+                self.case.instance,
+                self.case.demand,
+                gap=settings.gap,
+                time_limit=hurried,
+                **options,
+            )
+            if solution.status == "time_limit":
+                solution = replace(solution, status="interrupted")
+        self.interrupted |= solution.status == "interrupted"
+        return solution
+
+    def other_fleets(self, solution: Solution, options: dict[str, Any]) -> list[Solution]:
+        found: list[Solution] = []
+        if self.settings.fleet_curve and not self.interrupted and not self.budget.spent:
+            self.observer.step("Trying other fleet sizes")
+            with self.interruptible():
+                for other in fleet_curve.solve_other_fleets(
+                    self.case.instance,
+                    self.case.demand,
+                    solution.plan,
+                    self.allow(_FLEET_CURVE),
+                    self.observer.count,
+                    gap=max(self.settings.gap, fleet_curve.GAP),
+                    **options,
+                ):
+                    found.append(other)
+        return found
+
+    def best_of(self, solution: Solution, others: list[Solution]) -> Solution:
+        """Take another fleet's plan if it beats the solve's, whose bound holds for all fleets."""
+        allowed = [other for other in others if self.allows(other.plan.fleet_size)]
+        best = min([solution, *allowed], key=lambda candidate: candidate.objective)
+        if best is solution:
+            return solution
+        better = replace(solution, plan=best.plan, objective=best.objective)
+        better = replace(better, bound=min(better.bound, better.objective))
+        return replace(better, status="optimal") if better.gap <= self.settings.gap else better
+
+    def allows(self, size: int) -> bool:
+        instance = self.case.instance
+        return instance.min_fleet <= size and (
+            instance.max_fleet is None or size <= instance.max_fleet
+        )
+
+    def point(self, solution: Solution, distribution: Distribution) -> FleetPoint:
+        outcome = Outcome.of(self.case.instance, solution.plan, distribution)
+        return FleetPoint(
+            fleet_size=solution.plan.fleet_size,
+            objective=solution.objective,
+            bound=solution.bound,
+            gap=solution.gap,
+            status=solution.status,
+            share_served=outcome.share_served,
+            unmet_demand=outcome.mean("unmet_demand"),
+            allowed=self.allows(solution.plan.fleet_size),
+        )

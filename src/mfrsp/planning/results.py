@@ -1,0 +1,76 @@
+"""What each command finds."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import mfrsp
+from mfrsp.backtest import Backtest, Verdict
+from mfrsp.backtest.intervals import Interval, mean_interval
+from mfrsp.planning.case import Case
+from mfrsp.planning.fleet_curve import FleetPoint
+from mfrsp.planning.outcome import Outcome
+from mfrsp.problem import CostBreakdown, Plan, Solution
+from mfrsp.problem.checks import Floats
+
+#: Why there is no back-test.
+Skipped = Literal["no_history", "short_history", "switched_off", "time_limit", "interrupted"]
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """A back-test and its verdict."""
+
+    backtest: Backtest
+    verdict: Verdict
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """A plan, and how it fares on the history or, without one, in the worst case."""
+
+    case: Case
+    plan: Plan
+    outcome: Outcome
+    cycle_labels: tuple[str, ...]
+
+    @cached_property
+    def shortage(self) -> Floats:
+        """Periods x customers: the mean unmet demand."""
+        return mfrsp.expected_shortage(self.case.instance, self.plan, *self.outcome.distribution)
+
+    @property
+    def cost_interval(self) -> Interval:
+        """The mean cost of the past cycles, with its interval."""
+        return mean_interval(self.outcome.table["total_cost"])
+
+
+@dataclass(frozen=True, eq=False)
+class PlanResult:
+    """A plan and the evidence for it.
+
+    Attributes
+    ----------
+    chosen_by
+        Who chose the model: the "user", the "backtest", or the "default" for these data.
+    worst_case
+        The plan under the distribution that is worst for the mean; None for `sp`.
+    peak
+        The plan when every place is at the top of its range in every period.
+    comparison
+        The back-test, or why there is none.
+    interrupted
+        Whether Ctrl-C cut the solve or a check short.
+    """
+
+    case: Case
+    solution: Solution
+    breakdown: CostBreakdown
+    chosen_by: Literal["user", "backtest", "default"]
+    evaluation: Evaluation
+    worst_case: Outcome | None
+    peak: Outcome
+    fleet_curve: tuple[FleetPoint, ...]
+    comparison: Comparison | Skipped
+    interrupted: bool
+    seconds: float

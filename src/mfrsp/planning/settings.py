@@ -1,0 +1,178 @@
+"""Every setting of `mfrsp plan`, `compare` and `evaluate`. Light to import, for `--help`."""
+
+import math
+from typing import Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from mfrsp.io.planner.options import ReadOptions
+
+COSTS = "Vehicles and costs"
+FLEET = "Fleet size"
+MODEL = "Model and risk"
+LIMITS = "Time"
+BACKTEST = "Back-test"
+EXTRAS = "Extra checks"
+SOLVER = "Solver"
+
+
+def _setting(group: str, description: str, default: Any = ..., **bounds: Any) -> Any:
+    return Field(default, description=description, json_schema_extra={"group": group}, **bounds)
+
+
+class PlanSettings(ReadOptions):
+    """Which files to read, what things cost, and how to plan.
+
+    A field's name is its key in a settings file and in ``summary.json`` and, with dashes, its flag.
+    """
+
+    capacity: float = _setting(COSTS, "Demand that one vehicle can serve in one period.", gt=0)
+    fixed_cost: float = _setting(COSTS, "Cost of running one vehicle for one whole cycle.", ge=0)
+    assignment_cost: float = _setting(
+        COSTS, "Cost of one unit of demand travelling one unit of distance to a stop.", ge=0
+    )
+    shortage_cost: float = _setting(COSTS, "Cost of one unit of demand left unserved.", ge=0)
+    stay_reward: float = _setting(
+        COSTS, "Credit for each period that a vehicle spends at a stop, not on the road.", 0.0, ge=0
+    )
+
+    fleet: int | None = _setting(FLEET, "Use exactly this many vehicles.", None, ge=0)
+    min_fleet: int | None = _setting(FLEET, "Use at least this many vehicles.", None, ge=0)
+    max_fleet: int | None = _setting(FLEET, "Use at most this many vehicles.", None, ge=0)
+
+    model: Literal["auto", "sp", "mad", "wasserstein"] = _setting(
+        MODEL,
+        "sp plans for the past cycles as they were; mad for the worst demand with their mean, "
+        "spread and range; wasserstein for the worst demand near them; auto lets the back-test "
+        "choose.",
+        "auto",
+    )
+    radius: float | Literal["auto"] = _setting(
+        MODEL,
+        "For wasserstein: how much demand may be added to a cycle, on average. "
+        "auto chooses it by cross-validation.",
+        "auto",
+    )
+    margin: float = _setting(
+        MODEL,
+        "Widen the range of demand for mad and wasserstein: 0.2 puts its top 20% higher and its "
+        "bottom 20% lower.",
+        0.0,
+        ge=0,
+    )
+    window: int | None = _setting(
+        MODEL, "Plan on only this many latest cycles, for demand that drifts.", None, ge=2
+    )
+    mean_weight: float = _setting(
+        MODEL,
+        "Weight of the average cycle's cost, from 0 to 1. The rest goes to the costliest cycles.",
+        1.0,
+        ge=0,
+        le=1,
+    )
+    cvar_level: float = _setting(
+        MODEL, "Which cycles count as costliest: 0.95 means the top 5%.", 0.95, ge=0, lt=1
+    )
+    formulation: Literal["exact", "published"] = _setting(
+        MODEL, "published is the paper's linearisation, which overstates the worst case.", "exact"
+    )
+
+    time_limit: float = _setting(
+        LIMITS, "Seconds for all solving together: the plan and its checks.", 120.0, gt=0
+    )
+    threads: int = _setting(LIMITS, "Processor threads to use.", 1, ge=1)
+
+    folds: int = _setting(BACKTEST, "How many times the back-test plans afresh.", 4, ge=1)
+    backtest_gap: float = _setting(
+        BACKTEST,
+        "Gap at which each solve of the back-test and of --radius auto stops.",
+        0.005,
+        ge=0,
+    )
+    seed: int = _setting(BACKTEST, "Seed of the random splits of --radius auto.", 0, ge=0)
+
+    backtest: bool = _setting(EXTRAS, "Back-test the models, when the history allows.", True)
+    fleet_curve: bool = _setting(EXTRAS, "Also plan for smaller and larger fleets.", True)
+
+    gap: float = _setting(
+        SOLVER, "Stop once no plan can be cheaper by more than this share of the cost.", 1e-4, ge=0
+    )
+    method: Literal["auto", "extensive", "decomposition"] = _setting(
+        SOLVER,
+        "auto is the fast one; extensive is one Pyomo model; decomposition is the paper's "
+        "algorithm. The checks always use auto.",
+        "auto",
+    )
+    solver: str = _setting(SOLVER, "Pyomo solver, for the other two methods.", "appsi_highs")
+    multi_cut: bool = _setting(SOLVER, "Decomposition: add one cut for each period.", True)
+    lower_bound_rows: bool = _setting(SOLVER, "Decomposition: add lower-bound rows.", True)
+    order_vehicles: bool = _setting(SOLVER, "Decomposition: use vehicles in order.", True)
+    order_first_sites: bool = _setting(SOLVER, "Decomposition: order the first stops.", True)
+
+    @field_validator("model", "formulation", "method", mode="before")
+    @classmethod
+    def _any_case(cls, value: Any) -> Any:
+        return value.strip().lower() if isinstance(value, str) else value
+
+    @field_validator("radius", mode="before")
+    @classmethod
+    def _number_or_auto(cls, value: Any) -> Any:
+        if str(value).strip().lower() == "auto":
+            return "auto"
+        try:
+            if 0 <= float(value) < math.inf:
+                return float(value)
+        except (TypeError, ValueError):
+            pass
+        raise ValueError(f"{value!r} is not a radius; give auto, or a number of 0 or more")
+
+    @model_validator(mode="after")
+    def _agree(self) -> Self:
+        least, most = self.min_fleet or 0, math.inf if self.max_fleet is None else self.max_fleet
+        faults = []
+        if least > most:
+            faults.append(f"--min-fleet {least} is above --max-fleet {most}; change one of them")
+        elif self.fleet is not None and not least <= self.fleet <= most:
+            faults.append(
+                f"--fleet {self.fleet} is outside --min-fleet and --max-fleet; drop the bounds"
+            )
+        if self.method == "decomposition" and self.formulation != "published":
+            faults.append("--method decomposition needs --formulation published; add it")
+        if self.method == "auto" and self.solver != "appsi_highs":
+            faults.append(f"--solver {self.solver} needs --method extensive; add it")
+        if faults:
+            raise ValueError("\n".join(faults))
+        return self
+
+    def pick(self, *names: str) -> dict[str, Any]:
+        """Some settings by name, to pass on as keywords."""
+        return {name: getattr(self, name) for name in names}
+
+    @property
+    def costs(self) -> dict[str, Any]:
+        """The arguments of `mfrsp.Instance` that price a plan."""
+        return self.pick(*names_in(COSTS))
+
+    @property
+    def fleet_bounds(self) -> dict[str, Any]:
+        """The arguments of `mfrsp.Instance` that bound the fleet."""
+        if self.fleet is not None:
+            return {"min_fleet": self.fleet, "max_fleet": self.fleet}
+        return {"min_fleet": self.min_fleet or 0, "max_fleet": self.max_fleet}
+
+    @property
+    def shared_options(self) -> dict[str, Any]:
+        """The arguments of `mfrsp.solve` that the plan and all its checks have in common."""
+        return self.pick("formulation", "mean_weight", "cvar_level", "threads")
+
+
+def group_of(name: str) -> str:
+    """The heading under which a setting is listed."""
+    extra = PlanSettings.model_fields[name].json_schema_extra
+    assert isinstance(extra, dict)
+    return str(extra["group"])
+
+
+def names_in(group: str) -> list[str]:
+    """The settings under one heading."""
+    return [name for name in PlanSettings.model_fields if group_of(name) == group]

@@ -1,0 +1,1 @@
+"""What a planner reads: the summaries in the terminal and the HTML reports."""

@@ -1,0 +1,80 @@
+"""Reasons to doubt a result, each with what to do about it."""
+
+from mfrsp.backtest import MIN_CYCLES
+from mfrsp.io.planner.problems import counted, listed
+from mfrsp.planning.case import Case
+from mfrsp.planning.results import PlanResult
+from mfrsp.report.plan.numbers import amount, as_given, percent, quantity
+
+
+def about_case(case: Case) -> list[str]:
+    """Cautions that hold whatever the plan."""
+    return [text for text in (drift(case), _out_of_reach(case)) if text]
+
+
+def about_plan(result: PlanResult) -> list[str]:
+    """Cautions about a plan, and settings that had no effect on it."""
+    case, settings = result.case, result.case.settings
+    model, size = result.solution.settings.model, result.solution.plan.fleet_size
+    cycle, used = case.cycle_noun, len(case.cycle_labels)
+    found = about_case(case)
+    if size == 0 and case.instance.max_fleet != 0:
+        most = settings.capacity * case.demand.num_periods * settings.shortage_cost
+        found.append(
+            f"No vehicle was found to pay for itself. One costs {as_given(settings.fixed_cost)} a "
+            f"{cycle} and, even when always full, avoids only {amount(most)} of shortage cost. "
+            f"Check that --fixed-cost is for one {cycle}, raise --shortage-cost, or set --fleet."
+        )
+    if 0 < used < MIN_CYCLES:
+        found.append(
+            f"The plan rests on only {counted(used, cycle)} of history, so demand is likely to "
+            "leave the range seen so far. --model mad with --margin 0.2 allows for 20% beyond it."
+        )
+    if settings.margin and model == "sp":
+        found.append("--margin has no effect on this plan: model sp does not use the range.")
+    if settings.radius != "auto" and model != "wasserstein":
+        found.append(f"--radius has no effect on this plan: model {model} has no radius.")
+    if settings.window and not case.num_cycles:
+        found.append("--window has no effect on this plan: the files give no history.")
+    return found
+
+
+def drift(case: Case) -> str | None:
+    found, cycle = case.drift, case.cycle_noun
+    if found is None:
+        return None
+    if found.kind == "trend":
+        change = f" by {percent(abs(found.late / found.early - 1))}" if found.early else ""
+        what = (
+            f"it {'rose' if found.late > found.early else 'fell'}{change}, from "
+            f"{quantity(found.early)} a {cycle} in the first {found.span} {cycle}s to "
+            f"{quantity(found.late)} in the last {found.span}"
+        )
+    elif found.kind == "waves":
+        what = f"it stays high or low for many {cycle}s at a time"
+    else:
+        what = f"it moved between places or periods from the first {cycle}s to the last"
+    window = case.settings.window
+    remedy = (
+        f"Only the latest {counted(window, cycle)} are planned on; plan again often."
+        if window and window < case.num_cycles
+        else f"Try planning on recent {cycle}s only (--window {max(found.span, 4)}), and plan "
+        "again often."
+    )
+    return (
+        f"Demand drifts: {what}. Every model takes the past as its guide, and a cautious one is "
+        f"no cure for that. {remedy}"
+    )
+
+
+def _out_of_reach(case: Case) -> str | None:
+    data = case.data
+    nearest = zip(data.customer_names, data.distance.min(axis=1), strict=True)
+    far = [name for name, distance in nearest if distance > case.reach]
+    if not far:
+        return None
+    return (
+        f"No stop lies within {amount(case.reach)} {data.distance_unit} of {listed(far)}, and "
+        "beyond that distance serving costs more than a shortage, so they are never served. "
+        "Add a stop, raise --shortage-cost or lower --assignment-cost."
+    )

@@ -1,0 +1,139 @@
+"""The geometry of the report's charts, which the templates draw as SVG."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from mfrsp.backtest import Verdict
+from mfrsp.report.plan import numbers
+from mfrsp.report.plan.wording import NAMES
+
+# Narrow enough for its text to be read on a phone; a wide page shows two side by side.
+WIDTH, HEIGHT = 360, 220
+_CHARACTER = 6.4
+
+
+class Tick(NamedTuple):
+    at: float
+    text: str
+
+
+class Dot(NamedTuple):
+    """A value; `low` is where its whisker ends, and `style` a CSS class."""
+
+    x: float
+    y: float
+    low: float
+    style: str
+    tip: str
+
+
+class Bar(NamedTuple):
+    """An interval on one row."""
+
+    y: float
+    low: float
+    middle: float
+    high: float
+    name: str
+    style: str
+
+
+@dataclass(frozen=True)
+class LineChart:
+    left: float
+    right: float
+    top: float
+    bottom: float
+    x_ticks: list[Tick]
+    y_ticks: list[Tick]
+    dots: list[Dot]
+    level: float | None
+    width: int = WIDTH
+    height: int = HEIGHT
+
+
+@dataclass(frozen=True)
+class IntervalChart:
+    x_ticks: list[Tick]
+    zero: float
+    bars: list[Bar]
+    bottom: float
+    height: float
+    width: int = WIDTH
+
+
+def line_chart(
+    x: Sequence[float],
+    y: Sequence[float],
+    labels: Sequence[str],
+    write: Callable[[float], str] = numbers.amount,
+    *,
+    styles: Sequence[str] | None = None,
+    lows: Sequence[float] | None = None,
+    level: float | None = None,
+    from_zero: bool = False,
+    ceiling: float = math.inf,
+) -> LineChart:
+    """Lay out `y` against `x`.
+
+    Parameters
+    ----------
+    labels
+        The text under each x; as many are shown as fit.
+    write
+        Turns a y into text.
+    lows
+        Where each point's whisker ends. It is cut off at the axis.
+    level
+        A value to mark with a horizontal line.
+    ceiling
+        No tick is put above this.
+    """
+    shown = [*y, *([] if level is None else [level]), *([0.0] if from_zero else [])]
+    values = [value for value in numbers.ticks(min(shown), max(shown)) if value <= ceiling + 1e-9]
+    left = 10 + _CHARACTER * max(len(write(value)) for value in values)
+    right, top, bottom = WIDTH - 6, 10, HEIGHT - 40
+    up = _scale(values[0], values[-1], bottom, top)
+    across = _scale(x[0], x[-1], left + 14, right - 14)
+
+    labels = [label if len(label) <= 22 else f"{label[:21]}…" for label in labels]
+    room = _CHARACTER * max(map(len, labels)) + 10
+    x_ticks: list[Tick] = []
+    for at, label in zip(map(across, x), labels, strict=True):
+        fits = room / 2 - 5 <= at <= WIDTH - room / 2 + 5
+        if fits and (not x_ticks or at - x_ticks[-1].at >= room):
+            x_ticks.append(Tick(at, label))
+
+    rows = zip(x, y, lows or y, styles or [""] * len(y), labels, strict=True)
+    dots = [
+        Dot(across(at), up(value), up(max(low, values[0])), style, f"{label}: {write(value)}")
+        for at, value, low, style, label in rows
+    ]
+    y_ticks = [Tick(up(value), write(value)) for value in values]
+    return LineChart(
+        left, right, top, bottom, x_ticks, y_ticks, dots, None if level is None else up(level)
+    )
+
+
+def extra_cost_chart(verdict: Verdict) -> IntervalChart:
+    """Lay out each candidate's cost above the cheapest model's, with its interval."""
+    ends = [end for record in verdict.records for end in record.extra_cost]
+    values = numbers.ticks(min(ends), max(ends), most=3)
+    across = _scale(values[0], values[-1], 30, WIDTH - 30)
+    bars = []
+    for row, record in enumerate(verdict.records):
+        middle, low, high = map(across, record.extra_cost)
+        bars.append(Bar(26 + 36 * row, low, middle, high, NAMES[record.candidate], record.standing))
+    bottom = bars[-1].y + 14
+    x_ticks = [Tick(across(value), numbers.signed(value)) for value in values]
+    return IntervalChart(x_ticks, across(0), bars, bottom, bottom + 40)
+
+
+def _scale(low: float, high: float, start: float, end: float) -> Callable[[float], float]:
+    if high == low:
+        return lambda value: (start + end) / 2
+    return lambda value: round(float(np.interp(value, (low, high), (start, end))), 1)

@@ -1,0 +1,64 @@
+"""Numbers as a reader expects them."""
+
+import math
+
+_DIGITS = 3
+
+
+def amount(value: float) -> str:
+    """Whole units with separators, or three figures for a small number."""
+    if not math.isfinite(value):
+        return "unknown"
+    if abs(value) < 1e-9:
+        return "0"
+    decimals = max(_DIGITS - 1 - math.floor(math.log10(abs(value))), 0)
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def quantity(value: float) -> str:
+    """An amount of demand, which is of no interest beyond one decimal."""
+    return amount(round(value, 1)) if abs(value) >= 0.05 or abs(value) < 1e-9 else amount(value)
+
+
+def signed(value: float) -> str:
+    text = amount(value)
+    return f"+{text}" if value > 0 and text not in ("0", "unknown") else text
+
+
+def as_given(value: float) -> str:
+    """A setting with all its digits."""
+    return f"{value:,.12g}"
+
+
+def percent(share: float) -> str:
+    """A share to one decimal, never rounded to all or to nothing."""
+    if not math.isfinite(share):
+        return "unknown"
+    if 0.9995 <= share < 1 - 1e-9:
+        return "over 99.9%"
+    if 1e-9 < share < 0.0005:
+        return "under 0.1%"
+    return f"{share:.1%}".replace(".0%", "%")
+
+
+def gap(share: float) -> str:
+    """A gap, rounded up, so that it claims no more than was proven."""
+    if not math.isfinite(share):
+        return "unknown"
+    return f"{max(math.ceil(share * 1e4 - 1e-6), 0) / 100:g}%"
+
+
+def ticks(low: float, high: float, most: int = 5) -> list[float]:
+    """Round values that enclose `low` and `high` in about `most` steps."""
+    if high - low <= 1e-9 * abs(high):
+        low, high = low - (abs(low) * 0.05 or 0), high + (abs(high) * 0.05 or 1)
+    step = round_length((high - low) / most * 2)
+    first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
+    return [index * step for index in range(first, last + 1)]
+
+
+def round_length(most: float) -> float:
+    """The largest of 1, 2 and 5 times a power of ten that does not exceed `most`."""
+    power = 10.0 ** math.floor(math.log10(most))
+    return max((k * power for k in (1, 2, 5) if k * power <= most), default=power)

@@ -1,0 +1,114 @@
+"""The three HTML reports. Each is one file that loads nothing from elsewhere."""
+
+from typing import Any
+
+import jinja2
+
+import mfrsp
+from mfrsp.io.planner.problems import counted
+from mfrsp.planning.case import Case
+from mfrsp.planning.results import Comparison, Evaluation, PlanResult
+from mfrsp.report.plan import cautions, charts, numbers, tables, wording
+from mfrsp.report.plan.map import draw_map
+
+# Phones and paper get a map of their own, as shrinking the wide one would shrink its text.
+_MAP_WIDTHS = {"wide": 640, "narrow": 350}
+
+
+def plan_page(result: PlanResult, warnings: list[str]) -> str:
+    """The content of ``report.html``. `warnings` are those of reading the files."""
+    comparison = result.comparison if isinstance(result.comparison, Comparison) else None
+    return _render(
+        "plan.html",
+        result.case,
+        cautions.about_plan(result),
+        warnings,
+        result=result,
+        situations=tables.situations(result),
+        **_schedule_parts(result.evaluation, result.solution.objective),
+        **_fleet_charts(result),
+        **_backtest_parts(comparison),
+    )
+
+
+def comparison_page(case: Case, comparison: Comparison, warnings: list[str]) -> str:
+    """The content of ``comparison.html``."""
+    parts = _backtest_parts(comparison)
+    return _render("comparison.html", case, cautions.about_case(case), warnings, **parts)
+
+
+def evaluation_page(evaluation: Evaluation, warnings: list[str], schedule: str) -> str:
+    """The content of ``evaluation.html``. `schedule` names the file that was scored."""
+    case, parts = evaluation.case, _schedule_parts(evaluation, evaluation.outcome.cost)
+    found = cautions.about_case(case)
+    return _render("evaluation.html", case, found, warnings, schedule=schedule, **parts)
+
+
+def _schedule_parts(evaluation: Evaluation, level: float) -> dict[str, Any]:
+    labels, periods = evaluation.cycle_labels, range(evaluation.plan.num_periods)
+    cost_chart = None
+    if len(labels) > 1:
+        costs = evaluation.outcome.table["total_cost"].tolist()
+        cost_chart = charts.line_chart(
+            range(len(labels)), costs, labels, level=level, from_zero=True
+        )
+    return {
+        "evaluation": evaluation,
+        "maps": {name: draw_map(evaluation, width) for name, width in _MAP_WIDTHS.items()},
+        "stops": [tables.stops(evaluation, period) for period in periods],
+        "timetable": tables.timetable(evaluation),
+        "shortage": tables.shortage(evaluation),
+        "cost_chart": cost_chart,
+    }
+
+
+def _fleet_charts(result: PlanResult) -> dict[str, Any]:
+    points, chosen = result.fleet_curve, result.solution.plan.fleet_size
+    if not points:
+        return {}
+    sizes = [point.fleet_size for point in points]
+    labels = [str(size) for size in sizes]
+    styles = ["chosen" if p.fleet_size == chosen else "" if p.allowed else "barred" for p in points]
+    costs, bounds = [p.objective for p in points], [p.bound for p in points]
+    served = [point.share_served for point in points]
+    return {
+        "fleet_cost_chart": charts.line_chart(sizes, costs, labels, styles=styles, lows=bounds),
+        "fleet_served_chart": charts.line_chart(
+            sizes, served, labels, lambda v: f"{100 * v:.4g}%", styles=styles, ceiling=1.0
+        ),
+    }
+
+
+def _backtest_parts(comparison: Comparison | None) -> dict[str, Any]:
+    chart = comparison and charts.extra_cost_chart(comparison.verdict)
+    return {"comparison": comparison, "extra_cost_chart": chart}
+
+
+def _render(template: str, case: Case, doubts: list[str], warnings: list[str], **parts: Any) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    writers = (numbers.amount, numbers.as_given, numbers.gap, numbers.percent, numbers.quantity)
+    environment.filters.update({f.__name__: f for f in (*writers, numbers.signed, counted)})
+    demand_chart = None
+    if case.data.samples is not None and case.num_cycles > 1:
+        totals = case.data.samples.sum(axis=(1, 2)).tolist()
+        cycles = range(case.num_cycles)
+        demand_chart = charts.line_chart(cycles, totals, case.data.cycle_labels, from_zero=True)
+    return environment.get_template(template).render(
+        case=case,
+        data=case.data,
+        settings=case.settings,
+        changed_settings=case.settings.model_dump(mode="json", exclude_defaults=True),
+        cycle=case.cycle_noun,
+        cautions=doubts,
+        warnings=warnings,
+        demand_chart=demand_chart,
+        say=wording,
+        version=mfrsp.__version__,
+        **parts,
+    )

@@ -1,0 +1,102 @@
+"""The rows of the report's tables."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mfrsp.planning.outcome import Outcome
+from mfrsp.planning.results import Evaluation, PlanResult
+from mfrsp.problem.checks import Floats
+
+_PLACES_SHOWN = 12
+_SHADES = 4
+
+
+class Slot(NamedTuple):
+    """A vehicle in one period: its stop or what it does instead, and a CSS class."""
+
+    text: str
+    style: str
+
+
+class ShortageRow(NamedTuple):
+    """Unmet demand by period, with a shade from 0 to 4 for each."""
+
+    name: str
+    cells: list[tuple[float, int]]
+    total: float
+    share: float
+
+
+class Situation(NamedTuple):
+    name: str
+    demand: float
+    share_served: float
+    cost: float
+
+
+def timetable(evaluation: Evaluation) -> list[list[Slot]]:
+    """Vehicles x periods."""
+    names, rows = evaluation.case.data.site_names, []
+    for route in evaluation.plan.routes:
+        row, last = [], None
+        for period, site in enumerate(route):
+            if site >= 0:
+                row.append(Slot(names[site], "moved" if last not in (None, site) else ""))
+                last = site
+                continue
+            upcoming = next((stop for stop in route[period:] if stop >= 0), last)
+            row.append(Slot("no stop" if last in (None, upcoming) else "on the road", "idle"))
+        rows.append(row)
+    return rows
+
+
+def stops(evaluation: Evaluation, period: int) -> list[tuple[str, list[int]]]:
+    """The stops in use in a period, by name, each with its vehicles' numbers."""
+    names, here = evaluation.case.data.site_names, evaluation.plan.routes[:, period]
+    used = np.unique(here[here >= 0])
+    return sorted((names[site], (np.flatnonzero(here == site) + 1).tolist()) for site in used)
+
+
+def shortage(evaluation: Evaluation) -> list[ShortageRow]:
+    """The places that go shortest, the rest together, and last the total. Empty if none does."""
+    unmet, demand = evaluation.shortage, evaluation.outcome.mean_demand
+    totals, names = unmet.sum(axis=0), evaluation.case.data.customer_names
+    order = [place for place in np.argsort(-totals, kind="stable") if totals[place] > 1e-9]
+    if not order:
+        return []
+
+    def row(name: str, places: list[int], shaded: bool) -> ShortageRow:
+        values: Floats = unmet[:, places].sum(axis=1)
+        shades = np.ceil(_SHADES * values / unmet.max() - 1e-6).astype(int) * shaded
+        total = float(values.sum())
+        cells = list(zip(values.tolist(), shades.tolist(), strict=True))
+        return ShortageRow(name, cells, total, total / float(demand[:, places].sum()))
+
+    shown = len(order) if len(order) <= _PLACES_SHOWN + 1 else _PLACES_SHOWN
+    rows = [row(names[place], [place], True) for place in order[:shown]]
+    if rest := order[shown:]:
+        rows.append(row(f"{len(rest)} other places", rest, False))
+    return [*rows, row("All places", list(range(len(names))), False)]
+
+
+def situations(result: PlanResult) -> list[Situation]:
+    """The plan under ever harder demand."""
+    evaluation, cycle = result.evaluation, result.case.cycle_noun
+    rows = []
+    if evaluation.cycle_labels:
+        table = evaluation.outcome.table
+        worst = int(table["total_cost"].argmax())
+        demand, unmet, cost = table.iloc[worst][["demand", "unmet_demand", "total_cost"]]
+        name = f"The costliest past {cycle} ({evaluation.cycle_labels[worst]})"
+        rows.append(_situation(f"The average past {cycle}", evaluation.outcome))
+        rows.append(Situation(name, demand, 1 - unmet / demand if demand else 1.0, cost))
+    if result.worst_case is not None:
+        name = f"The average {cycle} under the model's worst demand"
+        rows.append(_situation(name, result.worst_case))
+    rows.append(_situation("Every place at the top of its range in every period", result.peak))
+    return sorted(rows, key=lambda row: row.cost)
+
+
+def _situation(name: str, outcome: Outcome) -> Situation:
+    return Situation(name, outcome.mean("demand"), outcome.share_served, outcome.cost)

@@ -1,0 +1,22 @@
+// Without scripts, and on paper, every period is shown.
+const selector = document.querySelector(".selector");
+if (selector) {
+  const periods = [...document.querySelectorAll(".period")];
+  const list = selector.querySelector("select");
+  let current = 0;
+  const show = (index) => {
+    current = (index + periods.length) % periods.length;
+    periods.forEach((period, at) => period.classList.toggle("away", at !== current));
+    selector
+      .querySelectorAll("[data-period]")
+      .forEach((button, at) => button.setAttribute("aria-pressed", at === current));
+    if (list) list.selectedIndex = current;
+  };
+  selector.addEventListener("click", ({ target: { dataset } }) => {
+    if (dataset.period) show(Number(dataset.period));
+    if (dataset.step) show(current + Number(dataset.step));
+  });
+  list?.addEventListener("change", () => show(list.selectedIndex));
+  selector.hidden = false;
+  show(0);
+}

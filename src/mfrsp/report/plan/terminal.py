@@ -1,0 +1,69 @@
+"""The short summaries that the commands print."""
+
+import textwrap
+from collections.abc import Iterable
+
+from mfrsp.backtest.intervals import Interval
+from mfrsp.io.planner.problems import counted
+from mfrsp.planning.case import Case
+from mfrsp.planning.results import Comparison, Evaluation, PlanResult
+from mfrsp.report.plan import wording
+from mfrsp.report.plan.numbers import amount, gap, percent, quantity
+
+
+def plan_summary(result: PlanResult) -> str:
+    answer = [wording.cost(result), wording.service(result.evaluation)]
+    trust = [wording.proof(result), wording.model_choice(result), wording.track_record(result)]
+    if isinstance(result.comparison, Comparison):
+        trust.append(wording.verdict(result.comparison, result.case))
+    lines = _bullets([*answer, *wording.one_more_vehicle(result), *trust])
+    return f"{wording.headline(result)}.\n{lines}"
+
+
+def comparison_summary(case: Case, comparison: Comparison) -> str:
+    rows = [["", "vehicles", "cost", "unmet demand", "disappointment, %", "gap"]]
+    for record in comparison.verdict.records:
+        fleets = dict.fromkeys(map(str, (record.smallest_fleet, record.largest_fleet)))
+        measures = map(_interval, (record.cost, record.unmet_demand, record.disappointment))
+        rows.append([record.candidate, "-".join(fleets), *measures, gap(record.largest_gap)])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    table = "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    notes = [
+        *wording.baselines(comparison, case),
+        *wording.backtest_limits(comparison),
+        f"Figures are means for one {case.cycle_noun}, with 95% intervals. Disappointment is how "
+        "far the cost went over what the plan promised.",
+    ]
+    return f"{table}\n\n{wording.verdict(comparison, case)}\n{_bullets(notes)}"
+
+
+def evaluation_summary(evaluation: Evaluation) -> str:
+    plan, cycle = evaluation.plan, evaluation.case.cycle_noun
+    costs, interval = evaluation.outcome.table["total_cost"], evaluation.cost_interval
+    lines = [wording.service(evaluation)]
+    if len(costs) > 1:
+        lines.append(
+            f"The 95% interval of that mean cost is {amount(interval.low)} to "
+            f"{amount(interval.high)}. The costliest {cycle} "
+            f"({evaluation.cycle_labels[int(costs.argmax())]}) cost {amount(costs.max())}."
+        )
+    by_place = evaluation.shortage.sum(axis=0)
+    if by_place.max() > 1e-9:
+        lines.append(
+            f"{evaluation.case.data.customer_names[by_place.argmax()]} goes shortest, with "
+            f"{percent(by_place.max() / by_place.sum())} of all unserved demand."
+        )
+    fleet = f"{counted(plan.fleet_size, 'vehicle')} and {counted(plan.num_moves, 'move')}"
+    return f"The schedule has {fleet}.\n{_bullets(lines)}"
+
+
+def _interval(interval: Interval) -> str:
+    mean, low, high = map(quantity, interval)
+    return f"{mean} ({low} to {high})"
+
+
+def _bullets(sentences: Iterable[str]) -> str:
+    return "\n".join(
+        textwrap.fill(text, 98, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False)
+        for text in sentences
+    )

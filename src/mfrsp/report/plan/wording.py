@@ -1,0 +1,196 @@
+"""The findings in plain sentences, the same in the terminal and in the report."""
+
+from collections.abc import Sequence
+
+from mfrsp.backtest import MIN_CYCLES
+from mfrsp.io.planner.problems import counted
+from mfrsp.planning.case import Case
+from mfrsp.planning.outcome import Outcome
+from mfrsp.planning.results import Comparison, Evaluation, PlanResult, Skipped
+from mfrsp.report.plan.numbers import amount, gap, percent, quantity, signed
+
+NAMES = {
+    "sp": "History (sp)",
+    "mad": "Mean and spread (mad)",
+    "wasserstein": "Near history (wasserstein)",
+    "mean": "Average demand only",
+    "parked": "Parked fleet",
+}
+MEANINGS = {
+    "sp": "plans for demand like that of the past {cycle}s, each as likely as any other",
+    "mad": "plans for the worst demand that keeps each place's mean, spread and range",
+    "wasserstein": "plans for the past {cycle}s with extra demand added where it hurts most",
+    "mean": "plans for the average {cycle}, as if demand never varied",
+    "parked": "plans like the history model, but no vehicle ever moves",
+}
+
+
+def meaning(candidate: str, case: Case) -> str:
+    return MEANINGS[candidate].format(cycle=case.cycle_noun)
+
+
+def joined(words: Sequence[str]) -> str:
+    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else words[0]
+
+
+def headline(result: PlanResult) -> str:
+    size = result.solution.plan.fleet_size
+    return f"Run {counted(size, 'vehicle')}" if size else "Run no vehicles"
+
+
+def cost(result: PlanResult) -> str:
+    """What the objective is, since it is not an average under every model."""
+    settings, cycle = result.solution.settings, result.case.cycle_noun
+    figure = f"The planned cost is {amount(result.solution.objective)} a {cycle}"
+    if settings.mean_weight < 1:
+        tail = percent(1 - settings.cvar_level)
+        basis = (
+            f"with {percent(1 - settings.mean_weight)} weight on the costliest {tail} of {cycle}s"
+        )
+    else:
+        basis = "on average"
+    if settings.model == "sp":
+        return f"{figure}, {basis}, if demand stays as it was."
+    overstated = " The published formulation overstates it." * (result.breakdown.relaxation > 0)
+    return f"{figure}, {basis}, under the worst demand that the model allows.{overstated}"
+
+
+def service(evaluation: Evaluation) -> str:
+    outcome, cycle = evaluation.outcome, evaluation.case.cycle_noun
+    if not evaluation.cycle_labels:
+        return f"Under that demand it serves {_served(outcome, cycle)}."
+    past = counted(len(evaluation.cycle_labels), f"past {cycle}")
+    return (
+        f"Over the {past} it would have cost {amount(outcome.cost)} a {cycle} and served "
+        f"{_served(outcome, cycle)}."
+    )
+
+
+def _served(outcome: Outcome, cycle: str) -> str:
+    if outcome.share_served >= 1 - 1e-9:
+        return "all demand"
+    unmet = quantity(outcome.mean("unmet_demand"))
+    return f"{percent(outcome.share_served)} of demand, leaving {unmet} a {cycle} unserved"
+
+
+def proof(result: PlanResult) -> str:
+    """How near the best the plan is proven to be."""
+    solution = result.solution
+    if solution.status == "optimal":
+        if solution.gap < 1e-9:
+            return "No cheaper plan exists for these data, costs and model."
+        return f"No plan is more than {gap(solution.gap)} cheaper for these data, costs and model."
+    stopped = solution.status == "interrupted"
+    cause = "The search was interrupted" if stopped else "The search reached its time limit"
+    remedy = "Run it again to finish." if stopped else "A larger --time-limit may find one."
+    if solution.gap >= 1:
+        return f"{cause} before it could prove anything: a far cheaper plan may exist. {remedy}"
+    return f"{cause}: a plan up to {gap(solution.gap)} cheaper may exist. {remedy}"
+
+
+def one_more_vehicle(result: PlanResult) -> list[str]:
+    """What the fleets next to the plan's would do."""
+    points = {point.fleet_size: point for point in result.fleet_curve}
+    size, cycle = result.solution.plan.fleet_size, result.case.cycle_noun
+    sentences = []
+    for word, other in (("more", points.get(size + 1)), ("fewer", points.get(size - 1))):
+        if other is None:
+            continue
+        change = other.objective - points[size].objective
+        costs = f"{'add' if change >= 0 else 'save'} {amount(abs(change))} a {cycle}"
+        if other.status != "optimal":
+            costs += f" (unfinished: gap {gap(other.gap)})"
+        sentences.append(
+            f"One vehicle {word} would {costs} and serve {percent(other.share_served)} of demand."
+        )
+    return sentences
+
+
+def model_choice(result: PlanResult) -> str:
+    model, case = result.solution.settings.model, result.case
+    why = {"user": "You chose it.", "backtest": "The back-test chose it.", "default": ""}
+    reason = why[result.chosen_by]
+    if isinstance(result.comparison, Comparison) and result.chosen_by == "backtest":
+        if result.comparison.verdict.recommended is None:
+            reason = "It is the simplest model that did not lose the back-test."
+    elif result.chosen_by == "default" and model == "mad":
+        reason = "It is the default with little or no history."
+    elif result.chosen_by == "default":
+        reason = "It is the default when there is no back-test to choose by."
+    return f"The model, {model}, {meaning(model, case)}. {reason}"
+
+
+def verdict(comparison: Comparison, case: Case) -> str:
+    result = comparison.verdict
+    cycles = counted(comparison.backtest.cycles_tested, case.cycle_noun)
+    tested = f"On {cycles} that the plans had not seen"
+    if result.recommended:
+        return f"{tested}, {result.recommended} cost less than both other models: use it."
+    losers = [r.candidate for r in result.records[:3] if r.standing == "dearer"]
+    lost = f", though {losers[0]} cost more" if losers else ""
+    return (
+        f"{tested}, the data cannot tell {joined(result.tied)} apart{lost}. "
+        f"Of these, {result.model} is the simplest."
+    )
+
+
+def baselines(comparison: Comparison, case: Case) -> list[str]:
+    """Whether planning for uncertainty, and moving, paid."""
+    subjects = {"mean": "Planning for average demand only", "parked": "Never moving the vehicles"}
+    cheapest, sentences = comparison.verdict.cheapest, []
+    for record in comparison.verdict.records:
+        if record.candidate not in subjects:
+            continue
+        extra, subject = record.extra_cost.mean, subjects[record.candidate]
+        if record.standing == "tied":
+            difference = f"{signed(extra)} a {case.cycle_noun}"
+            sentences.append(f"{subject} made no clear difference from {cheapest} ({difference}).")
+        else:
+            change = f"{amount(abs(extra))} a {case.cycle_noun} {'more' if extra > 0 else 'less'}"
+            sentences.append(f"{subject} cost {change} than {cheapest}.")
+    return sentences
+
+
+def track_record(result: PlanResult) -> str:
+    """How the plan's model kept its promises in the back-test, or why that is unknown."""
+    if not isinstance(result.comparison, Comparison):
+        return no_backtest(result.comparison, result.case)
+    model, cycle = result.solution.settings.model, result.case.cycle_noun
+    record, scores = result.comparison.verdict.record(model), result.comparison.backtest.scores
+    overruns = scores.loc[scores["candidate"] == model, "disappointment"]
+    text = f"In the back-test, plans from {model} served {percent(record.share_served)} of demand"
+    if not (overruns > 0).any():
+        return f"{text} and kept within their planned cost in all {len(overruns)} {cycle}s."
+    return (
+        f"{text} and went over their planned cost in {(overruns > 0).sum()} of {len(overruns)} "
+        f"{cycle}s, by {percent(overruns.max() / 100)} at most."
+    )
+
+
+def no_backtest(reason: Skipped, case: Case) -> str:
+    why = {
+        "no_history": "the files give no history",
+        "short_history": f"that needs {MIN_CYCLES} {case.cycle_noun}s of history, and the files "
+        f"hold {case.num_cycles}",
+        "switched_off": "it was switched off",
+        "time_limit": "time ran out. Raise --time-limit, or run mfrsp compare",
+        "interrupted": "the run was interrupted",
+    }
+    return f"The plan was not back-tested: {why[reason]}."
+
+
+def backtest_limits(comparison: Comparison) -> list[str]:
+    """What the time limit did to the back-test."""
+    backtest, records, sentences = comparison.backtest, comparison.verdict.records, []
+    if len(backtest.folds) < backtest.folds_planned:
+        sentences.append(
+            f"To keep to the time limit, the plans were made {counted(len(backtest.folds), 'time')} "
+            f"instead of {backtest.folds_planned}, and each was scored on a longer stretch."
+        )
+    if cut := sum(record.solves_cut_short for record in records):
+        sentences.append(
+            f"{counted(cut, 'back-test plan')} ran out of time, with gaps up to "
+            f"{gap(max(record.largest_gap for record in records))}. A difference smaller than a "
+            "model's gap counts as a tie; mfrsp compare with a larger --time-limit may settle it."
+        )
+    return sentences
