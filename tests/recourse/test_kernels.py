@@ -21,7 +21,7 @@ def draw(seed, customers=None, whole=None):
         cost = cost.round()
     vehicles = rng.integers(0, 3, sites).astype(float)
     if not (rng.random() < 0.5 if whole is None else whole):
-        vehicles *= rng.choice([0.25, 0.5, rng.random()], sites)
+        vehicles *= rng.choice([0.25, 0.5, 1.25, rng.random()], sites)
     capacity = float(rng.integers(3, 30))
     return rng, Network(cost, capacity, GAMMA), capacity, vehicles
 

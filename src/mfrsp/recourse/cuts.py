@@ -1,12 +1,13 @@
 """Strong Benders cuts from the prices of a transportation problem.
 
-For any prices lambda <= gamma, and every n,
+For any prices lambda <= gamma, and every whole n,
 
-    Q(n) >= sum_r lambda_r W_r - sum_r U_r (lambda_r - p_r)+ - sum_j n_j K_j,
-    K_j   = max { sum_r (lambda_r - c_rj)+ z_r : 0 <= z_r <= W_r, sum_r z_r <= C }.
+    Q(n) >= sum_r lambda_r W_r - sum_r U_r (lambda_r - p_r)+ - sum_j K_j(n_j),
+    K_j(k) = max { sum_r (lambda_r - c_rj)+ z_r : 0 <= z_r <= W_r, sum_r z_r <= k C }.
 
-K_j is what one vehicle at j could earn at those prices. The cut is tight where the prices are
-optimal.
+K_j(k) is what k vehicles at j could earn at those prices. It is concave, so at whole numbers it
+lies under its secant through any k and k + 1. The cut takes the secants around the point where it
+is made, and is tight there if the prices are optimal.
 """
 
 from typing import NamedTuple
@@ -28,7 +29,8 @@ class Knapsacks(NamedTuple):
 
 @allocator
 def new_knapsacks(rows: int, sites: int) -> Knapsacks:
-    return Knapsacks(np.empty(sites, np.int64), np.empty((sites, rows)), np.empty((sites, rows)))
+    shape = (sites + 1, rows)
+    return Knapsacks(np.empty(sites, np.int64), np.empty(shape), np.empty(shape))
 
 
 @routine
@@ -37,11 +39,12 @@ def add_cut(
     cost: Floats,
     order: Ints,
     capacity: float,
+    vehicles: Floats,
     flow: transport.Flow,
     weight: float,
     slope: Floats,
 ) -> float:
-    """Subtract weight * K from `slope`, and return lambda . W."""
+    """Add the weighted cut's slopes to `slope`, and return its unweighted constant."""
     customers, sites = cost.shape
     for j in range(sites):
         packs.size[j] = 0
@@ -60,7 +63,17 @@ def add_cut(
             packs.amount[j, packs.size[j]] = amount
             packs.size[j] += 1
     for j in range(sites):
-        slope[j] -= weight * _pack(packs.profit[j], packs.amount[j], packs.size[j], capacity)
+        profit, amount, size = packs.profit[j], packs.amount[j], packs.size[j]
+        whole, earned = transport.whole_part(vehicles[j]), 0.0
+        if whole > 0:
+            # The first knapsack overwrites its items, so it gets a copy.
+            spare_profit, spare_amount = packs.profit[sites], packs.amount[sites]
+            for q in range(size):
+                spare_profit[q], spare_amount[q] = profit[q], amount[q]
+            earned = _pack(spare_profit, spare_amount, size, whole * capacity)
+        step = _pack(profit, amount, size, (whole + 1) * capacity) - earned
+        slope[j] -= weight * step
+        revenue -= earned - whole * step
     return revenue
 
 
@@ -141,4 +154,5 @@ def scenario_cuts(
                     if saving > 0:
                         cut[1] -= weight * saving * demand[t, s, r] / shortage_cost
             if len(cut) > 2:
-                cut[2] += weight * add_cut(packs, cost, order, capacity, flow, weight, cut[3:])
+                constant = add_cut(packs, cost, order, capacity, vehicles[t], flow, weight, cut[3:])
+                cut[2] += weight * constant

@@ -131,4 +131,6 @@ def raised_cuts(
                 raised[t, s, i] = flow.demand[i] > sample[i]
                 cut[1] -= weight * (flow.demand[i] - sample[i])
             if len(cut) > 2:
-                cut[2] += weight * cuts.add_cut(packs, cost, order, capacity, flow, weight, cut[3:])
+                cut[2] += weight * cuts.add_cut(
+                    packs, cost, order, capacity, vehicles[t], flow, weight, cut[3:]
+                )

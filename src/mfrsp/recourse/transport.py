@@ -3,11 +3,15 @@
     Q = min  sum_rj c_rj z_rj + sum_r (p_r u'_r + gamma u_r)
     s.t.     sum_j z_rj + u'_r + u_r = W_r      (dual: price_r)
              sum_r z_rj <= C n_j                (dual: rent_j)
-             z_rj <= W_r n_j,   u'_r <= U_r
+             u'_r <= U_r
 
-A row r is a customer, or one layer of a customer. The caps W_r n_j bind only when n is
-fractional, where they make the relaxation strong. The discounted shortage u' serves the
+A row r is a customer, or one layer of a customer. The discounted shortage u' serves the
 published formulations.
+
+A fractional n_j = k + phi stands for a mix: k + 1 vehicles for a share phi of the time, and k for
+the rest. Each part becomes a site of its own, which has that share of its vehicles' capacity and
+may take at most that share of any row's demand. This is the convex hull of what one site can do,
+and makes the relaxation far stronger than a capacity of C n_j.
 
 Demand only ever rises. New demand goes to its cheapest options whether or not they have room, and
 each overloaded site is then drained along shortest paths. A chain of rising scenarios therefore
@@ -28,6 +32,9 @@ _DISCOUNTED = -2
 # Relative tolerances: of a site's capacity, and of a row's demand.
 _OVERLOAD = 1e-11
 _SATURATED = 1e-13
+
+# How near a whole number a count of vehicles must be to pass for it.
+_WHOLE = 1e-9
 
 
 class Sites(NamedTuple):
@@ -65,6 +72,7 @@ class Flow(NamedTuple):
 
 @allocator
 def new_sites(rows: int, sites: int, shortage_cost: float) -> Sites:
+    sites *= 2
     return Sites(
         np.empty(1, np.int64),
         np.empty((rows, sites)),
@@ -84,6 +92,7 @@ def new_sites(rows: int, sites: int, shortage_cost: float) -> Sites:
 
 @allocator
 def new_flow(rows: int, sites: int) -> Flow:
+    sites *= 2
     m = np.empty(1 + 5 * rows + 2 * sites + sites * rows)
     a, b = 1 + rows, 1 + 5 * rows
     return Flow(
@@ -103,25 +112,36 @@ def new_flow(rows: int, sites: int) -> Flow:
 @routine
 def occupy(at: Sites, cost: Floats, order: Ints, capacity: float, vehicles: Floats) -> None:
     """Park `vehicles`. Row r belongs to customer r modulo the number of customers."""
-    number = at.site_parent
+    first, last = at.site_parent, at.reached
     size = 0
     for j in range(len(vehicles)):
-        number[j] = -1
-        if vehicles[j] > 1e-9:
-            number[j] = size
-            at.capacity[size] = capacity * vehicles[j]
-            at.share[size] = vehicles[j] if vehicles[j] < 1 else 2.0
+        first[j] = size
+        whole = whole_part(vehicles[j])
+        extra = vehicles[j] - whole
+        if extra > _WHOLE:
+            at.capacity[size], at.share[size] = extra * (whole + 1) * capacity, extra
             size += 1
+        if whole > 0:
+            share = 1 - extra if extra > _WHOLE else 1.0
+            # A share above 1 never binds, which keeps the prices of a whole plan as low as can be.
+            at.capacity[size], at.share[size] = share * whole * capacity, share + (share == 1)
+            size += 1
+        last[j] = size
     at.size[0] = size
     for r in range(len(at.cost)):
         i = r % len(cost)
         rank = 0
         for q in range(len(vehicles)):
             j = order[i, q]
-            if number[j] >= 0:
-                at.cost[r, number[j]] = at.near_cost[r, rank] = cost[i, j]
-                at.near[r, rank] = number[j]
+            for k in range(first[j], last[j]):
+                at.cost[r, k] = at.near_cost[r, rank] = cost[i, j]
+                at.near[r, rank] = k
                 rank += 1
+
+
+@routine
+def whole_part(vehicles: float) -> float:
+    return np.floor(vehicles + _WHOLE)
 
 
 @routine

@@ -51,7 +51,7 @@ class Separator:
         if self._rho is not None:
             rows.variables[:, 1], rows.factors[:, 1] = self._rho, -self._gamma * table[:, RHO_SLOPE]
         # One whole vehicle cannot save more than the entire cost.
-        savings = np.minimum(-table[:, SLOPES:], table[:, CONSTANT, None])
+        savings = np.minimum(-table[:, SLOPES:], np.maximum(table[:, CONSTANT, None], 0.0))
         return rows._replace(period=periods, sites=savings, floor=table[:, CONSTANT])
 
 
