@@ -1,5 +1,6 @@
 # For `mfrsp plan`, `compare` and `evaluate`. Each key is also an option: fixed_cost is --fixed-cost.
 # The demand is synthetic and the costs are invented.
+title: Lehigh County example, synthetic demand
 sites: sites.csv
 demand: demand.csv
 cycle: week # the timetable repeats every week, with one stop a day

@@ -21,9 +21,9 @@ def backtest(case):
 @pytest.mark.parametrize(
     ("folds", "window", "expected"),
     [
-        (3, None, [(0, 4, 6), (0, 6, 7), (0, 7, 8)]),
+        (3, None, [(0, 3, 5), (0, 5, 7), (0, 7, 8)]),
         (2, 2, [(1, 3, 6), (4, 6, 8)]),
-        (9, 50, [(0, 4, 5), (0, 5, 6), (0, 6, 7), (0, 7, 8)]),
+        (9, 50, [(0, 3, 4), (0, 4, 5), (0, 5, 6), (0, 6, 7), (0, 7, 8)]),
     ],
 )
 def test_each_later_cycle_is_scored_once_by_plans_from_earlier_ones(case, folds, window, expected):
@@ -38,7 +38,7 @@ def test_short_history_is_refused(case):
 
 def test_every_candidate_is_scored_on_the_same_cycles(backtest):
     cycles = backtest.scores.groupby("candidate")["cycle"].agg(list).to_dict()
-    assert cycles == dict.fromkeys(["sp", "mad", "wasserstein", "mean", "parked"], [4, 5, 6, 7])  # noqa: RUF024
+    assert cycles == dict.fromkeys(["sp", "mad", "wasserstein", "mean", "parked"], [3, 4, 5, 6, 7])  # noqa: RUF024
 
 
 @pytest.mark.parametrize("candidate", ["sp", "mad", "mean", "parked"])
@@ -58,7 +58,7 @@ def test_scores_are_those_of_a_direct_solve(case, backtest, candidate):
 
 def test_later_cycles_reach_no_plan_range_or_radius(tmp_path, monkeypatch):
     samples = history()
-    samples[4:] += 1000
+    samples[3:] += 1000
     case = make_case(write_town(tmp_path, samples), folds=1, margin=0.1)
     seen = []
     for name in ("solve", "calibrate_radius"):
@@ -71,11 +71,11 @@ def test_later_cycles_reach_no_plan_range_or_radius(tmp_path, monkeypatch):
         monkeypatch.setattr(mfrsp, name, spy)
     scores = case.backtest(Budget()).scores
     assert {name for name, _ in seen} == {"solve", "calibrate_radius"}
-    assert max(upper for _, upper in seen) == pytest.approx(1.1 * samples[:4].max())
+    assert max(upper for _, upper in seen) == pytest.approx(1.1 * samples[:3].max())
     assert (scores["disappointment"] > 100).all()
 
 
-@pytest.mark.parametrize(("seconds", "tested"), [(3, []), (7, [(4, 8)]), (12, [(4, 6), (6, 8)])])
+@pytest.mark.parametrize(("seconds", "tested"), [(3, []), (7, [(3, 8)]), (12, [(3, 6), (6, 8)])])
 def test_a_short_budget_means_fewer_rounds_on_the_same_cycles(case, monkeypatch, seconds, tested):
     solves = []  # The clock advances a second with each.
     monkeypatch.setattr("mfrsp.backtest.budget.monotonic", lambda: len(solves))

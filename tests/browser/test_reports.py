@@ -80,7 +80,8 @@ def test_the_selector_shows_each_periods_stops(visit, folder):
         assert shown.locator("h3").all_inner_texts() == [day]
         stops = schedule.loc[schedule["period"] == period, "site"].str.removeprefix("'")
         assert shown.locator("tbody th").all_inner_texts() == sorted(set(stops))
-        assert sum(map(int, shown.locator("svg:visible .count").all_text_contents())) == len(stops)
+        pins = shown.locator("svg:visible .count").all_text_contents()
+        assert sum(int(number or 1) for number in pins) == len(stops)
 
 
 def test_many_periods_get_a_list_and_two_buttons(visit, tmp_path):

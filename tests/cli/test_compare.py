@@ -14,7 +14,7 @@ def test_it_reports_each_candidate_with_intervals_and_warns_of_drift(tmp_path):
     )
     assert "Demand drifts: it rose" in result.stderr
     assert "Demand drifts: it rose" in (tmp_path / "comparison.html").read_text(encoding="utf-8")
-    assert (record["cycles_tested"], record["settings"]["backtest_gap"]) == (6, 0.01)
+    assert (record["cycles_tested"], record["settings"]["backtest_gap"]) == (8, 0.01)
     assert len(record["candidates"]) == 5
     for candidate in record["candidates"]:
         rows = scores[scores["candidate"] == candidate["candidate"]]
@@ -27,7 +27,7 @@ def test_it_reports_each_candidate_with_intervals_and_warns_of_drift(tmp_path):
 def test_it_says_when_the_data_cannot_tell_the_models_apart(tmp_path):
     constant = np.repeat(history(1), 6, axis=0)
     result = succeed("compare", **write_town(tmp_path, constant), folds=1, out=tmp_path)
-    assert "cannot tell sp, mad and wasserstein apart" in result.stdout
+    assert "cannot tell models sp, mad and wasserstein apart" in result.stdout
     assert read_json(tmp_path / "comparison.json")["recommended"] is None
 
 

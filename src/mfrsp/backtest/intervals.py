@@ -39,9 +39,10 @@ def mean_interval(
     squares = float(centred @ centred)
     if squares == 0:
         return Interval(mean, mean, mean)
-    # The sample autocorrelation of a short series is too low by about (1 + 3 r) / n.
+    # The sample autocorrelation of a short series is too low by about (1 + 3 r) / n. It is also
+    # noisy, and too low a value does the harm, so half its standard error is added as well.
     observed = float(centred[1:] @ centred[:-1]) / squares
-    lag_one = min(max(observed + (1 + 3 * observed) / count, 0.0), 1.0)
+    lag_one = min(max(observed + (1 + 3 * observed) / count + 0.5 / math.sqrt(count), 0.0), 1.0)
     effective = max(count * (1 - lag_one) / (1 + lag_one), min(count, 3))
     # Such a series also hides part of its spread, hence effective - 1 in place of count - 1.
     error = math.sqrt(squares / count / (effective - 1))

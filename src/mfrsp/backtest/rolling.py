@@ -63,13 +63,13 @@ class Backtest:
 
 
 def first_tested(cycles: int, window: int | None = None) -> int:
-    """Where scoring begins: halfway through the history, or after the first `window`."""
+    """Where scoring begins: a third of the way in, or after the first `window` cycles."""
     if cycles < MIN_CYCLES:
         raise InputError(
             f"The history holds {cycles} whole cycle(s), but a back-test needs {MIN_CYCLES}: "
             f"{MIN_TRAINING} to plan on and {MIN_TESTED} to score on. Give a longer history."
         )
-    return min(cycles // 2, max(window or cycles, MIN_TRAINING))
+    return max(min(cycles // 3, window or cycles), MIN_TRAINING)
 
 
 def run_backtest(

@@ -1,5 +1,6 @@
 """Turn what goes wrong into a message and an exit code."""
 
+import re
 import sys
 from collections.abc import Callable
 from functools import wraps
@@ -24,7 +25,7 @@ def explaining_failures(command: Callable[..., None]) -> Callable[..., None]:
             command(**arguments)
         except (Exception, KeyboardInterrupt) as error:
             if isinstance(error, InputError):
-                code, message = BAD_INPUT, f"Error: {error}"
+                code, message = BAD_INPUT, f"Error: {_with_flags(error)}"
             elif isinstance(error, KeyboardInterrupt):
                 code, message = INTERRUPTED, "\nInterrupted before there was a result."
             elif isinstance(error, OSError):
@@ -41,3 +42,15 @@ def explaining_failures(command: Callable[..., None]) -> Callable[..., None]:
             sys.exit(code)
 
     return guarded
+
+
+def _with_flags(error: Exception) -> str:
+    """The library names its arguments; a user of the command knows them as options."""
+    from mfrsp.cli.options import flag
+    from mfrsp.io.planner.problems import InputProblems
+    from mfrsp.planning.settings import PlanSettings
+
+    if isinstance(error, InputProblems):
+        return str(error)
+    names = "|".join(name for name in PlanSettings.model_fields if "_" in name)
+    return re.sub(rf"\b({names})\b", lambda match: flag(match[0]), str(error))

@@ -42,16 +42,16 @@ def load_case(
     values = from_file | given
     findings = Findings()
 
-    settings, reading, data = None, None, None
+    settings, data = None, None
     try:
-        settings = reading = PlanSettings.model_validate(values)
+        settings = PlanSettings.model_validate(values)
     except ValidationError as error:
         for fault in error.errors():
             name = str(fault["loc"][0]) if fault["loc"] else ""
             source = settings_file if name in from_file and name not in given else None
             findings.problems.extend(_explain(fault, name, source))
-        reading = _reading_options(values)
 
+    reading = _reading_options(values)
     if reading is not None:
         with findings.collecting():
             data = read_planner_files(reading)

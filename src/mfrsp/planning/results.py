@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
+import numpy as np
+
 import mfrsp
 from mfrsp.backtest import Backtest, Verdict
 from mfrsp.backtest.intervals import Interval, mean_interval
@@ -38,6 +40,15 @@ class Evaluation:
     def shortage(self) -> Floats:
         """Periods x customers: the mean unmet demand."""
         return mfrsp.expected_shortage(self.case.instance, self.plan, *self.outcome.distribution)
+
+    @property
+    def worst_served(self) -> dict[int, float]:
+        """Up to three places whose unmet share is over 10% and twice the whole's, with it."""
+        demand = self.outcome.mean_demand.sum(axis=0)
+        shares = self.shortage.sum(axis=0) / np.where(demand > 0, demand, 1)
+        notable = max(2 * (1 - self.outcome.share_served), 0.1)
+        worst = np.argsort(-shares, kind="stable")[:3].tolist()
+        return {place: float(shares[place]) for place in worst if shares[place] > notable}
 
     @property
     def cost_interval(self) -> Interval:

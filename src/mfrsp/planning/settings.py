@@ -14,6 +14,7 @@ LIMITS = "Time"
 BACKTEST = "Back-test"
 EXTRAS = "Extra checks"
 SOLVER = "Solver"
+REPORT = "Report"
 
 
 def _setting(group: str, description: str, default: Any = ..., **bounds: Any) -> Any:
@@ -93,6 +94,8 @@ class PlanSettings(ReadOptions):
 
     backtest: bool = _setting(EXTRAS, "Back-test the models, when the history allows.", True)
     fleet_curve: bool = _setting(EXTRAS, "Also plan for smaller and larger fleets.", True)
+
+    title: str | None = _setting(REPORT, "A name for the top of the report.", None)
 
     gap: float = _setting(
         SOLVER, "Stop once no plan can be cheaper by more than this share of the cost.", 1e-4, ge=0

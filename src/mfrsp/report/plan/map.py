@@ -177,6 +177,10 @@ def _labels(pins: dict[str, Pin], circles: dict[str, Circle], size: tuple[int, i
             (x - wide / 2, y - above - _LINE - 1),
             (x, y + radius),
             (x - wide, y + radius),
+            (x + aside, y),
+            (x - aside - wide, y),
+            (x - aside - wide, y - above - 4),
+            (x + aside, y - above - 4),
         ]
         boxes = [(left, top, left + wide, top + _LINE) for left, top in corners]
         free = [box for box in boxes if _inside(box, size) and not _overlaps(box, taken)]

@@ -17,8 +17,8 @@ def amount(value: float) -> str:
 
 
 def quantity(value: float) -> str:
-    """An amount of demand, which is of no interest beyond one decimal."""
-    return amount(round(value, 1)) if abs(value) >= 0.05 or abs(value) < 1e-9 else amount(value)
+    """An amount of demand, to one decimal, or to one figure if that would be 0."""
+    return amount(round(value, 1) or float(f"{value:.1g}"))
 
 
 def signed(value: float) -> str:

@@ -1,5 +1,6 @@
 """The three HTML reports. Each is one file that loads nothing from elsewhere."""
 
+from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -84,6 +85,15 @@ def _backtest_parts(comparison: Comparison | None) -> dict[str, Any]:
     return {"comparison": comparison, "extra_cost_chart": chart}
 
 
+def _setting_text(value: Any) -> str:
+    # A report is passed around, and its author's folders are nobody else's business.
+    if isinstance(value, Path):
+        return value.name
+    if isinstance(value, tuple):
+        return ", ".join(value)
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
 def _render(template: str, case: Case, doubts: list[str], warnings: list[str], **parts: Any) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
@@ -103,7 +113,10 @@ def _render(template: str, case: Case, doubts: list[str], warnings: list[str], *
         case=case,
         data=case.data,
         settings=case.settings,
-        changed_settings=case.settings.model_dump(mode="json", exclude_defaults=True),
+        changed_settings={
+            name: _setting_text(value)
+            for name, value in case.settings.model_dump(exclude_defaults=True).items()
+        },
         cycle=case.cycle_noun,
         cautions=doubts,
         warnings=warnings,

@@ -73,9 +73,11 @@ def shortage(evaluation: Evaluation) -> list[ShortageRow]:
         cells = list(zip(values.tolist(), shades.tolist(), strict=True))
         return ShortageRow(name, cells, total, total / float(demand[:, places].sum()))
 
-    shown = len(order) if len(order) <= _PLACES_SHOWN + 1 else _PLACES_SHOWN
-    rows = [row(names[place], [place], True) for place in order[:shown]]
-    if rest := order[shown:]:
+    rest = [place for place in order[_PLACES_SHOWN:] if place not in evaluation.worst_served]
+    if len(rest) == 1:
+        rest = []
+    rows = [row(names[place], [place], True) for place in order if place not in rest]
+    if rest:
         rows.append(row(f"{len(rest)} other places", rest, False))
     return [*rows, row("All places", list(range(len(names))), False)]
 

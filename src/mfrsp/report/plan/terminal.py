@@ -8,15 +8,13 @@ from mfrsp.io.planner.problems import counted
 from mfrsp.planning.case import Case
 from mfrsp.planning.results import Comparison, Evaluation, PlanResult
 from mfrsp.report.plan import wording
-from mfrsp.report.plan.numbers import amount, gap, percent, quantity
+from mfrsp.report.plan.numbers import amount, gap, quantity
 
 
 def plan_summary(result: PlanResult) -> str:
-    answer = [wording.cost(result), wording.service(result.evaluation)]
-    trust = [wording.proof(result), wording.model_choice(result), wording.track_record(result)]
-    if isinstance(result.comparison, Comparison):
-        trust.append(wording.verdict(result.comparison, result.case))
-    lines = _bullets([*answer, *wording.one_more_vehicle(result), *trust])
+    service = wording.service(result.evaluation, result.solution.objective)
+    answer = [wording.cost(result), service, *wording.fairness(result.evaluation)]
+    lines = _bullets([*answer, *wording.one_more_vehicle(result), *wording.trust(result)])
     return f"{wording.headline(result)}.\n{lines}"
 
 
@@ -34,24 +32,18 @@ def comparison_summary(case: Case, comparison: Comparison) -> str:
         f"Figures are means for one {case.cycle_noun}, with 95% intervals. Disappointment is how "
         "far the cost went over what the plan promised.",
     ]
-    return f"{table}\n\n{wording.verdict(comparison, case)}\n{_bullets(notes)}"
+    return f"{table}\n\n{_bullets([wording.verdict(comparison, case), *notes])}"
 
 
 def evaluation_summary(evaluation: Evaluation) -> str:
     plan, cycle = evaluation.plan, evaluation.case.cycle_noun
     costs, interval = evaluation.outcome.table["total_cost"], evaluation.cost_interval
-    lines = [wording.service(evaluation)]
+    lines = [wording.service(evaluation), *wording.fairness(evaluation)]
     if len(costs) > 1:
         lines.append(
-            f"The 95% interval of that mean cost is {amount(interval.low)} to "
+            f"The 95% interval of the mean cost is {amount(interval.low)} to "
             f"{amount(interval.high)}. The costliest {cycle} "
             f"({evaluation.cycle_labels[int(costs.argmax())]}) cost {amount(costs.max())}."
-        )
-    by_place = evaluation.shortage.sum(axis=0)
-    if by_place.max() > 1e-9:
-        lines.append(
-            f"{evaluation.case.data.customer_names[by_place.argmax()]} goes shortest, with "
-            f"{percent(by_place.max() / by_place.sum())} of all unserved demand."
         )
     fleet = f"{counted(plan.fleet_size, 'vehicle')} and {counted(plan.num_moves, 'move')}"
     return f"The schedule has {fleet}.\n{_bullets(lines)}"

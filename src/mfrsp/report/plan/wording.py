@@ -55,15 +55,24 @@ def cost(result: PlanResult) -> str:
     return f"{figure}, {basis}, under the worst demand that the model allows.{overstated}"
 
 
-def service(evaluation: Evaluation) -> str:
+def service(evaluation: Evaluation, cost_said: float | None = None) -> str:
+    """What the plan serves, and what it costs unless the reader was just told that figure."""
     outcome, cycle = evaluation.outcome, evaluation.case.cycle_noun
     if not evaluation.cycle_labels:
         return f"Under that demand it serves {_served(outcome, cycle)}."
     past = counted(len(evaluation.cycle_labels), f"past {cycle}")
-    return (
-        f"Over the {past} it would have cost {amount(outcome.cost)} a {cycle} and served "
-        f"{_served(outcome, cycle)}."
-    )
+    known = cost_said is not None and amount(cost_said) == amount(outcome.cost)
+    costs = "" if known else f"cost {amount(outcome.cost)} a {cycle} and "
+    return f"Over the {past} it would have {costs}served {_served(outcome, cycle)}."
+
+
+def fairness(evaluation: Evaluation) -> list[str]:
+    """The places that a good overall share hides."""
+    names, worst = evaluation.case.data.customer_names, evaluation.worst_served
+    if not worst:
+        return []
+    places = [f"{percent(share)} in {names[place]}" for place, share in worst.items()]
+    return [f"The shortage falls unevenly: unserved demand reaches {joined(places)}."]
 
 
 def _served(outcome: Outcome, cycle: str) -> str:
@@ -91,13 +100,12 @@ def proof(result: PlanResult) -> str:
 def one_more_vehicle(result: PlanResult) -> list[str]:
     """What the fleets next to the plan's would do."""
     points = {point.fleet_size: point for point in result.fleet_curve}
-    size, cycle = result.solution.plan.fleet_size, result.case.cycle_noun
-    sentences = []
+    size, sentences = result.solution.plan.fleet_size, []
     for word, other in (("more", points.get(size + 1)), ("fewer", points.get(size - 1))):
         if other is None:
             continue
         change = other.objective - points[size].objective
-        costs = f"{'add' if change >= 0 else 'save'} {amount(abs(change))} a {cycle}"
+        costs = f"{'raise' if change >= 0 else 'lower'} the planned cost by {amount(abs(change))}"
         if other.status != "optimal":
             costs += f" (unfinished: gap {gap(other.gap)})"
         sentences.append(
@@ -112,24 +120,24 @@ def model_choice(result: PlanResult) -> str:
     reason = why[result.chosen_by]
     if isinstance(result.comparison, Comparison) and result.chosen_by == "backtest":
         if result.comparison.verdict.recommended is None:
-            reason = "It is the simplest model that did not lose the back-test."
+            reason = "The back-test found no clear winner; this is the simplest that did not lose."
     elif result.chosen_by == "default" and model == "mad":
         reason = "It is the default with little or no history."
     elif result.chosen_by == "default":
         reason = "It is the default when there is no back-test to choose by."
-    return f"The model, {model}, {meaning(model, case)}. {reason}"
+    return f"The model used ({model}) {meaning(model, case)}. {reason}"
 
 
 def verdict(comparison: Comparison, case: Case) -> str:
     result = comparison.verdict
     cycles = counted(comparison.backtest.cycles_tested, case.cycle_noun)
-    tested = f"On {cycles} that the plans had not seen"
+    tested = f"Over the back-test's {cycles}"
     if result.recommended:
-        return f"{tested}, {result.recommended} cost less than both other models: use it."
+        return f"{tested}, model {result.recommended} cost less than both other models: use it."
     losers = [r.candidate for r in result.records[:3] if r.standing == "dearer"]
     lost = f", though {losers[0]} cost more" if losers else ""
     return (
-        f"{tested}, the data cannot tell {joined(result.tied)} apart{lost}. "
+        f"{tested}, the data cannot tell models {joined(result.tied)} apart{lost}. "
         f"Of these, {result.model} is the simplest."
     )
 
@@ -151,19 +159,44 @@ def baselines(comparison: Comparison, case: Case) -> list[str]:
     return sentences
 
 
-def track_record(result: PlanResult) -> str:
+def trust(result: PlanResult) -> list[str]:
+    """How far to trust the plan."""
+    sentences = [proof(result), model_choice(result)]
+    table, labels = result.evaluation.outcome.table, result.evaluation.cycle_labels
+    if len(labels) > 1:
+        worst, cycle = int(table["total_cost"].argmax()), result.case.cycle_noun
+        sentences.append(
+            f"A single {cycle} can cost more: the costliest past one ({labels[worst]}) would have "
+            f"cost {amount(table['total_cost'].iloc[worst])}."
+        )
+    sentences.append(_track_record(result))
+    if isinstance(result.comparison, Comparison):
+        outcome, model = result.comparison.verdict, result.solution.settings.model
+        if model not in outcome.tied:
+            extra = amount(outcome.record(model).extra_cost.mean)
+            sentences.append(
+                f"In that test it cost {extra} a {result.case.cycle_noun} more than model "
+                f"{outcome.cheapest}. Consider --model {outcome.model}."
+            )
+    return sentences
+
+
+def _track_record(result: PlanResult) -> str:
     """How the plan's model kept its promises in the back-test, or why that is unknown."""
     if not isinstance(result.comparison, Comparison):
         return no_backtest(result.comparison, result.case)
     model, cycle = result.solution.settings.model, result.case.cycle_noun
     record, scores = result.comparison.verdict.record(model), result.comparison.backtest.scores
     overruns = scores.loc[scores["candidate"] == model, "disappointment"]
-    text = f"In the back-test, plans from {model} served {percent(record.share_served)} of demand"
+    text = (
+        f"Tested on {len(overruns)} {cycle}s that they had not seen (the back-test), this model's "
+        f"plans served {percent(record.share_served)} of demand"
+    )
     if not (overruns > 0).any():
-        return f"{text} and kept within their planned cost in all {len(overruns)} {cycle}s."
+        return f"{text} and kept within their planned cost every {cycle}."
     return (
-        f"{text} and went over their planned cost in {(overruns > 0).sum()} of {len(overruns)} "
-        f"{cycle}s, by {percent(overruns.max() / 100)} at most."
+        f"{text} and went over their planned cost in {(overruns > 0).sum()} of them, "
+        f"by {percent(overruns.max() / 100)} at most."
     )
 
 
@@ -184,7 +217,7 @@ def backtest_limits(comparison: Comparison) -> list[str]:
     backtest, records, sentences = comparison.backtest, comparison.verdict.records, []
     if len(backtest.folds) < backtest.folds_planned:
         sentences.append(
-            f"To keep to the time limit, the plans were made {counted(len(backtest.folds), 'time')} "
+            f"To keep to the time limit, plans were made {counted(len(backtest.folds), 'time')} "
             f"instead of {backtest.folds_planned}, and each was scored on a longer stretch."
         )
     if cut := sum(record.solves_cut_short for record in records):
