@@ -62,7 +62,7 @@ def parse_stamp(text: str) -> Stamp | None:
     start = _TIME_STARTS.search(text)
     if start is None:
         return _parse_day(text)
-    day, clock = _parse_day(text[: start.start()]), _parse_zoned(text[start.end() :])
+    day, clock = _parse_day(text[: start.start()]), _parse_zoned(text[start.end() :], start[0])
     if day is None or clock is None:
         return None
     return Stamp(day.days, clock[0], clock[1], day.open_order)
@@ -105,11 +105,11 @@ def _parse_time(text: str) -> float | None:
 
 
 @lru_cache(maxsize=100_000)
-def _parse_zoned(text: str) -> tuple[float, int | None] | None:
+def _parse_zoned(text: str, separator: str) -> tuple[float, int | None] | None:
     offset = None
-    # Without seconds or an ISO look, "08:00-10:00" is a span of hours and not an offset.
+    # Without seconds or the T of ISO 8601, "08:00-10:00" is a span of hours and not an offset.
     span = re.fullmatch(r"\d\d?:\d\d( ?[ap]m)? ?- ?\d\d?:\d\d( ?[ap]m)?", text)
-    if not span and (zone := _ZONE.search(text)):
+    if (separator == "t" or not span) and (zone := _ZONE.search(text)):
         text = text[: zone.start()]
         offset = 0 if zone[1] else int(f"{zone[2]}1") * (int(zone[3]) * 60 + int(zone[4] or 0)) * 60
     # An abbreviation such as EST names the local zone, whose clock is the one wanted.

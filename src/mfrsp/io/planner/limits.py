@@ -11,6 +11,7 @@ PLACES = 5_000
 PERIODS = 2_000
 DEMAND_VALUES = 50_000_000
 VEHICLES = 10_000
+NUMBER = 1e15
 
 SHORTEN = "Keep only the rows and columns that the plan needs."
 

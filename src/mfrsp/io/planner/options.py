@@ -1,6 +1,7 @@
 """Every option that says which files to read and how."""
 
 import codecs
+import unicodedata
 from datetime import date
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -156,6 +157,7 @@ class ReadOptions(BaseModel):
         if value is None:
             return None
         text = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+        text = unicodedata.normalize("NFKC", text)
         getattr(spans, f"parse_{info.field_name}")(text)
         return text.strip().lower()
 

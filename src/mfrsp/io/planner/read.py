@@ -5,15 +5,15 @@ from pathlib import Path
 import numpy as np
 
 from mfrsp.io.planner.data import PlannerData
+from mfrsp.io.planner.demand.detection import find_layout, wanted_demand
 from mfrsp.io.planner.demand.history import History, read_history
-from mfrsp.io.planner.demand.layout import find_layout, wanted_demand
 from mfrsp.io.planner.demand.moments import Moments, read_moments
 from mfrsp.io.planner.names import Names
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.places import matrix
 from mfrsp.io.planner.places.sites import SITES, Places, read_sites
 from mfrsp.io.planner.places.travel import find_distances, find_travel_periods
-from mfrsp.io.planner.problems import refusal
+from mfrsp.io.planner.problems import InputProblems, refusal
 from mfrsp.io.planner.tables.source import Source
 from mfrsp.io.planner.tables.table import Table
 
@@ -128,12 +128,11 @@ def _read_demand(source: Source, path: Path, places: Places | None) -> History |
         return None
     try:
         layouts = [find_layout(table, places.names) for table in tables]
-    except ValueError:
-        if source.options.demand is None:
-            source.findings.problems += refusal(
-                None, "The sites file was also read for the demand.", "Name another with --demand."
-            ).problems
-        raise
+    except InputProblems as error:
+        if source.options.demand is not None:
+            raise
+        hint = refusal(None, "The sites file was read as the demand.", "Name one with --demand.")
+        raise InputProblems(error.problems + hint.problems) from None
     if not any(layout.moments for layout in layouts):
         return read_history(tables, layouts, places)
     if len(tables) > 1:
@@ -145,7 +144,7 @@ def _stand_in(table: Table) -> Places | None:
     """List the demand's own names, so that it is checked even when the sites cannot be read."""
     try:
         site = find_layout(table, Names()).keys["site"]
-    except (ValueError, KeyError):
+    except (InputProblems, KeyError):
         return None
     names = Names(filter(None, table.cells(site).distinct()[0]))
     every = np.ones(len(names), dtype=bool)

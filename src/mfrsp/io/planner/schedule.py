@@ -109,6 +109,8 @@ def read_schedule(
             "Keep one stop for each vehicle and period, over a single cycle.",
         ),
     )
+    if len(stays.sites) and stays.sites.blank.all():
+        findings.problems.append(stays.sites.problem(0, "No row names a site.", "Fill them in."))
     stay = np.full((len(vehicles), len(labels)), -1)
     stay[vehicle[parked], period[parked]] = parked
     routes = np.append(site, NOT_PARKED)[stay]
@@ -165,7 +167,7 @@ def _check_moves(
 ) -> None:
     problems = []
     for vehicle, route in enumerate(routes):
-        for before, after in pairwise(np.flatnonzero(route != NOT_PARKED)):
+        for before, after in pairwise(np.flatnonzero(route != NOT_PARKED).tolist()):
             needed = int(instance.travel_periods[route[before], route[after]])
             if after - before - 1 < needed:
                 problem = stays.sites.problem(

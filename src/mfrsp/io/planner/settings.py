@@ -47,7 +47,7 @@ def load_settings(path: str | Path) -> dict[str, Any]:
     text = decode(read_bytes(Path(path), limits.SETTINGS_BYTES), file, findings)
     # Text copied from a web page brings no-break spaces and code fences with it.
     text = re.sub(r"(?m)^```\w*", "", text.replace("\u00a0", " ").replace("\ufeff", ""))
-    text = re.sub(r"(?m)^([\w-]+:)\t+", r"\1 ", text)
+    text = re.sub(r"(?m)^([\w -]+:)\t+", r"\1 ", text)
     settings: dict[str, Any] = {}
     rows: dict[str, int] = {}
     try:
@@ -55,9 +55,7 @@ def load_settings(path: str | Path) -> dict[str, Any]:
         root = loader.get_single_node()
         if root is None or root.tag.endswith(":null"):
             return {}
-        if not isinstance(root, yaml.MappingNode):
-            raise refusal(file, "This is not a list of settings.", _FORM, root.start_mark.line + 1)
-        for key_node, value_node in root.value:
+        for key_node, value_node in root.value if isinstance(root, yaml.MappingNode) else ():
             row = key_node.start_mark.line + 1
             written = unicodedata.normalize("NFKC", str(loader.construct_object(key_node)))
             key = re.sub(r"[-\s]+", "_", written.strip("- ").lower())
@@ -67,13 +65,13 @@ def load_settings(path: str | Path) -> dict[str, Any]:
             rows.setdefault(key, row)
             if value is not None:
                 settings[key] = _unquoted(value)
-    except (yaml.YAMLError, RecursionError) as error:
+    except (yaml.YAMLError, RecursionError, ValueError, KeyError) as error:
         mark = getattr(error, "problem_mark", None)
-        cause = (
-            getattr(error, "problem", None) or "it holds characters or nesting that YAML forbids"
-        )
+        cause = getattr(error, "problem", None) or "it holds a forbidden character or tag"
         remedy = f"{_FORM} Indent with spaces, and write a Windows path without double quotes."
         raise refusal(file, f"Not valid YAML: {cause}.", remedy, mark and mark.line + 1) from None
+    if not isinstance(root, yaml.MappingNode):
+        raise refusal(file, "This is not a list of settings.", _FORM, root.start_mark.line + 1)
     findings.raise_problems()
     return settings
 

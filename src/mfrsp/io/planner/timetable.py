@@ -15,6 +15,7 @@ from mfrsp.io.planner.tables import vocabulary as kinds
 from mfrsp.io.planner.tables.dates import looks_like_date, read_dates
 from mfrsp.io.planner.tables.framing import without_totals
 from mfrsp.io.planner.tables.grid import Ints
+from mfrsp.io.planner.tables.numbers import readings
 from mfrsp.io.planner.tables.table import Cells, Table
 
 _UNKNOWN = -1
@@ -39,19 +40,19 @@ def find_stays(table: Table, names: Names, labels: Sequence[str]) -> Stays:
     across = [column for column in table.columns if is_period(table.headers[column])]
     when = table.find(kinds.WHEN, across)
     vehicles = table.matches(kinds.VEHICLE, [when, *across])
-    headed = [c for c in table.columns if c != when and kinds.SITE.names(table.headers[c])]
+    headed = [c for c in table.columns if c != when and kinds.WHERE.names(table.headers[c])]
     headed = [column for column in headed if column not in vehicles]
 
     if when is not None and vehicles and (headed or len(vehicles) == 1):
         others = headed or [column for column in stops if column not in (when, *vehicles)]
-        if others and (headed or kinds.VEHICLE.names(table.headers[vehicles[0]])):
+        if others and (headed or vehicles[0] not in stops):
             site = max(others, key=lambda column: table.share(column, names.__contains__))
             table = without_totals(table, [vehicles[0], when, site], names)
             return Stays(table.cells(vehicles[0]), table.cells(when), table.cells(site))
     if when is not None and headed:
         raise table.lacks(kinds.VEHICLE)
     if when is not None and len(vehicles) == 1 and vehicles[0] not in stops:
-        raise table.lacks(kinds.SITE)
+        raise table.lacks(kinds.WHERE)
 
     rest = [column for column in table.columns if column not in across]
     if when is None and across and rest:
@@ -105,10 +106,10 @@ def _period(text: str, labels: Sequence[str]) -> int:
     for index, label in enumerate(labels):
         if key == _moment(label):
             return index
-    split = numbered(name_key(text))
-    if split and is_period_label(name_key(text)) and 1 <= split[1] <= len(labels):
-        return split[1] - 1
-    return _UNKNOWN
+    number = readings(text)[0]
+    if (split := numbered(name_key(text))) and is_period_label(name_key(text)):
+        number = split[1]
+    return int(number) - 1 if 1 <= number <= len(labels) and number % 1 == 0 else _UNKNOWN
 
 
 @lru_cache(maxsize=10_000)

@@ -82,7 +82,8 @@ def cycles_by_label(
         weeks = all(label.lower().startswith("w") and numbered(label) for label in periods)
         return _cut_run(period, periods, asked or (1 if weeks else None), file, options, findings)
 
-    if (isinstance(asked, int) and asked != len(periods)) or (dated and asked == "week"):
+    no_week = dated or (len(periods) > 7 and not options.period)
+    if (isinstance(asked, int) and asked != len(periods)) or (asked == "week" and no_week):
         message = f"Its columns make cycles of {counted(len(periods), 'period')}."
         raise refusal(file, message, f"Leave out --cycle {options.cycle}.")
     require_few_periods(file, len(periods))
@@ -121,11 +122,12 @@ def _cut_run(
 ) -> Cycles:
     """Cut one run of labelled periods into cycles."""
     splits = [split for label in labels if (split := numbered(label))]
-    if len(splits) < len(labels) and cycle in ("day", "week"):
+    hours = bool(splits) and splits[0][0] == "hour"
+    if (hours or len(splits) < len(labels)) and cycle in ("day", "week"):
         cycle = None
     weeks = bool(splits) and splits[0][0].startswith("w")
-    length = {None: len(labels), "day": 1, "week": 1 if weeks else 7}.get(cycle, cycle)  # type: ignore[arg-type]
-    assert isinstance(length, int)
+    named = {None: len(labels), "day": 1, "week": 1 if weeks else 7}
+    length = cycle if isinstance(cycle, int) else named[cycle]
     require_few_periods(file, length)
     numbers = np.array([number for _, number in splits])
     if 1 < length < len(labels) == len(numbers) and (np.diff(numbers) > 0).all():

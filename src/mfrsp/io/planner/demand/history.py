@@ -34,7 +34,7 @@ def read_history(tables: list[Table], layouts: list[Layout], places: Places) -> 
     before = len(findings.problems)
     pairs = enumerate(zip(tables, layouts, strict=True))
     records = Records.join([read_records(table, how, places, n) for n, (table, how) in pairs])
-    dated = ["date" in (*layout.keys, layout.across) for layout in layouts]
+    dated = [layout.dated for layout in layouts]
     if any(dated) != all(dated):
         raise refusal(file, "Only some of its sheets have dates.", "Choose with --demand-sheet.")
     if all(dated):
@@ -155,6 +155,12 @@ def _samples(
         findings.warn(
             f"{file} never has a record in {listed([cycles.period_labels[p] for p in idle])}. "
             "Check --period, --hours and --weekdays."
+        )
+    rises = np.diff(samples.reshape(-1, shape[2]), axis=0)
+    if len(rises) >= 20 and (rises >= 0).all() and (rises > 0).any(axis=1).mean() > 0.5:
+        findings.warn(
+            f"{file}: demand never falls, as in a running total. "
+            "If it is one, give the demand of each period instead."
         )
     if not samples.any():
         findings.warn(f"{file}: all demand is 0.")

@@ -1,32 +1,19 @@
-"""Tell how a table of demand is laid out: long, wide in either direction, or as moments."""
+"""Where a table keeps each part of its demand."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from mfrsp.io.planner.date_text import parse_stamp
-from mfrsp.io.planner.demand.labels import is_clock, is_period_label
-from mfrsp.io.planner.names import Names, is_total
-from mfrsp.io.planner.problems import InputProblems, counted, refusal
 from mfrsp.io.planner.tables import vocabulary as kinds
-from mfrsp.io.planner.tables.dates import looks_like_date
-from mfrsp.io.planner.tables.framing import require_rows
-from mfrsp.io.planner.tables.numbers import is_number
-from mfrsp.io.planner.tables.source import Wanted
-from mfrsp.io.planner.tables.table import Table
-
-_NOT_COUNTS = set(
-    "id zip code fips year month week day hour lat latitude lon lng long longitude x y".split()  # noqa: SIM905
-)
 
 
 @dataclass
 class Layout:
-    """Where a table keeps each part of its demand.
+    """The columns of a table of demand.
 
     Attributes
     ----------
     keys
         The column of each of ``site``, ``date``, ``time``, ``cycle`` and ``period`` that has one.
+        A date may instead be spread over ``year``, ``month``, ``week`` and ``day``.
     across
         In a wide table, the one of those that the headers of `counts` give.
     counts
@@ -40,216 +27,7 @@ class Layout:
     counts: list[int] = field(default_factory=list)
     moments: dict[kinds.Kind, int] = field(default_factory=dict)
 
-
-def wanted_demand(names: Names) -> Wanted:
-    """Describe the table of demand for some places."""
-
-    def fits(table: Table) -> bool:
-        try:
-            layout = find_layout(table, names)
-        except InputProblems:
-            # A sheet of names and dates is the demand, even if its counts need an option.
-            return _site_column(table, names) is not None and bool(_dated(table, table.columns))
-        site = layout.keys.get("site")
-        return site is None or bool(table.cells(site).map(names.__contains__, bool).any())
-
-    return Wanted("demand", kinds.DEMAND_KINDS, fits, "demand history visits counts")
-
-
-def find_layout(table: Table, names: Names) -> Layout:
-    """Find the columns of a table of demand."""
-    require_rows(table)
-    named = [column for column in table.columns if table.headers[column] in names]
-    if len(named) == 1 and any(map(looks_like_date, table.headers)):
-        message = "The first row holds data, not the names of the columns."
-        raise refusal(
-            table.name, message, "Add a header such as site,date,count.", table.header + 1
-        )
-    layout = Layout()
-    site = _site_column(table, names)
-    if site is not None:
-        layout.keys["site"] = site
-        layout.moments = _moment_columns(table, site)
-    elif named:
-        layout.across = "site"
-    elif (table.grid.sheet or "") not in names:
-        raise table.lacks(kinds.SITE, "Or head a column with each listed name.")
-    if layout.moments:
-        period = table.find(kinds.PERIOD, [site, *layout.moments.values()])
-        layout.keys |= {} if period is None else {"period": period}
-        return layout
-
-    _find_times(table, layout, named if layout.across else [])
-    rest = [column for column in table.columns if column not in layout.keys.values()]
-    if layout.across == "site":
-        layout.counts = [c for c in rest if c in named or _holds_counts(table, c)]
-    elif layout.across is None:
-        layout.counts = _count_columns(table, rest)
-    if layout.across in (None, "site") and not layout.keys.keys() - {"site"}:
-        raise table.lacks(kinds.DATE, "Without a history, name the means with --mean-column.")
-    return layout
-
-
-def _site_column(table: Table, names: Names) -> int | None:
-    chosen = table.chosen(kinds.SITE)
-    if chosen is not None:
-        return chosen
-    free = [column for column in table.columns if table.headers[column] not in names]
-    headed = [column for column in free if kinds.SITE.rank(table.headers[column]) is not None]
-
-    def hits(column: int) -> int:
-        return len({names.find(text) for text in table.cells(column).distinct()[0]} - {-1})
-
-    # Counts can equal names that are numbers, so a column of numbers needs more than its content.
-    unheaded = [c for c in free if c == table.columns[0] or table.share(c, is_number) < 0.5]
-    if len(table.columns) - len(free) >= min(2, max(1, len(names))):
-        unheaded = [c for c in unheaded if table.share(c, lambda t: t in names and not t.isdigit())]
-        unheaded = [c for c in unheaded if table.share(c, names.__contains__) > 0.5]
-    for candidates in (headed, unheaded):
-        scores = {column: hits(column) for column in candidates}
-        if any(scores.values()):
-            return max(scores, key=scores.__getitem__)
-    if len(free) < len(table.columns):
-        return None
-    return next(iter(table.matches(kinds.SITE)), None)
-
-
-def _moment_columns(table: Table, site: int) -> dict[kinds.Kind, int]:
-    options = table.options
-    chosen = {kind: table.chosen(kind) for kind in kinds.MOMENT_KINDS}
-    if all(column is None for column in chosen.values()):
-        asks_history = options.count_columns or options.count_rows or options.date_column
-        has_counts = any(map(kinds.COUNT.names, table.headers))
-        dated = _dated(table, table.columns) or table.matches(kinds.CYCLE)
-        spread = any(table.matches(kind) for kind in (kinds.SD, kinds.MAD))
-        wide = sum(map(looks_like_date, table.headers)) > 1
-        if asks_history or wide or not table.matches(kinds.MEAN):
-            return {}
-        if dated and (has_counts or not spread):
-            return {}
-    found = {kind: column for kind, column in chosen.items() if column is not None}
-    texts = [c for c in table.columns if table.share(c, lambda text: not is_number(text)) > 0.5]
-    for kind in kinds.MOMENT_KINDS:
-        doubtful = [column for column in texts if not kind.names(table.headers[column])]
-        column = table.find(kind, [site, *found.values(), *doubtful])
-        if column is not None:
-            found[kind] = column
-    if kinds.MEAN not in found:
-        raise table.lacks(kinds.MEAN)
-    return found
-
-
-def _dated(table: Table, columns: Sequence[int]) -> list[int]:
-    return [column for column in columns if table.share(column, looks_like_date) > 0.5]
-
-
-def _find_times(table: Table, layout: Layout, sites: list[int]) -> None:
-    """Add the columns, or the headers, that say when."""
-    keys, options = layout.keys, table.options
-    roles = {"date": kinds.DATE, "time": kinds.TIME, "cycle": kinds.CYCLE, "period": kinds.PERIOD}
-    keys |= {role: c for role, kind in roles.items() if (c := table.chosen(kind)) is not None}
-
-    def free() -> list[int]:
-        return [c for c in table.columns if c not in keys.values() and c not in sites]
-
-    def add(role: str, columns: list[int]) -> None:
-        best = table.matches(roles[role], set(table.columns) - set(columns))
-        if role not in keys and (column := table.only(roles[role], best or columns)) is not None:
-            keys[role] = column
-
-    def headed(role: str) -> list[int]:
-        return [c for c in free() if roles[role].rank(table.headers[c]) is not None]
-
-    may_be_wide = not (layout.across or options.count_columns or options.count_rows)
-    dates = [c for c in free() if parse_stamp(table.headers[c])] if may_be_wide else []
-    if dates and "date" not in keys and (len(dates) > 1 or not headed("date")):
-        layout.across, layout.counts = "date", dates
-    elif "cycle" not in keys:
-        serials = [c for c in free() if table.share(c, parse_stamp) > 0.5]
-        serials = [c for c in serials if c in headed("date") + headed("period") + headed("cycle")]
-        exact = [c for c in free() if kinds.DATE.names(table.headers[c])]
-        first = [c for c in free()[:1] if sites and table.share(c, parse_stamp) > 0.5]
-        add("date", sorted({*_dated(table, free()), *serials}) or exact or first)
-    dated = "date" in keys or layout.across == "date"
-
-    labels = [c for c in free() if is_period_label(table.headers[c])]
-    if may_be_wide and not layout.across and len(labels) > 1:
-        clock = dated and all(is_clock(table.headers[c]) for c in labels)
-        layout.across, layout.counts = "time" if clock else "period", labels
-    if dated and layout.across != "time":
-        clocks = [c for c in free() if table.share(c, is_clock) > 0.5]
-        hours = [c for c in headed("time") if table.share(c, is_number) > 0.5]
-        add("time", clocks or hours)
-    if not dated:
-        add("cycle", headed("cycle"))
-    if layout.across != "period" and "time" not in keys:
-        if not dated:
-            add("period", headed("period"))
-        elif options.cycle in (None, "day") and options.period != "day":
-            add("period", [c for c in headed("period") if _splits_days(table, keys, c)])
-    if layout.across in ("date", "time", "period"):
-        _warn_of_unused(table, [c for c in free() if c not in layout.counts], layout.across)
-
-
-def _splits_days(table: Table, keys: dict[str, int], column: int) -> bool:
-    """Say whether a column such as Shift takes several values on one date."""
-    if "date" not in keys:
-        return True
-    days, labels = table.cells(keys["date"]).codes.tolist(), table.cells(column).codes.tolist()
-    return len(set(zip(days, labels, strict=True))) > len(set(days))
-
-
-def _warn_of_unused(table: Table, columns: list[int], across: str) -> None:
-    if unused := [column for column in columns if table.share(column, is_number) > 0.5]:
-        table.findings.warn(
-            f"{table.name}: left out {counted(len(unused), 'column')} of numbers "
-            f"not headed by a {across}: {table.labels(unused)}."
-        )
-
-
-def _holds_counts(table: Table, column: int) -> bool:
-    header = table.headers[column]
-    if is_total(header):
-        table.findings.warn(f"{table.name}: left out the column of totals, '{header}'.")
-        return False
-    return bool(header) and table.share(column, is_number) > 0.5
-
-
-def _count_columns(table: Table, rest: list[int]) -> list[int]:
-    options = table.options
-    if options.count_rows:
-        return []
-    if options.count_columns:
-        known = set(map(kinds.header_key, table.headers))
-        asked = [
-            part.strip()
-            for text in options.count_columns
-            for part in ([text] if kinds.header_key(text) in known else text.split(","))
-        ]
-        return list(dict.fromkeys(table.named(part, "count_columns") for part in asked if part))
-    numeric = [
-        column
-        for column in rest
-        if table.headers[column]
-        and table.share(column, is_number) > 0.5
-        and not _NOT_COUNTS.intersection(kinds.header_words(table.headers[column]))
-    ]
-    taken = [
-        column
-        for column in table.columns
-        if column not in numeric
-        and not (column in rest and kinds.COUNT.names(table.headers[column]))
-    ]
-    found = table.matches(kinds.COUNT, taken) or numeric
-    if len(found) > 1:
-        message = f"Any of the columns {table.labels(found)} could hold the demand."
-        remedy = "Name one, or several to add up, with --count-columns."
-        raise refusal(table.name, message, remedy, table.header + 1)
-    if not found:
-        raise table.lacks(kinds.COUNT, "If each row is one visit, set --count-rows.")
-    if others := [column for column in numeric if column not in found]:
-        table.findings.warn(
-            f"{table.name}: the demand is column {table.labels(found)}; the numbers in "
-            f"{table.labels(others)} were not used (--count-columns)."
-        )
-    return found
+    @property
+    def dated(self) -> bool:
+        """Whether the figures have dates."""
+        return self.across == "date" or "date" in self.keys or "year" in self.keys

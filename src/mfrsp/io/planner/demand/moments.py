@@ -66,7 +66,8 @@ def read_moments(table: Table, layout: Layout, places: Places) -> Moments:
     _check_duplicates(table.cells(layout.keys["site"])[kept], customer, period)
 
     arrays = np.zeros((4, len(labels), int(places.is_customer.sum())))
-    np.add.at(arrays, (slice(None), period, customer), figures)
+    for array, figure in zip(arrays, figures, strict=True):
+        np.add.at(array, (period, customer), figure)
     given = np.zeros(arrays.shape[1:], dtype=bool)
     given[period, customer] = True
     if not given.all():

@@ -13,12 +13,13 @@ from mfrsp.io.planner.demand.layout import Layout
 from mfrsp.io.planner.names import UNLISTED, is_total
 from mfrsp.io.planner.places.lookup import extent, look_up
 from mfrsp.io.planner.places.sites import Places
-from mfrsp.io.planner.problems import counted, listed, refusal
-from mfrsp.io.planner.tables.dates import read_clock, read_dates
+from mfrsp.io.planner.problems import counted, listed
+from mfrsp.io.planner.tables.dates import read_clock, read_date_parts, read_dates
 from mfrsp.io.planner.tables.framing import without_totals
 from mfrsp.io.planner.tables.grid import Flags, Floats, Ints
 from mfrsp.io.planner.tables.numbers import DASHES, read_numbers
 from mfrsp.io.planner.tables.table import Cells, Table
+from mfrsp.io.planner.tables.vocabulary import header_words
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,8 +114,10 @@ def read_records(table: Table, layout: Layout, places: Places, number: int) -> R
             times = read_dates(parts["date"], kept)
             day, offset = times.day, times.offset
             second = second if "time" in parts else times.second
-            if "period" in parts and (shifted := _by_weekday(parts, day)) is not None:
-                day, labels["period"][:] = shifted, ""
+    elif "year" in parts:
+        day = read_date_parts(parts, kept)
+    if layout.dated and "period" in parts and (shifted := _by_weekday(parts, day)) is not None:
+        day, labels["period"][:] = shifted, ""
 
     # Figures outside the dates asked for are not checked; they only show how far the file goes.
     options, count = table.options, np.zeros(len(rows))
@@ -137,8 +140,6 @@ def read_records(table: Table, layout: Layout, places: Places, number: int) -> R
         rows,
         columns,
     )
-    if not kept.any() and not table.findings.problems and options.demand_sheet is None:
-        raise refusal(table.name, "It holds no demand of a demand point.", "Check its figures.")
     return records[kept]
 
 
@@ -179,9 +180,11 @@ def _by_weekday(parts: dict[str, Cells], day: Ints) -> Ints | None:
     names = parts["period"].distinct()[0]
     if any(spans.weekday_number(name) is None for name in names):
         return None
-    weekday, dates = parts["period"].map(spans.weekday_number, int), parts["date"]
+    weekday, dates = parts["period"].map(spans.weekday_number, int), parts.get("date")
     ahead = (weekday - (day - 1)) % 7
-    if "end" in dates.table.headers[dates.columns[0]].lower():
+    if dates and {"end", "ending", "ended"} & set(
+        header_words(dates.table.headers[dates.columns[0]])
+    ):
         ahead = -(-ahead % 7)
     return np.where(day > 0, day + ahead, 0)
 

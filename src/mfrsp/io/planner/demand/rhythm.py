@@ -134,7 +134,9 @@ def _weekdays(
         return seen
     # Whoever asks for 14 days means a fortnight of the calendar, closed days and all.
     calendar_weeks = isinstance(cycle, int) and period == DAY and cycle % 7 == 0
-    if step == MONTH or calendar_weeks or (days[-1] - days[0] < 7 and seen != (0, 1, 2, 3, 4)):
+    # A working day that is absent just once may be a holiday.
+    too_short = days[-1] - days[0] < 11 and seen[:5] != (0, 1, 2, 3, 4)
+    if step == MONTH or calendar_weeks or too_short:
         return tuple(range(7))
     if closed := [name for number, name in enumerate(spans.WEEKDAYS) if number not in seen]:
         findings.warn(

@@ -56,7 +56,7 @@ def cycles_by_date(
     starts = np.arange(count) * length
     labels = [_iso(day) for day in days[np.searchsorted(first_slot + parts, starts, side="right")]]
     if rhythm.period < DAY and length % parts:
-        minutes = rhythm.opens + starts % parts * rhythm.period
+        minutes = (rhythm.opens + starts % parts * rhythm.period).tolist()
         labels = [f"{d} {spans.clock_label(m)}" for d, m in zip(labels, minutes, strict=True)]
     kept = np.ones(count, dtype=bool)
     empty = ~np.isin(days, records.day[serving]) & (first_slot < count * length)
@@ -83,7 +83,8 @@ def _refuse_stray_dates(records: Records, file: str, options: ReadOptions) -> No
         return
     gaps = np.diff(days)
     widest = int(np.argmax(gaps))
-    if gaps[widest] > max(90, 10 * np.median(gaps)):
+    rest = gaps.sum() - gaps[widest]
+    if gaps[widest] > max(np.clip(rest, 28, 90), 10 * np.median(gaps)):
         stray = days[widest] if 2 * (widest + 1) < len(days) else days[widest + 1]
         raise refusal(
             file,

@@ -78,6 +78,8 @@ def read_coordinates(table: Table, axes: Axes) -> Floats:
 def parse_degrees(text: str) -> float:
     """Read ``-75.49``, ``75,49 W`` or degrees, minutes and seconds; NaN for anything else."""
     plain = unicodedata.normalize("NFKC", text.replace("\u00ba", "\u00b0")).lower()
+    # Accounting formats write a negative number as (75.49) or 75.49-.
+    plain = re.sub(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", plain)
     match = _ANGLE.fullmatch(re.sub("[\u2212\u2013]", "-", plain))
     if match is None:
         return nan

@@ -13,6 +13,11 @@ def look_up(cells: Cells, places: Places) -> Ints:
     """Return the place that each cell names, or `UNLISTED`, with a warning about those."""
     table, names = cells.table, places.names
     found = cells.map(names.find, int)
+    if places.ids and (found == UNLISTED).all():
+        by_id = cells.map(places.ids.find, int)
+        if (by_id != UNLISTED).any():
+            names, found = places.ids, by_id
+            table.findings.assume(f"{table.name} calls the places by their codes in {places.file}.")
     cells.complain(cells.blank, "The name is missing.", "Fill it in on every row.")
     unlisted = (found == UNLISTED) & ~cells.blank
     texts = cells[unlisted].distinct()[0]

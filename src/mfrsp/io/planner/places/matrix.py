@@ -131,7 +131,7 @@ def read_matrix(entries: Entries, subject: str, places: Places) -> Matrix:
         values[plain] = mixed
         table.findings.assume(f"{table.name}: times such as 1:30 are hours and minutes.")
     else:
-        values = read_numbers(cells, remedy="Correct it; for no road, give a very large number.")
+        values = read_numbers(cells, remedy="Correct it; for no road, give a number such as 99999.")
 
     later, earlier = repeats(origin, destination)
     names = places.names.names
@@ -172,7 +172,7 @@ def require_pairs(matrix: Matrix, places: Places, origins: np.ndarray) -> None:
             f"It lacks {counted(int(missing.sum()), 'pair')}, "
             f"such as from '{names[start]}' to '{names[end]}'."
         )
-        remedy = "Fill them in; for no road, give a very large number."
+        remedy = "Fill them in; for no road, give a number such as 99999."
     raise refusal(matrix.file, message, remedy)
 
 

@@ -12,7 +12,7 @@ from mfrsp.io.planner.problems import counted, refusal
 from mfrsp.io.planner.tables import vocabulary as kinds
 from mfrsp.io.planner.tables.framing import require_rows, without_rows
 from mfrsp.io.planner.tables.grid import Flags, Floats
-from mfrsp.io.planner.tables.numbers import is_number
+from mfrsp.io.planner.tables.numbers import is_number, readings
 from mfrsp.io.planner.tables.source import Wanted
 from mfrsp.io.planner.tables.table import Table, repeats
 
@@ -33,6 +33,8 @@ class Places:
         Their coordinates, if known.
     unit
         The unit of flat coordinates, if their header names it.
+    ids
+        Their codes, by which another file may refer to them.
     """
 
     file: str
@@ -42,6 +44,7 @@ class Places:
     xy: Floats | None = None
     geographic: bool = False
     unit: str | None = None
+    ids: Names | None = None
 
 
 def _fits(table: Table) -> bool:
@@ -75,7 +78,7 @@ def read_sites(table: Table, holds_demand: bool) -> Places:
     taken = [axes.x, axes.y] if axes else []
     name = _name_column(table, taken)
     if holds_demand:
-        rows = table.grid.codes[np.ix_(table.body, [name, *taken])]
+        rows = table.grid.codes[table.body][:, [name, *taken]]
         first = np.unique(rows, axis=0, return_index=True)[1]
         table = replace(table, body=table.body[np.sort(first)])
     remedy = "Group nearby places, or plan one region at a time."
@@ -86,7 +89,7 @@ def read_sites(table: Table, holds_demand: bool) -> Places:
     names = _read_names(table, name)
     is_customer, is_site = _read_roles(table, [name, *taken], holds_demand)
     summary = f"{table.name}: {counted(len(names), 'place')} named in column '{table.label(name)}'"
-    places = Places(table.name, Names(names), is_customer, is_site)
+    places = Places(table.name, Names(names), is_customer, is_site, ids=_read_ids(table, name))
     if axes is not None:
         xy = coordinates.read_coordinates(table, axes)
         with table.findings.collecting():
@@ -118,9 +121,12 @@ def _totals(table: Table, name: int, axes: Axes | None) -> Flags:
     """Find rows of totals. A place called Total has coordinates of its own."""
     cells = table.cells(name)
     labelled = cells.map(is_total, bool)
-    if axes is None or axes.x == axes.y:
-        last = table.body == table.body[-1]
-        return labelled & (last if axes is None else table.cells(axes.x).blank)
+    if axes is None:
+        figures = table.cells(*table.columns).map(lambda text: readings(text)[0], float)
+        figures = figures.reshape(len(cells), -1)
+        return labelled & np.isclose(figures, figures[~labelled].sum(axis=0)).any(axis=1)
+    if axes.x == axes.y:
+        return labelled & table.cells(axes.x).blank
     for index in np.flatnonzero(cells.blank):
         labelled[index] = any(map(is_total, table.grid.row(table.body[index])))
     xy = table.cells(axes.x, axes.y).map(coordinates.parse_degrees, float).reshape(-1, 2)
@@ -145,6 +151,14 @@ def _read_names(table: Table, column: int) -> list[str]:
         ),
     )
     return cells.texts()
+
+
+def _read_ids(table: Table, name: int) -> Names | None:
+    for column in table.matches(kinds.ID, [name]):
+        cells = table.cells(column)
+        if not cells.blank.any() and not len(repeats(cells.map(name_key, str))[0]):
+            return Names(cells.texts())
+    return None
 
 
 def _read_roles(table: Table, taken: list[int], holds_demand: bool) -> tuple[Flags, Flags]:

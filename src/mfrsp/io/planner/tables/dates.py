@@ -55,9 +55,14 @@ def read_dates(cells: Cells, needed: Flags) -> Times:
     offset[day == 0] = nan
     if not np.isnan(offset).all():
         day, second, offset = _in_local_time(cells, day, second, offset)
+    elif cells.table.options.timezone:
+        cells.table.findings.warn(
+            f"{cells.table.name}: its times state no zone, so they count as local already "
+            "and --timezone has no effect."
+        )
 
     faulty = needed & (day[inverse] == 0)
-    misordered = days.any(axis=1)[inverse]
+    misordered = days.max(axis=1)[inverse] > 0
     cells.complain(faulty & cells.blank, "The date is missing.", "Fill it in on every row.")
     cells.complain(
         faulty & misordered,
@@ -70,6 +75,23 @@ def read_dates(cells: Cells, needed: Flags) -> Times:
         "Write it with its year, such as 2024-01-31 or 2024-01-31 14:30.",
     )
     return Times(day[inverse], second[inverse], np.nan_to_num(offset)[inverse])
+
+
+def read_date_parts(parts: dict[str, Cells], needed: Flags) -> Ints:
+    """Return the days given by cells of a year and an ISO week, or a month and perhaps a day."""
+    columns = [parts[name] for name in ("year", "week", "month", "day") if name in parts]
+    codes = np.column_stack([cells.codes for cells in columns])
+    _, examples, inverse = np.unique(codes, axis=0, return_index=True, return_inverse=True)
+    days = []
+    for example in examples:
+        year, *rest = (cells.text(example).removesuffix(".0") for cells in columns)
+        text = f"{year}-W{rest[0]}" if "week" in parts else "-".join([year, *rest])
+        stamp = parse_stamp(text) if len(year) == 4 and all(rest) else None
+        days.append((stamp or _NO_DATE).days[0])
+    day = np.array(days, dtype=np.int64)[inverse]
+    remedy = "Correct it, or give a column of whole dates."
+    columns[-1].complain(needed & (day == 0), "{} makes no date with the rest of its row.", remedy)
+    return day
 
 
 def read_clock(cells: Cells, needed: Flags) -> Floats:

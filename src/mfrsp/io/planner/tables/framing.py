@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from mfrsp.io.planner import spans
+from mfrsp.io.planner.date_text import parse_stamp
 from mfrsp.io.planner.names import Names, is_total
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.problems import Findings, Problem, counted, listed, refusal
@@ -76,13 +77,14 @@ def without_totals(table: Table, keys: Sequence[int], names: Names) -> Table:
     labelled = cells.map(is_total, bool)
     place = np.zeros(len(cells), dtype=bool)
     place[labelled] = cells[labelled].map(names.__contains__, bool)
-    totals = (labelled & ~place).reshape(shape).any(axis=1)
+    totals = np.asarray((labelled & ~place).reshape(shape).any(axis=1))
     totals |= labelled.reshape(shape).any(axis=1) & blank.any(axis=1)
-    for index in np.flatnonzero(blank.all(axis=1))[-1000:]:
-        totals[index] = index == len(totals) - 1 or any(
-            map(is_total, table.grid.row(table.body[index]))
-        )
-    return without_rows(table, totals, "of totals")
+    keyless = np.flatnonzero(blank.all(axis=1))
+    for index in keyless[-1000:]:
+        totals[index] = any(map(is_total, table.grid.row(table.body[index])))
+    last = table.body[keyless[keyless == len(totals) - 1]]
+    table = without_rows(table, totals, "of totals")
+    return without_rows(table, np.isin(table.body, last), "without a label, taken for totals")
 
 
 def _header_row(grid: Grid, rows: Ints, kinds: Sequence[Kind], options: ReadOptions) -> int:
@@ -97,13 +99,19 @@ def _header_row(grid: Grid, rows: Ints, kinds: Sequence[Kind], options: ReadOpti
         texts = {text for text in grid.row(row)[:60] if text and not text.endswith(":")}
         return sum(header_key(t) in wanted or any(k.names(t) for k in kinds) for t in texts)
 
-    scores = [known(row) if 2 * n >= usual else 0 for row, n in zip(rows, filled, strict=True)]
+    scores = [
+        known(row) if n >= min(3, usual / 2) else 0 for row, n in zip(rows, filled, strict=True)
+    ]
     if max(scores) >= min(2, usual):
         return int(rows[np.argmax(scores)])
     # Without known headers it is the first full row; a wide table may leave its corner empty.
     left = int(np.argmax(grid.codes[rows].any(axis=0)))
     full = filled + (grid.codes[rows, left] == 0) >= usual
-    return int(rows[np.argmax(full)])
+    first = int(np.argmax(full))
+    # A row that begins with a date is data, so its header is the row above, gaps and all.
+    if first and filled[first - 1] > 1 and parse_stamp(grid.row(rows[first])[left]):
+        first -= 1
+    return int(rows[first])
 
 
 def _without_units(table: Table) -> Table:
@@ -127,7 +135,9 @@ def _without_notes(table: Table) -> Table:
         return table
     notes = np.zeros(len(lone), dtype=bool)
     cells = Cells(table, table.body[lone], codes[lone].argmax(axis=1))
-    notes[lone] = cells.map(lambda text: bool(_NOTE.match(text)), bool)
+    # In a bare list of names every cell is a lone one.
+    pattern = re.compile("```") if lone.all() else _NOTE
+    notes[lone] = cells.map(lambda text: bool(pattern.match(text)), bool)
     if not lone.all():
         last = np.flatnonzero(~lone)[-1]
         notes |= table.body - table.body[last] > np.maximum(np.arange(len(lone)) - last, 0)

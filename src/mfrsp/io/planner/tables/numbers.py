@@ -6,6 +6,7 @@ from math import inf, isfinite, nan
 
 import numpy as np
 
+from mfrsp.io.planner import limits
 from mfrsp.io.planner.tables.grid import Flags, Floats
 from mfrsp.io.planner.tables.table import Cells
 
@@ -16,9 +17,8 @@ DASHES = ("", "-", "--", "\u2013", "\u2014")
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?:[{group} '](?:\d\d[{group}])*\d{{3}})+"
-    return re.compile(
-        rf"[+-]?(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:e[+-]?\d+)?"
-    )
+    plain = rf"(?:\d+(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:e[+-]?\d+)?"
+    return re.compile(rf"[+-]?(?:{plain}|{grouped}(?:[{decimal}]\d*)?)")
 
 
 _WITH_POINT, _WITH_COMMA = _pattern(".", ","), _pattern(",", ".")
@@ -74,6 +74,9 @@ def read_numbers(
     values = values[inverse]
     empty = np.array([word in DASHES for word in words], dtype=bool)[inverse]
     cells.complain(np.isnan(values) & ~empty, "{} is not a number.", remedy)
+    absurd = np.abs(values) > limits.NUMBER
+    cells.complain(absurd, f"{{}} is past the limit of {limits.NUMBER:g}.", "Correct it.")
+    values[absurd] = nan
     if not signed:
         cells.complain(values < 0, "{} is negative.", "Correct it to 0 or more.")
     return values

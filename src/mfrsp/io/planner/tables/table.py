@@ -50,7 +50,7 @@ class Table:
     @cached_property
     def columns(self) -> list[int]:
         """The columns that hold anything."""
-        filled = self.grid.codes[self.body].any(axis=0)
+        filled = np.count_nonzero(self.grid.codes[self.body], axis=0)
         return [column for column, text in enumerate(self.headers) if text or filled[column]]
 
     def label(self, column: int) -> str:

@@ -63,14 +63,16 @@ class Kind:
 
 
 _PLACES = (
-    "name sitename locationname placename stopname nom nombre nome naam"
+    "name sitename locationname placename stopname clinicname pantryname facilityname"
+    " venuename nom nombre nome naam"
     " | site location place standort sitio lieu ort | stop clinic pantry facility venue customer"
     " | countyname county town city village municipality area zone district region neighborhood"
     " neighbourhood community | siteid locationid stopid sitecode id code label node point"
     " | zip zipcode postcode postalcode zcta plz fips geoid tract"
 )
 NAME = Kind("the names", "name_column", _PLACES, "name site location")
-SITE = Kind("the site names", "site_column", _PLACES, "name site location")
+SITE = Kind("the site names", "site_column", f"site {_PLACES}", "name site location")
+ID = Kind("codes", None, "siteid locationid stopid sitecode id code")
 LATITUDE = Kind(
     "latitudes",
     "latitude_column",
@@ -109,7 +111,11 @@ DATE = Kind(
     "date datetime timestamp datum fecha data | servicedate visitdate",
     "date datetime timestamp",
 )
-TIME = Kind("times of day", "time_column", "time timeofday starttime hour uhrzeit heure hora")
+TIME = Kind(
+    "times of day",
+    "time_column",
+    "time timeofday starttime hour uhrzeit heure hora | start from arrivaltime visittime",
+)
 CYCLE = Kind(
     "cycles", "cycle_column", "cycle sample scenario | week weeknumber weekno wk | month | year"
 )
@@ -177,13 +183,14 @@ VEHICLE = Kind(
     "vehicle van truck bus unit team fahrzeug | route crew driver facility",
     "vehicle van truck",
 )
+WHERE = Kind("the sites", None, SITE.headers)
 WHEN = Kind("periods", None, "period | day weekday dayofweek slot shift | time hour | date")
 
 SITE_KINDS = (NAME, LATITUDE, LONGITUDE, POSITION, X, Y, ROLE, STOP, DEMAND_POINT)
 MOMENT_KINDS = (MAD, SD, LOWER, UPPER, MEAN)
 DEMAND_KINDS = (SITE, DATE, TIME, CYCLE, PERIOD, COUNT, *MOMENT_KINDS)
 MATRIX_KINDS = (ORIGIN, DESTINATION, DISTANCE, DURATION)
-SCHEDULE_KINDS = (VEHICLE, WHEN, SITE)
+SCHEDULE_KINDS = (VEHICLE, WHEN, WHERE)
 
 _KNOWN = {
     header
