@@ -1,0 +1,73 @@
+"""The paper's sample average approximation, with or without CVaR."""
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+from mfrsp.ambiguity import Model
+from mfrsp.ambiguity.term import risks
+from mfrsp.problem.checks import Ints
+from mfrsp.solvers.decomposition.fleet import NamedFleet
+from mfrsp.solvers.pyomo_risk import add_risk
+from mfrsp.solvers.pyomo_search import Relaxation
+from mfrsp.solvers.pyomo_session import Point, Session
+
+
+class SampleAverage(Relaxation):
+    """One MILP, in which each vehicle has flows of its own in each sample and period:
+
+    sum_jm served[i, j, m] + short[i] = W[i]
+    sum_i served[i, j, m] <= C * x[j, m, t]
+    """
+
+    def __init__(self, model: Model, session: Session) -> None:
+        self.session, self._instance = session, model.instance
+        self._fleet = NamedFleet(model, session)
+        program, samples = session.program, model.demand.require_samples("model 'sp'")
+
+        program.service = pyo.Block(pyo.Any)
+        program.recourse = pyo.Block(pyo.Any)
+        costs = [
+            sum(self._add_recourse(n, t, demand) for t, demand in enumerate(sample.tolist()))
+            for n, sample in enumerate(samples)
+        ]
+
+        program.risk = pyo.Block(pyo.Any)
+        objective, equal = self._fleet.cost, [1 / len(costs)] * len(costs)
+        for k, (weight, level) in enumerate(risks(model.settings)):
+            objective += weight * add_risk(program.risk[k], costs, equal, level)
+            session.add(program.risk[k])
+        program.objective = pyo.Objective(expr=objective)
+
+    def vehicles(self, point: Point) -> Ints:
+        return self._fleet.plan(point)
+
+    def _add_recourse(self, sample: int, t: int, demand: list[float]) -> Any:
+        """Add one period of one sample, and return the variable that is its cost."""
+        program, instance, sites = self.session.program, self._instance, self._fleet.sites
+        customers, unit_cost = range(len(demand)), instance.unit_cost.tolist()
+
+        flows, assignment = [], 0
+        for m, vehicle in enumerate(self._fleet.vehicles):
+            block = program.service[sample, t, m]
+            served = block.served = pyo.Var(customers, sites, within=pyo.NonNegativeReals)
+            block.capacity = pyo.Constraint(sites)
+            for j in sites:
+                load = pyo.quicksum(served[i, j] for i in customers)
+                block.capacity[j] = load <= instance.capacity * vehicle.parked[t, j]
+            assignment += pyo.quicksum(unit_cost[i][j] * z for (i, j), z in served.items())
+            flows.append(served)
+            self.session.add(block)
+
+        block = program.recourse[sample, t]
+        block.short = pyo.Var(customers, within=pyo.NonNegativeReals)
+        block.demand = pyo.Constraint(customers)
+        for i in customers:
+            self.session.pulse()
+            supply = pyo.quicksum(served[i, j] for served in flows for j in sites)
+            block.demand[i] = supply + block.short[i] == demand[i]
+        block.cost = pyo.Var()
+        shortage = instance.shortage_cost * pyo.quicksum(block.short.values())
+        block.total = pyo.Constraint(expr=block.cost == assignment + shortage)
+        self.session.add(block)
+        return block.cost

@@ -1,0 +1,6 @@
+"""Every model as one readable MILP, in Pyomo: the check on the fast path."""
+
+from mfrsp.solvers.extensive.form import solve_extensive
+from mfrsp.solvers.extensive.writing import write_model
+
+__all__ = ["solve_extensive", "write_model"]

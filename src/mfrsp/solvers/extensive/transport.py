@@ -1,0 +1,67 @@
+"""The second stage of one scenario in one period."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from mfrsp.ambiguity import Piece
+from mfrsp.problem import Instance
+from mfrsp.solvers.pyomo_session import Session
+
+
+def add_transport(
+    session: Session, block: Any, instance: Instance, piece: Piece, parked: Sequence[Any], rho: Any
+) -> None:
+    """Fill `block` with the transportation problem of `piece`, whose cost is `block.cost`.
+
+        cost = sum c[i, j] served[l, i, j] + sum penalty[l, i] short[l, i]
+        sum_j served[l, i, j] + short[l, i] = demand[l, i] + rho * demand_per_rho[l, i]
+        sum_li served[l, i, j] <= C * parked[j]
+        sum_l served[l, i, j] <= (the most that i asks for) * parked[j]
+
+    The last rows cut off no plan, but without them the LP bound is far weaker.
+    """
+    at_greatest_rho = piece.demand + instance.shortage_cost * piece.demand_per_rho
+    asked = (piece.demand > 0) | (at_greatest_rho > 0)
+    most = np.maximum(piece.demand.sum(axis=0), at_greatest_rho.sum(axis=0)).tolist()
+    # It never pays to serve a unit for more than its penalty.
+    useful = asked[:, :, None] & (instance.unit_cost < piece.penalty[:, :, None])
+
+    block.short = pyo.Var(_indices(asked), within=pyo.NonNegativeReals)
+    block.served = pyo.Var(_indices(useful), within=pyo.NonNegativeReals)
+    block.cost = pyo.Var()
+    served = block.served
+
+    block.demand = pyo.Constraint(pyo.Any)
+    for (layer, i), short in block.short.items():
+        session.pulse()
+        demand = float(piece.demand[layer, i])
+        if slope := float(piece.demand_per_rho[layer, i]):
+            demand += slope * rho
+        supply = pyo.quicksum(served[layer, i, j] for (j,) in _indices(useful[layer, i]))
+        block.demand[layer, i] = supply + short == demand
+
+    block.capacity = pyo.Constraint(pyo.Any)
+    block.reach = pyo.Constraint(pyo.Any)
+    for (j,) in _indices(useful.any(axis=(0, 1))):
+        session.pulse()
+        layers: dict[int, list[Any]] = {}
+        for layer, i in _indices(useful[:, :, j]):
+            layers.setdefault(i, []).append(served[layer, i, j])
+        load = pyo.quicksum(flow for flows in layers.values() for flow in flows)
+        block.capacity[j] = load <= instance.capacity * parked[j]
+        for i, flows in layers.items():
+            if most[i] < instance.capacity:
+                block.reach[i, j] = pyo.quicksum(flows) <= most[i] * parked[j]
+
+    unit_cost, penalty = instance.unit_cost.tolist(), piece.penalty.tolist()
+    assignment = pyo.quicksum(unit_cost[i][j] * flow for (_, i, j), flow in served.items())
+    shortage = pyo.quicksum(penalty[layer][i] * short for (layer, i), short in block.short.items())
+    block.total = pyo.Constraint(expr=block.cost == assignment + shortage)
+    session.add(block)
+
+
+def _indices(mask: Any) -> list[tuple[int, ...]]:
+    return [tuple(index) for index in np.argwhere(mask).tolist()]

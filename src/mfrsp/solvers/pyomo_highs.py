@@ -1,0 +1,171 @@
+"""A persistent HiGHS behind Pyomo's appsi_highs.
+
+appsi keeps HiGHS in step with the model, and this module runs it. appsi's own `solve` would scan
+the whole model for changes, redirect the process's output, and ignore Ctrl-C until it returns.
+"""
+
+import math
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+import highspy
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.contrib.appsi.solvers import Highs
+
+from mfrsp.solvers.monitor import Monitor
+from mfrsp.solvers.pyomo_session import Outcome, Point, Session
+
+# Rows or columns passed at once: HiGHS copies its matrix for each batch, and the clock waits.
+_BATCH = 2000
+_POLL_SECONDS = 0.05
+_GRACE_SECONDS = 0.7
+
+_STRICT = {
+    "mip_rel_gap": 0.0,
+    "mip_feasibility_tolerance": 1e-9,
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+}
+_Status = highspy.HighsModelStatus
+
+
+class HighsSession(Session):
+    """Each row and column reaches HiGHS once, however often the model is solved."""
+
+    _monitor: Monitor
+
+    def __init__(self, monitor: Monitor) -> None:
+        super().__init__(monitor)
+        self._appsi = Highs(only_child_vars=True)
+        self._appsi.set_instance(self.program)
+        self._highs: Any = self._appsi._solver_model
+        self._set(output_flag=False, threads=monitor.model.settings.threads, mip_abs_gap=0.0)
+        self._columns: list[Any] = []
+        self._rows: list[Any] = []
+        self._is_mip = self._has_objective = False
+
+    def add(self, block: Any) -> None:
+        columns = list(block.component_data_objects(pyo.Var))
+        self._is_mip = self._is_mip or any(column.is_integer() for column in columns)
+        self._columns += columns
+        self._rows += block.component_data_objects(pyo.Constraint)
+        if len(self._columns) + len(self._rows) >= _BATCH:
+            self._flush()
+        self.pulse()
+
+    def solve(
+        self,
+        gap: float = 0.0,
+        enough: float = math.inf,
+        watch: Callable[[Outcome], None] | None = None,
+    ) -> Outcome:
+        self._flush()
+        if not self._has_objective:
+            self._appsi.set_objective(self.program.objective)
+            self._has_objective = True
+        self._appsi.update_params()
+        self.pulse()
+        self._set(**(_STRICT if self._strict else {"mip_rel_gap": gap}))
+        if self._is_mip:
+            # An LP's limit would add up over its solves, so a callback stops those instead.
+            self._set(time_limit=self._monitor.remaining)
+
+        run = _Run(self._highs, enough)
+        outcome = self._follow(run, watch)
+        if run.thread.is_alive():
+            return outcome
+
+        status, info = self._highs.getModelStatus(), self._highs.getInfo()
+        if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
+            if self.tighten():
+                return self.solve(gap, enough, watch)
+            raise RuntimeError(
+                f"HiGHS ended with the status {self._highs.modelStatusToString(status)!r}. The "
+                "costs may span too many orders of magnitude for this method; use method='auto'."
+            )
+        finished = status == _Status.kOptimal
+        found = finished or info.primal_solution_status == highspy.kSolutionStatusFeasible
+        point = self._point(self._highs.getSolution().col_value) if found else None
+        return Outcome(point, info.mip_dual_bound if self._is_mip else -math.inf, finished)
+
+    def _follow(self, run: "_Run", watch: Callable[[Outcome], None] | None) -> Outcome:
+        """Wait for the run, and return the last that it told of.
+
+        HiGHS takes no calls during presolve or a large LP. If it does not stop when asked, it is
+        left to end by itself at its next call, so that the caller has the plan on time.
+        """
+        point, deadline = None, math.inf
+        try:
+            while True:
+                run.thread.join(_POLL_SECONDS)
+                over = not run.thread.is_alive() or time.perf_counter() > deadline
+                while run.solutions:
+                    point = self._point(run.solutions.popleft())
+                    if watch is not None and not self._monitor.stopped:
+                        watch(Outcome(point))
+                if over:
+                    return Outcome(point, run.bound)
+                if watch is not None:
+                    watch(Outcome(None, run.bound))
+                if self._monitor.stopped and not run.cancelled:
+                    run.cancelled, deadline = True, time.perf_counter() + _GRACE_SECONDS
+        except BaseException:
+            run.cancelled = True
+            raise
+
+    def _point(self, values: Any) -> Point:
+        column, solution = self._appsi._pyomo_var_to_solver_var_map, np.asarray(values)
+        return lambda variables: solution[[column[id(variable)] for variable in variables]]
+
+    def _flush(self) -> None:
+        appsi = self._appsi
+        for add, items in (appsi.add_variables, self._columns), (appsi.add_constraints, self._rows):
+            for start in range(0, len(items), _BATCH):
+                self.pulse()
+                add(items[start : start + _BATCH])
+            items.clear()
+
+    def _set(self, **options: Any) -> None:
+        for name, value in options.items():
+            if self._highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+                raise RuntimeError(f"HiGHS refused the option {name} = {value!r}.")
+
+
+class _Run:
+    """One solve, on a thread of its own.
+
+    The caller's thread stays free for Ctrl-C. HiGHS keeps a scheduler for each calling thread, so
+    this one's number of threads cannot clash with that of any other solve in the process.
+    """
+
+    def __init__(self, highs: Any, enough: float) -> None:
+        self.cancelled = False
+        self.bound = -math.inf
+        self.solutions: deque[Any] = deque()
+        self._enough = enough
+        highs.clearCallbacks()
+        highs.cbSimplexInterrupt.subscribe(self._on_pivot)
+        highs.cbMipInterrupt.subscribe(self._on_node)
+        highs.cbMipImprovingSolution.subscribe(self._on_solution)
+        # Not highspy's `startSolve`, which allows one solve at a time in the whole process.
+        self.thread = threading.Thread(target=self._run, args=(highs,), daemon=True)
+        self.thread.start()
+
+    @staticmethod
+    def _run(highs: Any) -> None:
+        highs.run()
+        highs.resetThreadScheduler(False)
+
+    def _on_pivot(self, event: Any) -> None:
+        event.interrupt(self.cancelled)
+
+    def _on_node(self, event: Any) -> None:
+        self.bound = event.data_out.mip_dual_bound
+        event.interrupt(self.cancelled or self.bound >= self._enough)
+
+    def _on_solution(self, event: Any) -> None:
+        self.solutions.append(np.array(event.data_out.mip_solution))

@@ -1,0 +1,68 @@
+"""The loop of every Pyomo method: solve a relaxation, price its plan, add what it lacks."""
+
+from abc import ABC, abstractmethod
+
+from mfrsp.problem.checks import Ints
+from mfrsp.solvers.monitor import SMALLEST_GAP, Monitor
+from mfrsp.solvers.pyomo_highs import HighsSession
+from mfrsp.solvers.pyomo_named import NamedSession
+from mfrsp.solvers.pyomo_session import Outcome, Point, Session
+
+_SECONDS_BETWEEN_REPORTS = 0.25
+
+
+class Relaxation(ABC):
+    """A MILP whose optimum is at most the model's."""
+
+    session: Session
+
+    # Whether it is the whole model, so that one solve is enough.
+    complete = True
+    # Whether to report the plans and bounds of a solve as it runs, or only at its end.
+    watched = True
+
+    @abstractmethod
+    def vehicles(self, point: Point) -> Ints:
+        """The plan at a point, as periods x sites counts."""
+
+    def refine(self, point: Point) -> bool:
+        """Add what makes the objective true at a point. False if nothing was missing."""
+        return False
+
+
+def open_session(monitor: Monitor) -> Session:
+    """An empty model on the solver that the settings name."""
+    if monitor.model.settings.solver in ("appsi_highs", "highs"):
+        return HighsSession(monitor)
+    return NamedSession(monitor)
+
+
+def search(relaxation: Relaxation, monitor: Monitor) -> None:
+    """Solve and refine until the gap is closed. The clock may end this by raising `Stopped`."""
+    session = relaxation.session
+    # A relaxation that is still growing needs part of the gap for what it lacks.
+    gap = max(monitor.model.settings.gap, SMALLEST_GAP) * (0.89 if relaxation.complete else 0.5)
+
+    def take(outcome: Outcome) -> None:
+        if outcome.point is not None:
+            monitor.offer(relaxation.vehicles(outcome.point))
+        monitor.prove(outcome.bound)
+
+    def watch(outcome: Outcome) -> None:
+        before = monitor.objective, monitor.bound
+        take(outcome)
+        last = monitor.history[-1].seconds if monitor.history else 0.0
+        due = monitor.seconds > last + max(_SECONDS_BETWEEN_REPORTS, last / 1000)
+        if monitor.objective < before[0] or (due and monitor.bound > before[1]):
+            monitor.report()
+
+    while not (monitor.closed or monitor.stopped):
+        enough = monitor.objective - monitor.tolerance
+        outcome = session.solve(gap, enough, watch if relaxation.watched else None)
+        take(outcome)
+        monitor.record()
+        if monitor.closed or not outcome.finished or outcome.point is None:
+            continue
+        # With nothing missing, only the solver's tolerances can be holding the gap open.
+        if not (relaxation.refine(outcome.point) or session.tighten()):
+            return
