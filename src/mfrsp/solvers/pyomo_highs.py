@@ -17,7 +17,7 @@ import pyomo.environ as pyo
 from pyomo.contrib.appsi.solvers import Highs
 
 from mfrsp.solvers.monitor import Monitor
-from mfrsp.solvers.pyomo_session import Outcome, Point, Session
+from mfrsp.solvers.pyomo_session import Outcome, Point, Session, Stopped
 
 # Rows or columns passed at once: HiGHS copies its matrix for each batch, and the clock waits.
 _BATCH = 2000
@@ -46,7 +46,7 @@ class HighsSession(Session):
         self._set(output_flag=False, threads=monitor.model.settings.threads, mip_abs_gap=0.0)
         self._columns: list[Any] = []
         self._rows: list[Any] = []
-        self._is_mip = self._has_objective = False
+        self._is_mip = self._has_objective = self._abandoned = False
 
     def add(self, block: Any) -> None:
         columns = list(block.component_data_objects(pyo.Var))
@@ -63,6 +63,8 @@ class HighsSession(Session):
         enough: float = math.inf,
         watch: Callable[[Outcome], None] | None = None,
     ) -> Outcome:
+        if self._abandoned:
+            raise Stopped
         self._flush()
         if not self._has_objective:
             self._appsi.set_objective(self.program.objective)
@@ -70,13 +72,13 @@ class HighsSession(Session):
         self._appsi.update_params()
         self.pulse()
         self._set(**(_STRICT if self._strict else {"mip_rel_gap": gap}))
-        if self._is_mip:
-            # An LP's limit would add up over its solves, so a callback stops those instead.
-            self._set(time_limit=self._monitor.remaining)
+        # An LP's limit would add up over its solves, so only a callback stops those.
+        self._set(time_limit=self._monitor.remaining if self._is_mip else math.inf)
 
         run = _Run(self._highs, enough)
         outcome = self._follow(run, watch)
         if run.thread.is_alive():
+            self._abandoned = True
             return outcome
 
         status, info = self._highs.getModelStatus(), self._highs.getInfo()
@@ -95,8 +97,8 @@ class HighsSession(Session):
     def _follow(self, run: "_Run", watch: Callable[[Outcome], None] | None) -> Outcome:
         """Wait for the run, and return the last that it told of.
 
-        HiGHS takes no calls during presolve or a large LP. If it does not stop when asked, it is
-        left to end by itself at its next call, so that the caller has the plan on time.
+        HiGHS makes no callback while it solves a MILP's first LP. If it does not stop when asked,
+        it is left to end by itself, so that the caller has the plan on time.
         """
         point, deadline = None, math.inf
         try:
@@ -112,9 +114,10 @@ class HighsSession(Session):
                 if watch is not None:
                     watch(Outcome(None, run.bound))
                 if self._monitor.stopped and not run.cancelled:
-                    run.cancelled, deadline = True, time.perf_counter() + _GRACE_SECONDS
+                    run.cancel()
+                    deadline = time.perf_counter() + _GRACE_SECONDS
         except BaseException:
-            run.cancelled = True
+            run.cancel()
             raise
 
     def _point(self, values: Any) -> Point:
@@ -146,19 +149,25 @@ class _Run:
         self.cancelled = False
         self.bound = -math.inf
         self.solutions: deque[Any] = deque()
-        self._enough = enough
+        self._highs, self._enough = highs, enough
         highs.clearCallbacks()
         highs.cbSimplexInterrupt.subscribe(self._on_pivot)
         highs.cbMipInterrupt.subscribe(self._on_node)
         highs.cbMipImprovingSolution.subscribe(self._on_solution)
         # Not highspy's `startSolve`, which allows one solve at a time in the whole process.
-        self.thread = threading.Thread(target=self._run, args=(highs,), daemon=True)
+        # Nor a daemon thread, which would abort the process by calling back while Python exits.
+        self.thread = threading.Thread(target=self._run, name="HiGHS", daemon=False)
         self.thread.start()
 
-    @staticmethod
-    def _run(highs: Any) -> None:
-        highs.run()
-        highs.resetThreadScheduler(False)
+    def cancel(self) -> None:
+        """Ask HiGHS to stop."""
+        self.cancelled = True
+        # Presolve makes no callback, but it does watch the time limit.
+        self._highs.setOptionValue("time_limit", 0.0)
+
+    def _run(self) -> None:
+        self._highs.run()
+        self._highs.resetThreadScheduler(False)
 
     def _on_pivot(self, event: Any) -> None:
         event.interrupt(self.cancelled)
