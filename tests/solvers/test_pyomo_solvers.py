@@ -12,7 +12,7 @@ import mfrsp
 from support.cases import load, problem
 
 PLAIN = load("tiny_optima")[0]
-SMALLEST, *_, LARGEST = load("paper_sized")
+_, _, MIDDLING, *_, LARGEST = load("paper_sized")
 METHODS = [
     {"method": "extensive", "model": "mad"},
     {"method": "decomposition", "formulation": "published", "model": "mad"},
@@ -69,8 +69,8 @@ def test_ctrl_c_between_iterations():
 def test_ctrl_c_inside_highs_returns_the_best_plan_and_exits_cleanly():
     script = f"""
 import signal, threading, time, mfrsp
-instance = mfrsp.Instance(**{SMALLEST["instance"]!r})
-demand = mfrsp.Demand(**{SMALLEST["demand"]!r})
+instance = mfrsp.Instance(**{MIDDLING["instance"]!r})
+demand = mfrsp.Demand(**{MIDDLING["demand"]!r})
 def press():
     while not any(thread.name == "HiGHS" for thread in threading.enumerate()):
         time.sleep(0.01)

@@ -110,13 +110,16 @@ def _solve_first(original: Model) -> tuple[list[tuple[Place, Piece]], float, flo
     most = scaled.demand.upper.max()
     quantity = original.demand.upper.max() / most if most else 1.0
     price = money / quantity
-    units = quantity, quantity / price, price, quantity
+    # Eleven digits drop the noise of scaling, so that a demand of 33 is written as 33.
+    tidy = np.vectorize(lambda value: float(f"{value:.11g}"))
 
     def restore(piece: Piece) -> Piece:
-        # Eleven digits drop the noise of scaling, so that a demand of 33 is written as 33.
-        tidy = np.vectorize(lambda value: float(f"{value:.11g}"))
-        *layers, distance = (tidy(value * unit) for value, unit in zip(piece, units, strict=True))
-        return Piece(layers[0], layers[1], layers[2], float(distance))
+        return Piece(
+            demand=tidy(piece.demand * quantity),
+            demand_per_rho=tidy(piece.demand_per_rho * quantity / price),
+            penalty=tidy(piece.penalty * price),
+            distance=float(tidy(piece.distance * quantity)),
+        )
 
     restored = [(place, restore(piece)) for place, piece in pieces]
     return restored, money * monitor.bound, money * monitor.objective, monitor.closed
