@@ -64,9 +64,9 @@ def test_later_cycles_reach_no_plan_range_or_radius(tmp_path, monkeypatch):
     for name in ("solve", "calibrate_radius"):
         real = getattr(mfrsp, name)
 
-        def spy(instance, demand, real=real, name=name, **options):
+        def spy(instance, demand, *more, real=real, name=name, **options):
             seen.append((name, demand.upper.max()))
-            return real(instance, demand, **options)
+            return real(instance, demand, *more, **options)
 
         monkeypatch.setattr(mfrsp, name, spy)
     scores = case.backtest(Budget()).scores
@@ -78,6 +78,8 @@ def test_later_cycles_reach_no_plan_range_or_radius(tmp_path, monkeypatch):
 @pytest.mark.parametrize(("seconds", "tested"), [(3, []), (7, [(3, 8)]), (12, [(3, 6), (6, 8)])])
 def test_a_short_budget_means_fewer_rounds_on_the_same_cycles(case, monkeypatch, seconds, tested):
     solves = []  # The clock advances a second with each.
+    monkeypatch.setattr("mfrsp.backtest.candidates.seconds_for_a_split", lambda *_: 0)
+    monkeypatch.setattr("mfrsp.backtest.candidates.perf_counter", lambda: 0)
     monkeypatch.setattr("mfrsp.backtest.budget.monotonic", lambda: len(solves))
     cut = run_backtest(
         case.instance,
@@ -98,3 +100,18 @@ def test_ctrl_c_in_one_solve_stops_them_all(case, monkeypatch):
     )
     with pytest.raises(KeyboardInterrupt):
         run_backtest(case.instance, case.data.samples, radius=1.0)
+
+
+def test_a_model_too_slow_for_the_budget_is_left_out(case, monkeypatch):
+    monkeypatch.setattr("mfrsp.backtest.candidates.seconds_for_a_split", lambda *_: 2000)
+    done = run_backtest(case.instance, history(), folds=1, budget=Budget(1000))
+    assert done.radius is None
+    assert [r.candidate for r in judge(done).records] == ["sp", "mad", "mean", "parked"]
+
+
+def test_plans_that_time_leaves_wide_open_are_not_compared(case, monkeypatch):
+    solve = mfrsp.solve
+    monkeypatch.setattr(
+        mfrsp, "solve", lambda *a, **k: replace(solve(*a, **k), status="time_limit", bound=0)
+    )
+    assert judge(run_backtest(case.instance, history(), radius=1.0)) is None

@@ -37,7 +37,7 @@ class Budget:
         if left == 0:
             return 0
         return (
-            most if left == math.inf or left == before else min(int(left / (before - left)), most)
+            most if left == math.inf or left >= before else min(int(left / (before - left)), most)
         )
 
     def for_next(self, solves_left: int) -> float:

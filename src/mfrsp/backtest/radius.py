@@ -1,17 +1,36 @@
 """Choose a Wasserstein radius on the scale of the data, within a budget of time."""
 
+from time import perf_counter
 from typing import Any
 
 import pandas as pd
 
 import mfrsp
-from mfrsp.backtest.budget import Budget
+from mfrsp.backtest.budget import Budget, unless_interrupted
 from mfrsp.calibration import choose_radius, default_radii
 from mfrsp.problem import Demand, Instance
 
 # Shares of the radius at which every sample has reached the top of its range. They are few,
 # because a planner is waiting.
 SHARES = (0.0, 0.03, 0.1, 0.25, 0.5)
+# About how many plans are priced exactly in one split.
+_PRICINGS_A_SPLIT = 10
+
+
+def seconds_for_a_split(instance: Instance, demand: Demand, formulation: str = "exact") -> float:
+    """Estimate the time that one split of the cross-validation takes, whatever its time limit.
+
+    A solve always prices its plan exactly, and with a hundred places that alone can take minutes
+    under the Wasserstein model. This times it for one period of one sample, and scales up.
+    """
+    samples = demand.require_samples("the Wasserstein model")
+    period = [int(demand.mean.sum(axis=1).argmax())]
+    piece = Demand(samples[:1, period], demand.lower[period], demand.upper[period])
+    plan = unless_interrupted(mfrsp.solve(instance, piece, "sp", gap=0.2, time_limit=1.0)).plan
+    radius = SHARES[2] * default_radii(piece)[-1]
+    began = perf_counter()
+    mfrsp.price(instance, piece, plan, "wasserstein", radius=radius, formulation=formulation)
+    return (perf_counter() - began) * len(samples) * demand.num_periods * _PRICINGS_A_SPLIT
 
 
 def cross_validate_radius(

@@ -1,7 +1,7 @@
 """The rolling back-test."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -10,21 +10,14 @@ import numpy as np
 import pandas as pd
 
 import mfrsp
-from mfrsp.backtest.budget import Budget, Counter, unless_interrupted
-from mfrsp.backtest.radius import cross_validate_radius
+from mfrsp.backtest.budget import Budget, Counter
+from mfrsp.backtest.candidates import Candidates
 from mfrsp.problem import Demand, InputError, Instance, Solution
 from mfrsp.problem.checks import Floats
-
-#: The models, simplest first, and the two plain ways of planning that they are held against.
-MODELS = ("sp", "mad", "wasserstein")
-BASELINES = ("mean", "parked")
 
 MIN_TRAINING = 3
 MIN_TESTED = 3
 MIN_CYCLES = MIN_TRAINING + MIN_TESTED
-
-_RADIUS_SPLITS = 2
-_RADIUS_SHARE_OF_TIME = 0.3
 
 
 class Fold(NamedTuple):
@@ -49,13 +42,13 @@ class Backtest:
     folds_planned
         How many there would have been with no time limit.
     radius
-        The Wasserstein radius.
+        The Wasserstein radius; None if that model was too slow for the budget and was left out.
     """
 
     scores: pd.DataFrame
     folds: tuple[Fold, ...]
     folds_planned: int
-    radius: float
+    radius: float | None
 
     @property
     def cycles_tested(self) -> int:
@@ -112,31 +105,24 @@ def run_backtest(
     counter = counter or (lambda done, total: None)
     cycles, first = len(samples), first_tested(len(samples), window)
     planned = min(folds, cycles - first)
-    # With one period nothing can move, and the parked fleet would be `sp` again.
-    candidates = [c for c in MODELS + BASELINES if c != "parked" or samples.shape[1] > 1]
 
     def training(origin: int) -> slice:
         return slice(max(origin - (window or origin), 0), origin)
 
-    counter(0, planned * len(candidates))
-    if radius is None:
-        allowed = budget.at_most(_RADIUS_SHARE_OF_TIME * budget.remaining)
-        radius = cross_validate_radius(
-            instance, fit(training(first)), allowed, _RADIUS_SPLITS, seed=seed, **options
-        )
-
+    planner = Candidates(instance, samples.shape[1], radius, seed, budget, options)
     rounds: dict[int, dict[str, Solution]] = {}
     origin, rounds_left = first, planned
+    counter(0, planned * len(planner.names))
     while rounds_left:
         before, found = budget.remaining, dict[str, Solution]()
-        for candidate, solution in _plans(
-            instance, fit(training(origin)), candidates, radius, budget, options
-        ):
+        for candidate, solution in planner.plans(fit(training(origin))):
             found[candidate] = solution
-            done = len(rounds) * len(candidates)
-            counter(done + len(found), done + rounds_left * len(candidates))
-        if len(found) < len(candidates):
+            each = len(planner.names)
+            counter(len(rounds) * each + len(found), (len(rounds) + rounds_left) * each)
+        if len(found) < len(planner.names):
             break
+        if not rounds:
+            before -= planner.calibration_seconds
         rounds[origin] = found
         # Fewer rounds of sound plans say more than many rounds of hurried ones.
         rounds_left = budget.repeats(before, rounds_left - 1)
@@ -149,38 +135,7 @@ def run_backtest(
         for candidate, solution in rounds[fold.test.start].items()
     ]
     scores = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
-    return Backtest(scores, done_folds, planned, radius)
-
-
-def _plans(
-    instance: Instance,
-    demand: Demand,
-    candidates: list[str],
-    radius: float,
-    budget: Budget,
-    options: dict[str, Any],
-) -> Iterator[tuple[str, Solution]]:
-    """Yield each candidate's plan, `sp` first, until the budget is spent."""
-    sp: Solution | None = None
-    for done, candidate in enumerate(candidates):
-        if candidate == "wasserstein" and radius == 0 and sp and sp.settings.formulation == "exact":
-            # The same model: a second solve could differ only by the solver's chance.
-            yield candidate, sp
-            continue
-        if budget.spent:
-            return
-        solution = mfrsp.solve(
-            instance.parked() if candidate == "parked" else instance,
-            Demand(demand.mean[None]) if candidate == "mean" else demand,
-            model=candidate if candidate in MODELS else "sp",
-            radius=radius if candidate == "wasserstein" else None,
-            time_limit=budget.for_next(len(candidates) - done),
-            # The baselines start from nothing, so that they borrow nothing from a model.
-            start=sp.plan if sp and candidate in MODELS else None,
-            **options,
-        )
-        sp = sp or solution
-        yield candidate, unless_interrupted(solution)
+    return Backtest(scores, done_folds, planned, planner.radius)
 
 
 def _score(instance: Instance, solution: Solution, samples: Floats, test: slice) -> pd.DataFrame:

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from mfrsp.backtest.candidates import MODELS
 from mfrsp.backtest.intervals import CONFIDENCE, Interval, mean_interval
-from mfrsp.backtest.rolling import MODELS, Backtest
+from mfrsp.backtest.rolling import Backtest
 
 
 @dataclass(frozen=True)
@@ -54,13 +55,20 @@ class Verdict:
 
     @property
     def recommended(self) -> str | None:
-        """The model that beat both others, if one did."""
+        """The model that beat the others, if one did."""
         return self.cheapest if len(self.tied) == 1 else None
 
     @property
     def model(self) -> str:
         """The model to plan with: the simplest that did not lose."""
         return self.tied[0]
+
+    @property
+    def beaten(self) -> list[str]:
+        """The models that cost clearly more."""
+        return [
+            r.candidate for r in self.records if r.candidate in MODELS and r.standing == "dearer"
+        ]
 
     def record(self, candidate: str) -> Record:
         return next(record for record in self.records if record.candidate == candidate)
@@ -71,9 +79,10 @@ def judge(backtest: Backtest) -> Verdict | None:
     if not backtest.folds:
         return None
     groups = {str(name): rows for name, rows in backtest.scores.groupby("candidate", sort=False)}
-    cheapest = min(MODELS, key=lambda model: groups[model]["total_cost"].mean())
+    models = [model for model in MODELS if model in groups]
+    cheapest = min(models, key=lambda model: groups[model]["total_cost"].mean())
     records = {name: _record(name, rows, groups[cheapest]) for name, rows in groups.items()}
-    tied = tuple(model for model in MODELS if records[model].standing != "dearer")
+    tied = tuple(model for model in models if records[model].standing != "dearer")
     return Verdict(tuple(records.values()), cheapest, tied)
 
 

@@ -41,7 +41,7 @@ def compare(settings_file: Path | None, out: Path, quiet: bool, **flags: Any) ->
         comparison = compare_models(case, Budget(limit), console)
         if comparison is None:
             raise InputError(
-                f"--time-limit {limit:g} ran out before every model had made a plan. Raise it."
+                f"--time-limit {limit:g} ran out before there were plans worth comparing. Raise it."
             )
         console.finishing()
         doubts = cautions.about_case(case)

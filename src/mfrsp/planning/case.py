@@ -49,11 +49,13 @@ class Case:
 
     @property
     def cycle_noun(self) -> str:
-        """What a reader would call one cycle: week, day, or else cycle."""
+        """What a reader would call one cycle: week, day, period, or else cycle."""
         labels = self.data.period_labels
         if self.settings.cycle in ("day", "week"):
             return self.settings.cycle
-        if self.settings.cycle is None and len(labels) > 1:
+        if len(labels) == 1:
+            return "period"
+        if self.settings.cycle is None:
             if all(label.endswith("day") for label in labels):
                 return "week"
             if all(label[:2].isdigit() and label[2:3] == ":" for label in labels):

@@ -50,12 +50,13 @@ def equally_likely(scenarios: Floats) -> Distribution:
     return Distribution(scenarios, np.full(len(scenarios), 1 / len(scenarios)))
 
 
-def thinned(distribution: Distribution, most: int = 400) -> Distribution:
-    """At most `most` scenarios, at even steps of probability in order of total demand.
+def thinned(distribution: Distribution) -> Distribution:
+    """At most 400 scenarios, or fewer large ones, at even steps of probability in order of total demand.
 
     A worst case can hold thousands, and scoring them all would take longer than the solve.
     """
     scenarios, probabilities = distribution
+    most = min(max(200_000 // scenarios[0].size, 50), 400)
     if len(scenarios) <= most:
         return distribution
     order = np.argsort(scenarios.sum(axis=(1, 2)), kind="stable")

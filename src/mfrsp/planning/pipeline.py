@@ -1,5 +1,6 @@
 """The steps of `mfrsp plan`, under one time limit."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -8,7 +9,8 @@ from typing import Any, Literal
 
 import mfrsp
 from mfrsp.backtest import MIN_CYCLES, Budget, judge
-from mfrsp.backtest.radius import cross_validate_radius
+from mfrsp.backtest.candidates import hopeless
+from mfrsp.backtest.radius import cross_validate_radius, seconds_for_a_split
 from mfrsp.planning import fleet_curve
 from mfrsp.planning.case import Case
 from mfrsp.planning.fleet_curve import FleetPoint
@@ -26,6 +28,8 @@ _CHECKING_MODEL = 0.17
 _RESERVE = 0.15
 
 _RADIUS_SPLITS = 5
+# Seconds by which choosing a radius may run over a short limit before it is refused instead.
+_ALWAYS_WORTH_WAITING = 60
 # Seconds for a first plan when Ctrl-C comes, or time runs out, before there is one.
 _HURRIED_SOLVE = 1.0
 
@@ -97,7 +101,7 @@ class _Run:
         first = self.solve(options, more_to_do=named and self.why_no_backtest() is None)
         others = self.other_fleets(first, options)
         solution = self.best_of(first, others)
-        comparison = comparison or self.compare(_CHECKING_MODEL)
+        comparison = comparison or self.compare(0 if hopeless(solution) else _CHECKING_MODEL)
 
         self.observer.finishing()
         instance, plan, samples = case.instance, solution.plan, case.demand.samples
@@ -139,15 +143,16 @@ class _Run:
             return "short_history"
         if not self.settings.backtest:
             return "switched_off"
-        if self.interrupted:
-            return "interrupted"
-        return "time_limit" if self.budget.spent else None
+        return "interrupted" if self.interrupted else None
 
     def compare(self, share: float) -> Comparison | Skipped:
         if reason := self.why_no_backtest():
             return reason
+        budget = self.allow(share)
+        if budget.spent:
+            return "time_limit"
         with self.interruptible():
-            return compare_models(self.case, self.allow(share), self.observer) or "time_limit"
+            return compare_models(self.case, budget, self.observer) or "time_limit"
         return "interrupted"
 
     def choose_model(
@@ -163,11 +168,12 @@ class _Run:
     def choose_radius(self, comparison: Comparison | Skipped | None) -> float:
         if self.settings.radius != "auto":
             return self.settings.radius
-        if isinstance(comparison, Comparison):
+        if isinstance(comparison, Comparison) and comparison.backtest.radius is not None:
             # The model won with this radius; with another it would be an untested plan.
             return comparison.backtest.radius
         self.observer.step("Choosing the radius")
         with self.interruptible():
+            self.require_time_for_radius()
             return cross_validate_radius(
                 self.case.instance,
                 self.case.demand,
@@ -178,6 +184,16 @@ class _Run:
                 **self.settings.shared_options,
             )
         return 0.0
+
+    def require_time_for_radius(self) -> None:
+        case = self.case
+        needed = seconds_for_a_split(case.instance, case.demand, self.settings.formulation)
+        if needed > max(self.settings.time_limit, _ALWAYS_WORTH_WAITING):
+            raise InputError(
+                f"--radius auto would take some {math.ceil(needed / 60)} minutes on a problem of "
+                f"this size. Give --time-limit {600 * math.ceil(needed / 150)}, give a number for "
+                "--radius, or use --model mad or sp."
+            )
 
     def solve(self, options: dict[str, Any], more_to_do: bool) -> Solution:
         settings = self.settings

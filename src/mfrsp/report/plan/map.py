@@ -71,15 +71,15 @@ def draw_map(evaluation: Evaluation, width: int) -> Map | None:
     if flat is None:
         return None
     low, span = flat.min(axis=0), np.ptp(flat, axis=0)
-    margin = np.array([0.09 * width, 44])
-    room = np.array([width, 0.55 * width + 150]) - 2 * margin
+    margin = np.array([min(0.09 * width, 58), 44])
+    room = np.array([width, min(0.55 * width + 150, 560)]) - 2 * margin
     zoom = 1 / (float(np.max(span / room)) or 1.0)
     height = int(max(span[1] * zoom + 2 * margin[1], 200))
     pixels = (flat - low - span / 2) * [zoom, -zoom] + [width / 2, height / 2]
     sites, customers = np.split(pixels.round(1), [len(data.site_names)])
 
     demand = evaluation.outcome.mean_demand
-    largest = width / 30 * min(1.0, (30 / len(customers)) ** 0.4)
+    largest = min(width / 30, 22) * min(1.0, (30 / len(customers)) ** 0.4)
     per_unit = largest / (float(np.sqrt(demand.max())) or 1.0)
     frames = [
         _frame(evaluation, period, sites, customers, demand[period], per_unit, (width, height))

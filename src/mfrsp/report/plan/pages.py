@@ -13,7 +13,9 @@ from mfrsp.report.plan import cautions, charts, numbers, tables, wording
 from mfrsp.report.plan.map import draw_map
 
 # Phones and paper get a map of their own, as shrinking the wide one would shrink its text.
-_MAP_WIDTHS = {"wide": 640, "narrow": 350}
+_NARROW_MAP, _WIDE_MAP = 350, 640
+# A single period needs no list of stops beside its map: the timetable is that list.
+_ONLY_MAP = 900
 
 
 def plan_page(result: PlanResult, warnings: list[str]) -> str:
@@ -55,7 +57,10 @@ def _schedule_parts(evaluation: Evaluation, level: float) -> dict[str, Any]:
         )
     return {
         "evaluation": evaluation,
-        "maps": {name: draw_map(evaluation, width) for name, width in _MAP_WIDTHS.items()},
+        "maps": {
+            "wide": draw_map(evaluation, _WIDE_MAP if len(periods) > 1 else _ONLY_MAP),
+            "narrow": draw_map(evaluation, _NARROW_MAP),
+        },
         "stops": [tables.stops(evaluation, period) for period in periods],
         "timetable": tables.timetable(evaluation),
         "shortage": tables.shortage(evaluation),

@@ -23,6 +23,7 @@ MEANINGS = {
     "mean": "plans for the average {cycle}, as if demand never varied",
     "parked": "plans like the history model, but no vehicle ever moves",
 }
+_TOO_SLOW = "Model wasserstein was not back-tested: at this size it needs a larger --time-limit."
 
 
 def meaning(candidate: str, case: Case) -> str:
@@ -133,9 +134,10 @@ def verdict(comparison: Comparison, case: Case) -> str:
     cycles = counted(comparison.backtest.cycles_tested, case.cycle_noun)
     tested = f"Over the back-test's {cycles}"
     if result.recommended:
-        return f"{tested}, model {result.recommended} cost less than both other models: use it."
-    losers = [r.candidate for r in result.records[:3] if r.standing == "dearer"]
-    lost = f", though {losers[0]} cost more" if losers else ""
+        return (
+            f"{tested}, model {result.recommended} cost less than {joined(result.beaten)}: use it."
+        )
+    lost = f", though {result.beaten[0]} cost more" if result.beaten else ""
     return (
         f"{tested}, the data cannot tell models {joined(result.tied)} apart{lost}. "
         f"Of these, {result.model} is the simplest."
@@ -172,7 +174,7 @@ def trust(result: PlanResult) -> list[str]:
     sentences.append(_track_record(result))
     if isinstance(result.comparison, Comparison):
         outcome, model = result.comparison.verdict, result.solution.settings.model
-        if model not in outcome.tied:
+        if model in outcome.beaten:
             extra = amount(outcome.record(model).extra_cost.mean)
             sentences.append(
                 f"In that test it cost {extra} a {result.case.cycle_noun} more than model "
@@ -186,6 +188,8 @@ def _track_record(result: PlanResult) -> str:
     if not isinstance(result.comparison, Comparison):
         return no_backtest(result.comparison, result.case)
     model, cycle = result.solution.settings.model, result.case.cycle_noun
+    if model == "wasserstein" and result.comparison.backtest.radius is None:
+        return _TOO_SLOW
     record, scores = result.comparison.verdict.record(model), result.comparison.backtest.scores
     overruns = scores.loc[scores["candidate"] == model, "disappointment"]
     text = (
@@ -206,7 +210,7 @@ def no_backtest(reason: Skipped, case: Case) -> str:
         "short_history": f"that needs {MIN_CYCLES} {case.cycle_noun}s of history, and the files "
         f"hold {case.num_cycles}",
         "switched_off": "it was switched off",
-        "time_limit": "time ran out. Raise --time-limit, or run mfrsp compare",
+        "time_limit": "there was too little time. Raise --time-limit",
         "interrupted": "the run was interrupted",
     }
     return f"The plan was not back-tested: {why[reason]}."
@@ -215,6 +219,8 @@ def no_backtest(reason: Skipped, case: Case) -> str:
 def backtest_limits(comparison: Comparison) -> list[str]:
     """What the time limit did to the back-test."""
     backtest, records, sentences = comparison.backtest, comparison.verdict.records, []
+    if backtest.radius is None:
+        sentences.append(_TOO_SLOW)
     if len(backtest.folds) < backtest.folds_planned:
         sentences.append(
             f"To keep to the time limit, plans were made {counted(len(backtest.folds), 'time')} "

@@ -1,0 +1,41 @@
+import os
+import re
+import shlex
+from pathlib import Path
+
+from mfrsp.cli.options import flag
+from mfrsp.io.planner import ReadOptions
+from mfrsp.planning.settings import PlanSettings
+from support.town import read_json, succeed
+
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+def test_the_guides_commands_run_as_printed(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    guide = (DOCS / "guide.md").read_text(encoding="utf-8")
+    script = "".join(re.findall(r"```sh\n(.*?)```", guide, re.DOTALL)).replace("\\\n", " ")
+    for program, *arguments in map(shlex.split, script.splitlines()):
+        if program == "cd":
+            os.chdir(*arguments)
+        else:
+            assert program == "mfrsp"
+            succeed(*arguments)
+
+    summary = read_json("plan/summary.json")
+    assert f"Run {summary['fleet_size']} vehicles" in Path("plan/report.html").read_text("utf-8")
+    assert summary["warnings"] == []
+    ours, today = (read_json(f"{name}/evaluation.json")["mean_cost"] for name in ("plan", "today"))
+    assert ours < today
+    assert read_json("four/summary.json")["fleet_size"] == 4
+    assert len(read_json("plan/comparison.json")["candidates"]) >= 4
+
+    reference = (DOCS / "commands.md").read_text(encoding="utf-8")
+    assert [key for key in summary if f"`{key}`" not in reference] == []
+
+
+def test_the_reference_names_every_planning_option():
+    reference = (DOCS / "commands.md").read_text(encoding="utf-8")
+    named = set(re.findall(r"--[a-z-]+", reference.replace("--no-", "--")))
+    own = PlanSettings.model_fields.keys() - ReadOptions.model_fields.keys()
+    assert set(map(flag, own)) <= named
