@@ -1,6 +1,8 @@
 """Terms whose scenarios are known before the plan is."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +10,10 @@ from numpy.typing import ArrayLike
 from mfrsp.ambiguity.term import Piece, Term, ratio
 from mfrsp.problem import Demand
 from mfrsp.problem.checks import Floats
-from mfrsp.recourse.network import CONSTANT, RHO_SLOPE
+from mfrsp.recourse.network import CONSTANT, RHO_SLOPE, Network
+
+# Scenarios a period in a rough term.
+_ROUGH = 24
 
 
 @dataclass(eq=False, kw_only=True)
@@ -16,6 +21,34 @@ class ScenarioTerm(Term):
     """g is the transportation cost of periods x scenarios x customers `demand`."""
 
     demand: Floats
+
+    @classmethod
+    def mix(cls, network: Network, parts: list[tuple[float, tuple[Floats, Floats]]]) -> Self:
+        """The mean over several weighted (demand, weights), with equal scenarios merged."""
+        demand = np.concatenate([demand for _, (demand, _) in parts], axis=1)
+        weights = np.concatenate([share * weights for share, (_, weights) in parts], axis=1)
+        merged = np.zeros_like(weights)
+        for t in range(len(demand)):
+            _, first, same = np.unique(demand[t], axis=0, return_index=True, return_inverse=True)
+            np.add.at(merged[t], first[same], weights[t])
+        used = merged.any(axis=0)
+        return cls(network=network, weights=merged[:, used].copy(), demand=demand[:, used].copy())
+
+    @cached_property
+    def rough(self) -> "ScenarioTerm":
+        """A long rising chain with each run of scenarios replaced by its mean, which costs less."""
+        count = self.weights.shape[1]
+        rising = (np.diff(self.demand, axis=1) >= 0).all(axis=2) | (self.weights[:, 1:] == 0)
+        if self.level is not None or count <= 2 * _ROUGH or not rising.all():
+            return self
+        starts = np.arange(_ROUGH) * count // _ROUGH
+        weights = np.add.reduceat(self.weights, starts, axis=1)
+        totals = np.add.reduceat(self.demand * self.weights[..., None], starts, axis=1)
+        demand = np.maximum.accumulate(ratio(totals, weights[..., None]) * (1 - 1e-14), axis=1)
+        return replace(self, weights=weights, demand=demand)
+
+    def witness(self, weights: Floats, note: Any) -> tuple[Floats, Floats]:
+        return self.demand, weights
 
     def pieces(self, period: int, vehicles: ArrayLike, rho: float) -> list[Piece]:
         used = self.demand[period][self.weights[period] > 0]

@@ -83,6 +83,18 @@ class Term(ABC):
         self.fill(table, vehicles, rho, weights, slice(first, first + len(weights)), exact)
         return table
 
+    @property
+    def rough(self) -> "Term":
+        """A cheaper term that is never above this one, or this one."""
+        return self
+
+    def witness(self, weights: Floats, note: Any) -> tuple[Floats, Floats] | None:
+        """Periods x scenarios x customers demands, and their weights, behind one evaluation.
+
+        None if the term is not a worst case over distributions.
+        """
+        return None
+
     def note(self) -> Any:
         """What an adaptive term needs to rebuild the scenarios of its last `cuts`."""
         return None

@@ -44,6 +44,9 @@ class RaisedTerm(Term):
             for demand, distance in zip(raised, (raised - samples).sum(axis=1), strict=True)
         ]
 
+    def witness(self, weights: Floats, note: Any) -> tuple[Floats, Floats]:
+        return np.where(note, self.upper[:, None], self.samples), weights
+
     def note(self) -> Any:
         return self._raised.copy()
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mfrsp.problem.checks import Floats, Ints
-from mfrsp.recourse import cuts, raising, routing, serving
+from mfrsp.recourse import ascent, cuts, raising, routing, serving
 
 # Columns of a table of cuts. The cut is
 #   g(n, rho) >= table[CONSTANT] + table[RHO_SLOPE] * rho + table[SLOPES:] . n,
@@ -110,5 +110,7 @@ def warm_up(raising: bool = True) -> None:
     network.serve(one, cube)
     network.scenario_cuts(table, one, one, cube)
     cheapest_routes(one, np.zeros((1, 1), dtype=np.int64))
+    order, state = np.zeros((1, 1), dtype=np.int64), np.zeros(3)
+    ascent.climb(one, order, 1.0, 1.0, one, state, 0, 0.0, 0, state, one, one, state, one)
     if raising:
         network.raised_cuts(table, one, one, cube, one, 1.0, cube > 1, exact=True)

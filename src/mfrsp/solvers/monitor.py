@@ -146,7 +146,7 @@ class Monitor:
         """Time the exact pricing of a plan, which must be done once more after the search."""
         before = self.seconds
         yield
-        self._pricing_seconds = self.seconds - before
+        self._pricing_seconds = max(self.seconds - before, 0.9 * self._pricing_seconds)
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:

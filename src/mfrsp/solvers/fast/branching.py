@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mfrsp.problem.checks import Floats, Ints
+from mfrsp.solvers.fast.certificate import Certificate
 from mfrsp.solvers.fast.task import Task
 
 WHOLE = 1e-6
@@ -22,16 +23,19 @@ class Node:
     fleet: tuple[int, int]
     limits: dict[int, int] = field(default_factory=dict)
     bound: float = -np.inf
+    proof: Certificate | None = None
     # The last branch's tag, how far it moved the count, and the parent's value.
     origin: tuple[int, float, float] | None = None
 
     def with_fleet(self, least: int, most: int) -> "Node":
-        return Node((least, most), self.limits, self.bound)
+        return Node((least, most), self.limits, self.bound, self.proof)
 
     def with_limit(self, tag: int, floor: int, distance: float, value: float) -> "Node":
-        return Node(self.fleet, {**self.limits, tag: floor}, self.bound, (tag, distance, value))
+        return Node(self.fleet, {**self.limits, tag: floor}, self.bound, self.proof, (tag, distance, value))
 
 
+import os
+XP = float(os.environ.get("XP", 1)); XALL = float(os.environ.get("XALL", 1)); FIX=float(os.environ.get("FIX", 0)); REACH=float(os.environ.get("REACH", 5))
 class Brancher:
     """Picks branches by pseudo-cost. Periods look alike, so they share a region's record."""
 
@@ -44,7 +48,7 @@ class Brancher:
         # A branch in one period drags along those that vehicles cannot cheaply part from it.
         periods = np.arange(task.num_periods)
         apart = np.abs(periods[:, None] - periods)
-        reach = (apart == 0) if task.overnight else np.exp(-apart / 5)
+        reach = (apart == 0) if task.overnight else np.exp(-apart / REACH)
         self._reach = reach / reach.sum(axis=1).max()
 
     def learn(self, node: Node, value: float) -> None:
@@ -57,7 +61,7 @@ class Brancher:
             node.origin = None
 
     def split(self, node: Node, vehicles: Floats, value: float) -> list[Node]:
-        """Two children that exclude fractional `vehicles`, the more promising first."""
+        """Children that exclude fractional `vehicles`, the most promising first."""
         fleet = float(vehicles[0].sum())
         if abs(fleet - round(fleet)) > WHOLE and node.fleet[0] < fleet < node.fleet[1]:
             below = int(fleet)
@@ -66,12 +70,16 @@ class Brancher:
                 node.with_fleet(below + 1, node.fleet[1]),
             ]
             return children[:: 1 if fleet - below < 0.5 else -1]
+        if FIX and node.fleet[0] < node.fleet[1]:
+            size = round(fleet)
+            ranges = [(size, size), (node.fleet[0], size - 1), (size + 1, node.fleet[1])]
+            return [node.with_fleet(least, most) for least, most in ranges if least <= most]
 
         counts = vehicles @ self._regions.members.T
         down = counts - np.floor(counts)
         scale = (self._gains.sum() + 1e-9) / (self._prior @ self._trials.sum(axis=1) + 1e-9)
-        cost = (self._gains + scale * self._prior[:, None]) / (self._trials + 1)
-        score = np.sqrt(cost[:, 0] * (1 - down) * cost[:, 1] * down)
+        cost = (self._gains + XP * scale * self._prior[:, None]) / (self._trials + XP)
+        score = np.sqrt(cost[:, 0] * cost[:, 1]) ** XALL * np.sqrt((1 - down) * down)
         score *= self._reach @ score
         score[np.minimum(down, 1 - down) <= WHOLE / 2] = -1.0
         while score.max() >= 0:

@@ -56,7 +56,8 @@ class Incumbent:
         if cost < self.cost:
             if self._routes(vehicles) is None:
                 return
-            cost, minima = self._price(vehicles, curves, exact=True)
+            with task.monitor.pricing():
+                cost, minima = self._price(vehicles, curves, exact=True)
         if cost < self.cost:
             self.cost, self.vehicles, self.minima = cost, vehicles, minima
             if self._on_better is not None:
@@ -101,13 +102,17 @@ class Incumbent:
         if not task.overnight:
             self.offer(self._round_routes(point))
         if self.cost < self._polished:
-            self._improve(self.vehicles, self.minima)
-            self._polished = self.cost
+            self.polish()
         elif self._candidate is not None and (near_root or len(self._seen) % 8 < 2):
             _, vehicles, minima = self._candidate
             self._improve(vehicles, minima)
             self._candidate = None
         self._spent = spent + task.work - before
+
+    def polish(self) -> None:
+        """Search around the best plan."""
+        self._improve(self.vehicles, self.minima)
+        self._polished = self.cost
 
     def _improve(self, vehicles: Ints, minima: list[Minimum]) -> None:
         if (routes := self._routes(vehicles)) is not None:

@@ -25,6 +25,8 @@ class LocalSearch:
         self._task = task
         self._parts = [
             (term, minimum.rho, term.weight * minimum.weights)
+            if term.rough is term
+            else (term.rough, 0.0, term.weight * term.rough.weights)
             for term, minimum in zip(task.terms, minima, strict=True)
         ]
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mfrsp.problem.checks import Floats, Ints
-from mfrsp.recourse.network import cheapest_routes
+from mfrsp.solvers.fast.certificate import Certificate
 from mfrsp.solvers.fast.rows import Rows
 from mfrsp.solvers.fast.task import Task
 
@@ -35,27 +35,34 @@ _OPTIONS = {
     "dual_feasibility_tolerance": 1e-9,
     "small_matrix_value": 1e-12,
 }
-_PATIENCE = 6
-_NEW_ROUTES = 8
+import os
+_PATIENCE = int(os.environ.get("PAT", 4))
+_RPAT = int(os.environ.get("RPAT", 18))
+if "EW" in os.environ: _OPTIONS["simplex_dual_edge_weight_strategy"] = int(os.environ["EW"])
+if "STRAT" in os.environ: _OPTIONS["simplex_strategy"] = int(os.environ["STRAT"])
+if "PERT" in os.environ: _OPTIONS["dual_simplex_cost_perturbation_multiplier"] = float(os.environ["PERT"])
 
 
 class Point(NamedTuple):
     """A solution of the LP, and what its duals prove.
 
-    No plan with m vehicles that obeys the branches costs less than base + m * per_vehicle.
+    Attributes
+    ----------
+    values
+        The continuous variables, by number.
+    routes, usage
+        The routes in use, and how many vehicles take each.
+    going_rate
+        A route would improve the LP if its stops cost less than this under `certificate`.
     """
 
     vehicles: Floats
     values: Floats
     objective: float
-    base: float
-    per_vehicle: float
     routes: Ints
     usage: Floats
-    better_routes: Ints
-
-    def bound(self, least: int, most: int) -> float:
-        return self.base + min(least * self.per_vehicle, most * self.per_vehicle)
+    certificate: Certificate
+    going_rate: float
 
 
 class Master:
@@ -73,6 +80,8 @@ class Master:
         self._position = np.empty(0, dtype=np.int64)
         self._is_route = np.empty(0, dtype=bool)
         self._routes = np.empty((0, periods), dtype=np.int64)
+        self._lifted = -1 - task.most_vehicles
+        self._present: set[bytes] = set()
         self._route_idle = np.empty(0, dtype=np.int64)
         self._rows = Rows.blank(0, sites, width)
         self._tags = np.empty(0, dtype=np.int64)
@@ -101,7 +110,13 @@ class Master:
         self._lower, self._upper = np.append(self._lower, lower), np.append(self._upper, upper)
         return known + np.arange(count)
 
+    def lacks(self, routes: Ints) -> list[int]:
+        """Which of `routes` are not yet columns, each listed once."""
+        fresh = {route.tobytes(): k for k, route in enumerate(routes)}
+        return [k for key, k in fresh.items() if key not in self._present]
+
     def add_routes(self, routes: Ints) -> None:
+        self._present.update(route.tobytes() for route in routes)
         count, rows, parked = len(routes), self._rows, routes >= 0
         entries = np.hstack([parked[:, : self._legs], _by_route(rows, routes).T])
         cost = -self._task.stay_reward / self.unit * parked.sum(axis=1)
@@ -135,7 +150,7 @@ class Master:
         task, missing = self._task, dict(limits)
         for row in np.flatnonzero(self._tags >= 0).tolist():
             # Deleting a row that binds would lose the basis, so it is made slack instead.
-            floor = missing.pop(int(self._tags[row]), -1 - task.most_vehicles)
+            floor = missing.pop(int(self._tags[row]), self._lifted)
             if floor != self._rows.floor[row]:
                 self._rows.floor[row] = floor
                 self._highs.changeRowBounds(self._legs + row, floor, np.inf)
@@ -164,24 +179,23 @@ class Master:
         stops = period * shape[1] + routes[route, period]
         vehicles = np.bincount(stops, usage[route], shape[0] * shape[1]).astype(np.float64)
 
-        base, per_vehicle, better = self._lagrangian(duals)
         objective = self.unit * self._highs.getObjectiveValue()
-        return Point(
-            vehicles.reshape(shape), values, objective, base, per_vehicle, routes, usage, better
-        )
+        proof = self._certificate(duals[self._legs :]), self.unit * (duals[0] - 1e-8)
+        return Point(vehicles.reshape(shape), values, objective, routes, usage, *proof)
 
     def purge(self) -> Rows | None:
         """Drop rows and routes that have long been idle. Returns the cuts among them."""
-        stale = self._route_idle > 3 * _PATIENCE
+        stale = self._route_idle > _RPAT
         stale[: self._num_parked] = False
         if stale.sum() > 10:
             columns = np.flatnonzero(self._is_route)[stale]
             self._highs.deleteCols(len(columns), columns.astype(np.int32))
+            self._present.difference_update(route.tobytes() for route in self._routes[stale])
             self._routes, self._route_idle = self._routes[~stale], self._route_idle[~stale]
             self._is_route = np.delete(self._is_route, columns)
             self._position = np.flatnonzero(~self._is_route)
 
-        lifted = self._rows.floor < -self._task.most_vehicles
+        lifted = self._rows.floor == self._lifted
         stale = (self._row_idle > _PATIENCE) & ((self._tags == CUT) | (self._tags >= 0) & lifted)
         if stale.sum() <= max(10, 0.15 * len(stale)):
             return None
@@ -194,51 +208,41 @@ class Master:
 
     def _run(self) -> highspy.HighsSolution:
         highs = self._highs
-        for attempt in range(3):
+        failures = 0
+        while failures < 3:
             self._task.check_clock()
             # HiGHS counts its time limit over all runs of one object.
             highs.setOptionValue("time_limit", highs.getRunTime() + self._task.monitor.remaining)
             highs.run()
             if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
                 return highs.getSolution()
-            # The LP is feasible and bounded, so this is the clock or rounding: start afresh.
+            if highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
+                continue
+            # The LP is feasible and bounded, so rounding is to blame: start afresh.
+            failures += 1
             highs.clearSolver()
             highs.setOptionValue("simplex_scale_strategy", 2)
-            if attempt:
+            if failures > 1:
                 highs.setOptionValue("primal_feasibility_tolerance", 1e-7)
                 highs.setOptionValue("dual_feasibility_tolerance", 1e-7)
-        self._task.check_clock()
         raise RuntimeError(
             "HiGHS could not solve a master problem. The costs may span too many orders of "
             "magnitude; try a smaller shortage_cost, or method='extensive'."
         )
 
-    def _lagrangian(self, duals: Floats) -> tuple[float, float, Ints]:
-        """The bound that the row duals prove over all routes, and routes that would improve.
-
-        It holds for any duals, so it rests neither on HiGHS's tolerances nor on having priced in
-        every useful route.
-        """
-        task, rows = self._task, self._rows
-        active = np.flatnonzero(duals[self._legs :] > 0)
-        rows, prices = rows.take(active), duals[self._legs + active]
+    def _certificate(self, duals: Floats) -> Certificate:
+        task, active = self._task, np.flatnonzero(duals > 0)
+        rows, prices = self._rows.take(active), duals[active]
         charges = (rows.factors * prices[:, None]).ravel()
         reduced = self._cost - np.bincount(rows.variables.ravel(), charges, len(self._cost))
+        # The fleet is left to the certificate, and the elastic variable is 0 in any real plan.
         reduced, lower, upper = reduced[2:], self._lower[2:], self._upper[2:]
         base = prices @ rows.floor + reduced @ np.where(reduced > 0, lower, upper)
 
         spread = np.zeros((task.num_periods, len(prices)))
         spread[rows.period, np.arange(len(prices))] = prices
-        stop_cost = -task.stay_reward / self.unit - spread @ rows.sites
-        if task.overnight:
-            cheapest, better = stop_cost.min(axis=1).sum(), self._routes[:0]
-        else:
-            lengths, routes = cheapest_routes(stop_cost, task.travel)
-            order = np.argsort(lengths, kind="stable")[:_NEW_ROUTES]
-            cheapest, better = lengths[order[0]], routes[order[lengths[order] < duals[0] - 1e-8]]
-            if len(better):
-                better = better[~(better[:, None] == self._routes).all(axis=2).any(axis=1)]
-        return self.unit * float(base), task.fixed_cost + self.unit * float(cheapest), better
+        stop_cost = -task.stay_reward - self.unit * (spread @ rows.sites)
+        return Certificate.make(task, self.unit * float(base), stop_cost)
 
 
 def _by_route(rows: Rows, routes: Ints) -> Floats:

@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mfrsp.ambiguity.term import ratio
 from mfrsp.problem.checks import Floats
+from mfrsp.solvers.fast.certificate import Certificate
 from mfrsp.solvers.fast.master import Master, Point
 from mfrsp.solvers.fast.rows import CutPool, Rows
 from mfrsp.solvers.fast.separation import Separator, TailSeparator
@@ -13,6 +15,9 @@ from mfrsp.solvers.fast.task import Task
 # In the master's units, where a period costs about 1. It is above HiGHS's tolerance, so that a
 # cut already in the LP is never added again.
 _LEAST_VIOLATION = 3e-9
+import os
+_SLIVER = float(os.environ.get('SLIV', .01))
+_NEW_ROUTES = int(os.environ.get("NEWR", 8))
 
 
 class Probe(NamedTuple):
@@ -24,6 +29,12 @@ class Probe(NamedTuple):
 
     def towards(self, other: "Probe", step: float) -> "Probe":
         vehicles = self.vehicles + step * (other.vehicles - self.vehicles)
+        # Slivers of a vehicle cost the kernel as much as whole ones, and barely change the cuts.
+        slivers = (vehicles < _SLIVER) & (other.vehicles == 0)
+        if slivers.any():
+            totals = vehicles.sum(axis=1, keepdims=True)
+            vehicles[slivers] = 0.0
+            vehicles *= ratio(totals, vehicles.sum(axis=1, keepdims=True))
         return Probe(vehicles, self.rhos + step * (other.rhos - self.rhos))
 
 
@@ -57,15 +68,24 @@ class Relaxation:
         return Probe(point.vehicles, np.array([s.rho(point.values) for s in self._separators]))
 
     def recall(self, point: Point) -> float:
-        """Add the routes and the pool's cuts that `point` lacks. Returns about their worth."""
+        """Add the pool's cuts that `point` violates. Returns about their worth."""
         cuts, violation = self._pool.withdraw(point.vehicles, point.values, _LEAST_VIOLATION)
         if cuts.size:
             self.master.add_rows(cuts)
-        worth = self.master.unit * float(violation.sum())
-        if len(point.better_routes):
-            self.master.add_routes(point.better_routes)
-            worth += max(point.objective - point.base - point.per_vehicle * point.values[0], 1e-12)
-        return worth
+        return self.master.unit * float(violation.sum())
+
+    def price(self, point: Point, guide: Certificate) -> bool:
+        """Add routes that would improve `point`, and return whether there are any.
+
+        The LP's own duals swing wildly, so routes that are cheap under `guide` come first.
+        """
+        for certificate in (guide, point.certificate):
+            routes = certificate.routes
+            routes = routes[point.certificate.cost_of(routes) < point.going_rate]
+            if new := self.master.lacks(routes)[:_NEW_ROUTES]:
+                self.master.add_routes(routes[new])
+                return True
+        return False
 
     def probe(self, where: Probe, point: Point | None, *, exact: bool = False) -> tuple[Probe, int]:
         """Evaluate `where`, and add the cuts made there that `point` violates. Counts them."""
@@ -73,7 +93,7 @@ class Relaxation:
         value, added = self.task.first_stage_cost(where.vehicles), 0
         for separator, rho in zip(self._separators, where.rhos, strict=True):
             part, cuts = separator.separate(
-                where.vehicles, rho, exact=exact, thorough=self._probes % 4 == 1
+                where.vehicles, rho, point, exact=exact, thorough=self._probes % 4 == 1
             )
             value += part
             if point is not None:

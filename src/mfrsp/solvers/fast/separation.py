@@ -8,10 +8,11 @@ from mfrsp.ambiguity import Term
 from mfrsp.ambiguity.term import tail_weights
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.recourse.network import CONSTANT, RHO_SLOPE, SLOPES, VALUE
-from mfrsp.solvers.fast.master import PERMANENT, Master
+from mfrsp.solvers.fast.master import PERMANENT, Master, Point
 from mfrsp.solvers.fast.rows import Rows
 from mfrsp.solvers.fast.task import Task
-
+import os
+NEAR=int(os.environ.get("NEAR",2))
 
 class Separator:
     """A mean has one cost variable a period. The master's variable for rho is rho / gamma."""
@@ -32,7 +33,7 @@ class Separator:
         return 0.0 if self._rho is None else self._gamma * min(max(values[self._rho], 0.0), 1.0)
 
     def separate(
-        self, vehicles: Floats, rho: float, *, exact: bool, thorough: bool
+        self, vehicles: Floats, rho: float, point: Point | None, *, exact: bool, thorough: bool
     ) -> tuple[float, Rows]:
         """The term's value at a point, which may be too low unless `exact`, and cuts made there."""
         term = self._term
@@ -62,7 +63,7 @@ class TailSeparator(Separator):
     """
 
     def separate(
-        self, vehicles: Floats, rho: float, *, exact: bool, thorough: bool
+        self, vehicles: Floats, rho: float, point: Point | None, *, exact: bool, thorough: bool
     ) -> tuple[float, Rows]:
         """Unless `thorough`, looks only at the samples that were near the tail last time."""
         term = self._term
@@ -73,10 +74,11 @@ class TailSeparator(Separator):
         tail = tail_weights(totals, term.weights[0], term.level)
         value = term.weight * (term.rho_cost * rho + float(tail @ totals))
 
-        samples = np.flatnonzero(tail > 0)
         if watched.all():
             self._near[:] = False
-            self._near[np.argsort(-totals)[: math.ceil(1.5 * len(samples)) + 2]] = True
+            self._near[np.argsort(-totals)[: math.ceil(1.5 * np.count_nonzero(tail)) + NEAR]] = True
+        zeta = np.inf if point is None else self._master.unit * point.values[self._zeta[0]]
+        samples = np.flatnonzero((tail > 0) | self._near & (totals > zeta))
         for sample in samples[self._costs[0, samples] < 0]:
             self._admit(sample)
         periods = np.repeat(np.arange(len(table)), len(samples))

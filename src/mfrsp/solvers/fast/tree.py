@@ -7,6 +7,7 @@ from itertools import count
 
 import numpy as np
 
+from mfrsp.problem.checks import Floats
 from mfrsp.solvers.fast.branching import WHOLE, Brancher, Node
 from mfrsp.solvers.fast.incumbent import Incumbent
 from mfrsp.solvers.fast.master import Point
@@ -15,6 +16,8 @@ from mfrsp.solvers.fast.relaxation import Probe, Relaxation
 import os
 P = lambda k, d: float(os.environ.get(k, d))
 ROOT_TOL, NODE_TOL, RECALL, PLUNGE, STEP, NSTEP = P("ROOT_TOL", .03), P("NODE_TOL", .3), P("RECALL", .1), P("PLUNGE", .3), P("STEP", .3), P("NSTEP", .6)
+WAIT, SKIP, ROOT_ROUNDS, ROUNDS = P("WAIT", 1), P("SKIP", 1), P("ROOT_ROUNDS", 300), P("ROUNDS", 30)
+SMOOTH, INHERIT = P("SMOOTH", .25), P("INHERIT", 1)
 
 
 class Tree:
@@ -24,6 +27,8 @@ class Tree:
     ----------
     tolerance
         How far under the incumbent a node's bound may be for the node to be left alone.
+    centre
+        Periods x sites: a guess at the relaxation's optimum.
     on_line
         Receives each (base, per_vehicle) that bounds the cost of every fleet, in range or not.
     """
@@ -34,10 +39,11 @@ class Tree:
         brancher: Brancher,
         incumbent: Incumbent,
         tolerance: Callable[[], float],
+        centre: Floats | None = None,
         on_line: Callable[[float, float], None] | None = None,
     ) -> None:
         self._relaxation, self._brancher, self.incumbent = relaxation, brancher, incumbent
-        self._tolerance, self._on_line = tolerance, on_line
+        self._tolerance, self._centre, self._on_line = tolerance, centre, on_line
         self._serial = count()
         self._open: list[tuple[float, int, Node]] = []
         self._current: Node | None = Node(incumbent.fleet)
@@ -73,8 +79,12 @@ class Tree:
                     yield
             self.nodes += 1
             children = yield from self._process(self._current)
+            if os.environ.get("TR"):
+                m = self._relaxation.task.monitor; c = self._current; R = self._relaxation.task.regions.members
+                t = list(c.limits)[-1] if c.limits else 0
+                print(self.nodes, m.iterations, c.fleet, len(c.limits), f"t={t//2//len(R)} r={np.flatnonzero(R[t//2%len(R)]).tolist()} {c.limits.get(t)}", f"{c.bound:.1f} {self._cutoff:.1f}", len(children))
             lowest, self._current = self.bound, None
-            patience = PLUNGE if self.nodes % 200 > 40 else 1.0
+            patience = PLUNGE if self.nodes % 200 > P("DIVE", 40) else 1.0
             if children and children[0].bound < lowest + patience * (self._cutoff - lowest):
                 self._current = children.pop(0)
             for child in children:
@@ -93,28 +103,45 @@ class Tree:
         near_root = not node.limits
         centre, step = None, STEP if near_root else NSTEP
         if self.nodes == 1:
-            centre = relaxation.probe(incumbent.centre(), None)[0]
+            centre = incumbent.centre()
+            if self._centre is not None:
+                centre = centre._replace(vehicles=self._centre)
+            centre = relaxation.probe(centre, None)[0]
 
+        proof = node.proof if INHERIT else None
         for rounds in count():
             if rounds:
                 yield
             relaxation.master.restrict(node.fleet, node.limits)
             point = relaxation.solve()
-            node.bound = max(node.bound, point.bound(*node.fleet))
+            guide = point.certificate
+            if proof is not None and not relaxation.task.overnight and SMOOTH < 1:
+                guide = proof.towards(guide, SMOOTH, relaxation.task)
+            proof = max(proof or guide, guide, point.certificate, key=lambda c: c.bound(node.fleet))
+            node.bound = max(node.bound, proof.bound(node.fleet))
+            node.proof = proof
             if near_root and self._on_line is not None:
-                self._on_line(point.base, point.per_vehicle)
+                self._on_line(proof.base, proof.per_vehicle)
             room = self._cutoff - node.bound
             if room <= 0:
                 self._brancher.learn(node, node.bound)
                 return [node]
 
+            slack = (ROOT_TOL if near_root else NODE_TOL) * room
             recalled = relaxation.recall(point)
+            # New routes exploit whatever the cuts still miss, so they wait for the cuts.
+            ceiling = min(self._cutoff, centre.value if centre else math.inf)
+            priced = False
+            if ceiling - point.objective < WAIT * slack:
+                priced = relaxation.price(point, guide)
+                if priced and (point.objective >= self._cutoff or point.objective - node.bound > SKIP * slack and rounds % 4):
+                    continue
             if recalled > RECALL * room:
                 continue
             here = relaxation.at(point)
             whole = np.abs(point.vehicles - np.rint(point.vehicles)).max() <= WHOLE
             if whole and (centre is None or centre.value >= self._cutoff):
-                if recalled or self._cut_whole(here, point):
+                if recalled or self._cut_whole(here, point) or priced or relaxation.price(point, guide):
                     continue
                 return [node] if node.bound >= self._cutoff else self._isolate(node, point)
 
@@ -127,10 +154,12 @@ class Tree:
             if near_root and rounds % 10 == 9:
                 incumbent.round(centre.vehicles)
 
-            settled = centre.value - node.bound < (ROOT_TOL if near_root else NODE_TOL) * room
+            settled = centre.value - node.bound < slack
             if whole and (settled or not added):
                 centre = None
-            elif settled or not (added or recalled) or rounds > (1000 if near_root else 30):
+            elif settled or (centre.value < self._cutoff and rounds > (ROOT_ROUNDS if near_root else ROUNDS)):
+                break
+            elif not (added or recalled or priced or relaxation.price(point, guide)):
                 break
 
         self._brancher.learn(node, node.bound)

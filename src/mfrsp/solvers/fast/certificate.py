@@ -1,0 +1,49 @@
+"""Proofs of lower bounds, which rest neither on the LP's tolerances nor on its routes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mfrsp.problem.checks import Floats, Ints
+from mfrsp.recourse.network import cheapest_routes
+from mfrsp.solvers.fast.task import Task
+
+
+class Certificate(NamedTuple):
+    """Every plan of a node costs at least base + f * fleet + sum_tj stop_cost_tj * n_tj.
+
+    Any duals of the master's rows give one. No vehicle can do better than the cheapest route, so
+    a plan with m vehicles costs at least base + m * per_vehicle.
+
+    Attributes
+    ----------
+    routes
+        The cheapest route to each last stop, best first; none if moves are overnight.
+    """
+
+    base: float
+    stop_cost: Floats
+    per_vehicle: float
+    routes: Ints
+
+    @classmethod
+    def make(cls, task: Task, base: float, stop_cost: Floats) -> "Certificate":
+        if task.overnight:
+            cheapest, routes = stop_cost.min(axis=1).sum(), np.empty((0, len(stop_cost)), np.int64)
+        else:
+            lengths, routes = cheapest_routes(stop_cost, task.travel)
+            order = np.argsort(lengths, kind="stable")
+            cheapest, routes = lengths[order[0]], routes[order]
+        return cls(base, stop_cost, task.fixed_cost + float(cheapest), routes)
+
+    def bound(self, fleet: tuple[int, int]) -> float:
+        return self.base + min(fleet[0] * self.per_vehicle, fleet[1] * self.per_vehicle)
+
+    def towards(self, other: "Certificate", step: float, task: Task) -> "Certificate":
+        """A mix of two certificates, which is one too, and often better than both."""
+        stop_cost = self.stop_cost + step * (other.stop_cost - self.stop_cost)
+        return self.make(task, self.base + step * (other.base - self.base), stop_cost)
+
+    def cost_of(self, routes: Ints) -> Floats:
+        """The stop costs of each route."""
+        return (self.stop_cost[np.arange(routes.shape[1]), routes] * (routes >= 0)).sum(axis=1)
