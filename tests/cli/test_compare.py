@@ -19,6 +19,7 @@ def test_it_reports_each_candidate_with_intervals_and_warns_of_drift(tmp_path):
     for candidate in record["candidates"]:
         rows = scores[scores["candidate"] == candidate["candidate"]]
         assert candidate["cost"]["mean"] == pytest.approx(rows["total_cost"].mean())
+        assert candidate["cost"]["low"] >= 150 * candidate["smallest_fleet"]
         for measure in ("cost", "unmet_demand", "disappointment"):
             low, mean, high = (candidate[measure][key] for key in ("low", "mean", "high"))
             assert low <= mean <= high

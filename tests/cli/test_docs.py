@@ -18,6 +18,9 @@ def test_the_guides_commands_run_as_printed(tmp_path, monkeypatch):
     for program, *arguments in map(shlex.split, script.splitlines()):
         if program == "cd":
             os.chdir(*arguments)
+            # The shortest history that the guide asks for, which keeps the back-tests quick.
+            rows = Path("demand.csv").read_text().splitlines(keepends=True)
+            Path("demand.csv").write_text("".join(rows[: 1 + 6 * 7 * 20]))
         else:
             assert program == "mfrsp"
             succeed(*arguments)

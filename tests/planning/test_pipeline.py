@@ -5,8 +5,9 @@ import pytest
 
 import mfrsp
 from mfrsp.planning import pipeline
+from mfrsp.planning.observer import Observer
 from mfrsp.planning.outcome import thinned
-from mfrsp.planning.pipeline import Observer, make_plan
+from mfrsp.planning.pipeline import make_plan
 from mfrsp.planning.results import Comparison
 from support.town import history, make_case, write_moments, write_town
 

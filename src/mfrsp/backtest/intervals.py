@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
@@ -48,3 +49,8 @@ def mean_interval(
     error = math.sqrt(squares / count / (effective - 1))
     half = float(stdtrit(effective - 1, (1 + confidence) / 2)) * error
     return Interval(mean, max(mean - half, floor), mean + half)
+
+
+def cost_interval(cycles: pd.DataFrame) -> Interval:
+    """The interval of the mean total_cost, which cannot be under what the fleet alone costs."""
+    return mean_interval(cycles["total_cost"], floor=float(cycles["first_stage_cost"].mean()))

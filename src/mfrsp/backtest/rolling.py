@@ -35,8 +35,8 @@ class Backtest:
     ----------
     scores
         A row for each candidate and tested cycle: candidate, fold, cycle (from 0), total_cost,
-        demand, unmet_demand and disappointment, and the fleet_size, objective, gap and status of
-        the plan that was scored.
+        first_stage_cost, demand, unmet_demand and disappointment, and the fleet_size, objective,
+        gap and status of the plan that was scored.
     folds
         The rounds that every candidate finished.
     folds_planned
@@ -140,7 +140,7 @@ def run_backtest(
 
 def _score(instance: Instance, solution: Solution, samples: Floats, test: slice) -> pd.DataFrame:
     outcome = mfrsp.simulate(instance, solution.plan, samples[test])
-    return outcome[["total_cost", "demand", "unmet_demand"]].assign(
+    return outcome[["total_cost", "first_stage_cost", "demand", "unmet_demand"]].assign(
         cycle=np.arange(test.start, test.stop),
         disappointment=solution.disappointment(outcome["total_cost"]),
         fleet_size=solution.plan.fleet_size,

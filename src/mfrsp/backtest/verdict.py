@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from mfrsp.backtest.candidates import MODELS
-from mfrsp.backtest.intervals import CONFIDENCE, Interval, mean_interval
+from mfrsp.backtest.intervals import CONFIDENCE, Interval, cost_interval, mean_interval
 from mfrsp.backtest.rolling import Backtest
 
 
@@ -103,7 +103,7 @@ def _record(candidate: str, rows: pd.DataFrame, reference: pd.DataFrame) -> Reco
     solves, demand = rows.drop_duplicates("fold"), rows["demand"].sum()
     return Record(
         candidate=candidate,
-        cost=mean_interval(rows["total_cost"]),
+        cost=cost_interval(rows),
         unmet_demand=mean_interval(rows["unmet_demand"], floor=0.0),
         disappointment=mean_interval(rows["disappointment"], floor=0.0),
         extra_cost=extra,

@@ -12,7 +12,7 @@ import click
 
 from mfrsp.io.planner.problems import counted
 from mfrsp.planning.case import Case
-from mfrsp.planning.pipeline import Observer
+from mfrsp.planning.observer import Observer
 from mfrsp.problem import Progress
 from mfrsp.recourse import warm_up
 from mfrsp.report.plan.numbers import amount, gap

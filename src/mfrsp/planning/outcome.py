@@ -51,7 +51,7 @@ def equally_likely(scenarios: Floats) -> Distribution:
 
 
 def thinned(distribution: Distribution) -> Distribution:
-    """At most 400 scenarios, or fewer large ones, at even steps of probability in order of total demand.
+    """At most 400 scenarios, fewer if large, at even steps of probability by total demand.
 
     A worst case can hold thousands, and scoring them all would take longer than the solve.
     """

@@ -14,10 +14,11 @@ from mfrsp.backtest.radius import cross_validate_radius, seconds_for_a_split
 from mfrsp.planning import fleet_curve
 from mfrsp.planning.case import Case
 from mfrsp.planning.fleet_curve import FleetPoint
+from mfrsp.planning.observer import Observer
 from mfrsp.planning.outcome import Outcome, equally_likely, thinned
 from mfrsp.planning.results import Comparison, Evaluation, PlanResult, Skipped
 from mfrsp.planning.settings import SOLVER, names_in
-from mfrsp.problem import Distribution, InputError, Plan, Progress, Solution
+from mfrsp.problem import Distribution, InputError, Plan, Solution
 
 # The most that each step may take, as shares of the time limit. The plan gets what the steps
 # before it leave, less a reserve for the checks after it.
@@ -32,22 +33,6 @@ _RADIUS_SPLITS = 5
 _ALWAYS_WORTH_WAITING = 60
 # Seconds for a first plan when Ctrl-C comes, or time runs out, before there is one.
 _HURRIED_SOLVE = 1.0
-
-
-class Observer:
-    """Hears how a run is going. This one ignores it."""
-
-    def step(self, title: str) -> None:
-        """A step begins."""
-
-    def count(self, done: int, total: int) -> None:
-        """One of the step's solves is done."""
-
-    def progress(self, state: Progress) -> None:
-        """The main solve has a new bound or plan."""
-
-    def finishing(self) -> None:
-        """The solving is over."""
 
 
 def make_plan(case: Case, observer: Observer | None = None) -> PlanResult:

@@ -8,7 +8,7 @@ import numpy as np
 
 import mfrsp
 from mfrsp.backtest import Backtest, Verdict
-from mfrsp.backtest.intervals import Interval, mean_interval
+from mfrsp.backtest.intervals import Interval, cost_interval
 from mfrsp.planning.case import Case
 from mfrsp.planning.fleet_curve import FleetPoint
 from mfrsp.planning.outcome import Outcome
@@ -53,7 +53,7 @@ class Evaluation:
     @property
     def cost_interval(self) -> Interval:
         """The mean cost of the past cycles, with its interval."""
-        return mean_interval(self.outcome.table["total_cost"])
+        return cost_interval(self.outcome.table)
 
 
 @dataclass(frozen=True, eq=False)

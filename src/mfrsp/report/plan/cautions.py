@@ -34,6 +34,8 @@ def about_plan(result: PlanResult) -> list[str]:
         found.append("--margin has no effect on this plan: model sp does not use the range.")
     if settings.radius != "auto" and model != "wasserstein":
         found.append(f"--radius has no effect on this plan: model {model} has no radius.")
+    if result.interrupted and settings.radius == "auto" and result.solution.settings.radius == 0:
+        found.append("The radius is 0, as it is whenever Ctrl-C comes before one is chosen.")
     if settings.window and not case.num_cycles:
         found.append("--window has no effect on this plan: the files give no history.")
     return found
@@ -54,16 +56,15 @@ def drift(case: Case) -> str | None:
         what = f"it stays high or low for many {cycle}s at a time"
     else:
         what = f"it moved between places or periods from the first {cycle}s to the last"
-    window = case.settings.window
-    remedy = (
-        f"Only the latest {counted(window, cycle)} are planned on; plan again often."
-        if window and window < case.num_cycles
-        else f"Try planning on recent {cycle}s only (--window {max(found.span, 4)}), and plan "
-        "again often."
-    )
+    window, suggested = case.settings.window, max(found.span, MIN_CYCLES)
+    remedy = "Plan again often"
+    if window and window < case.num_cycles:
+        remedy = f"Only the latest {counted(window, cycle)} are planned on; plan again often"
+    elif suggested < case.num_cycles:
+        remedy += f", and see whether recent {cycle}s alone do better (--window {suggested})"
     return (
         f"Demand drifts: {what}. Every model takes the past as its guide, and a cautious one is "
-        f"no cure for that. {remedy}"
+        f"no cure for that. {remedy}."
     )
 
 
