@@ -1,0 +1,1 @@
+"""The speed benchmark. Run it from the checkout with `python -m benchmarks`."""

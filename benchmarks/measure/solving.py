@@ -1,0 +1,63 @@
+"""Time a solve or a calibration."""
+
+import math
+import signal
+
+import numpy as np
+
+import mfrsp
+from benchmarks import problems
+from benchmarks.measure.timing import timed
+from mfrsp.recourse import warm_up
+
+
+def solve(cell, parked=False, **options):
+    instance, demand = problems.problem(cell)
+    instance = instance.parked() if parked else instance
+    options |= problems.model_options(cell)
+    _load(options)
+    solution, times = timed(lambda: mfrsp.solve(instance, demand, **options))
+
+    # The solve's own clock leaves out its checks and scaling, which count here.
+    outside = times["seconds"] - solution.seconds
+    trace = []
+    for row in solution.history:
+        if not trace or row.gap < trace[-1][1]:
+            trace.append((row.seconds + outside, row.gap))
+    return {
+        **times,
+        "status": solution.status,
+        "objective": solution.objective,
+        "bound": solution.bound,
+        "gap": solution.gap,
+        "fleet_size": solution.plan.fleet_size,
+        "iterations": solution.iterations,
+        "trace": [*trace, (times["seconds"], solution.gap)],
+    }
+
+
+def calibrate(cell, gap, time_limit):
+    """The limit is on the whole calibration, which Ctrl-C ends."""
+    instance, demand = problems.problem(cell)
+    calibrate_radius = mfrsp.calibrate_radius
+    _load({"model": "wasserstein", "radius": 1})
+
+    def work():
+        try:
+            return calibrate_radius(instance, demand, splits=30, gap=gap).scores["gap"].max()
+        except KeyboardInterrupt:
+            return math.inf
+
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGALRM, lambda *_: signal.raise_signal(signal.SIGINT))
+    signal.setitimer(signal.ITIMER_REAL, time_limit)
+    worst, times = timed(work)
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    return {**times, "gap": worst, "trace": [(times["seconds"], worst)]}
+
+
+def _load(options):
+    """Keep compilation and imports off the clock, by solving a toy in the same way."""
+    warm_up()
+    toy = mfrsp.Instance(9 * (1 - np.eye(2)), np.zeros((2, 2)), 5, 4, 1, 5)
+    mfrsp.solve(toy, mfrsp.Demand(samples=[4 * np.eye(2)]), **options | {"time_limit": None})

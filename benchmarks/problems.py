@@ -1,0 +1,83 @@
+"""The seeded problems. A cell names one: see `catalogue`."""
+
+import numpy as np
+import yaml
+
+import mfrsp
+from benchmarks.jobs import ROOT
+from benchmarks.measure.timing import Unavailable
+from mfrsp.study.config import validate_config
+from mfrsp.study.generation.paper import plane_region
+from mfrsp.study.generation.scenarios import draw_test_set, training_samples
+from mfrsp.study.grid import expand, paper_radius
+
+SEED = 0
+
+_PENNSYLVANIA = ROOT.parent / "shared" / "data" / "pa_vaccinations"
+_CLINIC = {"capacity": 600, "fixed_cost": 7000, "assignment_cost": 0.1, "shortage_cost": 10}
+
+
+def problem(cell):
+    """The instance and the demand."""
+    if "instance" in cell:
+        return _paper(cell)
+    return _region(cell["sites"]) if "sites" in cell else _pennsylvania()
+
+
+def model_options(cell):
+    model = cell["model"].removesuffix("_cvar")
+    options = {"model": model, "mean_weight": 1.0 if model == cell["model"] else 0.0}
+    return options | ({"radius": paper_radius(cell["samples"])} if model == "wasserstein" else {})
+
+
+def scenarios(cell, count):
+    """The study's lognormal test set for an instance of the paper."""
+    task = _samples_task(cell).instance
+    return draw_test_set(plane_region(task), task, "lognormal", count)
+
+
+def _paper(cell):
+    task = _samples_task(cell)
+    region = plane_region(task.instance)
+    demand = mfrsp.Demand(training_samples(region, task), region.lower, region.upper)
+    return region.instance.replace(capacity=cell["capacity"]), demand
+
+
+def _samples_task(cell):
+    """The first replication of the study's own instance, under the seed of its config."""
+    config = yaml.safe_load((ROOT / "config" / "config.yaml").read_text(encoding="utf-8"))
+    grid = {
+        "instances": [f"instance_{cell['instance']}"],
+        "ranges": [[int(end) for end in cell["range"].split("-")]],
+        "sample_sizes": [cell["samples"]],
+    }
+    config |= {"run": ["solve_times"], "experiments": {"solve_times": grid}}
+    return expand(validate_config(config), "solve_times")[0].problem.samples
+
+
+def _pennsylvania():
+    from mfrsp.io.planner import ReadOptions, read_planner_files
+
+    if not _PENNSYLVANIA.is_dir():
+        raise Unavailable("../shared/data/pa_vaccinations is absent")
+    files = {name: _PENNSYLVANIA / f"{name}.csv" for name in ("sites", "demand")}
+    data = read_planner_files(ReadOptions(**files, cycle="week"))
+    return data.instance(**_CLINIC), data.demand()
+
+
+def _region(sites, weeks=52):
+    """Towns of unequal size on a square of 300 km, with overnight moves.
+
+    Each has a busy weekday of its own, so that moving pays, and whole weeks are busy or quiet.
+    """
+    rng = np.random.default_rng([SEED, sites])
+    places = rng.uniform(0, 300, (sites, 2))
+    distance = np.linalg.norm(places[:, None] - places, axis=2)
+    size = rng.lognormal(np.log(80), 0.8, sites)
+    weekday = 1 + 0.6 * np.cos(
+        2 * np.pi * (np.arange(7)[:, None] - rng.integers(7, size=sites)) / 7
+    )
+    level = rng.lognormal(0, 0.2, (weeks, 1, 1))
+    samples = rng.poisson(size * weekday * level * rng.gamma(10, 0.1, (weeks, 7, sites)))
+    instance = mfrsp.Instance(distance, np.zeros((sites, sites)), **_CLINIC)
+    return instance, mfrsp.Demand(samples=samples)
