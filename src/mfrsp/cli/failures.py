@@ -23,6 +23,8 @@ def explaining_failures(command: Callable[..., None]) -> Callable[..., None]:
 
         try:
             command(**arguments)
+        except BrokenPipeError:
+            raise  # Such as `| head`, which click ends quietly.
         except (Exception, KeyboardInterrupt) as error:
             if isinstance(error, InputError):
                 code, message = BAD_INPUT, f"Error: {_with_flags(error)}"
@@ -53,4 +55,5 @@ def _with_flags(error: Exception) -> str:
     if isinstance(error, InputProblems):
         return str(error)
     names = "|".join(name for name in PlanSettings.model_fields if "_" in name)
-    return re.sub(rf"\b({names})\b", lambda match: flag(match[0]), str(error))
+    text = re.sub(rf"\b({names})\b", lambda match: flag(match[0]), str(error))
+    return text.replace(" is None", " is not given")

@@ -28,7 +28,7 @@ _CONFIG = "config.yaml"
     type=click.Path(path_type=Path, dir_okay=False, exists=True),
     help=f"The workflow's config. Default: {_CONFIG} in that folder.",
 )
-@click.option("--cores", metavar="N", default="all", help="Cores to use. Default: all.")
+@click.option("--cores", metavar="N", help="Cores to use. Default: all, or what the profile says.")
 @click.option(
     "--profile",
     metavar="NAME",
@@ -39,7 +39,7 @@ _CONFIG = "config.yaml"
 def run(
     directory: Path,
     configfile: Path | None,
-    cores: str,
+    cores: str | None,
     profile: str | None,
     snakemake_arguments: tuple[str, ...],
 ) -> None:
@@ -61,7 +61,10 @@ def run(
         bundled = workflow / "profiles" / profile
         chosen = bundled if bundled.is_dir() and not Path(profile).is_dir() else Path(profile)
         command += ["--profile", str(chosen.resolve()) if chosen.is_dir() else profile]
-    command += ["--cores", cores, "--snakefile", str(workflow / "Snakefile"), *snakemake_arguments]
+    if cores or not profile:
+        # On a cluster, "all" would cap the jobs at this machine's cores.
+        command += ["--cores", cores or "all"]
+    command += ["--snakefile", str(workflow / "Snakefile"), *snakemake_arguments]
 
     # Jobs must find this environment's Python, also when it has not been activated.
     path = os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()])
@@ -70,4 +73,7 @@ def run(
         # The terminal sends Ctrl-C to Snakemake too, which needs a moment to tidy up.
         with suppress(KeyboardInterrupt):
             snakemake.wait()
+    report = directory / "results" / "report.html"
+    if snakemake.returncode == 0 and not snakemake_arguments and report.is_file():
+        click.echo(f"Open {report} in a browser.")
     sys.exit(snakemake.returncode)
