@@ -156,6 +156,10 @@ def _labels(pins: dict[str, Pin], circles: dict[str, Circle], size: tuple[int, i
     """Put each name beside its place where it covers no pin or name; else leave it out."""
     half = _PIN_WIDTH / 2
     taken: list[Box] = [(p.x - half, p.y - _PIN_HEIGHT, p.x + half, p.y) for p in pins.values()]
+    # A name that touches another stop's pin would be read as that stop's.
+    halos = {
+        name: (b[0] - 6, b[1] - 3, b[2] + 6, b[3] + 3) for name, b in zip(pins, taken, strict=True)
+    }
     taken.append((0, size[1] - 26, size[0] / 3, size[1]))
     discs = [
         (c.x - c.radius, c.y - c.radius, c.x + c.radius, c.y + c.radius) for c in circles.values()
@@ -185,7 +189,8 @@ def _labels(pins: dict[str, Pin], circles: dict[str, Circle], size: tuple[int, i
         boxes = [(left, top, left + wide, top + _LINE) for left, top in corners]
         free = [box for box in boxes if _inside(box, size) and not _overlaps(box, taken)]
         if free:
-            box = min(free, key=lambda box: _overlaps(box, discs))
+            foreign = [halo for other, halo in halos.items() if other != name]
+            box = min(free, key=lambda box: (_overlaps(box, foreign), _overlaps(box, discs)))
             taken.append(box)
             labels.append(Label(round(box[0] + wide / 2, 1), round(box[3] - 3, 1), text, is_stop))
     return labels
