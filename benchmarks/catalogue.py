@@ -105,9 +105,14 @@ BENCHMARKS = {
         "25 x faster; 1.7 x more on 2 threads",
         "60 x",
         [
-            Job("simulation", "simulating.kernel", _INSTANCE_3),
-            Job("simulation", "simulating.kernel", _INSTANCE_3, {"threads": 2}, "threads", cores=2),
-            Job("simulation", "simulating.warm_lp", _INSTANCE_3, role=BASELINE),
+            job
+            # Capacity binds less often under the larger MAD fleet, which suits the kernel.
+            for cell in ({**_INSTANCE_3, "model": model} for model in ("sp", "mad"))
+            for job in (
+                Job("simulation", "simulating.kernel", cell),
+                Job("simulation", "simulating.kernel", cell, {"threads": 2}, "threads", cores=2),
+                Job("simulation", "simulating.warm_lp", cell, role=BASELINE),
+            )
         ],
         partial(judges.simulation, must=25, aim=60, threaded=1.7),
     ),

@@ -107,6 +107,19 @@ def speed_up(records: list[Record], must: float, aim: float, same_model: bool = 
 
 
 def simulation(records: list[Record], must: float, aim: float, threaded: float) -> Finding:
+    """Each model's plan must meet the targets."""
+    found = {
+        model: _one_plan([r for r in records if r["cell"]["model"] == model], must, aim, threaded)
+        for model in dict.fromkeys(record["cell"]["model"] for record in records)
+    }
+    return Finding(
+        ". ".join(f"{model} plan: {finding.measured}" for model, finding in found.items()),
+        _all([finding.must for finding in found.values()]),
+        _all([finding.aim for finding in found.values()]),
+    )
+
+
+def _one_plan(records: list[Record], must: float, aim: float, threaded: float) -> Finding:
     by_role = {record["role"]: record["figures"] for record in records}
     if OURS not in by_role or BASELINE not in by_role:
         return Finding("a measurement is missing", None)

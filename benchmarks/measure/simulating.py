@@ -70,5 +70,5 @@ def _period_lp(instance, parked):
 
 def _setting(cell):
     instance, demand = problems.problem(cell)
-    plan = mfrsp.solve(instance, demand, "mad", gap=1e-2).plan
+    plan = mfrsp.solve(instance, demand, cell["model"], gap=1e-2).plan
     return instance, plan, problems.scenarios(cell, SCENARIOS)
