@@ -1,0 +1,135 @@
+"""Maps of places and routes, and the timetables that go with them."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from mfrsp.plotting import style
+from mfrsp.study.axes import INSTANCE, axes_of
+from mfrsp.study.catalogue import MODEL_NAMES
+from mfrsp.study.tables.layout import caveat
+
+DEMAND_KEY = {"label": "mean demand (area)", "colour": "#C4C4C4", "line": "", "marker": "o"}
+
+
+def rows_of(frame: pd.DataFrame, solve: Mapping[Any, Any], axes: list[str]) -> pd.DataFrame:
+    """The rows that agree with a solve on `axes`."""
+    for axis in axes:
+        value = solve[axis]
+        frame = frame[frame[axis].isna() if pd.isna(value) else frame[axis] == value]
+    return frame
+
+
+def plan_of(
+    data: Mapping[str, pd.DataFrame], solve: Mapping[Any, Any]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A solve's places, and its stops with the x, y and number (from 1) of their sites."""
+    places = rows_of(data["places"], solve, INSTANCE)
+    stops = rows_of(data["stops"], solve, axes_of(data["stops"]))
+    sites = places.loc[places["role"] == "site", ["name", "x", "y"]]
+    sites = sites.assign(number=np.arange(1, len(sites) + 1)).set_index("name")
+    return places, stops.join(sites, on="site")
+
+
+def plan_title(solve: Mapping[Any, Any]) -> str:
+    return f"{MODEL_NAMES[solve['model']]}: fleet of {solve['fleet_size']}{caveat(solve)}"
+
+
+def plot_places(ax: Axes, places: pd.DataFrame, period: int | None = None) -> None:
+    """Customers as discs whose area is the mean demand, in one period or over all."""
+    customers = places[places["role"] == "customer"]
+    largest = customers["mean_demand"].max() or 1
+    if period is not None:
+        customers = customers[customers["period"] == period]
+    discs = customers.groupby("name")[["x", "y", "mean_demand"]].mean()
+    area = 420 * min(1, 25 / len(discs)) * discs["mean_demand"] / largest
+    ax.scatter(discs["x"], discs["y"], area, "#DADADA", edgecolors="#A0A0A0", linewidths=0.6)
+    sites = places[places["role"] == "site"]
+    ax.scatter(sites["x"], sites["y"], 3, style.INK)
+
+    unit = places["unit"].iloc[0]
+    if unit == "degrees":
+        ax.set(xlabel="Longitude (degrees)", ylabel="Latitude (degrees)")
+        ax.set_aspect(1 / np.cos(np.radians(places["y"].mean())), adjustable="datalim")
+    else:
+        ax.set(xlabel=f"x ({unit})", ylabel=f"y ({unit})")
+        ax.set_aspect(1, adjustable="datalim")
+    ax.margins(0.12)
+    ax.grid(False)
+    style.plain_numbers(ax, "x")
+    style.plain_numbers(ax, "y")
+
+
+def label_places(ax: Axes, labels: Mapping[tuple[float, float], str]) -> None:
+    """Write each label on the side of its point that is farthest from the other points."""
+    points = np.array(list(labels)).reshape(-1, 2)
+    scaled = points / np.maximum(np.ptp(points, axis=0), 1e-12) if len(points) else points
+    sides = {
+        (0, 1): ("center", "bottom"),
+        (0, -1): ("center", "top"),
+        (1, 0): ("left", "center"),
+        (-1, 0): ("right", "center"),
+    }
+    taken = list(scaled)
+    for k, (point, text) in enumerate(labels.items()):
+        others = np.delete(np.array(taken), k, axis=0)
+        centres = {side: scaled[k] + np.multiply(side, (0.14, 0.06)) for side in sides}
+        # Labels are wide, so a neighbour to the side is nearer than one above.
+        room = {
+            side: np.hypot(*((others - centre) * (0.4, 1)).T).min(initial=0.09)
+            for side, centre in centres.items()
+        }
+        side = max(room, key=room.__getitem__)
+        taken.append(centres[side])
+        ha, va = sides[side]
+        offset = (7 * side[0], 7 * side[1])
+        ax.annotate(
+            text, point, offset, textcoords="offset points", ha=ha, va=va, size=7.5, zorder=6
+        )
+
+
+def plot_stops(ax: Axes, stops: pd.DataFrame, model: str) -> None:
+    """Mark the sites in use, with the most vehicles that stand there at once if several."""
+    labels = {}
+    for (name, number, x, y), rows in stops.groupby(["site", "number", "x", "y"]):
+        most = rows.groupby("period").size().max()
+        text = name if name == str(number) else f"{number} {name}"
+        labels[x, y] = text + (f" ({most} vehicles)" if most > 1 else "")
+    points = np.array(list(labels)).reshape(-1, 2).T
+    colour, marker = style.COLOURS[model], style.MARKERS[model]
+    ax.scatter(*points, s=60, c=colour, marker=marker, edgecolors="white", linewidths=0.6, zorder=4)
+    label_places(ax, labels)
+
+
+def plot_routes(ax: Axes, stops: pd.DataFrame, model: str) -> None:
+    """The stops, and an arrow for each move."""
+    plot_stops(ax, stops, model)
+    arrow = {"arrowstyle": "-|>", "color": style.COLOURS[model], "connectionstyle": "arc3,rad=0.15"}
+    moves = {
+        (start, end)
+        for _, route in stops.sort_values("period").groupby("vehicle")
+        for start, end in pairwise(zip(route["x"], route["y"], strict=True))
+        if start != end
+    }
+    for start, end in sorted(moves):
+        ax.annotate("", end, start, arrowprops=arrow | {"shrinkA": 5, "shrinkB": 5})
+
+
+def plot_timetable(ax: Axes, stops: pd.DataFrame, model: str, periods: int, fleet: int) -> None:
+    """A bar for each stay, with the number of its site."""
+    for vehicle, route in stops.sort_values("period").groupby("vehicle"):
+        new_stay = (route["number"].diff() != 0) | (route["period"].diff() != 1)
+        for _, stay in route.groupby(new_stay.cumsum()):
+            left, width = stay["period"].iloc[0] - 0.46, len(stay) - 0.08
+            ax.barh(vehicle, width, 0.85, left, color=style.COLOURS[model], alpha=0.4)
+            number = str(stay["number"].iloc[0])
+            ax.text(left + width / 2, vehicle, number, ha="center", va="center", size=7.5)
+    ax.set(xlabel="Period", ylabel="Vehicle", xlim=(0.5, periods + 0.5), ylim=(fleet + 0.6, 0.4))
+    ax.grid(False)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(MaxNLocator(10, integer=True, min_n_ticks=1))

@@ -1,0 +1,40 @@
+"""One HTML page with every table and figure, which needs no other file."""
+
+import json
+from base64 import b64encode
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+import mfrsp
+from mfrsp.io.artefacts import write_text
+from mfrsp.study.registry import EXPERIMENTS
+
+
+def write_report(
+    experiments: Sequence[str],
+    tables: Sequence[str | Path],
+    figures: Sequence[str | Path],
+    output: str | Path,
+) -> None:
+    """`tables` and `figures` are the folders of the `experiments`, in the same order."""
+    sections = [
+        _section(name, Path(table_folder), Path(figure_folder))
+        for name, table_folder, figure_folder in zip(experiments, tables, figures, strict=True)
+    ]
+    loader = PackageLoader("mfrsp.report.study", "templates")
+    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
+    page = environment.get_template("page.html")
+    write_text(output, page.render(sections=sections, version=mfrsp.__version__))
+
+
+def _section(name: str, tables: Path, figures: Path) -> dict[str, Any]:
+    section = {"name": name, "experiment": EXPERIMENTS[name]}
+    for folder in (tables, figures):
+        section |= json.loads((folder / "index.json").read_text(encoding="utf-8"))
+    section["images"] = {
+        path.stem: b64encode(path.read_bytes()).decode() for path in figures.glob("*.png")
+    }
+    return section

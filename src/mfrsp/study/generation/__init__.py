@@ -1,0 +1,1 @@
+"""Instances, samples and test sets."""

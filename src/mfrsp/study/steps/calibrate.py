@@ -1,0 +1,39 @@
+"""Score the radii on a batch of cross-validation splits."""
+
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+import mfrsp
+from mfrsp.study.generation.seeds import derive_seed
+from mfrsp.study.steps.problems import changed_instance, load_demand, load_region
+from mfrsp.study.steps.running import require_code, stored, write_batch
+from mfrsp.study.tasks import Batch, SplitTask
+
+
+def calibrate_batch(
+    batch: Batch[SplitTask],
+    output: str | Path,
+    *,
+    instance: str | Path,
+    samples: str | Path,
+    store: str | Path,
+    threads: int,
+) -> None:
+    require_code("calibration", batch.tasks[0].code)
+    region = load_region(instance)
+    demand, source = load_demand(region, samples), batch.samples.instance
+    name = (source.name, source.demand_range, source.replication, batch.samples.size)
+
+    def score(task: SplitTask) -> pd.DataFrame:
+        return mfrsp.calibrate_radius(
+            changed_instance(region, task.problem),
+            demand,
+            splits=[task.split],
+            seed=derive_seed(source.seed, "splits", *name),
+            **task.options | {"threads": threads},
+        ).scores.assign(samples=demand.num_samples)
+
+    parts = [stored(store, "splits", task, partial(score, task)) for task in batch.tasks]
+    write_batch(output, "calibrations", batch, parts)

@@ -1,0 +1,1 @@
+"""From solves and simulations to tables. Each experiment has a module with `summarise`."""

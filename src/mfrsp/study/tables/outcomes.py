@@ -1,0 +1,126 @@
+"""Statistics of simulated costs."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from mfrsp.problem.checks import Floats
+from mfrsp.problem.solution import disappointment
+from mfrsp.study.axes import TITLES
+from mfrsp.study.tables.layout import FLEET, Measure, Table, side_by_side
+from mfrsp.study.tables.results import Results, tidy
+
+OUTCOMES = {
+    "total_cost": "total cost",
+    "second_stage_cost": "second-stage cost",
+    "shortage_cost": "cost of unmet demand",
+    "disappointment": "disappointment (per cent by which total cost exceeds the objective)",
+}
+_PERCENTILES = (5, 50, 75, 95)
+_BINS = 50
+
+Outcome = tuple[dict[str, Any], dict[str, Floats]]
+
+
+def half_width(values: Floats) -> float:
+    """Of the 95% interval for the mean of independent values."""
+    if len(values) < 2:
+        return float("nan")
+    return float(stdtrit(len(values) - 1, 0.975) * values.std(ddof=1) / np.sqrt(len(values)))
+
+
+def statistics(results: Results) -> pd.DataFrame:
+    """A row for each plan and test set: the solve, then `<outcome>_<statistic>` columns."""
+    rows = []
+    for row, values in _outcomes(results):
+        demand = values["demand"].sum()
+        row["scenarios"] = len(values["demand"])
+        row["unmet_share"] = values["unmet_demand"].sum() / demand if demand else 0.0
+        row["disappointed_share"] = (values["disappointment"] > 0).mean()
+        for name in OUTCOMES:
+            # Disappointment is infinite where a model promised a cost of 0.
+            with np.errstate(invalid="ignore"):
+                row[f"{name}_mean"] = values[name].mean()
+                row[f"{name}_half_width"] = half_width(values[name])
+                row[f"{name}_sd"] = values[name].std()
+                quantiles = np.percentile(values[name], _PERCENTILES)
+            row |= {f"{name}_q{p}": q for p, q in zip(_PERCENTILES, quantiles, strict=True)}
+        rows.append(row)
+    return _by_test_set(tidy(rows))
+
+
+def histograms(results: Results, together: Collection[str]) -> pd.DataFrame:
+    """A row a plan, test set and outcome. Plans that differ only in `together` share bins."""
+    rows = []
+    for members in _families(results, together):
+        for name in ("total_cost", "second_stage_cost", "disappointment"):
+            pooled = np.concatenate([values[name] for _, values in members])
+            edges = np.histogram_bin_edges(pooled[np.isfinite(pooled)], _BINS)
+            if name == "disappointment":
+                edges = np.linspace(0, max(edges[-1], 1), _BINS + 1)
+            for row, values in members:
+                shares = np.histogram(values[name], edges)[0] / len(values[name])
+                rows.append(row | {"outcome": name, "edges": list(edges), "shares": list(shares)})
+    return tidy(rows)
+
+
+def paired(results: Results, axis: str, baseline: str) -> pd.DataFrame:
+    """Each plan less the one with `baseline` on `axis`, scenario by scenario."""
+    rows, levels = [], np.arange(1, 100)
+    for members in _families(results, [axis]):
+        base = next((values for row, values in members if row[axis] == baseline), None)
+        for row, values in members:
+            if base is None or row[axis] == baseline:
+                continue
+            for name in ("total_cost", "second_stage_cost"):
+                ours, theirs = values[name], base[name]
+                lower = np.percentile(ours, levels) < np.percentile(theirs, levels)
+                row[f"{name}_difference"] = (ours - theirs).mean()
+                row[f"{name}_difference_half_width"] = half_width(ours - theirs)
+                row[f"{name}_lower_percentiles"] = int(lower.sum())
+            rows.append(row)
+    return _by_test_set(tidy(rows)) if rows else pd.DataFrame()
+
+
+def outcome_table(frame: pd.DataFrame, name: str) -> Table:
+    measures = [
+        FLEET,
+        Measure("mean", f"{name}_mean"),
+        Measure("±95%", f"{name}_half_width"),
+        Measure("sd", f"{name}_sd"),
+        *(Measure(f"q{p}", f"{name}_q{p}") for p in _PERCENTILES),
+    ]
+    if name == "disappointment":
+        measures.append(Measure("share above 0", "disappointed_share", ".1%"))
+    caption = (
+        f"Out-of-sample {OUTCOMES[name]}: the mean with its 95% interval, the standard deviation "
+        "and percentiles."
+    )
+    return side_by_side(name, caption, frame, measures, ["model", "test_set"])
+
+
+def _outcomes(results: Results) -> Iterator[Outcome]:
+    for point in results.points:
+        for test_set, frame in results.simulations(point):
+            row = results.row(point) | {"test_set": test_set}
+            values = {str(name): column.to_numpy() for name, column in frame.items()}
+            values["disappointment"] = disappointment(values["total_cost"], row["objective"])
+            yield row, values
+
+
+def _families(results: Results, together: Collection[str]) -> list[list[Outcome]]:
+    families = defaultdict(list)
+    for row, values in _outcomes(results):
+        families[tuple(row[axis] for axis in TITLES if axis not in together)].append((row, values))
+    return list(families.values())
+
+
+def _by_test_set(frame: pd.DataFrame) -> pd.DataFrame:
+    """Bring the plans that met the same problem and test set next to each other."""
+    problem = list(TITLES)[: list(TITLES).index("test_set") + 1]
+    order = frame.groupby(problem, sort=False, dropna=False).ngroup()
+    return frame.iloc[np.argsort(order.to_numpy(), kind="stable")].reset_index(drop=True)

@@ -1,0 +1,116 @@
+"""An experiment's stored results, joined to its grid."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mfrsp.io.artefacts import read_artefact
+from mfrsp.problem import Demand, Plan
+from mfrsp.study.generation.region import Region
+from mfrsp.study.generation.scenarios import resolve_test_set
+from mfrsp.study.grid import instance_labels
+from mfrsp.study.steps.problems import load_demand, load_plan, load_region
+from mfrsp.study.tasks import Point
+
+_SIMULATED = ["total_cost", "second_stage_cost", "shortage_cost", "demand", "unmet_demand"]
+
+
+def tidy(rows: Sequence[Mapping[str, Any]], columns: Sequence[str] | None = None) -> pd.DataFrame:
+    """A frame of labelled rows, in which an instance's own fixed cost is NaN."""
+    frame = pd.DataFrame(rows, columns=columns)
+    return frame.astype({"fixed_cost": float}) if "fixed_cost" in frame else frame
+
+
+class Results:
+    """`files` holds the paths of each step, as `Jobs.experiment_inputs` gives them."""
+
+    def __init__(self, points: Sequence[Point], files: Mapping[str, Sequence[str]]) -> None:
+        self.points, self._files = points, files
+        paths = {Path(path).stem: path for path in files["instances"]}
+        self._tasks = {p.problem.samples.instance.key: p.problem.samples.instance for p in points}
+        self._regions = {key: load_region(paths[task.stem]) for key, task in self._tasks.items()}
+
+    def region(self, point: Point) -> Region:
+        return self._regions[point.problem.samples.instance.key]
+
+    def regions(self) -> Iterator[tuple[dict[str, Any], Region]]:
+        for key, task in self._tasks.items():
+            yield instance_labels(task), self._regions[key]
+
+    def demand(self, point: Point) -> Demand:
+        stem = point.problem.samples.stem
+        path = next(path for path in self._files["samples"] if Path(path).stem == stem)
+        return load_demand(self.region(point), path)
+
+    def record(self, point: Point) -> dict[Any, Any]:
+        """The stored row of the point's solve."""
+        assert point.solve is not None
+        return self._records[point.solve.key]
+
+    def labels(self, point: Point) -> dict[str, Any]:
+        """The point's place in the grid; a planner's N is the length of the history."""
+        history = self.region(point).history
+        size = point.labels["samples"] or (0 if history is None else len(history))
+        return point.labels | {"samples": size}
+
+    def row(self, point: Point) -> dict[str, Any]:
+        """The labels, and the solve's numbers."""
+        record = self.record(point)
+        return self.labels(point) | {k: record[k] for k in record if k not in ("routes", "history")}
+
+    def plan(self, point: Point) -> Plan:
+        return load_plan(self.region(point), self.record(point)["routes"])
+
+    def scores(self, point: Point) -> pd.DataFrame:
+        """A row for each split and radius of the point's cross-validation."""
+        keys = [task.key for task in point.splits]
+        return self._scores[self._scores["key"].isin(keys)].drop(columns=["key", "samples"])
+
+    def simulations(self, point: Point) -> Iterator[tuple[str, pd.DataFrame]]:
+        """Each test set's name, and a row a scenario."""
+        seen = set()
+        for task in point.simulations:
+            name = resolve_test_set(self.region(point), task.test_set)
+            if name not in seen:
+                seen.add(name)
+                yield name, self._simulated[task.key]
+
+    @cached_property
+    def solves(self) -> pd.DataFrame:
+        return tidy([self.row(point) for point in self.points])
+
+    @cached_property
+    def instances(self) -> pd.DataFrame:
+        rows = []
+        for labels, region in self.regions():
+            instance = region.instance
+            costs = ("fixed_cost", "assignment_cost", "shortage_cost", "stay_reward")
+            sizes = {"customers": instance.num_customers, "sites": instance.num_sites}
+            rows.append(
+                labels
+                | sizes
+                | {"periods": len(region.mean), "mean_demand": np.mean(region.mean.sum(axis=1))}
+                | {f"own_{name}": getattr(instance, name) for name in costs}
+            )
+        return tidy(rows)
+
+    @cached_property
+    def _records(self) -> dict[str, dict[Any, Any]]:
+        frames = map(read_artefact, self._files["solves"])
+        return {row["key"]: row for frame in frames for row in frame.to_dict("records")}
+
+    @cached_property
+    def _scores(self) -> pd.DataFrame:
+        return pd.concat(map(read_artefact, self._files["calibrations"]), ignore_index=True)
+
+    @cached_property
+    def _simulated(self) -> dict[str, pd.DataFrame]:
+        return {
+            str(key): rows[_SIMULATED].reset_index(drop=True)
+            for path in self._files["simulations"]
+            for key, rows in read_artefact(path, ["key", *_SIMULATED]).groupby("key")
+        }

@@ -1,0 +1,133 @@
+"""Units of work, each named by a hash of everything that its result depends on."""
+
+import json
+from dataclasses import dataclass, fields
+from functools import cached_property
+from hashlib import sha256
+from typing import Any, Generic, TypeVar
+
+
+def digest(value: Any) -> str:
+    """A short hash of anything that JSON can hold."""
+    return sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    @cached_property
+    def key(self) -> str:
+        """Equal for two tasks only if they ask for the same thing."""
+        return digest({k: v.key if isinstance(v, Task) else v for k, v in self._items()})
+
+    def describe(self) -> dict[str, Any]:
+        """The settings, with those of the tasks before this one."""
+        return {k: v.describe() if isinstance(v, Task) else v for k, v in self._items()}
+
+    def _items(self) -> list[tuple[str, Any]]:
+        return [(field.name, getattr(self, field.name)) for field in fields(self)]
+
+
+@dataclass(frozen=True, eq=False)
+class InstanceTask(Task):
+    """`source` is "plane", "lehigh" or "planner", and `recipe` holds that source's settings."""
+
+    name: str
+    source: str
+    demand_range: tuple[int, int] | None
+    replication: int
+    seed: int
+    recipe: dict[str, Any]
+    code: str
+
+    @property
+    def stem(self) -> str:
+        return f"{self.name}-{self.key}"
+
+    @property
+    def files(self) -> list[str]:
+        return list(self.recipe.get("files", ()))
+
+
+@dataclass(frozen=True, eq=False)
+class SampleTask(Task):
+    """`size` is None for a planner's history, which is taken as it is."""
+
+    instance: InstanceTask
+    size: int | None
+
+    @property
+    def stem(self) -> str:
+        return f"{self.instance.name}-{self.key}"
+
+
+@dataclass(frozen=True, eq=False)
+class Problem(Task):
+    """Samples, and changes to their instance. None keeps the instance's own value."""
+
+    samples: SampleTask
+    capacity: float
+    fixed_cost: float | None = None
+    shortage_factor: float = 1.0
+    min_fleet: int | None = None
+    max_fleet: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class SplitTask(Task):
+    """One split of a cross-validation; `options` go to `mfrsp.calibrate_radius`."""
+
+    problem: Problem
+    options: dict[str, Any]
+    split: int
+    code: str
+
+
+@dataclass(frozen=True, eq=False)
+class SolveTask(Task):
+    """`options` go to `mfrsp.solve`; `splits` are the keys of those that choose the radius."""
+
+    problem: Problem
+    options: dict[str, Any]
+    splits: tuple[str, ...]
+    code: str
+
+
+@dataclass(frozen=True, eq=False)
+class SimulationTask(Task):
+    solve: SolveTask
+    test_set: str
+    scenarios: int
+    code: str
+
+    @property
+    def problem(self) -> Problem:
+        return self.solve.problem
+
+
+AnyTask = TypeVar("AnyTask", SplitTask, SolveTask, SimulationTask)
+
+
+@dataclass(frozen=True)
+class Batch(Generic[AnyTask]):
+    """Tasks on the same samples that run as one job and fill one file."""
+
+    tasks: tuple[AnyTask, ...]
+
+    @property
+    def samples(self) -> SampleTask:
+        return self.tasks[0].problem.samples
+
+    @cached_property
+    def stem(self) -> str:
+        return f"{self.samples.instance.name}-{digest(sorted(task.key for task in self.tasks))}"
+
+
+@dataclass(frozen=True)
+class Point:
+    """A place in an experiment's grid, and the work that it needs."""
+
+    labels: dict[str, Any]
+    problem: Problem
+    splits: tuple[SplitTask, ...] = ()
+    solve: SolveTask | None = None
+    simulations: tuple[SimulationTask, ...] = ()
