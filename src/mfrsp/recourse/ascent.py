@@ -64,7 +64,11 @@ def climb(
     trial, left = np.empty((scenarios, customers)), np.empty((scenarios, customers))
     gains, placed = np.empty((sites, depth)), np.empty(sites, np.int64)
     near, count = np.empty((sites, customers), np.int64), np.empty(sites, np.int64)
-    profit, customer, highest = np.empty(customers), np.empty(customers, np.int64), np.empty(customers)
+    profit, customer, highest = (
+        np.empty(customers),
+        np.empty(customers, np.int64),
+        np.empty(customers),
+    )
 
     for _ in range(steps):
         fresh = state[BOUND] == -np.inf

@@ -132,10 +132,7 @@ def scenario_cuts(
                 continue
             if fresh:
                 transport.occupy(at, cost, order, capacity, vehicles[t])
-            rising = not (fresh or discounted)
-            for r in range(rows):
-                rising = rising and demand[t, s, r] >= flow.demand[r]
-            if not rising:
+            if fresh or discounted or not transport.rises_to(flow, demand[t, s]):
                 transport.clear(at, flow)
             fresh = False
 

@@ -26,7 +26,8 @@ def serve(
     for t in range(periods):
         transport.occupy(at, cost, order, capacity, vehicles[t])
         for s in range(count):
-            transport.clear(at, flow)
+            if s == 0 or not transport.rises_to(flow, scenarios[s, t]):
+                transport.clear(at, flow)
             transport.solve(at, flow, scenarios[s, t])
             short = 0.0
             for i in range(customers):

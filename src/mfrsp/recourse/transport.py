@@ -165,6 +165,15 @@ def copy(at: Sites, source: Flow, target: Flow) -> None:
 
 
 @routine
+def rises_to(flow: Flow, demand: Floats) -> bool:
+    """Whether `solve` can reach `demand` from this flow."""
+    r = 0
+    while r < len(demand) and demand[r] >= flow.demand[r]:
+        r += 1
+    return r == len(demand)
+
+
+@routine
 def solve(at: Sites, flow: Flow, demand: Floats) -> None:
     """Raise every row to `demand`, and restore optimality."""
     for r in range(len(demand)):

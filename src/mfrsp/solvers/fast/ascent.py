@@ -32,9 +32,19 @@ class Ascent:
         """Climb towards `target`, the cost of some placing of `fleet`. Returns the bound."""
         if fleet != self._fleet:
             self._fleet, self._state = fleet, np.array([-np.inf, 0.1, 0.0])
-        task = (self._demand, self._weights, int(fleet), float(target), int(steps))
-        progress = (self._state, self._prices, self._unserved, self.vehicles, self._earnings)
-        climb(*self._network, *task, *progress)
+        climb(
+            *self._network,
+            self._demand,
+            self._weights,
+            int(fleet),
+            float(target),
+            int(steps),
+            self._state,
+            self._prices,
+            self._unserved,
+            self.vehicles,
+            self._earnings,
+        )
         return float(self._state[BOUND])
 
     def bounds(self, least: int, most: int) -> Floats:

@@ -15,6 +15,9 @@ from mfrsp.solvers.fast.task import Task
 
 WHOLE = 1e-6
 
+# About how many periods on either side a branch is felt in.
+_REACH = 5
+
 
 @dataclass(eq=False)
 class Node:
@@ -24,18 +27,22 @@ class Node:
     limits: dict[int, int] = field(default_factory=dict)
     bound: float = -np.inf
     proof: Certificate | None = None
-    # The last branch's tag, how far it moved the count, and the parent's value.
+    # The last branch's tag, how far it moved the count, and the parent's bound.
     origin: tuple[int, float, float] | None = None
 
     def with_fleet(self, least: int, most: int) -> "Node":
         return Node((least, most), self.limits, self.bound, self.proof)
 
-    def with_limit(self, tag: int, floor: int, distance: float, value: float) -> "Node":
-        return Node(self.fleet, {**self.limits, tag: floor}, self.bound, self.proof, (tag, distance, value))
+    def with_limit(self, tag: int, floor: int, distance: float) -> "Node":
+        return Node(
+            self.fleet,
+            {**self.limits, tag: floor},
+            self.bound,
+            self.proof,
+            (tag, distance, self.bound),
+        )
 
 
-import os
-XP = float(os.environ.get("XP", 1)); XALL = float(os.environ.get("XALL", 1)); FIX=float(os.environ.get("FIX", 0)); REACH=float(os.environ.get("REACH", 5))
 class Brancher:
     """Picks branches by pseudo-cost. Periods look alike, so they share a region's record."""
 
@@ -48,19 +55,19 @@ class Brancher:
         # A branch in one period drags along those that vehicles cannot cheaply part from it.
         periods = np.arange(task.num_periods)
         apart = np.abs(periods[:, None] - periods)
-        reach = (apart == 0) if task.overnight else np.exp(-apart / REACH)
+        reach = (apart == 0) if task.overnight else np.exp(-apart / _REACH)
         self._reach = reach / reach.sum(axis=1).max()
 
-    def learn(self, node: Node, value: float) -> None:
-        """Record by how much the branch that made `node` raised the relaxation."""
+    def learn(self, node: Node) -> None:
+        """Record by how much the branch that made `node` raised the bound."""
         if node.origin is not None:
             tag, distance, before = node.origin
             where = (tag // 2) % len(self._gains), tag % 2
-            self._gains[where] += max(value - before, 0.0) / max(distance, 0.05)
+            self._gains[where] += (node.bound - before) / max(distance, 0.05)
             self._trials[where] += 1
             node.origin = None
 
-    def split(self, node: Node, vehicles: Floats, value: float) -> list[Node]:
+    def split(self, node: Node, vehicles: Floats) -> list[Node]:
         """Children that exclude fractional `vehicles`, the most promising first."""
         fleet = float(vehicles[0].sum())
         if abs(fleet - round(fleet)) > WHOLE and node.fleet[0] < fleet < node.fleet[1]:
@@ -70,16 +77,12 @@ class Brancher:
                 node.with_fleet(below + 1, node.fleet[1]),
             ]
             return children[:: 1 if fleet - below < 0.5 else -1]
-        if FIX and node.fleet[0] < node.fleet[1]:
-            size = round(fleet)
-            ranges = [(size, size), (node.fleet[0], size - 1), (size + 1, node.fleet[1])]
-            return [node.with_fleet(least, most) for least, most in ranges if least <= most]
 
         counts = vehicles @ self._regions.members.T
         down = counts - np.floor(counts)
         scale = (self._gains.sum() + 1e-9) / (self._prior @ self._trials.sum(axis=1) + 1e-9)
-        cost = (self._gains + XP * scale * self._prior[:, None]) / (self._trials + XP)
-        score = np.sqrt(cost[:, 0] * cost[:, 1]) ** XALL * np.sqrt((1 - down) * down)
+        cost = (self._gains + scale * self._prior[:, None]) / (self._trials + 1)
+        score = np.sqrt(cost[:, 0] * down * cost[:, 1] * (1 - down))
         score *= self._reach @ score
         score[np.minimum(down, 1 - down) <= WHOLE / 2] = -1.0
         while score.max() >= 0:
@@ -87,7 +90,7 @@ class Brancher:
             count, below = float(counts.flat[place]), int(counts.flat[place])
             # The elastic variable may have let the LP break a limit that the node already has.
             if self._range(node, place)[0] <= below < self._range(node, place)[1]:
-                children = self._halves(node, place, below, count, value)
+                children = self._halves(node, place, below, count)
                 rise, fall = cost[place % len(cost)] * [below + 1 - count, count - below]
                 return children[:: 1 if fall < rise else -1]
             score.flat[place] = -1.0
@@ -108,7 +111,7 @@ class Brancher:
             low, high = self._range(node, place)
             if low < high:
                 below = min(max(int(count), low), high - 1)
-                return self._halves(node, place, below, float(count), np.inf)
+                return self._halves(node, place, below, float(count))
         return []
 
     def only_plan(self, node: Node, shape: tuple[int, ...]) -> Ints:
@@ -122,8 +125,8 @@ class Brancher:
         return node.limits.get(2 * place, 0), -node.limits.get(2 * place + 1, -node.fleet[1])
 
     @staticmethod
-    def _halves(node: Node, place: int, below: int, count: float, value: float) -> list[Node]:
+    def _halves(node: Node, place: int, below: int, count: float) -> list[Node]:
         return [
-            node.with_limit(2 * place + 1, -below, count - below, value),
-            node.with_limit(2 * place, below + 1, below + 1 - count, value),
+            node.with_limit(2 * place + 1, -below, count - below),
+            node.with_limit(2 * place, below + 1, below + 1 - count),
         ]

@@ -91,6 +91,9 @@ def _split_under_witnesses(task: Task, best: Incumbent) -> None:
         if len(known) < len(parts):
             return
         if witness is not None:
-            known = [(0.5, (witness.demand, witness.weights)), *((weight / 2, part) for weight, part in known)]
+            known = [
+                (0.5, (witness.demand, witness.weights)),
+                *((weight / 2, part) for weight, part in known),
+            ]
         witness = ScenarioTerm.mix(task.terms[0].network, known)
         Split(task, [witness], best.fleet, last, lambda vehicles, _: best.offer(vehicles)).run()

@@ -15,8 +15,8 @@ from mfrsp.solvers.fast.master import Point
 from mfrsp.solvers.fast.relaxation import Probe
 from mfrsp.solvers.fast.task import Task
 
-import os
-SHARE = float(os.environ.get("SHARE", .25))
+# The share of all transportation problems that heuristics may use below the root.
+_SHARE = 0.3
 
 
 class Incumbent:
@@ -45,17 +45,20 @@ class Incumbent:
         # The best rounding since the last local search: the next one starts from it.
         self._candidate: tuple[float, Ints, list[Minimum]] | None = None
 
-    def offer(self, vehicles: Ints) -> None:
-        """Price periods x sites `vehicles`, and keep them if they are feasible and the best."""
+    def offer(self, vehicles: Ints) -> list[Minimum] | None:
+        """Price periods x sites `vehicles`, and keep them if they are feasible and the best.
+
+        Returns their terms' minima, unless they are infeasible or were offered before.
+        """
         task, key = self._task, hash(tuple(vehicles.ravel().tolist()))
         if key in self._seen or not self.fleet[0] <= vehicles[0].sum() <= self.fleet[1]:
-            return
+            return None
         self._seen.add(key)
         curves = [CostCurve(term, vehicles, task.check_clock) for term in task.terms]
         cost, minima = self._price(vehicles, curves, exact=False)
         if cost < self.cost:
             if self._routes(vehicles) is None:
-                return
+                return None
             with task.monitor.pricing():
                 cost, minima = self._price(vehicles, curves, exact=True)
         if cost < self.cost:
@@ -64,6 +67,7 @@ class Incumbent:
                 self._on_better(vehicles, cost)
         elif self._candidate is None or cost < self._candidate[0]:
             self._candidate = cost, vehicles, minima
+        return minima
 
     def guess(self) -> None:
         """Offer plans that put vehicles where the demand is."""
@@ -72,12 +76,13 @@ class Incumbent:
         for fleet in (needed, needed + 1 + needed // 5):
             self.round(spread, fleet)
 
-    def centre(self) -> Probe:
-        """A point well inside the relaxation, from which the first cuts are made."""
+    def centre(self, vehicles: Floats | None) -> Probe:
+        """The point at which to make the first cuts; by default, one well inside the relaxation."""
         task = self._task
-        spread = self._spread().mean(axis=0) + 1e-9
-        spread = 0.8 * spread / spread.sum() + 0.2 / task.num_sites
-        vehicles = np.tile(spread * self.vehicles[0].sum(), (task.num_periods, 1))
+        if vehicles is None:
+            spread = self._spread().mean(axis=0) + 1e-9
+            spread = 0.8 * spread / spread.sum() + 0.2 / task.num_sites
+            vehicles = np.tile(spread * self.vehicles[0].sum(), (task.num_periods, 1))
         return Probe(vehicles, np.array([minimum.rho for minimum in self.minima]))
 
     def round(self, vehicles: Floats, fleet: int | None = None) -> None:
@@ -95,7 +100,7 @@ class Incumbent:
     def inspire(self, point: Point, near_root: bool) -> None:
         """Round a node's solution and search around the result, within a share of all work."""
         task = self._task
-        if not near_root and self._spent > SHARE * (task.work - self._started):
+        if not near_root and self._spent > _SHARE * (task.work - self._started):
             return
         before, spent = task.work, self._spent
         self.round(point.vehicles)
@@ -115,9 +120,18 @@ class Incumbent:
         self._polished = self.cost
 
     def _improve(self, vehicles: Ints, minima: list[Minimum]) -> None:
-        if (routes := self._routes(vehicles)) is not None:
-            for better in LocalSearch(self._task, minima).descend(routes):
-                self.offer(better)
+        """Descend. A plan that flatters one tail has another, so try again against both."""
+        task = self._task
+        if (routes := self._routes(vehicles)) is None:
+            return
+        rhos, weights = [m.rho for m in minima], [m.weights for m in minima]
+        for attempt in range(2, 6 if any(term.level for term in task.terms) else 3):
+            found = None
+            for better in LocalSearch(task, rhos, weights).descend(routes):
+                found = self.offer(better)
+            if found is None:
+                return
+            weights = [w + (m.weights - w) / attempt for w, m in zip(weights, found, strict=True)]
 
     def _round_routes(self, point: Point) -> Ints:
         """The whole part of each route's use, then the routes with the largest remainders."""

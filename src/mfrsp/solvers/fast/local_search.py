@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mfrsp.ambiguity.pricing import Minimum
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.problem.plan import count_vehicles
 from mfrsp.recourse.network import CONSTANT, RHO_SLOPE, SLOPES, VALUE, cheapest_routes
@@ -17,17 +17,15 @@ _MOST_PASSES = 5
 class LocalSearch:
     """Searches on a stand-in for the cost that is a sum over periods.
 
-    The stand-in fixes each term's rho and scenario weights at those of `minima`. Plans that it
-    finds must be priced again.
+    The stand-in fixes each term's rho and its periods x scenarios weights. Plans that it finds
+    must be priced again.
     """
 
-    def __init__(self, task: Task, minima: list[Minimum]) -> None:
+    def __init__(self, task: Task, rhos: list[float], weights: list[Floats]) -> None:
         self._task = task
         self._parts = [
-            (term, minimum.rho, term.weight * minimum.weights)
-            if term.rough is term
-            else (term.rough, 0.0, term.weight * term.rough.weights)
-            for term, minimum in zip(task.terms, minima, strict=True)
+            (term.rough, rho, term.weight * (shares if term.rough is term else term.rough.weights))
+            for term, rho, shares in zip(task.terms, rhos, weights, strict=True)
         ]
 
     def descend(self, routes: Ints) -> Iterator[Ints]:
@@ -96,7 +94,7 @@ class LocalSearch:
                 best, target = trial, cost(trial) - 1e-9
         return None if best is None else (best, tables[periods, best])
 
-    def _evaluate(self, vehicles: Ints, wanted: np.ndarray) -> Floats:
+    def _evaluate(self, vehicles: Ints, wanted: NDArray[np.bool_]) -> Floats:
         """A cut for each wanted period, with rho folded into its constant; zeros for the others."""
         total = np.zeros((len(vehicles), SLOPES + vehicles.shape[1]))
         for term, rho, weights in self._parts:

@@ -24,8 +24,9 @@ FLEET, ELASTIC = 0, 1
 # The tag of a row. Tags from 0 up belong to branches.
 CUT, PERMANENT = -1, -2
 
-_OPTIONS = {
+_OPTIONS: dict[str, bool | float | str] = {
     "output_flag": False,
+    "threads": 1,
     "presolve": "off",
     "solver": "simplex",
     "simplex_strategy": 1,
@@ -35,12 +36,10 @@ _OPTIONS = {
     "dual_feasibility_tolerance": 1e-9,
     "small_matrix_value": 1e-12,
 }
-import os
-_PATIENCE = int(os.environ.get("PAT", 4))
-_RPAT = int(os.environ.get("RPAT", 18))
-if "EW" in os.environ: _OPTIONS["simplex_dual_edge_weight_strategy"] = int(os.environ["EW"])
-if "STRAT" in os.environ: _OPTIONS["simplex_strategy"] = int(os.environ["STRAT"])
-if "PERT" in os.environ: _OPTIONS["dual_simplex_cost_perturbation_multiplier"] = float(os.environ["PERT"])
+
+# Solves for which a row or a route may be idle before it is dropped. The LP is dense, so keeping
+# it small is worth fetching some of them back.
+_ROW_PATIENCE, _ROUTE_PATIENCE = 3, 6
 
 
 class Point(NamedTuple):
@@ -76,7 +75,7 @@ class Master:
         for option, value in _OPTIONS.items():
             self._highs.setOptionValue(option, value)
 
-        self._cost, self._lower, self._upper = np.empty(0), np.empty(0), np.empty(0)
+        self._cost, self._upper = np.empty(0), np.empty(0)
         self._position = np.empty(0, dtype=np.int64)
         self._is_route = np.empty(0, dtype=bool)
         self._routes = np.empty((0, periods), dtype=np.int64)
@@ -88,7 +87,7 @@ class Master:
         self._row_idle = np.empty(0, dtype=np.int64)
         self._fleet = (0, task.most_vehicles)
 
-        self.add_variables([task.fixed_cost / unit, 1e3 * periods], 0.0, [self._fleet[1], np.inf])
+        self.add_variables([task.fixed_cost / unit, 1e3 * periods], [self._fleet[1], np.inf])
         self._legs = legs = periods if task.overnight else 1
         zeros, starts = np.zeros(legs), np.arange(legs, dtype=np.int32)
         self._highs.addRows(legs, zeros, zeros, legs, starts, 0 * starts, -np.ones(legs))
@@ -99,15 +98,17 @@ class Master:
         self.add_routes(parked)
         self._num_parked = len(parked)
 
-    def add_variables(self, cost: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> Ints:
-        """Add continuous variables, and return their numbers."""
-        cost, lower, upper = np.array(np.broadcast_arrays(cost, lower, upper), dtype=np.float64)
+    def add_variables(self, costs: ArrayLike, most: ArrayLike) -> Ints:
+        """Add continuous variables from 0 to `most`, and return their numbers."""
+        cost, upper = np.array(np.broadcast_arrays(costs, most), dtype=np.float64)
         count, known = len(cost), len(self._cost)
-        self._highs.addCols(count, cost, lower, upper, 0, np.zeros(count, np.int32), [], [])
+        self._highs.addCols(
+            count, cost, np.zeros(count), upper, 0, np.zeros(count, np.int32), [], []
+        )
         self._position = np.append(self._position, len(self._is_route) + np.arange(count))
         self._is_route = np.append(self._is_route, np.zeros(count, dtype=bool))
         self._cost = np.append(self._cost, cost)
-        self._lower, self._upper = np.append(self._lower, lower), np.append(self._upper, upper)
+        self._upper = np.append(self._upper, upper)
         return known + np.arange(count)
 
     def lacks(self, routes: Ints) -> list[int]:
@@ -185,7 +186,7 @@ class Master:
 
     def purge(self) -> Rows | None:
         """Drop rows and routes that have long been idle. Returns the cuts among them."""
-        stale = self._route_idle > _RPAT
+        stale = self._route_idle > _ROUTE_PATIENCE
         stale[: self._num_parked] = False
         if stale.sum() > 10:
             columns = np.flatnonzero(self._is_route)[stale]
@@ -196,7 +197,9 @@ class Master:
             self._position = np.flatnonzero(~self._is_route)
 
         lifted = self._rows.floor == self._lifted
-        stale = (self._row_idle > _PATIENCE) & ((self._tags == CUT) | (self._tags >= 0) & lifted)
+        stale = (self._row_idle > _ROW_PATIENCE) & (
+            (self._tags == CUT) | (self._tags >= 0) & lifted
+        )
         if stale.sum() <= max(10, 0.15 * len(stale)):
             return None
         doomed = self._legs + np.flatnonzero(stale)
@@ -209,7 +212,7 @@ class Master:
     def _run(self) -> highspy.HighsSolution:
         highs = self._highs
         failures = 0
-        while failures < 3:
+        while failures < 4:
             self._task.check_clock()
             # HiGHS counts its time limit over all runs of one object.
             highs.setOptionValue("time_limit", highs.getRunTime() + self._task.monitor.remaining)
@@ -218,11 +221,14 @@ class Master:
                 return highs.getSolution()
             if highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
                 continue
-            # The LP is feasible and bounded, so rounding is to blame: start afresh.
+            # The LP is feasible and bounded. So either the caller has already started HiGHS's
+            # scheduler with more threads, or rounding is to blame.
             failures += 1
+            highs.setOptionValue("threads", 0)
             highs.clearSolver()
-            highs.setOptionValue("simplex_scale_strategy", 2)
             if failures > 1:
+                highs.setOptionValue("simplex_scale_strategy", 2)
+            if failures > 2:
                 highs.setOptionValue("primal_feasibility_tolerance", 1e-7)
                 highs.setOptionValue("dual_feasibility_tolerance", 1e-7)
         raise RuntimeError(
@@ -236,8 +242,7 @@ class Master:
         charges = (rows.factors * prices[:, None]).ravel()
         reduced = self._cost - np.bincount(rows.variables.ravel(), charges, len(self._cost))
         # The fleet is left to the certificate, and the elastic variable is 0 in any real plan.
-        reduced, lower, upper = reduced[2:], self._lower[2:], self._upper[2:]
-        base = prices @ rows.floor + reduced @ np.where(reduced > 0, lower, upper)
+        base = prices @ rows.floor + np.minimum(reduced[2:], 0.0) @ self._upper[2:]
 
         spread = np.zeros((task.num_periods, len(prices)))
         spread[rows.period, np.arange(len(prices))] = prices

@@ -15,9 +15,9 @@ from mfrsp.solvers.fast.task import Task
 # In the master's units, where a period costs about 1. It is above HiGHS's tolerance, so that a
 # cut already in the LP is never added again.
 _LEAST_VIOLATION = 3e-9
-import os
-_SLIVER = float(os.environ.get('SLIV', .01))
-_NEW_ROUTES = int(os.environ.get("NEWR", 8))
+
+_NEW_ROUTES = 4
+_SLIVER = 0.01
 
 
 class Probe(NamedTuple):

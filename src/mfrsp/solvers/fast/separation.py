@@ -11,8 +11,7 @@ from mfrsp.recourse.network import CONSTANT, RHO_SLOPE, SLOPES, VALUE
 from mfrsp.solvers.fast.master import PERMANENT, Master, Point
 from mfrsp.solvers.fast.rows import Rows
 from mfrsp.solvers.fast.task import Task
-import os
-NEAR=int(os.environ.get("NEAR",2))
+
 
 class Separator:
     """A mean has one cost variable a period. The master's variable for rho is rho / gamma."""
@@ -26,7 +25,7 @@ class Separator:
         self._rho: int | None = None
         if term.radius is not None:
             cost = term.weight * term.rho_cost * self._gamma / master.unit
-            self._rho = int(master.add_variables([cost], 0.0, 1.0)[0])
+            self._rho = int(master.add_variables([cost], 1.0)[0])
         self._declare()
 
     def rho(self, values: Floats) -> float:
@@ -43,7 +42,7 @@ class Separator:
 
     def _declare(self) -> None:
         cost = np.full(self._task.num_periods, self._term.weight)
-        self._costs = self._master.add_variables(cost, 0.0, self._ceiling)
+        self._costs = self._master.add_variables(cost, self._ceiling)
 
     def _rows(self, table: Floats, periods: Ints, costs: Ints) -> Rows:
         table = table / self._master.unit
@@ -76,7 +75,7 @@ class TailSeparator(Separator):
 
         if watched.all():
             self._near[:] = False
-            self._near[np.argsort(-totals)[: math.ceil(1.5 * np.count_nonzero(tail)) + NEAR]] = True
+            self._near[np.argsort(-totals)[: math.ceil(1.5 * np.count_nonzero(tail)) + 1]] = True
         zeta = np.inf if point is None else self._master.unit * point.values[self._zeta[0]]
         samples = np.flatnonzero((tail > 0) | self._near & (totals > zeta))
         for sample in samples[self._costs[0, samples] < 0]:
@@ -89,13 +88,13 @@ class TailSeparator(Separator):
         term, periods = self._term, self._task.num_periods
         self._costs = np.full(term.weights.shape, -1)
         self._near = np.ones(term.weights.shape[1], dtype=bool)
-        self._zeta = self._master.add_variables([term.weight], 0.0, periods * self._ceiling)
+        self._zeta = self._master.add_variables([term.weight], periods * self._ceiling)
 
     def _admit(self, sample: int) -> None:
         term, master, periods = self._term, self._master, self._task.num_periods
         cost = term.weight * term.weights[0, sample] / (1 - (term.level or 0.0))
-        excess = master.add_variables([cost], 0.0, periods * self._ceiling)
-        self._costs[:, sample] = master.add_variables(np.zeros(periods), 0.0, self._ceiling)
+        excess = master.add_variables([cost], periods * self._ceiling)
+        self._costs[:, sample] = master.add_variables(np.zeros(periods), self._ceiling)
         link = Rows.blank(1, self._task.num_sites, periods + 2)
         link.variables[0] = np.concatenate([self._zeta, excess, self._costs[:, sample]])
         link.factors[0] = [1.0, 1.0] + [-1.0] * periods

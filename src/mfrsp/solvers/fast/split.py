@@ -49,7 +49,8 @@ class Split:
             try:
                 self._advance(fleet)
             finally:
-                totals = self._first_stage + sum(period.bounds for period in self._periods)
+                bounds = np.array([period.bounds for period in self._periods], dtype=np.float64)
+                totals = self._first_stage + bounds.sum(axis=0)
                 monitor.prove(float(totals.min()))
                 self._combine(fleet)
             if monitor.closed or totals.min() >= self._cost - monitor.tolerance:

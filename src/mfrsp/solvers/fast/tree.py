@@ -9,19 +9,27 @@ import numpy as np
 
 from mfrsp.problem.checks import Floats
 from mfrsp.solvers.fast.branching import WHOLE, Brancher, Node
+from mfrsp.solvers.fast.certificate import Certificate
 from mfrsp.solvers.fast.incumbent import Incumbent
 from mfrsp.solvers.fast.master import Point
 from mfrsp.solvers.fast.relaxation import Probe, Relaxation
 
-import os
-P = lambda k, d: float(os.environ.get(k, d))
-ROOT_TOL, NODE_TOL, RECALL, PLUNGE, STEP, NSTEP = P("ROOT_TOL", .03), P("NODE_TOL", .3), P("RECALL", .1), P("PLUNGE", .3), P("STEP", .3), P("NSTEP", .6)
-WAIT, SKIP, ROOT_ROUNDS, ROUNDS = P("WAIT", 1), P("SKIP", 1), P("ROOT_ROUNDS", 300), P("ROUNDS", 30)
-SMOOTH, INHERIT = P("SMOOTH", .25), P("INHERIT", 1)
+# Shares of a node's room, the distance from its bound to the cutoff. Cutting ends when the bound
+# can rise by less than the first pair (near the root, and deeper). The pool's cuts earn an LP of
+# their own when they are worth the last.
+_ROOT_SLACK, _NODE_SLACK, _RECALL = 0.03, 0.25, 0.1
+_ROOT_ROUNDS, _NODE_ROUNDS = 300, 30
+
+# How far to go from the centre to the LP's point, and from the best duals to the LP's.
+_STEP, _DUAL_STEP = 0.35, 0.25
+
+# A child is taken next if its bound is in this lowest share of the gap, and always in the first
+# _DIVE nodes of every _CYCLE, which look for plans.
+_PLUNGE, _DIVE, _CYCLE = 0.2, 15, 150
 
 
 class Tree:
-    """The search for the best plan within a range of fleets.
+    """The search for the best plan within the incumbent's range of fleets.
 
     Parameters
     ----------
@@ -42,7 +50,7 @@ class Tree:
         centre: Floats | None = None,
         on_line: Callable[[float, float], None] | None = None,
     ) -> None:
-        self._relaxation, self._brancher, self.incumbent = relaxation, brancher, incumbent
+        self._relaxation, self._brancher, self._incumbent = relaxation, brancher, incumbent
         self._tolerance, self._centre, self._on_line = tolerance, centre, on_line
         self._serial = count()
         self._open: list[tuple[float, int, Node]] = []
@@ -55,19 +63,19 @@ class Tree:
         """No plan in the range costs less."""
         waiting = self._open[0][0] if self._open else math.inf
         current = math.inf if self._current is None else self._current.bound
-        return min(waiting, current, self.incumbent.cost)
+        return min(waiting, current, self._incumbent.cost)
 
     @property
     def finished(self) -> bool:
         return self.bound >= self._cutoff
 
     def step(self) -> None:
-        """Solve one more LP. The tree must not be finished."""
+        """Solve one more LP."""
         next(self._steps)
 
     @property
     def _cutoff(self) -> float:
-        return self.incumbent.cost - self._tolerance()
+        return self._incumbent.cost - self._tolerance()
 
     def _search(self) -> Iterator[None]:
         """Best bound first, but down into a child for as long as its bound is nearly as good."""
@@ -79,17 +87,13 @@ class Tree:
                     yield
             self.nodes += 1
             children = yield from self._process(self._current)
-            if os.environ.get("TR"):
-                m = self._relaxation.task.monitor; c = self._current; R = self._relaxation.task.regions.members
-                t = list(c.limits)[-1] if c.limits else 0
-                print(self.nodes, m.iterations, c.fleet, len(c.limits), f"t={t//2//len(R)} r={np.flatnonzero(R[t//2%len(R)]).tolist()} {c.limits.get(t)}", f"{c.bound:.1f} {self._cutoff:.1f}", len(children))
             lowest, self._current = self.bound, None
-            patience = PLUNGE if self.nodes % 200 > P("DIVE", 40) else 1.0
-            if children and children[0].bound < lowest + patience * (self._cutoff - lowest):
+            reach = 1.0 if self.nodes % _CYCLE <= _DIVE else _PLUNGE
+            if children and children[0].bound < lowest + reach * (self._cutoff - lowest):
                 self._current = children.pop(0)
             for child in children:
                 # A node within the tolerance is kept, as the tolerance may yet shrink.
-                if child.bound < self.incumbent.cost:
+                if child.bound < self._incumbent.cost:
                     heapq.heappush(self._open, (child.bound, next(self._serial), child))
             yield
 
@@ -99,87 +103,97 @@ class Tree:
         Cuts are made between the LP's point and the best point seen, the centre. That damps the
         LP's swings, and the centre's value tells how far the bound can still rise.
         """
-        relaxation, incumbent = self._relaxation, self.incumbent
-        near_root = not node.limits
-        centre, step = None, STEP if near_root else NSTEP
+        relaxation, near_root = self._relaxation, not node.limits
+        centre = None
         if self.nodes == 1:
-            centre = incumbent.centre()
-            if self._centre is not None:
-                centre = centre._replace(vehicles=self._centre)
-            centre = relaxation.probe(centre, None)[0]
+            centre = relaxation.probe(self._incumbent.centre(self._centre), None)[0]
 
-        proof = node.proof if INHERIT else None
         for rounds in count():
             if rounds:
                 yield
-            relaxation.master.restrict(node.fleet, node.limits)
-            point = relaxation.solve()
-            guide = point.certificate
-            if proof is not None and not relaxation.task.overnight and SMOOTH < 1:
-                guide = proof.towards(guide, SMOOTH, relaxation.task)
-            proof = max(proof or guide, guide, point.certificate, key=lambda c: c.bound(node.fleet))
-            node.bound = max(node.bound, proof.bound(node.fleet))
-            node.proof = proof
-            if near_root and self._on_line is not None:
-                self._on_line(proof.base, proof.per_vehicle)
+            point, guide = self._solve(node)
             room = self._cutoff - node.bound
             if room <= 0:
-                self._brancher.learn(node, node.bound)
+                self._brancher.learn(node)
                 return [node]
-
-            slack = (ROOT_TOL if near_root else NODE_TOL) * room
+            slack = (_ROOT_SLACK if near_root else _NODE_SLACK) * room
             recalled = relaxation.recall(point)
+
             # New routes exploit whatever the cuts still miss, so they wait for the cuts.
             ceiling = min(self._cutoff, centre.value if centre else math.inf)
-            priced = False
-            if ceiling - point.objective < WAIT * slack:
-                priced = relaxation.price(point, guide)
-                if priced and (point.objective >= self._cutoff or point.objective - node.bound > SKIP * slack and rounds % 4):
-                    continue
-            if recalled > RECALL * room:
+            priced = ceiling - point.objective < slack and relaxation.price(point, guide)
+            routes_lag = point.objective - node.bound > slack and rounds % 4 > 0
+            if recalled > _RECALL * room or (
+                priced and (routes_lag or point.objective >= self._cutoff)
+            ):
                 continue
-            here = relaxation.at(point)
+
             whole = np.abs(point.vehicles - np.rint(point.vehicles)).max() <= WHOLE
             if whole and (centre is None or centre.value >= self._cutoff):
-                if recalled or self._cut_whole(here, point) or priced or relaxation.price(point, guide):
+                if recalled or self._cut_whole(point) or priced or relaxation.price(point, guide):
                     continue
                 return [node] if node.bound >= self._cutoff else self._isolate(node, point)
 
-            probe, added = relaxation.probe(centre.towards(here, step) if centre else here, point)
-            if centre is not None and not added:
-                centre = min(centre, probe, key=lambda p: p.value)
-                probe, added = relaxation.probe(here, point)
-            if centre is None or probe.value < centre.value:
-                centre = probe
+            centre, added = self._cut(centre, point)
             if near_root and rounds % 10 == 9:
-                incumbent.round(centre.vehicles)
-
+                self._incumbent.round(centre.vehicles)
             settled = centre.value - node.bound < slack
+            overdue = rounds > (_ROOT_ROUNDS if near_root else _NODE_ROUNDS)
             if whole and (settled or not added):
                 centre = None
-            elif settled or (centre.value < self._cutoff and rounds > (ROOT_ROUNDS if near_root else ROUNDS)):
-                break
-            elif not (added or recalled or priced or relaxation.price(point, guide)):
+            elif (
+                settled
+                or (overdue and centre.value < self._cutoff)
+                or not (added or recalled or priced or relaxation.price(point, guide))
+            ):
                 break
 
-        self._brancher.learn(node, node.bound)
-        incumbent.inspire(point, near_root)
+        self._brancher.learn(node)
+        self._incumbent.inspire(point, near_root)
         if node.bound >= self._cutoff:
             return [node]
-        return self._brancher.split(node, point.vehicles, node.bound) or self._isolate(node, point)
+        return self._brancher.split(node, point.vehicles) or self._isolate(node, point)
 
-    def _cut_whole(self, here: Probe, point: Point) -> bool:
+    def _solve(self, node: Node) -> tuple[Point, Certificate]:
+        """Solve the node's LP and raise its bound. Also returns the smoothed duals."""
+        relaxation = self._relaxation
+        relaxation.master.restrict(node.fleet, node.limits)
+        point = relaxation.solve()
+        guide = point.certificate
+        if node.proof is not None and not relaxation.task.overnight:
+            guide = node.proof.towards(guide, _DUAL_STEP, relaxation.task)
+        proofs = node.proof or guide, guide, point.certificate
+        node.proof = max(proofs, key=lambda proof: proof.bound(node.fleet))
+        node.bound = max(node.bound, node.proof.bound(node.fleet))
+        if not node.limits and self._on_line is not None:
+            self._on_line(point.certificate.base, point.certificate.per_vehicle)
+        return point, guide
+
+    def _cut(self, centre: Probe | None, point: Point) -> tuple[Probe, int]:
+        """Cut off `point` from as near the centre as works. Returns the new centre, and a count."""
+        here = self._relaxation.at(point)
+        added = 0
+        if centre is not None:
+            probe, added = self._relaxation.probe(centre.towards(here, _STEP), point)
+            centre = probe if probe.value < centre.value else centre
+        if centre is None or not added:
+            probe, added = self._relaxation.probe(here, point)
+            centre = probe if centre is None or probe.value < centre.value else centre
+        return centre, added
+
+    def _cut_whole(self, point: Point) -> bool:
         """Offer a whole point as a plan. Returns whether it could be cut off."""
-        here = here._replace(vehicles=np.rint(here.vehicles))
-        probe, added = self._relaxation.probe(here, point)
-        if probe.value < self.incumbent.cost or not added:
-            self.incumbent.offer(here.vehicles.astype(np.int64))
-        if not added and any(term.adaptive or term.level for term in self._relaxation.task.terms):
-            added = self._relaxation.probe(here, point, exact=True)[1]
+        relaxation = self._relaxation
+        here = relaxation.at(point)._replace(vehicles=np.rint(point.vehicles))
+        probe, added = relaxation.probe(here, point)
+        if probe.value < self._incumbent.cost or not added:
+            self._incumbent.offer(here.vehicles.astype(np.int64))
+        if not added and any(term.adaptive or term.level for term in relaxation.task.terms):
+            added = relaxation.probe(here, point, exact=True)[1]
         return added > 0
 
     def _isolate(self, node: Node, point: Point) -> list[Node]:
         children = self._brancher.isolate(node, np.rint(point.vehicles).astype(np.int64))
         if not children:
-            self.incumbent.offer(self._brancher.only_plan(node, point.vehicles.shape))
+            self._incumbent.offer(self._brancher.only_plan(node, point.vehicles.shape))
         return children
