@@ -35,8 +35,8 @@ def test_init_plan_and_run(tmp_path, source):
     else:
         package = f"git+{ROOT.as_uri()}"
     run(*UV, "venv", "--python", sys.executable, "env", cwd=tmp_path)
-    pins = ROOT / "constraints.txt"
-    run(*UV, "pip", "install", "--python", "env", "-c", pins, package, cwd=tmp_path)
+    # No pins: a user's install has only the package's own requirements.
+    run(*UV, "pip", "install", "--python", "env", "--compile-bytecode", package, cwd=tmp_path)
     mfrsp, project = tmp_path / "env" / "bin" / "mfrsp", tmp_path / "my project"
 
     run(mfrsp, "init", project, cwd=tmp_path)
