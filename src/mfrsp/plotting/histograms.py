@@ -15,8 +15,7 @@ def plot_histograms(ax: Axes, rows: pd.DataFrame, outcome: str) -> None:
     for row in rows[rows["outcome"] == outcome].to_dict("records"):
         colour, shares = style.COLOURS[row["model"]], 100 * row["shares"]
         neutral = row["mean_weight"] == rows["mean_weight"].max()
-        # Two models with one plan coincide; a wider line underneath keeps both visible.
-        width = {"sp": 2.4, "wasserstein": 1.6, "mad": 1.0}[row["model"]]
+        width = 0.8 * style.WIDTHS[row["model"]]
         ax.stairs(shares, row["edges"], color=colour, lw=width, ls="-" if neutral else "--")
         if neutral:
             ax.stairs(shares, row["edges"], color=colour, fill=True, alpha=0.18)

@@ -12,7 +12,7 @@ from mfrsp.study.axes import describe, groups
 def plot_line(ax: Axes, rows: pd.DataFrame, x: str, y: str, model: str, line: str) -> None:
     """One line, with hollow markers where `status` is not optimal."""
     rows, colour = rows.sort_values(x), style.COLOURS[model]
-    ax.plot(rows[x], rows[y], color=colour, linestyle=style.LINES[line])
+    ax.plot(rows[x], rows[y], color=colour, linestyle=style.LINES[line], lw=style.WIDTHS[model])
     faces = [colour if status == "optimal" else "white" for status in rows["status"]]
     # Fleets often tie; smaller markers on top keep every model in sight.
     size = {"sp": 75, "wasserstein": 36, "mad": 26}[model]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from mfrsp.plotting import style
@@ -14,6 +15,7 @@ from mfrsp.study.axes import INSTANCE, axes_of
 from mfrsp.study.catalogue import MODEL_NAMES
 from mfrsp.study.tables.layout import caveat
 
+_TIMETABLE_LETTERS = 55
 DEMAND_KEY = {"label": "mean demand (area)", "colour": "#C4C4C4", "line": "", "marker": "o"}
 
 
@@ -88,27 +90,26 @@ def label_places(ax: Axes, labels: Mapping[tuple[float, float], str]) -> None:
         taken.append(centres[side])
         ha, va = sides[side]
         offset = (7 * side[0], 7 * side[1])
-        ax.annotate(
-            text, point, offset, textcoords="offset points", ha=ha, va=va, size=7.5, zorder=6
-        )
+        label = ax.annotate(text, point, offset, textcoords="offset points", ha=ha, va=va)
+        label.set(size=7.5, zorder=6, path_effects=[withStroke(linewidth=2, foreground="white")])
 
 
-def plot_stops(ax: Axes, stops: pd.DataFrame, model: str) -> None:
+def plot_stops(ax: Axes, stops: pd.DataFrame, model: str, named: bool = True) -> None:
     """Mark the sites in use, with the most vehicles that stand there at once if several."""
     labels = {}
     for (name, number, x, y), rows in stops.groupby(["site", "number", "x", "y"]):
         most = rows.groupby("period").size().max()
-        text = name if name == str(number) else f"{number} {name}"
+        text = name if named else str(number)
         labels[x, y] = text + (f" ({most} vehicles)" if most > 1 else "")
-    points = np.array(list(labels)).reshape(-1, 2).T
+    xs, ys = np.array(list(labels)).reshape(-1, 2).T
     colour, marker = style.COLOURS[model], style.MARKERS[model]
-    ax.scatter(*points, s=60, c=colour, marker=marker, edgecolors="white", linewidths=0.6, zorder=4)
+    ax.scatter(xs, ys, 60, colour, marker=marker, edgecolors="white", linewidths=0.6, zorder=4)
     label_places(ax, labels)
 
 
 def plot_routes(ax: Axes, stops: pd.DataFrame, model: str) -> None:
-    """The stops, and an arrow for each move."""
-    plot_stops(ax, stops, model)
+    """The stops by number, and an arrow for each move."""
+    plot_stops(ax, stops, model, named=False)
     arrow = {"arrowstyle": "-|>", "color": style.COLOURS[model], "connectionstyle": "arc3,rad=0.15"}
     moves = {
         (start, end)
@@ -121,14 +122,16 @@ def plot_routes(ax: Axes, stops: pd.DataFrame, model: str) -> None:
 
 
 def plot_timetable(ax: Axes, stops: pd.DataFrame, model: str, periods: int, fleet: int) -> None:
-    """A bar for each stay, with the number of its site."""
+    """A bar for each stay, with the number of its site and, if there is room, the name."""
     for vehicle, route in stops.sort_values("period").groupby("vehicle"):
         new_stay = (route["number"].diff() != 0) | (route["period"].diff() != 1)
         for _, stay in route.groupby(new_stay.cumsum()):
             left, width = stay["period"].iloc[0] - 0.46, len(stay) - 0.08
             ax.barh(vehicle, width, 0.85, left, color=style.COLOURS[model], alpha=0.4)
-            number = str(stay["number"].iloc[0])
-            ax.text(left + width / 2, vehicle, number, ha="center", va="center", size=7.5)
+            number, name = str(stay["number"].iloc[0]), stay["site"].iloc[0]
+            fits = name != number and len(name) + 3 < _TIMETABLE_LETTERS * width / periods
+            text = f"{number} {name}" if fits else number
+            ax.text(left + width / 2, vehicle, text, ha="center", va="center", size=7.5)
     ax.set(xlabel="Period", ylabel="Vehicle", xlim=(0.5, periods + 0.5), ylim=(fleet + 0.6, 0.4))
     ax.grid(False)
     for axis in (ax.xaxis, ax.yaxis):

@@ -9,6 +9,7 @@ import matplotlib
 
 from mfrsp.io.artefacts import read_artefact, replacing, write_text
 from mfrsp.plotting.style import RC
+from mfrsp.study.registry import EXPERIMENTS
 
 
 def plot_experiment(
@@ -19,9 +20,10 @@ def plot_experiment(
     index = []
     with matplotlib.rc_context(RC):
         for drawing in import_module(f"mfrsp.plotting.experiments.{name}").draw(tables):
+            title = f"{EXPERIMENTS[name].title}: {drawing.figure.get_suptitle()}".removesuffix(": ")
+            drawing.figure.suptitle(title, wrap=True)
             for suffix in dict.fromkeys(["png", *formats]):
                 with replacing(Path(output) / f"{drawing.name}.{suffix}") as scratch:
                     drawing.figure.savefig(scratch, format=suffix)
-            title = drawing.figure.get_suptitle()
             index.append({"name": drawing.name, "title": title, "caption": drawing.caption})
     write_text(Path(output) / "index.json", json.dumps({"figures": index}))

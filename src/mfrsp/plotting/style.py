@@ -12,9 +12,11 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 from mfrsp.study.axes import describe, groups, shared, show, varying
 from mfrsp.study.catalogue import MODEL_NAMES
 
-# From Okabe and Ito's palette; the three also differ in lightness.
+# From Okabe and Ito's palette, which the colour-blind can tell apart.
 COLOURS = {"sp": "#E69F00", "wasserstein": "#0072B2", "mad": "#009E73"}
 MARKERS = {"sp": "o", "wasserstein": "s", "mad": "^"}
+# Models often agree; a wider line underneath keeps each in sight.
+WIDTHS = {"sp": 3.0, "wasserstein": 2.0, "mad": 1.1}
 LINES = {"exact": "-", "published": "--", "printed": ":"}
 INK = "#333333"
 
@@ -33,6 +35,7 @@ HOLLOW_NOTE = "A hollow marker is a solve that met its time limit."
 
 RC: dict[Any, Any] = {
     "font.size": 9,
+    "figure.titlesize": 10.5,
     "axes.titlesize": 9.5,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -79,7 +82,7 @@ def panels(
     """A figure and its rows x columns array of axes."""
     inches = (max(size[0] * columns, 6.5), size[1] * rows + 0.8)
     figure = Figure(figsize=inches, layout="constrained")
-    figure.suptitle(title, fontsize=10.5, wrap=True)
+    figure.suptitle(title)
     return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
 
 

@@ -15,7 +15,7 @@ _SOURCES = {
     "solve": (*_SOLVER, "study/steps/solve.py"),
     "simulation": ("simulation.py", "study/steps/simulate.py"),
     "tables": ("study/tables", "study/data", *_NAMES, "study/steps/tabulate.py"),
-    "figures": ("plotting",),
+    "figures": ("plotting", "study/registry.py"),
     "report": ("report/study", "study/registry.py"),
 }
 _LIBRARIES = {

@@ -85,7 +85,9 @@ class Jobs:
     def settings(self, name: str) -> dict[str, Any]:
         """What an experiment's tables record of how they were made."""
         grid = self.config.experiments[name].model_dump(mode="json")
-        return {"seed": self.config.seed, "code": fingerprint("tables"), **grid}
+        sources = (point.problem.samples.instance for point in self.points[name])
+        recipes = {task.name: task.recipe for task in sources}
+        return {"seed": self.config.seed, "code": fingerprint("tables"), "recipes": recipes, **grid}
 
     def threads(self, step: str, stem: str) -> int:
         task = self.work[step][stem].tasks[0]

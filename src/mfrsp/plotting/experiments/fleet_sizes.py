@@ -9,6 +9,8 @@ from matplotlib.patches import Patch
 from mfrsp.plotting import maps, style
 from mfrsp.study.axes import describe, groups, show
 
+_PLATE = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
+
 
 def draw(data: Mapping[str, pd.DataFrame]) -> Iterator[style.Drawing]:
     solves = data["solves"]
@@ -51,19 +53,12 @@ def _plot_fleets(ax: Axes, rows: pd.DataFrame) -> None:
             x, fill = position - 0.42 + (k + 0.5) * width, style.COLOURS[solve["model"]]
             ax.bar(x, solve["fleet_size"], 0.85 * width, **_fill(solve["formulation"], fill))
             text = f"{solve['fleet_size']}{'' if solve['status'] == 'optimal' else '*'}"
-            ax.annotate(
-                text,
-                (x, solve["fleet_size"]),
-                (0, 4),
-                textcoords="offset points",
-                ha="center",
-                size=7.5,
-            )
+            ax.text(x, 0.2, text, ha="center", va="bottom", size=7.5, bbox=_PLATE)
             if solve["formulation"] == rows["formulation"].iloc[0]:
                 ax.plot(x, solve["printed_fleet_size"], "kx")
     ax.set_xticks(range(len(sizes)), [str(size) for size in sizes])
     ax.set(xlabel=style.LABELS["samples"], ylabel=style.LABELS["fleet_size"])
-    ax.margins(y=0.15)
+    ax.set_ylim(0, max(ax.get_ylim()[1], 1))
     style.plain_numbers(ax, whole=True)
 
 
@@ -76,8 +71,10 @@ def _routes(data: Mapping[str, pd.DataFrame], solves: pd.DataFrame) -> Iterator[
             2, len(sheet.rows), sheet.title, (4.1, 3.1), height_ratios=(2, 1)
         )
         fleet = max(sheet.rows["fleet_size"].max(), 1)
+        names: dict[int, str] = {}
         for (top, bottom), solve in zip(axes.T, sheet.rows.to_dict("records"), strict=True):
             places, stops = maps.plan_of(data, solve)
+            names |= dict(zip(stops["number"], stops["site"], strict=True))
             maps.plot_places(top, places)
             maps.plot_routes(top, stops, solve["model"])
             maps.plot_timetable(bottom, stops, solve["model"], places["period"].max(), fleet)
@@ -87,4 +84,6 @@ def _routes(data: Mapping[str, pd.DataFrame], solves: pd.DataFrame) -> Iterator[
             "Where the vehicles stand, with an arrow for each move. Below, each vehicle's "
             "timetable by site number; a blank is time on the road."
         )
+        if listed := [f"{k} {name}" for k, name in sorted(names.items()) if name != str(k)]:
+            caption += f" Sites: {'; '.join(listed)}."
         yield style.Drawing(f"routes{sheet.suffix}", caption, figure)

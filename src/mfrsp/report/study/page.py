@@ -31,7 +31,7 @@ def write_report(
 
 
 def _section(name: str, tables: Path, figures: Path) -> dict[str, Any]:
-    section = {"name": name, "experiment": EXPERIMENTS[name]}
+    section: dict[str, Any] = {"name": name, "experiment": EXPERIMENTS[name]}
     for folder in (tables, figures):
         section |= json.loads((folder / "index.json").read_text(encoding="utf-8"))
     section["images"] = {

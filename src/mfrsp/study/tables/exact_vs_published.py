@@ -24,6 +24,9 @@ def summarise(results: Results) -> Summary:
         "the excess of the first over the second. SP is the same in both formulations."
     )
     tables = [side_by_side("overstatement", caption, solves, measures)]
+    for measure in measures[2:]:
+        # These would only say that the exact formulation is exact.
+        del tables[0].frame[f"{measure.title}: exact"]
 
     frame, differences = statistics(results), paired(results, "formulation", "exact")
     measures = [

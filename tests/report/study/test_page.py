@@ -1,0 +1,22 @@
+import re
+
+from mfrsp.plotting.saving import plot_experiment
+from mfrsp.report.study.page import write_report
+from support.study import planner_section, run_experiment, toy
+
+
+def test_the_page_holds_every_table_and_figure_of_a_planners_study(tmp_path):
+    grid = {"instances": ["town"], "models": ["mad"], "formulations": ["exact"]}
+    folder = run_experiment(toy(tmp_path, "two_days", planner_section(tmp_path), **grid))
+    plot_experiment("two_days", folder / "data", folder / "figures", ["svg"])
+    write_report(["two_days"], [folder / "tables"], [folder / "figures"], tmp_path / "report.html")
+
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    tables, figures = (len(list(folder.glob(p))) for p in ("tables/*.csv", "figures/*.svg"))
+    assert page.count("<table>") == tables == 4
+    assert page.count("data:image/png;base64,") == figures == 2
+    assert page.count("<figcaption>") == tables + figures
+    assert all(
+        link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="(.*?)"', page)
+    )
+    assert "Birch &lt;b&gt;" in page and "Birch <b>" not in page

@@ -1,0 +1,97 @@
+import re
+
+import pytest
+import yaml
+
+from mfrsp import InputError
+from mfrsp.io.planner import ReadOptions
+from mfrsp.study import schema
+from mfrsp.study.catalogue import VARIANTS
+from mfrsp.study.registry import EXPERIMENTS
+from support.study import ROOT, configure, planner_section, shipped
+
+
+def risk(**keys):
+    return {"experiments": {"risk": keys}}
+
+
+@pytest.mark.parametrize("name", ["config", "quick", "laptop"])
+def test_the_shipped_studies_run_all_ten_experiments(name):
+    assert configure(shipped(name)).run == list(EXPERIMENTS)
+
+
+@pytest.mark.parametrize(
+    ("override", "message"),
+    [
+        ({"sead": 3}, "sead: unknown key 'sead'; did you mean 'seed'?"),
+        (
+            risk(capacity=[1]),
+            "experiments.risk.capacity: unknown key 'capacity'; did you mean 'capacities'?",
+        ),
+        (risk(calibration={"split": 3}), "did you mean 'splits'?"),
+        ({"experiments": {"riks": {}}}, "unknown experiment 'riks'; did you mean 'risk'?"),
+        ({"run": ["fleet-sizes"]}, "did you mean 'fleet_sizes'?"),
+        (risk(instances=["lehigh1"]), "did you mean 'lehigh_1'?"),
+        (risk(variants=["papre"]), "did you mean 'paper'?"),
+        (risk(variants=["paper"]), "solves only published"),
+        (
+            risk(mean_weights=[0, 2]),
+            "mean_weights.1: Input should be less than or equal to 1, but it is 2",
+        ),
+        (risk(capacities=[60, 60.0]), "60.0 is listed twice"),
+        (risk(capacities=[]), "capacities: "),
+        (risk(ranges=[[60, 20]]), "60 is above 20"),
+        (risk(test_sets=["uniform"]), "such as uniform_0.25"),
+        (risk(test_sets=["correlated_2"]), "correlation above 1"),
+        (risk(test_sets=["resampled"]), "no history to resample"),
+        (risk(test_sets=[]), "needs one at least"),
+        (risk(radius="auto"), "use paper, calibrated or a number"),
+        (risk(radius="calibrated", sample_sizes=1), "needs 2 samples"),
+        (risk(min_fleet=5, max_fleet=4), "min_fleet is 5, above max_fleet (4)"),
+        (
+            {"generated": {"instance_1": {"places": 3, "periods": 2}}},
+            "another instance has this name",
+        ),
+    ],
+)
+def test_a_mistake_is_named_with_its_remedy(override, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        configure(override)
+
+
+def test_all_mistakes_are_listed_and_one_in_the_defaults_only_once():
+    with pytest.raises(InputError) as error:
+        configure({"seed": -1, "defaults": {"time_limt": 3}})
+    places = [line.split(":")[0].strip() for line in str(error.value).splitlines()[1:]]
+    assert places == ["seed", "defaults.time_limt"]
+
+
+def test_an_experiment_overrides_the_defaults_key_by_key():
+    config = configure(
+        {"defaults": {"gap": "1e-2"}}, risk(time_limit=None, calibration={"splits": 3})
+    )
+    grid = config.experiments["risk"]
+    assert (grid.gap, grid.time_limit) == (0.01, None)
+    assert (grid.calibration.splits, grid.calibration.train_share) == (3, 0.8)
+    assert config.experiments["penalty"].time_limit == 600
+
+
+def test_a_planners_section_is_checked_too(tmp_path):
+    with pytest.raises(InputError, match="did you mean 'date_order'"):
+        configure(planner_section(tmp_path, dateorder="dmy"))
+    with pytest.raises(InputError, match=r"there is no file .*absent\.csv"):
+        configure(planner_section(tmp_path, sites=str(tmp_path / "absent.csv")))
+    with pytest.raises(InputError, match="use calibrated, or give a number"):
+        configure(planner_section(tmp_path), risk(instances=["town"]))
+
+
+def test_the_readme_names_every_key_and_its_example_is_valid(tmp_path, monkeypatch):
+    text = (ROOT / "config" / "README.md").read_text(encoding="utf-8")
+    sections = [*schema.Section.__subclasses__(), schema.PlannerFiles]
+    keys = {key for section in sections for key in section.model_fields} | set(VARIANTS)
+    assert keys - set(ReadOptions.model_fields) <= set(re.findall(r"[`.](\w+)`", text))
+
+    planner_section(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    example = yaml.safe_load(text.split("```yaml")[1].split("```")[0])
+    assert configure(example).planner_files["county"].held_out == 8

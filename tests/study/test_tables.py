@@ -1,0 +1,75 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from mfrsp.study.tables.layout import FLEET, Table, side_by_side, to_csv, to_markdown
+from mfrsp.study.tables.outcomes import histograms, paired, statistics
+from mfrsp.study.tables.printed import load_printed
+from mfrsp.study.tables.results import Results
+from mfrsp.study.tables.solve_times import gather_cells
+from support.study import run_steps, toy
+
+SOLVES = pd.DataFrame(
+    {
+        "instance": "lehigh_1",
+        "samples": [10, 10, 50, 50],
+        "model": "mad",
+        "formulation": ["published", "exact"] * 2,
+        "fleet_size": [9, 8, 7, 6],
+        "printed_fleet_size": [10, 10, np.nan, np.nan],
+        "status": ["optimal", "time_limit", "optimal", "optimal"],
+        "gap": [0, 0.0123, 0, 0],
+        "at_max_fleet": [True, False, False, False],
+    }
+)
+
+
+def test_printed_published_and_exact_stand_side_by_side():
+    table = side_by_side("fleets", "Fleets.", SOLVES, [FLEET])
+    assert to_csv(table).splitlines() == [
+        "N,model,fleet: printed,fleet: published,fleet: exact",
+        "10,MAD-DRO,10,9 (at max_fleet),8 (gap 1.2%)",
+        "50,MAD-DRO,,7,6",
+    ]
+    assert "Lehigh 1" in table.caption and "time limit" in table.caption
+
+
+def test_names_stay_text_and_numbers_stay_numbers():
+    table = Table("t", "", pd.DataFrame({"site": ["=1+1", "a|b"], "cost": ["-1,200", "-3.5%"]}))
+    first, second = to_csv(table).splitlines()[1:]
+    assert not first.startswith("=") and first.endswith('"-1,200"') and second == "a|b,-3.5%"
+    assert r"| a\|b | -3.5% |" in to_markdown(table)
+
+
+def test_a_cell_counts_the_replications_that_met_the_limit():
+    runs = SOLVES.assign(samples=10, formulation="exact", replication=[1, 2, 3, 4])
+    (cell,) = gather_cells(runs.assign(seconds=[1, 9, 2, 4], iterations=5)).to_dict("records")
+    assert (cell["seconds_min"], cell["seconds_mean"], cell["seconds_max"]) == (1, 4, 9)
+    assert (cell["at_time_limit"], cell["replications"], cell["gap_max"]) == (1, 4, 0.0123)
+
+
+def test_the_printed_solve_times_add_up_to_the_papers_64_hours():
+    assert int(5 * load_printed("solve_times")["seconds_mean"].sum() / 3600) == 64
+
+
+def test_statistics_histograms_and_differences_describe_the_simulations(tmp_path):
+    grid = {"models": ["sp", "mad"], "formulations": ["published"], "test_sets": ["uniform_0.5"]}
+    jobs = toy(tmp_path, "out_of_sample", **grid)
+    run_steps(jobs)
+    results = Results(jobs.points["out_of_sample"], jobs.experiment_inputs("out_of_sample"))
+    sp, mad = (next(results.simulations(p))[1]["total_cost"] for p in results.points)
+
+    row = statistics(results).iloc[0]
+    low, high = stats.ttest_1samp(sp, 0).confidence_interval()
+    assert row["total_cost_mean"] == pytest.approx(sp.mean())
+    assert row["total_cost_half_width"] == pytest.approx((high - low) / 2)
+    assert row["total_cost_q95"] == pytest.approx(sp.quantile(0.95))
+    excess = (100 * (sp / row["objective"] - 1)).clip(lower=0)
+    assert row["disappointment_mean"] == pytest.approx(excess.mean()) and excess.mean() > 0
+
+    (difference,) = paired(results, "model", "sp")["total_cost_difference"]
+    assert difference == pytest.approx((mad - sp).mean()) and difference != 0
+    for _, rows in histograms(results, ["model"]).groupby("outcome"):
+        assert rows["edges"].iloc[0] == rows["edges"].iloc[1]
+        assert list(rows["shares"].map(sum)) == pytest.approx([1, 1])
