@@ -45,7 +45,7 @@ def calibrate_radius(
     mean_weight: float = 1.0,
     cvar_level: float = 0.95,
     gap: float = 1e-2,
-    time_limit: float | None = None,
+    time_limit: float | None = 10.0,
     threads: int = 1,
 ) -> Calibration:
     """Plan on part of the samples at each radius, score on the rest, and average the winners.
@@ -63,7 +63,8 @@ def calibrate_radius(
         "total" cost, or the paper's "second_stage" cost, which favours the largest fleet. Either
         is measured with the model's own mix of mean and CVaR.
     gap, time_limit
-        For each solve. The other options are those of `mfrsp.solve`.
+        For each solve. Large radii can take minutes to prove 1%, long after the plan is found;
+        `scores` shows which solves the limit stopped. The other options are those of `mfrsp.solve`.
     """
     samples = demand.require_samples("calibrating the radius")
     checks.choice("score", score, SCORES)

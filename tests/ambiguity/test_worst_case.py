@@ -118,3 +118,14 @@ def test_the_rough_chain_costs_a_little_less_than_the_whole():
     whole, rough = (t.cuts(np.ones((2, 5)), 0, t.weights)[:, 0, 0] for t in (term, term.rough))
     assert term.rough.weights.shape[1] < term.weights.shape[1]
     assert (0.95 * whole < rough).all() and (rough <= whole).all()
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 2**32 - 1))
+def test_a_radius_that_nearly_levels_a_piece_is_priced_like_its_neighbours(seed):
+    rng = np.random.default_rng(seed)
+    instance, demand = small_problem(rng, capacity=rng.uniform(1, 9))
+    plan = mfrsp.Plan.from_vehicles(instance, np.tile(rng.integers(0, 4, 3), (3, 1)))
+    radii = rng.integers(1, 30) / 3 * np.array([1 - 1e-15, 1, 1 + 1e-15, 1 - 1e-12, 1 + 1e-12])
+    prices = [mfrsp.price(instance, demand, plan, "wasserstein", radius=r) for r in radii]
+    assert prices == pytest.approx([prices[1]] * 5, rel=1e-9)

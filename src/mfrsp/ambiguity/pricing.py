@@ -11,6 +11,9 @@ from mfrsp.recourse.network import RHO_SLOPE, VALUE
 
 _TOLERANCE = 1e-10
 
+# Scenarios x customers x sites that are priced without a pulse in between.
+_AT_ONCE = 300_000
+
 
 class Tangent(NamedTuple):
     """A line under rho -> risk_s [sum_t g_ts], found at `rho` with these scenario weights."""
@@ -45,7 +48,7 @@ class CostCurve:
     Parameters
     ----------
     pulse
-        Called before each pass over the scenarios; it may raise to abandon the pricing.
+        Called between pieces of work; it may raise to abandon the pricing.
     """
 
     def __init__(self, term: Term, vehicles: Ints, pulse: Callable[[], None] | None = None) -> None:
@@ -92,16 +95,19 @@ class CostCurve:
         # The level line through the value at gamma keeps the crossings that count within range.
         single = int(rising[start[rising].argmax()])
         value, support = float(start[single]), [(1.0, tangents[single])]
-        if len(falling):
-            share = slope[rising] / (slope[rising] - slope[falling, None])
-            crossing = share * start[falling, None] + (1 - share) * start[rising]
-            a, b = np.unravel_index(crossing.argmax(), crossing.shape)
-            if crossing[a, b] > value:
-                value, part = float(crossing[a, b]), float(share[a, b])
-                support = [(part, tangents[falling[a]]), (1 - part, tangents[rising[b]])]
+        if not len(falling):
+            return Minimum(value, 0.0, support)
+        apart = slope[rising] - slope[falling, None]
+        share = slope[rising] / apart
+        height = share * start[falling, None] + (1 - share) * start[rising]
+        a, b = np.unravel_index(height.argmax(), height.shape)
+        if height[a, b] > value:
+            value, part = float(height[a, b]), float(share[a, b])
+            support = [(part, tangents[falling[a]]), (1 - part, tangents[rising[b]])]
 
-        # Of the minimisers take the least: where the last falling line comes down to the value.
-        rho = float(((value - start[falling]) / slope[falling]).max(initial=0.0))
+        # Where a line is nearly level its crossings tie in height, and not all are minimisers.
+        places = np.append(0.0, (start[falling, None] - start[rising]) / apart).clip(0.0, gamma)
+        rho = float(places[(start + slope * places[:, None]).max(axis=1).argmin()])
         return Minimum(value, gamma if rho > gamma * (1 - 1e-13) else rho, support)
 
     def _tangent(self, rho: float, exact: bool) -> Tangent:
@@ -110,14 +116,12 @@ class CostCurve:
             if tangent.rho == rho and (tangent.exact or not exact):
                 return tangent
 
-        if self._pulse is not None:
-            self._pulse()
         weights = term.weights
         if term.level is None:
-            table = term.cuts(self._vehicles, rho, weights, slopes=False, exact=exact)[:, 0]
+            table = self._values(rho, weights, exact)[:, 0]
         else:
             ones = np.ones_like(weights)
-            each = term.cuts(self._vehicles, rho, ones, separate=True, slopes=False, exact=exact)
+            each = self._values(rho, ones, exact)
             tail = tail_weights(each[..., VALUE].sum(axis=0), weights[0], term.level)
             weights, table = ones * tail, tail @ each
         slopes = table[:, RHO_SLOPE]
@@ -126,3 +130,14 @@ class CostCurve:
         tangent = Tangent(rho, value, float(slopes.sum()), weights, slopes, exact, term.note())
         self._tangents.append(tangent)
         return tangent
+
+    def _values(self, rho: float, weights: Floats, exact: bool) -> Floats:
+        term, tables = self._term, []
+        step = 1 if weights.size * term.network.cost.size > _AT_ONCE else len(weights)
+        options = {"separate": term.level is not None, "slopes": False, "exact": exact}
+        for first in range(0, len(weights), step):
+            if self._pulse is not None:
+                self._pulse()
+            part = slice(first, first + step)
+            tables.append(term.cuts(self._vehicles[part], rho, weights[part], first, **options))
+        return np.concatenate(tables)

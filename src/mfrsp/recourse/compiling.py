@@ -13,6 +13,9 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 _PACKAGE = Path(__file__).parent
 
+# Numba's annotations omit some of its options.
+_njit: Any = numba.njit
+
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It is cached on disk and releases the GIL."""
@@ -22,7 +25,7 @@ def kernel(function: Function) -> Function:
     theirs, config.CACHE_DIR = config.CACHE_DIR, folder or ""
     try:
         options = {"cache": folder is not None, "nogil": True, "error_model": "numpy"}
-        return cast(Function, numba.njit(no_cfunc_wrapper=True, **options)(function))
+        return cast(Function, _njit(no_cfunc_wrapper=True, **options)(function))
     finally:
         config.CACHE_DIR = theirs
 
@@ -41,9 +44,7 @@ def allocator(function: Function) -> Function:
 
 
 def _inner(**options: bool) -> Any:
-    return numba.njit(
-        error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, **options
-    )
+    return _njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)
 
 
 @cache

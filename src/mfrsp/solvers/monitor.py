@@ -45,7 +45,7 @@ class Monitor:
         self._money = money
         self._progress = progress
         self._started = time.perf_counter() if started is None else started
-        self._pricing_seconds = 0.0
+        self.pricing_seconds = 0.0
 
         instance, periods = model.instance, model.demand.num_periods
         net_cost = instance.fixed_cost - instance.stay_reward * periods
@@ -65,9 +65,9 @@ class Monitor:
 
     @property
     def remaining(self) -> float:
-        """Seconds left to search, once the final check of the plan is allowed for."""
+        """Seconds left to search."""
         limit = self.model.settings.time_limit
-        return math.inf if limit is None else max(limit - self.seconds - self._pricing_seconds, 0.0)
+        return math.inf if limit is None else max(limit - self.seconds, 0.0)
 
     @property
     def stopped(self) -> bool:
@@ -143,10 +143,10 @@ class Monitor:
 
     @contextmanager
     def pricing(self) -> Iterator[None]:
-        """Time the exact pricing of a plan, which must be done once more after the search."""
+        """Note in `pricing_seconds` the longest that it has taken to price a plan exactly."""
         before = self.seconds
         yield
-        self._pricing_seconds = max(self.seconds - before, 0.9 * self._pricing_seconds)
+        self.pricing_seconds = max(self.seconds - before, self.pricing_seconds)
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:

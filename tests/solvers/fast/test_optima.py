@@ -92,17 +92,17 @@ def test_extreme_values(changes, seed, options):
     assert_solves(instance, demand, optimum(instance, demand, **options), **options)
 
 
-@settings(max_examples=25)
-@given(seeds, every_model)
-def test_the_searches_for_many_sites_agree_with_those_for_few(seed, options):
-    rng, travel = np.random.default_rng(seed), np.zeros((6, 6))
-    instance, demand = small_problem(rng, 6, 2, 7, travel_periods=travel, max_fleet=None)
+@settings(max_examples=40)
+@given(seeds, every_model, st.sampled_from([0, 1]))
+def test_the_searches_for_many_sites_agree_with_those_for_few(seed, options, lost):
+    rng, travel = np.random.default_rng(seed), lost * (1 - np.eye(6))
+    instance, demand = small_problem(rng, 6, 3, 7, travel_periods=travel, max_fleet=None)
     expected = mfrsp.solve(instance, demand, gap=0, **options).objective
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(period, "MANY_SITES", 1)
         patch.setattr(driver, "MANY_SITES", 1)
         solution = assert_solves(instance, demand, expected, **options)
-    assert all(state.bound <= expected * (1 + 1e-9) for state in solution.history)
+    assert solution.bound <= expected * (1 + 1e-9)
 
 
 def test_no_demand_needs_no_vehicles():

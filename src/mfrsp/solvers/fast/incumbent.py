@@ -85,7 +85,7 @@ class Incumbent:
             vehicles = np.tile(spread * self.vehicles[0].sum(), (task.num_periods, 1))
         return Probe(vehicles, np.array([minimum.rho for minimum in self.minima]))
 
-    def round(self, vehicles: Floats, fleet: int | None = None) -> None:
+    def round(self, vehicles: Floats | Ints, fleet: int | None = None) -> None:
         """Offer a whole plan near fractional `vehicles`: parked, unless moves are overnight."""
         task, before = self._task, self._task.work
         fleet = round(vehicles[0].sum()) if fleet is None else fleet

@@ -54,7 +54,7 @@ class Period:
     def open(self, fleet: int, start: Ints) -> None:
         """Make first plans for a fleet, one of them near `start`."""
         self._best[fleet] = best = Incumbent(self._task, (fleet, fleet))
-        best.round(start[None].astype(np.float64))
+        best.round(start[None])
         best.guess()
         self._searches[fleet] = self._search(fleet)
 
@@ -128,8 +128,7 @@ class Period:
 
     @cached_property
     def _shared(self) -> tuple[Relaxation, Brancher]:
-        typical = max(self._share * abs(self._task.monitor.objective), 1.0)
-        return Relaxation(self._task, typical), Brancher(self._task)
+        return Relaxation(self._task), Brancher(self._task)
 
 
 @dataclass(eq=False, kw_only=True)

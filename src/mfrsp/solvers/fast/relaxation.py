@@ -20,6 +20,10 @@ _NEW_ROUTES = 4
 _SLIVER = 0.01
 
 
+class RescaleError(Exception):
+    """The best plan is now so much cheaper than the LP's unit that its tolerances are too wide."""
+
+
 class Probe(NamedTuple):
     """A point at which the relaxation was evaluated."""
 
@@ -39,18 +43,14 @@ class Probe(NamedTuple):
 
 
 class Relaxation:
-    """A master LP with its separators and its pool. All nodes and fleets of a task share one.
+    """A master LP with its separators and its pool. All nodes and fleets of a task share one."""
 
-    Parameters
-    ----------
-    typical_cost
-        About the size of the optimum, by which the LP is scaled.
-    """
-
-    def __init__(self, task: Task, typical_cost: float) -> None:
+    def __init__(self, task: Task) -> None:
         self.task = task
         periods, tails = task.num_periods, any(term.level is not None for term in task.terms)
-        self.master = Master(task, typical_cost / periods, periods + 2 if tails else 2)
+        self._size = _size(task)
+        unit = self._size / task.monitor.model.demand.num_periods
+        self.master = Master(task, unit, periods + 2 if tails else 2)
         self._separators = [
             (Separator if term.level is None else TailSeparator)(task, self.master, term)
             for term in task.terms
@@ -59,6 +59,8 @@ class Relaxation:
         self._probes = 0
 
     def solve(self) -> Point:
+        if _size(self.task) < self._size / 100:
+            raise RescaleError
         if (idle := self.master.purge()) is not None:
             self._pool.store(idle)
         self.task.monitor.tick()
@@ -102,6 +104,10 @@ class Relaxation:
                 self.master.add_rows(cuts)
                 added += cuts.size
         return where._replace(value=value), added
+
+
+def _size(task: Task) -> float:
+    return max(abs(task.monitor.objective), 1.0)
 
 
 def _violated(cuts: Rows, point: Point) -> Rows:

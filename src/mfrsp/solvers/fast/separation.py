@@ -14,7 +14,7 @@ from mfrsp.solvers.fast.task import Task
 
 
 class Separator:
-    """A mean has one cost variable a period. The master's variable for rho is rho / gamma."""
+    """A mean has one cost variable a period."""
 
     def __init__(self, task: Task, master: Master, term: Term) -> None:
         self._task, self._master, self._term = task, master, term
@@ -22,14 +22,18 @@ class Separator:
         # No period costs more than leaving the top of every range unserved.
         self._ceiling = self._gamma * task.monitor.model.demand.upper.sum(axis=1).max()
         self._ceiling /= master.unit
+        # A shortage cost that is meant as a ban would be too large a unit for rho.
+        self._rho_unit = min(self._gamma, master.unit) or 1.0
         self._rho: int | None = None
         if term.radius is not None:
-            cost = term.weight * term.rho_cost * self._gamma / master.unit
-            self._rho = int(master.add_variables([cost], 1.0)[0])
+            cost = term.weight * term.rho_cost * self._rho_unit / master.unit
+            self._rho = int(master.add_variables([cost], self._gamma / self._rho_unit)[0])
         self._declare()
 
     def rho(self, values: Floats) -> float:
-        return 0.0 if self._rho is None else self._gamma * min(max(values[self._rho], 0.0), 1.0)
+        if self._rho is None:
+            return 0.0
+        return min(max(self._rho_unit * float(values[self._rho]), 0.0), self._gamma)
 
     def separate(
         self, vehicles: Floats, rho: float, point: Point | None, *, exact: bool, thorough: bool
@@ -49,7 +53,10 @@ class Separator:
         rows = Rows.blank(len(table), 0)
         rows.variables[:, 0], rows.factors[:, 0] = costs, 1.0
         if self._rho is not None:
-            rows.variables[:, 1], rows.factors[:, 1] = self._rho, -self._gamma * table[:, RHO_SLOPE]
+            rows.variables[:, 1], rows.factors[:, 1] = (
+                self._rho,
+                -self._rho_unit * table[:, RHO_SLOPE],
+            )
         # One whole vehicle cannot save more than the entire cost.
         savings = np.minimum(-table[:, SLOPES:], np.maximum(table[:, CONSTANT, None], 0.0))
         return rows._replace(period=periods, sites=savings, floor=table[:, CONSTANT])

@@ -1,7 +1,7 @@
 """Overnight moves: for a given fleet, solve the periods apart.
 
 One tree for all periods has to enumerate the product of their trees, and stalls. Apart, their
-sizes only add up.
+sizes only add up. Where moves do take time, ignoring that still gives a lower bound.
 """
 
 from collections.abc import Callable, Sequence
@@ -42,8 +42,12 @@ class Split:
         self._tried: list[int] = []
         self._cost, self._vehicles = np.inf, start
 
-    def run(self) -> None:
-        """Search until the gap is closed, be it the monitor's or that under the terms."""
+    def run(self, *, brief: bool = False) -> Ints:
+        """Search until the gap is closed, be it the monitor's or that under the terms.
+
+        A `brief` search ends once the most promising fleet has its first bound. Returns the best
+        vehicles under the terms.
+        """
         monitor, fleet = self._monitor, int(self._vehicles[0].sum())
         while True:
             try:
@@ -54,10 +58,12 @@ class Split:
                 monitor.prove(float(totals.min()))
                 self._combine(fleet)
             if monitor.closed or totals.min() >= self._cost - monitor.tolerance:
-                return
+                return self._vehicles
             ruled_out = totals[fleet - self._fleets[0]] >= self._cost - monitor.tolerance
             if ruled_out or all(period.has_first_bound(fleet) for period in self._periods):
                 fleet = self._next_fleet(totals)
+                if brief and fleet in self._tried:
+                    return self._vehicles
 
     def _advance(self, fleet: int) -> None:
         """Work on a period that has no bound yet, or else on the one with the widest gap."""
