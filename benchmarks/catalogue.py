@@ -117,7 +117,7 @@ BENCHMARKS = {
         partial(judges.simulation, must=25, aim=60, threaded=1.7),
     ),
     "calibration": Benchmark(
-        "28 radii x 30 splits: Instance 3, N = 10, exact, each solve to 1%",
+        "The paper's 28 radii x 30 splits: Instance 3, N = 10, exact, each solve to 1%",
         "120 s",
         "20 s",
         [Job("calibration", "solving.calibrate", _INSTANCE_3, {"gap": 1e-2, "time_limit": 600})],

@@ -8,6 +8,7 @@ import numpy as np
 import mfrsp
 from benchmarks import problems
 from benchmarks.measure.timing import timed
+from mfrsp.calibration import PAPER_RADII
 from mfrsp.recourse import warm_up
 
 
@@ -44,7 +45,8 @@ def calibrate(cell, gap, time_limit):
 
     def work():
         try:
-            return calibrate_radius(instance, demand, splits=30, gap=gap).scores["gap"].max()
+            found = calibrate_radius(instance, demand, PAPER_RADII, gap=gap, time_limit=None)
+            return found.scores["gap"].max()
         except KeyboardInterrupt:
             return math.inf
 
