@@ -111,7 +111,8 @@ def plain_numbers(ax: Axes, which: str = "y", whole: bool = False) -> None:
     """Ticks with thousands separators and no exponent, also on a log scale."""
     axis = ax.yaxis if which == "y" else ax.xaxis
     if axis.get_scale() == "linear":
-        axis.set_major_locator(MaxNLocator(4 if which == "x" else 5, integer=whole, min_n_ticks=1))
+        bins = 5 if which == "x" else 6
+        axis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 5], integer=whole, min_n_ticks=1))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value + 0.0:,.10g}"))
     axis.set_minor_formatter(NullFormatter())
 

@@ -13,7 +13,7 @@ def summarise(results: Results) -> Summary:
         for step in results.record(point)["history"]
     ]
     shown = solves.assign(
-        outcome=[f"{seconds:,.1f} s" for seconds in solves["seconds"]],
+        outcome=[f"{seconds:,.2f} s" for seconds in solves["seconds"]],
         final_gap=solves["gap"].map(gap_text),
     )
     measures = [

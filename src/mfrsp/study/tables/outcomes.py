@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -69,13 +70,17 @@ def histograms(results: Results, together: Collection[str]) -> pd.DataFrame:
 
 
 def paired(results: Results, axis: str, baseline: str) -> pd.DataFrame:
-    """Each plan less the one with `baseline` on `axis`, scenario by scenario."""
+    """Each plan less the one with `baseline` on `axis`, scenario by scenario.
+
+    A difference has the status and the gap of the less certain of its two solves.
+    """
     rows, levels = [], np.arange(1, 100)
     for members in _families(results, [axis]):
-        base = next((values for row, values in members if row[axis] == baseline), None)
-        for row, values in members:
-            if base is None or row[axis] == baseline:
-                continue
+        bases = [member for member in members if member[0][axis] == baseline]
+        others = [member for member in members if member[0][axis] != baseline]
+        for (base_row, base), (row, values) in product(bases, others):
+            if base_row["status"] != "optimal":
+                row |= {"status": base_row["status"], "gap": max(row["gap"], base_row["gap"])}
             for name in ("total_cost", "second_stage_cost"):
                 ours, theirs = values[name], base[name]
                 lower = np.percentile(ours, levels) < np.percentile(theirs, levels)

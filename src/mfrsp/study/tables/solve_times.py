@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from mfrsp.study.axes import axes_of, groups
@@ -28,8 +29,8 @@ def summarise(results: Results) -> Summary:
         Measure("iterations", "iterations"),
     ]
     caption = (
-        "Seconds and iterations as least / mean / greatest over the replications. The printed "
-        "values come from another algorithm, solver and machine."
+        "Seconds and iterations as least / mean / greatest over the replications, or one number "
+        "if they agree. The printed values come from another algorithm, solver and machine."
     )
     tables = [_totals(cells)]
     for values, rows in groups(shown, ["model", "mean_weight", "samples", "range"]):
@@ -58,7 +59,8 @@ def gather_cells(solves: pd.DataFrame) -> pd.DataFrame:
 
 def _spread(cells: pd.DataFrame, name: str) -> list[str | None]:
     triples = cells[[f"{name}_{statistic}" for statistic in _SPREAD]].to_numpy(float)
-    return [None if pd.isna(t[0]) else " / ".join(map(amount, t)) for t in triples]
+    texts = [" / ".join(map(amount, t[:1] if np.ptp(t) == 0 else t)) for t in triples]
+    return [None if np.isnan(t[0]) else text for t, text in zip(triples, texts, strict=True)]
 
 
 def _final_gap(cell: dict[Any, Any]) -> str:
