@@ -3,12 +3,14 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+import mfrsp
+from mfrsp.study.steps.problems import changed_instance
 from mfrsp.study.tables.layout import FLEET, Table, side_by_side, to_csv, to_markdown
 from mfrsp.study.tables.outcomes import histograms, paired, statistics
 from mfrsp.study.tables.printed import load_printed
 from mfrsp.study.tables.results import Results
 from mfrsp.study.tables.solve_times import gather_cells
-from support.study import run_steps, toy
+from support.study import planner_section, run_steps, toy
 
 SOLVES = pd.DataFrame(
     {
@@ -73,3 +75,17 @@ def test_statistics_histograms_and_differences_describe_the_simulations(tmp_path
     for _, rows in histograms(results, ["model"]).groupby("outcome"):
         assert rows["edges"].iloc[0] == rows["edges"].iloc[1]
         assert list(rows["shares"].map(sum)) == pytest.approx([1, 1])
+
+
+def test_resampling_a_short_history_does_not_narrow_the_interval(tmp_path):
+    grid = {"instances": ["town"], "models": ["sp"], "test_sets": ["nominal"], "scenarios": 3000}
+    jobs = toy(tmp_path, "capacity", planner_section(tmp_path), **grid)
+    run_steps(jobs)
+    results = Results(jobs.points["capacity"], jobs.experiment_inputs("capacity"))
+    point = results.points[0]
+    instance = changed_instance(results.region(point), point.problem)
+    weeks = mfrsp.simulate(instance, results.plan(point), results.region(point).history)
+    low, high = stats.ttest_1samp(weeks["total_cost"], 0).confidence_interval()
+    row = statistics(results).iloc[0]
+    assert row["test_set"] == "resampled" and high > low
+    assert row["total_cost_half_width"] == pytest.approx((high - low) / 2, rel=0.05)

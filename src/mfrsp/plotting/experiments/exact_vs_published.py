@@ -23,7 +23,10 @@ def draw(data: Mapping[str, pd.DataFrame]) -> Iterator[style.Drawing]:
         _plot_dots(axes[0, 0], sheet.rows, "percent")
         axes[0, 0].set_xlabel("Worst-case second-stage cost overstated (%)")
         style.legend(figure, style.model_keys(sheet.rows["model"]))
-        caption = "By how much the published formulation overstates its own plan's worst case."
+        caption = (
+            "By how much the published formulation overstates its own plan's worst case. A plan "
+            "without any second-stage cost has no point."
+        )
         yield style.Drawing(
             f"overstatement{sheet.suffix}", f"{caption} {style.HOLLOW_NOTE}", figure
         )

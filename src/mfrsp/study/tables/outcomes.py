@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from itertools import product
+from math import isqrt
 from typing import Any
 
 import numpy as np
@@ -22,16 +23,17 @@ OUTCOMES = {
     "disappointment": "disappointment (per cent by which total cost exceeds the objective)",
 }
 _PERCENTILES = (5, 50, 75, 95)
-_BINS = 50
+_MOST_BINS = 50
 
 Outcome = tuple[dict[str, Any], dict[str, Floats]]
 
 
-def half_width(values: Floats) -> float:
-    """Of the 95% interval for the mean of independent values."""
-    if len(values) < 2:
+def half_width(values: Floats, independent: int | None = None) -> float:
+    """Of the 95% interval for the mean; by default all values are independent."""
+    count = independent or len(values)
+    if count < 2:
         return float("nan")
-    return float(stdtrit(len(values) - 1, 0.975) * values.std(ddof=1) / np.sqrt(len(values)))
+    return float(stdtrit(count - 1, 0.975) * values.std() / np.sqrt(count - 1))
 
 
 def statistics(results: Results) -> pd.DataFrame:
@@ -46,7 +48,7 @@ def statistics(results: Results) -> pd.DataFrame:
             # Disappointment is infinite where a model promised a cost of 0.
             with np.errstate(invalid="ignore"):
                 row[f"{name}_mean"] = values[name].mean()
-                row[f"{name}_half_width"] = half_width(values[name])
+                row[f"{name}_half_width"] = half_width(values[name], row["independent"])
                 row[f"{name}_sd"] = values[name].std()
                 quantiles = np.percentile(values[name], _PERCENTILES)
             row |= {f"{name}_q{p}": q for p, q in zip(_PERCENTILES, quantiles, strict=True)}
@@ -58,11 +60,12 @@ def histograms(results: Results, together: Collection[str]) -> pd.DataFrame:
     """A row a plan, test set and outcome. Plans that differ only in `together` share bins."""
     rows = []
     for members in _families(results, together):
+        bins = min(_MOST_BINS, 2 * isqrt(members[0][0]["independent"]) + 1)
         for name in ("total_cost", "second_stage_cost", "disappointment"):
             pooled = np.concatenate([values[name] for _, values in members])
-            edges = np.histogram_bin_edges(pooled[np.isfinite(pooled)], _BINS)
+            edges = np.histogram_bin_edges(pooled[np.isfinite(pooled)], bins)
             if name == "disappointment":
-                edges = np.linspace(0, max(edges[-1], 1), _BINS + 1)
+                edges = np.linspace(0, max(edges[-1], 1), bins + 1)
             for row, values in members:
                 shares = np.histogram(values[name], edges)[0] / len(values[name])
                 rows.append(row | {"outcome": name, "edges": list(edges), "shares": list(shares)})
@@ -85,7 +88,7 @@ def paired(results: Results, axis: str, baseline: str) -> pd.DataFrame:
                 ours, theirs = values[name], base[name]
                 lower = np.percentile(ours, levels) < np.percentile(theirs, levels)
                 row[f"{name}_difference"] = (ours - theirs).mean()
-                row[f"{name}_difference_half_width"] = half_width(ours - theirs)
+                row[f"{name}_difference_half_width"] = half_width(ours - theirs, row["independent"])
                 row[f"{name}_lower_percentiles"] = int(lower.sum())
             rows.append(row)
     return _by_test_set(tidy(rows)) if rows else pd.DataFrame()
@@ -111,7 +114,10 @@ def outcome_table(frame: pd.DataFrame, name: str) -> Table:
 def _outcomes(results: Results) -> Iterator[Outcome]:
     for point in results.points:
         for test_set, frame in results.simulations(point):
-            row = results.row(point) | {"test_set": test_set}
+            row = results.row(point) | {"test_set": test_set, "independent": len(frame)}
+            if test_set == "resampled":
+                # However often they are drawn, the cycles tell no more than they did.
+                row["independent"] = min(len(frame), row["samples"])
             values = {str(name): column.to_numpy() for name, column in frame.items()}
             values["disappointment"] = disappointment(values["total_cost"], row["objective"])
             yield row, values
