@@ -57,6 +57,8 @@ def test_bad_scenarios_are_named(solved, scenarios):
     instance, _, solution = solved
     with pytest.raises(mfrsp.InputError, match=r"scenarios has shape \(9, 2, 3\)"):
         mfrsp.simulate(instance, solution.plan, scenarios[:, :2])
+    with pytest.raises(mfrsp.InputError, match="probabilities add up to 9"):
+        mfrsp.expected_shortage(instance, solution.plan, scenarios, np.ones(9))
     scenarios[4, 1, 2] = np.nan
     with pytest.raises(mfrsp.InputError, match=r"scenarios\[4, 1, 2\] is nan"):
         mfrsp.simulate(instance, solution.plan, scenarios)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from mfrsp.problem import InputError, Instance, Plan, checks
 from mfrsp.problem.checks import Floats
+from mfrsp.problem.plan import require_plan
 from mfrsp.recourse import Network
 
 if TYPE_CHECKING:
@@ -77,12 +78,13 @@ def expected_shortage(
         probabilities = np.ones(len(values)) / max(len(values), 1)
     weights = checks.array("probabilities", probabilities, "scenarios")
     checks.require_shape("probabilities", weights, (len(values),), "there is one a scenario")
+    if abs(weights.sum() - 1) > 1e-6:
+        raise InputError(f"probabilities add up to {weights.sum():g}; divide them by their sum.")
     return network.serve(plan.vehicles, values, weights).unmet_by_place
 
 
 def _network(instance: Instance, plan: Plan) -> Network:
-    if not isinstance(plan, Plan):
-        raise InputError(f"plan is a {type(plan).__name__}; give a Plan, such as solution.plan.")
+    require_plan("plan", plan)
     plan.require_fit(instance, plan.num_periods)
     return Network(instance.unit_cost, instance.capacity, instance.shortage_cost)
 

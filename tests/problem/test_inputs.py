@@ -1,6 +1,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import mfrsp
@@ -26,6 +27,14 @@ SAMPLES = [[[1, 2]], [[3, 8]]]
         ({"travel_periods": [[0]]}, "travel_periods has shape (1, 1)"),
         ({"travel_periods": [[0, 0.5], [1, 0]]}, "travel_periods[0, 1] is 0.5"),
         ({"travel_periods": [[0, 1], [1, 3]]}, "travel_periods[1, 1] is 3"),
+        ({"distance": np.ma.masked_equal([[0, 9]], 9)}, "distance[0, 1] is masked"),
+        (
+            {
+                "distance": pd.DataFrame([[0, 4]], columns=["a", "b"]),
+                "travel_periods": pd.DataFrame([[0, 1], [2, 0]], columns=["b", "a"]),
+            },
+            "travel_periods lists the sites as ['b', 'a']",
+        ),
         ({"capacity": 0}, "capacity is 0"),
         ({"fixed_cost": "5"}, "fixed_cost is '5'"),
         ({"shortage_cost": np.inf}, "shortage_cost is inf"),

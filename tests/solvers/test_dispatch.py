@@ -14,7 +14,8 @@ HARD = load("paper_sized")[4]
 
 
 def medium():
-    return small_problem(np.random.default_rng(5), 6, 5, 6, max_fleet=None)
+    costs = {"capacity": 12, "fixed_cost": 70, "shortage_cost": 11}
+    return small_problem(np.random.default_rng(5), 6, 5, 6, max_fleet=None, **costs)
 
 
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
@@ -34,6 +35,7 @@ def test_units_do_not_change_the_plan(options, money, length, amount):
 
     first = mfrsp.solve(instance, demand, **options)
     second = mfrsp.solve(restated, rescaled, **options | radius)
+    assert first.plan.fleet_size > 1
     assert np.array_equal(first.plan.routes, second.plan.routes)
     assert second.objective == pytest.approx(first.objective * money, rel=1e-9)
 
@@ -127,3 +129,29 @@ def test_inputs_that_do_not_fit_together_are_named():
         mfrsp.solve(instance, mfrsp.Demand(demand.samples[..., :5]))
     with pytest.raises(mfrsp.InputError, match="set max_fleet"):
         mfrsp.solve(instance.replace(fixed_cost=5, stay_reward=1), demand)
+
+
+def test_a_start_may_have_idle_vehicles_but_must_be_a_plan():
+    instance, demand = medium()
+    best = mfrsp.solve(instance, demand)
+    routes = best.plan.routes.copy()
+    routes[0, 0] = -1
+    idle = mfrsp.Plan.from_routes(instance, routes)
+    started = mfrsp.solve(instance, demand, start=idle, time_limit=0)
+    assert started.objective <= mfrsp.price(instance, demand, idle)
+    with pytest.raises(mfrsp.InputError, match="start is a Solution"):
+        mfrsp.solve(instance, demand, start=best)
+
+
+def test_a_second_ctrl_c_raises():
+    def press_twice(state):
+        while presses:
+            signal.raise_signal(presses.pop())
+
+    presses = [signal.SIGINT] * 2
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            mfrsp.solve(*medium(), progress=press_twice)
+    finally:
+        signal.signal(signal.SIGINT, before)

@@ -38,12 +38,14 @@ class ScenarioTerm(Term):
     def rough(self) -> "ScenarioTerm":
         """A long rising chain with each run of scenarios replaced by its mean, which costs less."""
         count = self.weights.shape[1]
-        rising = (np.diff(self.demand, axis=1) >= 0).all(axis=2) | (self.weights[:, 1:] == 0)
-        if self.level is not None or count <= 2 * _ROUGH or not rising.all():
+        used = (d[w > 0] for d, w in zip(self.demand, self.weights, strict=True))
+        rising = ((np.diff(chain, axis=0) >= 0).all() for chain in used)
+        if self.level is not None or count <= 2 * _ROUGH or not all(rising):
             return self
         starts = np.arange(_ROUGH) * count // _ROUGH
         weights = np.add.reduceat(self.weights, starts, axis=1)
         totals = np.add.reduceat(self.demand * self.weights[..., None], starts, axis=1)
+        # The means rise too, but for rounding, which would stop the kernel from reusing its flow.
         demand = np.maximum.accumulate(ratio(totals, weights[..., None]) * (1 - 1e-14), axis=1)
         return replace(self, weights=weights, demand=demand)
 

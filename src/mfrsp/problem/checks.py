@@ -44,6 +44,8 @@ def choice(field: str, value: Any, allowed: Collection[str]) -> None:
 
 def as_floats(field: str, value: Any, axes: str) -> Floats:
     """Return `value` as floats with the named axes, such as "periods x sites". May not copy."""
+    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+        raise InputError(f"{field}{list(first(np.ma.getmaskarray(value)))} is masked; fill it in.")
     try:
         result = np.asarray(value, dtype=np.float64)
     except (TypeError, ValueError) as error:
@@ -77,6 +79,16 @@ def require_amounts(field: str, values: Floats) -> None:
     """Refuse NaN, infinite and negative entries."""
     if values.size and not (values.min() >= 0 and values.max() < math.inf):
         refuse(field, values, ~np.isfinite(values) | (values < 0), "give finite numbers, 0 or more")
+
+
+def require_same_order(field: str, table: Any, sites: Any) -> None:
+    """Refuse a DataFrame that labels `sites` in another order, since only positions count."""
+    for labels in getattr(table, "axes", ()) if sites is not None else ():
+        if set(labels) == set(sites) and list(labels) != list(sites):
+            raise InputError(
+                f"{field} lists the sites as {_show(list(labels))}, but distance as "
+                f"{_show(list(sites))}; put them in the same order."
+            )
 
 
 def require_shape(field: str, values: NDArray[Any], shape: tuple[int, ...], why: str) -> None:

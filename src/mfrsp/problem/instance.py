@@ -74,6 +74,8 @@ class Instance:
         customer_names: Iterable[str] | None = None,
         site_distance: ArrayLike | None = None,
     ) -> None:
+        for field, table in (("travel_periods", travel_periods), ("site_distance", site_distance)):
+            checks.require_same_order(field, table, getattr(distance, "columns", None))
         distance = checks.array("distance", distance, "customers x sites")
         customers, sites = distance.shape
         why = f"distance has {sites} sites (columns)"

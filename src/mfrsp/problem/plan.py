@@ -95,6 +95,14 @@ class Plan:
         )
 
 
+def require_plan(field: str, value: object) -> None:
+    """Refuse anything but a `Plan`."""
+    if not isinstance(value, Plan):
+        raise InputError(
+            f"{field} is a {type(value).__name__}; give a Plan, such as solution.plan."
+        )
+
+
 def count_vehicles(routes: Ints, sites: int) -> Ints:
     """Periods x sites counts of vehicles x periods routes."""
     counts = np.zeros((routes.shape[1], sites), dtype=np.int64)

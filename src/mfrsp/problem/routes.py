@@ -1,5 +1,7 @@
 """Split a count of vehicles by period and site into one route a vehicle."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from mfrsp.problem.checks import Floats, Ints
@@ -72,3 +74,17 @@ def _move_cost(instance: Instance) -> Floats:
     cost = distance / (distance.max() or 1.0) + 1e-6
     np.fill_diagonal(cost, 0.0)
     return cost
+
+
+def park_when_idle(instance: Instance, routes: Ints) -> Ints:
+    """The routes with every vehicle parked unless it is on the road, which never costs more."""
+    routes = routes.copy()
+    for route in routes:
+        stops = np.flatnonzero(route != NOT_PARKED)
+        if not len(stops):
+            route[:] = instance.unit_cost.sum(axis=0).argmin()
+            continue
+        route[: stops[0]], route[stops[-1] :] = route[stops[0]], route[stops[-1]]
+        for here, there in pairwise(stops):
+            route[here : there - instance.travel_periods[route[here], route[there]]] = route[here]
+    return routes

@@ -4,7 +4,9 @@ import time
 from collections.abc import Callable
 
 from mfrsp.ambiguity import Model
-from mfrsp.problem import Demand, InputError, Instance, Plan, Progress, Settings, Solution
+from mfrsp.problem import Demand, Instance, Plan, Progress, Settings, Solution
+from mfrsp.problem.plan import count_vehicles, require_plan
+from mfrsp.problem.routes import park_when_idle
 from mfrsp.problem.solution import Status
 from mfrsp.recourse import warm_up
 from mfrsp.solvers.monitor import Monitor
@@ -92,6 +94,7 @@ def solve(
     original = Model(instance, demand, settings)
     scaled, money = scale(original)
     if start is not None:
+        require_plan("start", start)
         start.require_fit(instance, demand.num_periods)
     search = _method(method)
     warm_up(any(term.adaptive for term in original.terms))
@@ -99,7 +102,8 @@ def solve(
     monitor = Monitor(scaled, money, progress, time.perf_counter())
     with monitor.catching_interrupts():
         if start is not None:
-            monitor.offer(start.vehicles)
+            routes = park_when_idle(instance, start.routes)
+            monitor.offer(count_vehicles(routes, instance.num_sites))
         search(scaled, monitor)
     return _conclude(original, monitor, money)
 
@@ -124,8 +128,7 @@ def price(
         cvar_level=cvar_level,
     )
     judge = Model(instance, demand, settings)
-    if not isinstance(plan, Plan):
-        raise InputError(f"plan is a {type(plan).__name__}; give an mfrsp.Plan.")
+    require_plan("plan", plan)
     plan.require_fit(instance, demand.num_periods)
     return judge.price(plan)
 
@@ -156,7 +159,7 @@ def _conclude(original: Model, monitor: Monitor, money: float) -> Solution:
     status: Status
     if monitor.closed:
         status = "optimal"
-        if monitor.objective - monitor.bound <= 1e-9:
+        if monitor.objective - monitor.bound <= monitor.noise:
             bound = objective
     elif monitor.interrupted:
         status = "interrupted"

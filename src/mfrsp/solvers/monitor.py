@@ -57,6 +57,8 @@ class Monitor:
         smallest = np.zeros((periods, instance.num_sites), dtype=np.int64)
         smallest[:, instance.unit_cost.sum(axis=0).argmin()] = instance.min_fleet
         self.plan, self.objective = Plan.from_vehicles(instance, smallest), math.inf
+        # The best plan's cost with the stay reward counted as a cost, so that nothing cancels.
+        self.size = math.inf
         self.offer(smallest)
 
     @property
@@ -75,11 +77,16 @@ class Monitor:
         return self.interrupted or self.remaining <= 0
 
     @property
+    def noise(self) -> float:
+        """What rounding may do to a cost. It matters when the objective is near 0."""
+        return 1e-12 * self.size or 1e-9
+
+    @property
     def tolerance(self) -> float:
         """How far under the objective a bound may be and still end the search."""
-        # The margin survives repricing in the caller's units; the floor, an objective of 0.
+        # The margin survives repricing in the caller's units.
         gap = max(self.model.settings.gap, SMALLEST_GAP) - 0.1 * SMALLEST_GAP
-        return max(gap * abs(self.objective), 1e-9)
+        return max(gap * abs(self.objective), self.noise)
 
     @property
     def closed(self) -> bool:
@@ -112,6 +119,7 @@ class Monitor:
                 cost = self.model.price(plan)
         if cost < self.objective:
             self.plan, self.objective = plan, cost
+            self.size = cost + 2 * instance.stay_reward * int(counts.sum())
         return cost
 
     def prove(self, bound: float) -> None:
@@ -169,6 +177,8 @@ class Monitor:
         try:
             yield
         except KeyboardInterrupt:
+            if self.interrupted:
+                raise
             self.interrupt()
         finally:
             if ours:

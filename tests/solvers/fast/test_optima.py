@@ -110,3 +110,31 @@ def test_no_demand_needs_no_vehicles():
     solution = assert_solves(instance, mfrsp.Demand(np.zeros((2, 3, 3))), 0.0)
     assert solution.plan.fleet_size == 0
     assert solution.plan.schedule().empty
+
+
+def test_sparse_repeated_samples_are_not_taken_for_a_rising_chain():
+    rng, samples = np.random.default_rng(0), np.zeros((60, 2, 40))
+    places = rng.uniform(0, 100, (40, 2))
+    distance = np.linalg.norm(places[:, None] - places, axis=2)
+    samples[:, 0, 0] = 1 + rng.random(60)
+    for day in range(1, 60, 4):
+        samples[day, 1, rng.choice(40, 3, replace=False)] = 10
+    problem = mfrsp.Instance(distance, 1 - np.eye(40), 100, 30, 1, 100), mfrsp.Demand(samples)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(driver, "MANY_SITES", 41)
+        expected = mfrsp.solve(*problem, "sp", gap=0).objective
+    assert_solves(*problem, expected, model="sp")
+
+
+def test_huge_costs_that_stand_for_bans_give_the_optimum_or_an_error():
+    rng = np.random.default_rng(0)
+    places, demand = rng.uniform(0, 100, (5, 2)), mfrsp.Demand(rng.uniform(0, 20, (4, 2, 5)))
+    distance = np.linalg.norm(places[:, None] - places, axis=2)
+
+    def banned(cost):
+        far = np.where(distance > 50, cost, distance)
+        return mfrsp.Instance(far, 1 - np.eye(5), 60, 400, 1, cost), demand
+
+    assert_solves(*banned(1e9), mfrsp.solve(*banned(1e5), "sp", gap=0).objective, model="sp")
+    with pytest.raises(mfrsp.InputError, match="orders of magnitude"):
+        mfrsp.solve(*banned(1e20), "sp")

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import shortest_path
 from mfrsp.ambiguity import Model
 from mfrsp.problem.checks import Ints
 from mfrsp.problem.plan import count_vehicles
-from mfrsp.problem.routes import NOT_PARKED
+from mfrsp.problem.routes import NOT_PARKED, park_when_idle
 from mfrsp.solvers.pyomo_session import Point, Session
 
 
@@ -65,16 +65,7 @@ class NamedFleet:
         used = point(vehicle.used for vehicle in self.vehicles) > 0.5
         parked = self._parked(point)[used]
         routes = np.where(parked.any(axis=2), parked.argmax(axis=2), NOT_PARKED)
-        for route in routes:
-            stops = np.flatnonzero(route != NOT_PARKED)
-            if not len(stops):
-                route[:] = self._instance.unit_cost.sum(axis=0).argmin()
-                continue
-            route[: stops[0]], route[stops[-1] :] = route[stops[0]], route[stops[-1]]
-            for here, there in pairwise(stops):
-                departure = there - self._travel[route[here]][route[there]]
-                route[here:departure] = route[here]
-        return count_vehicles(routes, len(self.sites))
+        return count_vehicles(park_when_idle(self._instance, routes), len(self.sites))
 
     def _parked(self, point: Point) -> Any:
         values = point(x for vehicle in self.vehicles for x in vehicle.parked.values())

@@ -12,6 +12,7 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mfrsp.problem import InputError
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.solvers.fast.certificate import Certificate
 from mfrsp.solvers.fast.rows import Rows
@@ -24,6 +25,10 @@ FLEET, ELASTIC = 0, 1
 # The tag of a row. Tags from 0 up belong to branches.
 CUT, PERMANENT = -1, -2
 
+_TOO_WIDE = (
+    "shortage_cost and the other costs span too many orders of magnitude for HiGHS to solve with. "
+    "Lower the largest: a cost meant as a ban need be only a few million times the others."
+)
 _OPTIONS: dict[str, bool | float | str] = {
     "output_flag": False,
     "threads": 1,
@@ -123,7 +128,7 @@ class Master:
         cost = -self._task.stay_reward / self.unit * parked.sum(axis=1)
         # A finite upper bound, never reached, lets the dual simplex start without a phase 1.
         upper = np.full(count, self._task.most_vehicles + 1.0)
-        self._highs.addCols(count, cost, np.zeros(count), upper, *_packed(entries))
+        _accepted(self._highs.addCols(count, cost, np.zeros(count), upper, *_packed(entries)))
         self._routes = np.concatenate([self._routes, routes])
         self._route_idle = np.append(self._route_idle, np.zeros(count, dtype=np.int64))
         self._is_route = np.append(self._is_route, np.ones(count, dtype=bool))
@@ -138,7 +143,7 @@ class Master:
         entries[:, self._is_route] = _by_route(rows, self._routes)
         row, slot = np.nonzero(rows.factors)
         entries[row, self._position[rows.variables[row, slot]]] = rows.factors[row, slot]
-        self._highs.addRows(count, rows.floor, np.full(count, np.inf), *_packed(entries))
+        _accepted(self._highs.addRows(count, rows.floor, np.full(count, np.inf), *_packed(entries)))
         self._rows = self._rows.join(rows)
         self._tags = np.concatenate([self._tags, np.full(count, tag)])
         self._row_idle = np.concatenate([self._row_idle, np.zeros(count, dtype=np.int64)])
@@ -231,10 +236,7 @@ class Master:
             if failures > 2:
                 highs.setOptionValue("primal_feasibility_tolerance", 1e-7)
                 highs.setOptionValue("dual_feasibility_tolerance", 1e-7)
-        raise RuntimeError(
-            "HiGHS could not solve a master problem. The costs may span too many orders of "
-            "magnitude; try a smaller shortage_cost, or method='extensive'."
-        )
+        raise InputError(_TOO_WIDE)
 
     def _certificate(self, duals: Floats) -> Certificate:
         task, active = self._task, np.flatnonzero(duals > 0)
@@ -248,6 +250,11 @@ class Master:
         spread[rows.period, np.arange(len(prices))] = prices
         stop_cost = -task.stay_reward - self.unit * (spread @ rows.sites)
         return Certificate.make(task, self.unit * float(base), stop_cost)
+
+
+def _accepted(status: highspy.HighsStatus) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise InputError(_TOO_WIDE)
 
 
 def _by_route(rows: Rows, routes: Ints) -> Floats:

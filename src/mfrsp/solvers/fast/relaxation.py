@@ -107,7 +107,7 @@ class Relaxation:
 
 
 def _size(task: Task) -> float:
-    return max(abs(task.monitor.objective), 1.0)
+    return task.monitor.size or 1.0
 
 
 def _violated(cuts: Rows, point: Point) -> Rows:
