@@ -29,6 +29,9 @@ def draw(data: Mapping[str, pd.DataFrame]) -> Iterator[style.Drawing]:
                 top.set_xscale("log")
             elif len(positive):
                 top.set_xscale("symlog", linthresh=10 ** floor(log10(positive.min())))
+                # The limits were padded on a linear scale, which reaches far below 0 on this one.
+                top.set_xlim(0, 1.5 * positive.max())
+                top.xaxis.get_major_locator().set_params(numticks=5)
             top.set(title=describe(values), ylabel="Validation cost (cost units)")
             bottom.set(xlabel="Radius (demand, log scale)", ylabel="Mean fleet (vehicles)")
             style.plain_numbers(top)
