@@ -69,12 +69,9 @@ def test_ctrl_c_returns_the_best_plan_and_restores_the_handler():
             pressed.append(True)
             os.kill(os.getpid(), signal.SIGINT)
 
-    pressed, before = [], signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        solution = mfrsp.solve(*problem(HARD), "sp", progress=press)
-        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    finally:
-        signal.signal(signal.SIGINT, before)
+    pressed = []
+    solution = mfrsp.solve(*problem(HARD), "sp", progress=press)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert_honest(solution, "interrupted")
     assert solution.plan.fleet_size > 0
 
@@ -149,9 +146,5 @@ def test_a_second_ctrl_c_raises():
             signal.raise_signal(presses.pop())
 
     presses = [signal.SIGINT] * 2
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            mfrsp.solve(*medium(), progress=press_twice)
-    finally:
-        signal.signal(signal.SIGINT, before)
+    with pytest.raises(KeyboardInterrupt):
+        mfrsp.solve(*medium(), progress=press_twice)
