@@ -57,10 +57,10 @@ def as_floats(field: str, value: Any, axes: str) -> Floats:
     return result
 
 
-def array(field: str, value: Any, axes: str, *, may_be_empty: bool = False) -> Floats:
+def array(field: str, value: Any, axes: str) -> Floats:
     """Return a read-only copy with the named axes, whose entries are finite and at least 0."""
     result = np.array(as_floats(field, value, axes), order="C")
-    if result.size == 0 and not may_be_empty:
+    if result.size == 0:
         raise InputError(f"{field} has shape {result.shape}; give it as {axes}, none empty.")
     require_amounts(field, result)
     return frozen(result)

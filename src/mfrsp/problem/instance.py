@@ -134,10 +134,6 @@ class Instance:
         """How a message refers to a site."""
         return f"site {site}" if self.site_names is None else repr(self.site_names[site])
 
-    def first_stage_cost(self, vehicles: Ints) -> float:
-        """The fixed cost less the stay reward, for a feasible periods x sites count."""
-        return float(self.fixed_cost * vehicles[0].sum() - self.stay_reward * vehicles.sum())
-
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some fields changed."""
         return replace(self, **changes)

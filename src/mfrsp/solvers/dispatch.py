@@ -1,6 +1,5 @@
 """The public `solve` and `price`."""
 
-import time
 from collections.abc import Callable
 
 from mfrsp.ambiguity import Model
@@ -99,7 +98,7 @@ def solve(
     search = _method(method)
     warm_up(any(term.adaptive for term in original.terms))
 
-    monitor = Monitor(scaled, money, progress, time.perf_counter())
+    monitor = Monitor(scaled, money, progress)
     with monitor.catching_interrupts():
         if start is not None:
             routes = park_when_idle(instance, start.routes)

@@ -27,8 +27,6 @@ class Monitor:
     ----------
     money
         One unit of the model's cost in the caller's, in which `history` is kept.
-    started
-        When the clock started, by `time.perf_counter`; by default now.
     """
 
     def __init__(
@@ -36,7 +34,6 @@ class Monitor:
         model: Model,
         money: float = 1.0,
         progress: Callable[[Progress], None] | None = None,
-        started: float | None = None,
     ) -> None:
         self.model = model
         self.history: list[Progress] = []
@@ -44,7 +41,7 @@ class Monitor:
         self.interrupted = False
         self._money = money
         self._progress = progress
-        self._started = time.perf_counter() if started is None else started
+        self._started = time.perf_counter()
         self.pricing_seconds = 0.0
 
         instance, periods = model.instance, model.demand.num_periods
@@ -126,10 +123,10 @@ class Monitor:
         """Accept that no plan is cheaper than both `bound` and the best one held."""
         self.bound = max(self.bound, min(bound, self.objective))
 
-    def record(self, objective: float | None = None) -> None:
-        """Count an iteration and report it, with the method's own upper bound if it has one."""
+    def record(self) -> None:
+        """Count an iteration and report it."""
         self.iterations += 1
-        self.report(objective)
+        self.report()
 
     def tick(self) -> None:
         """Count an iteration of a method that makes thousands, and report only some."""
@@ -138,9 +135,9 @@ class Monitor:
         if not self.history or self.seconds > self.history[-1].seconds + wait:
             self.report()
 
-    def report(self, objective: float | None = None) -> None:
+    def report(self) -> None:
         """Add the present state to the history, and show it to the caller."""
-        objective = self._money * (self.objective if objective is None else objective)
+        objective = self._money * self.objective
         bound = min(self._money * self.bound, objective)
         state = Progress(
             self.seconds, self.iterations, bound, objective, relative_gap(objective, bound)
