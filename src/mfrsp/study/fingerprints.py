@@ -9,7 +9,12 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 _SOLVER = ("problem", "recourse", "ambiguity", "solvers", "study/steps/problems.py")
 _NAMES = ("study/axes.py", "study/catalogue.py")
 _SOURCES = {
-    "generation": ("study/generation", "study/data/lehigh.csv", "study/steps/instances.py"),
+    "generation": (
+        "study/generation",
+        "study/data/lehigh.csv",
+        "study/steps/instances.py",
+        "io/planner/places/coordinates.py",
+    ),
     "readers": ("io/planner",),
     "calibration": (*_SOLVER, "calibration.py", "study/steps/calibrate.py"),
     "solve": (*_SOLVER, "study/steps/solve.py"),

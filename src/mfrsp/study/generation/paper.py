@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mfrsp.io.planner.places.coordinates import great_circle
 from mfrsp.problem import Instance
 from mfrsp.problem.checks import Floats
 from mfrsp.study.generation.region import Region
 from mfrsp.study.generation.seeds import stream
 from mfrsp.study.tasks import InstanceTask
-
-_EARTH_KM = 6371.0088
 
 
 def plane_region(task: InstanceTask) -> Region:
@@ -41,7 +40,7 @@ def lehigh_region(task: InstanceTask) -> Region:
     with (files("mfrsp.study") / "data" / "lehigh.csv").open(encoding="utf-8") as file:
         places = pd.read_csv(file, comment="#")
     xy = places[["longitude", "latitude"]].to_numpy()
-    minutes = 60 * recipe["detour"] * _great_circle(xy) / recipe["speed"]
+    minutes = 60 * recipe["detour"] * great_circle(xy, xy) / recipe["speed"]
     if task.name == "lehigh_two_days":
         mean = places[["lehigh_2", "second_day"]].to_numpy(float).T
         travel = np.zeros_like(minutes)
@@ -69,11 +68,3 @@ def _instance(task: InstanceTask, distance: Floats, travel: Floats, names: list[
 
 def _stream(task: InstanceTask, purpose: str) -> np.random.Generator:
     return stream(task.seed, purpose, task.name, task.replication)
-
-
-def _great_circle(xy: Floats) -> Floats:
-    longitude, latitude = np.radians(xy).T
-    along = np.sin((latitude[:, None] - latitude) / 2) ** 2
-    across = np.sin((longitude[:, None] - longitude) / 2) ** 2
-    haversine = along + np.outer(np.cos(latitude), np.cos(latitude)) * across
-    return 2 * _EARTH_KM * np.arcsin(np.sqrt(haversine))
