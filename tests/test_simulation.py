@@ -59,6 +59,13 @@ def test_bad_scenarios_are_named(solved, scenarios):
         mfrsp.simulate(instance, solution.plan, scenarios[:, :2])
     with pytest.raises(mfrsp.InputError, match="probabilities add up to 9"):
         mfrsp.expected_shortage(instance, solution.plan, scenarios, np.ones(9))
-    scenarios[4, 1, 2] = np.nan
-    with pytest.raises(mfrsp.InputError, match=r"scenarios\[4, 1, 2\] is nan"):
-        mfrsp.simulate(instance, solution.plan, scenarios)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("bad", ["nan", "inf", "-1"])
+def test_a_bad_entry_is_named_in_whichever_chunk(solved, scenarios, monkeypatch, bad, threads):
+    instance, _, solution = solved
+    monkeypatch.setattr(simulation, "_CHUNK", 20)
+    scenarios[4, 1, 2] = float(bad)
+    with pytest.raises(mfrsp.InputError, match=rf"scenarios\[4, 1, 2\] is {bad}"):
+        mfrsp.simulate(instance, solution.plan, scenarios, threads)

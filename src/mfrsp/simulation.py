@@ -1,7 +1,10 @@
 """Score a fixed plan on scenarios that it was not made for."""
 
+import math
+from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -38,20 +41,14 @@ def simulate(
     import pandas as pd
 
     network = _network(instance, plan)
-
-    def serve(chunk: Floats) -> Floats:
-        service = network.serve(plan.vehicles, chunk)
-        return np.array([service.assignment_cost, service.unmet, chunk.sum(axis=(1, 2))])
-
+    threads = checks.count("threads", threads, least=1)
     parts = [np.empty((3, 0))]
-    with ThreadPoolExecutor(checks.count("threads", threads, least=1)) as pool:
+    with ThreadPoolExecutor(threads) as pool:
         for block in scenarios if isinstance(scenarios, Iterator) else [scenarios]:
-            values = _checked(instance, plan, block)
-            step = max(1, _CHUNK // (plan.num_periods * instance.num_customers))
-            chunks = (values[at : at + step] for at in range(0, len(values), step))
-            parts.extend(map(serve, chunks) if threads == 1 else pool.map(serve, chunks))
+            values = _shaped(instance, plan, block)
+            parts.append(_serve(network, plan, values, pool, threads))
 
-    assignment, unmet, demand = np.concatenate(parts, axis=1)
+    demand, assignment, unmet = np.concatenate(parts, axis=1)
     first_stage, shortage = plan.first_stage_cost(instance), instance.shortage_cost * unmet
     return pd.DataFrame(
         {
@@ -73,7 +70,8 @@ def expected_shortage(
 
     Where two customers are equally dear to serve, which of them goes short is arbitrary.
     """
-    network, values = _network(instance, plan), _checked(instance, plan, scenarios)
+    network, values = _network(instance, plan), _shaped(instance, plan, scenarios)
+    checks.require_amounts("scenarios", values)
     if probabilities is None:
         probabilities = np.ones(len(values)) / max(len(values), 1)
     weights = checks.array("probabilities", probabilities, "scenarios")
@@ -83,16 +81,44 @@ def expected_shortage(
     return network.serve(plan.vehicles, values, weights).unmet_by_place
 
 
+def _serve(network: Network, plan: Plan, values: Floats, pool: Executor, threads: int) -> Floats:
+    """Each scenario's demand, assignment cost and unmet demand. The caller is one thread."""
+    totals, vehicles = np.empty((3, len(values))), plan.vehicles.astype(np.float64)
+    step = max(1, _CHUNK // math.prod(values.shape[1:]))
+    waiting = deque(range(0, len(values), step))
+
+    def work() -> None:
+        with suppress(IndexError):
+            while True:
+                first = waiting.popleft()
+                part = slice(first, first + step)
+                totals[:, part] = network.serve(vehicles, values[part])[:3]
+
+    helpers = [pool.submit(work) for _ in range(threads - 1)]
+    try:
+        work()
+    finally:
+        # After Ctrl-C the helpers find nothing left to do.
+        waiting.clear()
+    for helper in helpers:
+        helper.result()
+    if np.isnan(totals[0]).any():
+        checks.require_amounts("scenarios", values)
+        raise InputError(
+            "scenarios add up to more than a float holds; use a larger unit of demand."
+        )
+    return totals
+
+
 def _network(instance: Instance, plan: Plan) -> Network:
     require_plan("plan", plan)
     plan.require_fit(instance, plan.num_periods)
     return Network(instance.unit_cost, instance.capacity, instance.shortage_cost)
 
 
-def _checked(instance: Instance, plan: Plan, scenarios: ArrayLike) -> Floats:
+def _shaped(instance: Instance, plan: Plan, scenarios: ArrayLike) -> Floats:
     values = checks.as_floats("scenarios", scenarios, "scenarios x periods x customers")
     shape = (len(values), plan.num_periods, instance.num_customers)
     why = f"the plan has {shape[1]} periods and the instance {shape[2]} customers"
     checks.require_shape("scenarios", values, shape, why)
-    checks.require_amounts("scenarios", values)
     return values

@@ -34,6 +34,14 @@ def small_problem(rng, sites=3, periods=3, customers=3, **changes):
     return mfrsp.Instance(**fields | changes), mfrsp.Demand(demand, upper=upper)
 
 
+def towns(rng, count=5, periods=3, **changes):
+    """A small problem in which each customer has a site of its own."""
+    places = rng.uniform(0, 30, (count, 2))
+    distance = np.linalg.norm(places[:, None] - places, axis=2) + rng.choice([0, 2])
+    fields = {"distance": distance, "capacity": rng.integers(5, 16), "max_fleet": None}
+    return small_problem(rng, count, periods, count, **fields | changes)
+
+
 def every_plan(instance, periods):
     """Each distinct count of vehicles that keeps to the travel times."""
 

@@ -14,6 +14,12 @@ _TOLERANCE = 1e-10
 # Scenarios x customers x sites that are priced without a pulse in between.
 _AT_ONCE = 300_000
 
+# Transportation problems that it takes to prove one scenario's maximum, roughly.
+_EXACT_WORK = 10
+
+# The first exact look is this far under the best rho so far, which makes later ones cheap.
+_MARGIN = 0.98
+
 
 class Tangent(NamedTuple):
     """A line under rho -> risk_s [sum_t g_ts], found at `rho` with these scenario weights."""
@@ -22,7 +28,7 @@ class Tangent(NamedTuple):
     value: float
     slope: float
     weights: Floats  # periods x scenarios
-    period_slopes: Floats
+    totals: Floats  # by sample, for a CVaR
     exact: bool
     note: Any
 
@@ -34,11 +40,6 @@ class Minimum(NamedTuple):
     rho: float
     support: list[tuple[float, Tangent]]
 
-    @property
-    def weights(self) -> Floats:
-        """Periods x scenarios: how much each counts in the value."""
-        return np.sum([share * tangent.weights for share, tangent in self.support], axis=0)
-
 
 class CostCurve:
     """A plan's risk as a function of rho: convex, piecewise linear, and free of the radius.
@@ -49,17 +50,21 @@ class CostCurve:
     ----------
     pulse
         Called between pieces of work; it may raise to abandon the pricing.
+
+    Attributes
+    ----------
+    work
+        About how many transportation problems have been solved.
     """
 
     def __init__(self, term: Term, vehicles: Ints, pulse: Callable[[], None] | None = None) -> None:
         self._term, self._pulse = term, pulse
         self._vehicles = vehicles.astype(np.float64)
         self._tangents: list[Tangent] = []
-
-    @property
-    def work(self) -> int:
-        """How many scenarios have been priced."""
-        return len(self._tangents) * int(np.count_nonzero(self._term.weights))
+        self.work = 0
+        # Each scenario's table when left alone, and the rho from which it seems, and is, left so.
+        self._calm = np.empty(0)
+        self._calm_from = np.full((2, *term.weights.shape), np.inf)
 
     def minimise(self, rho_cost: float | None = None, *, exact: bool = True) -> Minimum:
         """Minimise over rho by cutting planes. Unless `exact`, the value may be too low."""
@@ -80,6 +85,9 @@ class CostCurve:
             # Local maxima are far cheaper, so they locate rho and the exact ones only confirm it.
             tangent = self._tangent(lowest.rho, False)
             if exact and (tangent.value <= ceiling or len(self._tangents) == known):
+                if not tangent.exact and not any(t.exact for t in self._tangents[1:]):
+                    self._tangent(_MARGIN * lowest.rho, True)
+                    continue
                 tangent = self._tangent(lowest.rho, True)
             if tangent.value <= ceiling or len(self._tangents) == known:
                 return lowest._replace(value=tangent.value + rho_cost * lowest.rho)
@@ -116,25 +124,47 @@ class CostCurve:
             if tangent.rho == rho and (tangent.exact or not exact):
                 return tangent
 
-        weights = term.weights
-        if term.level is None:
-            table = self._values(rho, weights, exact)[:, 0]
+        weights, totals, note = term.weights, np.empty(0), None
+        if term.adaptive:
+            each, note = self._adapt(rho, exact)
+        elif term.level is not None:
+            each = self._values(rho, np.ones_like(weights), exact)
         else:
-            ones = np.ones_like(weights)
-            each = self._values(rho, ones, exact)
-            tail = tail_weights(each[..., VALUE].sum(axis=0), weights[0], term.level)
-            weights, table = ones * tail, tail @ each
-        slopes = table[:, RHO_SLOPE]
-        exact = exact or not term.adaptive
-        value = float(table[:, VALUE].sum())
-        tangent = Tangent(rho, value, float(slopes.sum()), weights, slopes, exact, term.note())
+            each, weights = self._values(rho, weights, exact), np.ones((len(weights), 1))
+        if term.level is not None:
+            totals = each[..., VALUE].sum(axis=0)
+            weights = np.ones_like(weights) * tail_weights(totals, weights[0], term.level)
+        value, slope = (float(np.vdot(weights, each[..., k])) for k in (VALUE, RHO_SLOPE))
+        weights = term.weights if term.level is None else weights
+        tangent = Tangent(rho, value, slope, weights, totals, exact or not term.adaptive, note)
         self._tangents.append(tangent)
         return tangent
 
+    def _adapt(self, rho: float, exact: bool) -> tuple[Floats, Any]:
+        """An adaptive term's table and note.
+
+        A scenario that the adversary leaves alone at some rho is left alone at any higher one,
+        so it is not looked at again. The first call is at gamma, where that holds for all.
+        """
+        wanted = rho < self._calm_from[int(exact)]
+        each = self._values(rho, wanted.astype(np.float64), exact)
+        if not self._tangents:
+            self._calm = each
+            self._calm_from[:] = rho
+        each = np.where(wanted[..., None], each, self._calm)
+        moved = each[..., RHO_SLOPE] < 0
+        self._calm_from[: 1 + exact, wanted & ~moved] = rho
+        if exact:
+            self._calm_from[0] = np.where(moved, self._calm_from[1], self._calm_from.min(axis=0))
+        return each, self._term.note(moved)
+
     def _values(self, rho: float, weights: Floats, exact: bool) -> Floats:
         term, tables = self._term, []
-        step = 1 if weights.size * term.network.cost.size > _AT_ONCE else len(weights)
-        options = {"separate": term.level is not None, "slopes": False, "exact": exact}
+        problems = int(np.count_nonzero(weights))
+        self.work += problems * (_EXACT_WORK if exact and term.adaptive else 1)
+        step = 1 if problems * term.network.cost.size > _AT_ONCE else len(weights)
+        separate = term.adaptive or term.level is not None
+        options = {"separate": separate, "slopes": False, "exact": exact}
         for first in range(0, len(weights), step):
             if self._pulse is not None:
                 self._pulse()

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from mfrsp.ambiguity.term import Piece, Term, ratio
 from mfrsp.problem import Demand
 from mfrsp.problem.checks import Floats
+from mfrsp.recourse.berths import Berths, Discount
 from mfrsp.recourse.network import CONSTANT, RHO_SLOPE, Network
 
 # Scenarios a period in a rough term.
@@ -22,6 +23,8 @@ class ScenarioTerm(Term):
 
     demand: Floats
 
+    takes_berths = True
+
     @classmethod
     def mix(cls, network: Network, parts: list[tuple[float, tuple[Floats, Floats]]]) -> Self:
         """The mean over several weighted (demand, weights), with equal scenarios merged."""
@@ -33,6 +36,18 @@ class ScenarioTerm(Term):
             np.add.at(merged[t], first[same], weights[t])
         used = merged.any(axis=0)
         return cls(network=network, weights=merged[:, used].copy(), demand=demand[:, used].copy())
+
+    @property
+    def typical_demand(self) -> Floats:
+        return np.einsum("ts,tsi->ti", self.weights, self.demand)
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether the term is a mean over the same scenarios in every period."""
+        if self.level is not None or np.ptp(self.weights, axis=0).max() > 1e-14:
+            return False
+        counted = self.demand[:, self.weights.any(axis=0)]
+        return bool((counted == counted[0]).all())
 
     @cached_property
     def rough(self) -> "ScenarioTerm":
@@ -48,6 +63,19 @@ class ScenarioTerm(Term):
         # The means rise too, but for rounding, which would stop the kernel from reusing its flow.
         demand = np.maximum.accumulate(ratio(totals, weights[..., None]) * (1 - 1e-14), axis=1)
         return replace(self, weights=weights, demand=demand)
+
+    def berth_cuts(
+        self,
+        berths: Berths,
+        occupancy: Floats,
+        rho: float,
+        weights: Floats,
+        first: int = 0,
+        *,
+        separate: bool = False,
+    ) -> Floats:
+        demand = self.demand[first : first + len(weights)]
+        return berths.cuts(occupancy, weights, demand, separate=separate)
 
     def witness(self, weights: Floats, note: Any) -> tuple[Floats, Floats]:
         return self.demand, weights
@@ -84,6 +112,8 @@ class LayeredTerm(Term):
     known: Demand
     anchors: Floats
 
+    takes_berths = True
+
     def __post_init__(self) -> None:
         gamma = self.network.shortage_cost
         lower = np.broadcast_to(self.known.lower[:, None], self.anchors.shape)
@@ -91,6 +121,10 @@ class LayeredTerm(Term):
         discounted = gamma * ratio(self.anchors - lower, width)
         self._demand = np.concatenate([lower, width], axis=2)
         self._penalty = np.concatenate([np.full(lower.shape, gamma), discounted], axis=2)
+
+    @property
+    def typical_demand(self) -> Floats:
+        return (self.anchors.mean(axis=1) + self.known.upper) / 2
 
     def pieces(self, period: int, vehicles: ArrayLike, rho: float) -> list[Piece]:
         lower, upper = self.known.lower[period], self.known.upper[period]
@@ -114,6 +148,30 @@ class LayeredTerm(Term):
             rho = self.network.shortage_cost
         layers = self._demand[periods], self._penalty[periods]
         self.network.scenario_cuts(table, vehicles, weights, *layers, rho)
+        self._fold(table, rho)
+
+    def berth_cuts(
+        self,
+        berths: Berths,
+        occupancy: Floats,
+        rho: float,
+        weights: Floats,
+        first: int = 0,
+        *,
+        separate: bool = False,
+    ) -> Floats:
+        if self.radius is None:
+            rho = self.network.shortage_cost
+        periods, customers = slice(first, first + len(weights)), self.known.num_customers
+        lower, upper = self.known.lower[periods], self.known.upper[periods]
+        demand = np.broadcast_to(upper[:, None], (*weights.shape, customers))
+        discount = Discount(upper - lower, self._penalty[periods, :, customers:], rho)
+        table = berths.cuts(occupancy, weights, demand, discount, separate=separate)
+        self._fold(table, rho)
+        return table
+
+    def _fold(self, table: Floats, rho: float) -> None:
+        """Without a radius, rho is no variable."""
         if self.radius is None:
             if table.shape[2] > CONSTANT:
                 table[..., CONSTANT] += rho * table[..., RHO_SLOPE]

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from mfrsp.problem import Settings
 from mfrsp.problem.checks import Floats
-from mfrsp.recourse import Network
+from mfrsp.recourse import Berths, Network
 
 
 class Piece(NamedTuple):
@@ -50,6 +50,9 @@ class Term(ABC):
     # Whether `pieces` depend on the point; if not, one call gives the whole model.
     adaptive = False
 
+    # Whether the term has `berth_cuts`, which are far stronger than `cuts`.
+    takes_berths = False
+
     @property
     def rho_cost(self) -> float:
         return (self.radius or 0.0) / (1 - (self.level or 0.0))
@@ -58,6 +61,11 @@ class Term(ABC):
     def ties_periods(self) -> bool:
         """Whether the term is more than a sum over periods."""
         return self.level is not None or self.radius is not None
+
+    @property
+    @abstractmethod
+    def typical_demand(self) -> Floats:
+        """Periods x customers: about what a good plan has to serve."""
 
     def probabilities(self, period: int) -> Floats:
         """The weight of each of `pieces`."""
@@ -83,6 +91,19 @@ class Term(ABC):
         self.fill(table, vehicles, rho, weights, slice(first, first + len(weights)), exact)
         return table
 
+    def berth_cuts(
+        self,
+        berths: Berths,
+        occupancy: Floats,
+        rho: float,
+        weights: Floats,
+        first: int = 0,
+        *,
+        separate: bool = False,
+    ) -> Floats:
+        """Like `cuts`, on the occupancy of berths. Only for a term that `takes_berths`."""
+        raise NotImplementedError
+
     @property
     def rough(self) -> "Term":
         """A cheaper term that is never above this one, or this one."""
@@ -95,8 +116,8 @@ class Term(ABC):
         """
         return None
 
-    def note(self) -> Any:
-        """What an adaptive term needs to rebuild the scenarios of its last `cuts`."""
+    def note(self, moved: NDArray[np.bool_]) -> Any:
+        """What an adaptive term needs to rebuild its last `cuts`, which `moved` these scenarios."""
         return None
 
     @abstractmethod

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from mfrsp.ambiguity.base import AmbiguitySet
 from mfrsp.ambiguity.pricing import CostCurve
@@ -19,6 +19,8 @@ from mfrsp.ambiguity.scenarios import LayeredTerm, plain_piece
 from mfrsp.ambiguity.term import Piece, Term, by_period, equal_weights, risks
 from mfrsp.problem import Distribution
 from mfrsp.problem.checks import Floats, Ints
+from mfrsp.recourse import Berths
+from mfrsp.recourse.network import RHO_SLOPE, VALUE
 
 
 @dataclass(eq=False, kw_only=True)
@@ -28,11 +30,15 @@ class RaisedTerm(Term):
     samples: Floats
     upper: Floats
 
-    adaptive = True
+    adaptive = takes_berths = True
 
     def __post_init__(self) -> None:
         # The last sets found are a good guess for the next point.
         self._raised = np.zeros(self.samples.shape, dtype=bool)
+
+    @property
+    def typical_demand(self) -> Floats:
+        return self.samples.mean(axis=1)
 
     def pieces(self, period: int, vehicles: ArrayLike, rho: float) -> list[Piece]:
         weights = self.weights[period : period + 1]
@@ -44,11 +50,29 @@ class RaisedTerm(Term):
             for demand, distance in zip(raised, (raised - samples).sum(axis=1), strict=True)
         ]
 
+    def berth_cuts(
+        self,
+        berths: Berths,
+        occupancy: Floats,
+        rho: float,
+        weights: Floats,
+        first: int = 0,
+        *,
+        separate: bool = False,
+    ) -> Floats:
+        periods, vehicles = slice(first, first + len(weights)), berths.count(occupancy)
+        sets = self.cuts(vehicles, rho, weights, first, separate=separate, slopes=False)
+        demand = np.where(self._raised[periods], self.upper[periods, None], self.samples[periods])
+        table = berths.cuts(occupancy, weights, demand, separate=separate)
+        table[..., RHO_SLOPE] = sets[..., RHO_SLOPE]
+        table[..., VALUE] += rho * sets[..., RHO_SLOPE]
+        return table
+
     def witness(self, weights: Floats, note: Any) -> tuple[Floats, Floats]:
         return np.where(note, self.upper[:, None], self.samples), weights
 
-    def note(self) -> Any:
-        return self._raised.copy()
+    def note(self, moved: NDArray[np.bool_]) -> Any:
+        return self._raised & moved[..., None]
 
     def fill(
         self,

@@ -1,5 +1,7 @@
 """The second stage: compiled transportation problems, and the cuts that their duals give."""
 
-from mfrsp.recourse.network import Network, warm_up
+from mfrsp.recourse.berths import Berths
+from mfrsp.recourse.network import Network
+from mfrsp.recourse.warming import warm_up
 
-__all__ = ["Network", "warm_up"]
+__all__ = ["Berths", "Network", "warm_up"]

@@ -1,13 +1,12 @@
 """The kernels as Python sees them."""
 
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mfrsp.problem.checks import Floats, Ints
-from mfrsp.recourse import ascent, cuts, raising, routing, serving
+from mfrsp.recourse import cuts, raising, routing, serving
 
 # Columns of a table of cuts. The cut is
 #   g(n, rho) >= table[CONSTANT] + table[RHO_SLOPE] * rho + table[SLOPES:] . n,
@@ -18,6 +17,7 @@ VALUE, RHO_SLOPE, CONSTANT, SLOPES = 0, 1, 2, 3
 class Service(NamedTuple):
     """How a plan serves scenarios."""
 
+    demand: Floats  # by scenario; with a NaN if they were not all amounts
     assignment_cost: Floats  # by scenario
     unmet: Floats  # by scenario
     unmet_by_place: Floats  # periods x customers, a weighted sum over scenarios
@@ -37,7 +37,8 @@ class Network:
     ) -> Service:
         """Serve scenarios x periods x customers demand at least cost."""
         count = len(scenarios)
-        result = Service(np.zeros(count), np.zeros(count), np.zeros(scenarios.shape[1:]))
+        demand, cost, unmet = np.zeros((3, count))
+        result = Service(demand, cost, unmet, np.zeros(scenarios.shape[1:]))
         weights = np.ones(count) if weights is None else weights
         serving.serve(*self._fixed, plain(vehicles), plain(scenarios), plain(weights), *result)
         return result
@@ -100,17 +101,3 @@ def plain(values: ArrayLike, dtype: type = np.float64) -> NDArray[Any]:
     """A writable C array, copied only if need be. Any other kind would compile a new kernel."""
     result: NDArray[Any] = np.ascontiguousarray(values, dtype=dtype)
     return result if result.flags.writeable else result.copy()
-
-
-@cache
-def warm_up(raising: bool = True) -> None:
-    """Load the kernels, compiling those not yet on disk; the Wasserstein one only if `raising`."""
-    network, one, cube = Network([[1.0]], 1.0, 2.0), np.ones((1, 1)), np.ones((1, 1, 1))
-    table = network.new_table(one, separate=False, slopes=True)
-    network.serve(one, cube)
-    network.scenario_cuts(table, one, one, cube)
-    cheapest_routes(one, np.zeros((1, 1), dtype=np.int64))
-    order, state = np.zeros((1, 1), dtype=np.int64), np.zeros(3)
-    ascent.climb(one, order, 1.0, 1.0, one, state, 0, 0.0, 0, state, one, one, state, one)
-    if raising:
-        network.raised_cuts(table, one, one, cube, one, 1.0, cube > 1, exact=True)

@@ -1,5 +1,7 @@
 """Serve scenarios with a fixed plan."""
 
+import numpy as np
+
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.recourse import transport
 from mfrsp.recourse.compiling import kernel
@@ -14,12 +16,28 @@ def serve(
     vehicles: Floats,
     scenarios: Floats,
     weights: Floats,
+    demand: Floats,
     assignment: Floats,
     unmet: Floats,
     unmet_by_place: Floats,
 ) -> None:
-    """Add each scenario's assignment cost and unmet demand, and the weighted unmet by place."""
+    """Add each scenario's demand, cost and unmet demand, and the weighted unmet by place.
+
+    At an entry that is negative or not finite, it writes NaN for that demand and stops. Checking
+    here lets threads share the work without passing the interpreter's lock back and forth.
+    """
     count, periods, customers = scenarios.shape
+    for s in range(count):
+        total, sound = 0.0, True
+        for t in range(periods):
+            for i in range(customers):
+                total += scenarios[s, t, i]
+                sound &= scenarios[s, t, i] >= 0
+        demand[s] = total
+        if not (sound and total < np.inf):
+            demand[s] = np.nan
+            return
+
     sites = cost.shape[1]
     at = transport.new_sites(customers, sites, shortage_cost)
     flow = transport.new_flow(customers, sites)

@@ -11,7 +11,8 @@ published formulations.
 A fractional n_j = k + phi stands for a mix: k + 1 vehicles for a share phi of the time, and k for
 the rest. Each part becomes a site of its own, which has that share of its vehicles' capacity and
 may take at most that share of any row's demand. This is the convex hull of what one site can do,
-and makes the relaxation far stronger than a capacity of C n_j.
+and makes the relaxation far stronger than a capacity of C n_j. In a `market` the rows too are there
+for only a share of the time.
 
 Demand only ever rises. New demand goes to its cheapest options whether or not they have room, and
 each overloaded site is then drained along shortest paths. A chain of rising scenarios therefore
@@ -40,12 +41,16 @@ _WHOLE = 1e-9
 class Sites(NamedTuple):
     """The occupied sites of one period, numbered from 0, and scratch space for searches."""
 
-    size: Ints  # one entry: how many are occupied
+    size: Ints  # how many sites are occupied, and how many rows are in use
     cost: Floats  # rows x sites
     near: Ints  # rows x sites, cheapest first
     near_cost: Floats
     capacity: Floats
-    share: Floats  # of a row's demand that a site may take
+    share: Floats  # of the time that a site is there
+    full_capacity: Floats  # while it is there
+    row_share: Floats  # of the time that a row is there
+    row_stretch: Floats  # its demand while it is there, over its mean demand
+    row_own: Ints  # a site that is there whenever the row is, or -1
     shortage_cost: float
     site_label: Floats
     row_label: Floats
@@ -74,12 +79,16 @@ class Flow(NamedTuple):
 def new_sites(rows: int, sites: int, shortage_cost: float) -> Sites:
     sites *= 2
     return Sites(
-        np.empty(1, np.int64),
+        np.full(2, rows, np.int64),
         np.empty((rows, sites)),
         np.empty((rows, sites), np.int64),
         np.empty((rows, sites)),
         np.empty(sites),
         np.empty(sites),
+        np.full(sites, np.inf),
+        np.full(rows, np.inf),
+        np.ones(rows),
+        np.full(rows, -1, np.int64),
         shortage_cost,
         np.empty(sites),
         np.empty(rows),
@@ -145,6 +154,13 @@ def whole_part(vehicles: float) -> float:
 
 
 @routine
+def _limit(at: Sites, r: int, k: int, demand: float) -> float:
+    """The most that site k may serve of row r."""
+    together = at.row_share[r] if k == at.row_own[r] else min(at.share[k], at.row_share[r])
+    return together * min(demand * at.row_stretch[r], at.full_capacity[k])
+
+
+@routine
 def _used(at: Sites, flow: Flow) -> int:
     return 1 + (5 + at.size[0]) * len(flow.demand) + 2 * len(flow.rent)
 
@@ -198,7 +214,7 @@ def add(at: Sites, flow: Flow, r: int, demand: float) -> None:
                 break
             k = at.near[r, q]
             if at.near_cost[r, q] + flow.rent[k] < best:
-                free = at.share[k] * demand - flow.served[k * rows + r]
+                free = _limit(at, r, k, demand) - flow.served[k * rows + r]
                 if free > tiny:
                     best, where, space = at.near_cost[r, q] + flow.rent[k], k, free
         amount = left if space > left - tiny else space
@@ -237,10 +253,10 @@ def _shortest_path(at: Sites, flow: Flow, source: int) -> tuple[int, int]:
 
     Returns the last row of the path and where that row sends its demand.
     """
-    rows, size = len(flow.demand), at.size[0]
+    rows, size, used = len(flow.demand), at.size[0], at.size[1]
     for k in range(size):
         at.site_label[k] = np.inf
-    for r in range(rows):
+    for r in range(used):
         at.row_label[r] = np.inf
     at.site_label[source] = 0.0
     length, last_row, end = np.inf, -1, _SHORT
@@ -251,7 +267,7 @@ def _shortest_path(at: Sites, flow: Flow, source: int) -> tuple[int, int]:
         at.settled[settled] = site
         settled += 1
         here = at.site_label[site]
-        for r in range(rows):
+        for r in range(used):
             if flow.served[site * rows + r] <= 0:
                 continue
             label = here + max(flow.price[r] - at.cost[r, site] - flow.rent[site], 0.0)
@@ -273,7 +289,7 @@ def _shortest_path(at: Sites, flow: Flow, source: int) -> tuple[int, int]:
                 there = max(there + flow.rent[k], label)
                 if there >= at.site_label[k] or there >= length:
                     continue
-                if at.share[k] * flow.demand[r] - flow.served[k * rows + r] <= tiny:
+                if _limit(at, r, k, flow.demand[r]) - flow.served[k * rows + r] <= tiny:
                     continue
                 if flow.room[k] > _SATURATED * at.capacity[k]:
                     length, last_row, end = there, r, k
@@ -294,7 +310,7 @@ def _shortest_path(at: Sites, flow: Flow, source: int) -> tuple[int, int]:
 
     for q in range(settled):
         flow.rent[at.settled[q]] += max(length - at.site_label[at.settled[q]], 0.0)
-    for r in range(rows):
+    for r in range(used):
         flow.price[r] += max(length - at.row_label[r], 0.0)
     return last_row, end
 
@@ -311,7 +327,8 @@ def _augment(at: Sites, flow: Flow, source: int, last_row: int, end: int) -> Non
     r, target = last_row, end
     while target != source:
         if target >= 0:
-            amount = min(amount, at.share[target] * flow.demand[r] - flow.served[target * rows + r])
+            most = _limit(at, r, target, flow.demand[r])
+            amount = min(amount, most - flow.served[target * rows + r])
         target = at.row_parent[r]
         amount = min(amount, flow.served[target * rows + r])
         r = at.site_parent[target]

@@ -53,10 +53,15 @@ class Monitor:
         # There is a plan from the start, however soon the clock stops.
         smallest = np.zeros((periods, instance.num_sites), dtype=np.int64)
         smallest[:, instance.unit_cost.sum(axis=0).argmin()] = instance.min_fleet
-        self.plan, self.objective = Plan.from_vehicles(instance, smallest), math.inf
+        self.vehicles, self.objective = smallest, math.inf
         # The best plan's cost with the stay reward counted as a cost, so that nothing cancels.
         self.size = math.inf
         self.offer(smallest)
+
+    @property
+    def plan(self) -> Plan:
+        """The best plan, with the routes that drive least."""
+        return Plan.from_vehicles(self.model.instance, self.vehicles)
 
     @property
     def seconds(self) -> float:
@@ -98,24 +103,22 @@ class Monitor:
         """Keep periods x sites `vehicles` if they are the best plan so far, and return their cost.
 
         The cost is infinite if they are no feasible plan. A caller passes `cost` only if it has
-        priced them exactly itself.
+        found routes for them and priced them exactly itself.
         """
         instance = self.model.instance
         counts = np.rint(np.asarray(vehicles, dtype=np.float64)).astype(np.int64)
         most = math.inf if instance.max_fleet is None else instance.max_fleet
         if counts.min() < 0 or not instance.min_fleet <= counts[0].sum() <= most:
             return math.inf
-        if cost is not None and cost >= self.objective:
-            return cost
-        try:
-            plan = Plan.from_vehicles(instance, counts)
-        except InputError:
-            return math.inf
         if cost is None:
+            try:
+                plan = Plan.from_vehicles(instance, counts)
+            except InputError:
+                return math.inf
             with self.pricing():
                 cost = self.model.price(plan)
         if cost < self.objective:
-            self.plan, self.objective = plan, cost
+            self.vehicles, self.objective = counts, cost
             self.size = cost + 2 * instance.stay_reward * int(counts.sum())
         return cost
 

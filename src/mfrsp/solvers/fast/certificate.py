@@ -18,7 +18,7 @@ class Certificate(NamedTuple):
     Attributes
     ----------
     routes
-        The cheapest route to each last stop, best first; none if moves are overnight.
+        The cheapest route to each last stop, best first; none if moves are overnight or impossible.
     """
 
     base: float
@@ -28,8 +28,11 @@ class Certificate(NamedTuple):
 
     @classmethod
     def make(cls, task: Task, base: float, stop_cost: Floats) -> "Certificate":
+        routes = np.empty((0, len(stop_cost)), np.int64)
         if task.overnight:
-            cheapest, routes = stop_cost.min(axis=1).sum(), np.empty((0, len(stop_cost)), np.int64)
+            cheapest = stop_cost.min(axis=1).sum()
+        elif task.parked:
+            cheapest = stop_cost.sum(axis=0).min()
         else:
             lengths, routes = cheapest_routes(stop_cost, task.travel)
             order = np.argsort(lengths, kind="stable")

@@ -3,102 +3,172 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.problem.plan import count_vehicles
-from mfrsp.recourse.network import CONSTANT, RHO_SLOPE, SLOPES, VALUE, cheapest_routes
+from mfrsp.recourse.network import CONSTANT, SLOPES, VALUE
+from mfrsp.solvers.fast.stand_in import StandIn
 from mfrsp.solvers.fast.task import Task
 
 _MOST_TRIALS = 6
 _MOST_PASSES = 5
 
+# In shares of the plan's cost: how soft a CVaR is made, stage by stage, and the least gain.
+_SOFTNESS = (2e-3, 3e-4)
+_LEAST_GAIN = 1e-8
+
+# How often a shaken vehicle has to leave for only the start or the end of the horizon.
+_PART_TIME = 0.7
+
 
 class LocalSearch:
-    """Searches on a stand-in for the cost that is a sum over periods.
+    """A descent from vehicles x periods `routes`.
 
-    The stand-in fixes each term's rho and its periods x scenarios weights. Plans that it finds
-    must be priced again.
+    Attributes
+    ----------
+    sharpens
+        Whether there is a CVaR, which is soft at first and sharper at each stage.
     """
 
-    def __init__(self, task: Task, rhos: list[float], weights: list[Floats]) -> None:
-        self._task = task
-        self._parts = [
-            (term.rough, rho, term.weight * (shares if term.rough is term else term.rough.weights))
-            for term, rho, shares in zip(task.terms, rhos, weights, strict=True)
-        ]
+    def __init__(self, task: Task, routes: Ints, cost: StandIn) -> None:
+        self._task, self._routes = task, routes.copy()
+        self._cost = cost
+        self._vehicles = count_vehicles(routes, task.num_sites)
+        self.sharpens = self._cost.has_tail
+        self._size = task.monitor.size or 1.0
+        self._softness = _SOFTNESS[0] * self._size
+        # Vehicles are looked at if they stop at one of these sites. The last is the road.
+        self._awake = np.arange(task.num_sites + 1) < task.num_sites
 
-    def descend(self, routes: Ints) -> Iterator[Ints]:
-        """Yield the periods x sites vehicles after each pass over the fleet that improves."""
-        task, routes = self._task, routes.copy()
-        vehicles = count_vehicles(routes, task.num_sites)
-        cuts = self._evaluate(vehicles, np.ones(task.num_periods, dtype=bool))
-        stuck: set[bytes] = set()
-        for _ in range(_MOST_PASSES):
-            improved = False
-            for route in routes:
-                if route.tobytes() in stuck:
-                    continue
-                others = vehicles - count_vehicles(route[None], task.num_sites)
-                if (found := self._reroute(others, route, cuts)) is None:
-                    stuck.add(route.tobytes())
-                    continue
-                route[:], cuts = found
-                vehicles = others + count_vehicles(route[None], task.num_sites)
-                improved, stuck = True, {route.tobytes()}
-            if not improved:
-                return
-            yield vehicles
+    def shake(self, random: np.random.Generator, count: int) -> None:
+        """Force some of the least useful vehicles to go elsewhere, and reroute them last.
 
-    def _reroute(self, others: Ints, route: Ints, cuts: Floats) -> tuple[Ints, Floats] | None:
-        """A better route for one vehicle, with the cuts of the new plan.
-
-        Cuts give optimistic costs for all stops. Only the stops on the cheapest route under those
-        are evaluated, and each evaluation's cuts make the rest less optimistic.
+        The descent then keeps to the surroundings of what has changed.
         """
-        task = self._task
-        periods, sites = np.arange(task.num_periods), task.num_sites
-        # The last column stands for "not parked", which a route writes as -1.
-        tables = np.zeros((len(periods), sites + 1, cuts.shape[1]))
-        known = np.zeros((len(periods), sites + 1), dtype=bool)
-        estimate = np.zeros(known.shape)
+        self._awake[:] = False
+        task, order = self._task, random.permutation(len(self._routes))
+        order = order[np.argsort(self._appraise()[0][order], kind="stable")]
+        chosen = random.permutation(order[: max(count, len(order) // 3)])[:count]
+        for vehicle in chosen:
+            route = self._routes[vehicle]
+            stop_cost = _Stops(task, self._cost, self._vehicles, route).costs(self._gradient())
+            stop_cost *= random.uniform(0.7, 1.0, task.num_sites)
+            banned = np.ones(len(route), dtype=bool)
+            if random.random() < _PART_TIME:
+                early = np.arange(len(route)) <= random.integers(len(route))
+                banned = early if random.random() < 0.5 or early.all() else ~early
+            stop_cost[np.ix_(banned, route[route >= 0])] = self._size
+            self._take(vehicle, task.cheapest_route(stop_cost))
+        others = random.permutation(np.setdiff1d(order, chosen))
+        self._routes = self._routes[np.concatenate([others, chosen])]
 
-        def learn(stops: Ints, table: Floats, which: Ints) -> None:
-            tables[which, stops[which]], known[which, stops[which]] = table[which], True
-            without = table[:, CONSTANT] + (table[:, SLOPES:] * others).sum(axis=1)
-            np.maximum(estimate[:, :-1], without[:, None] + table[:, SLOPES:], out=estimate[:, :-1])
-            estimate[which, stops[which]] = table[which, VALUE]
+    def descend(self) -> Iterator[Ints]:
+        """Yield the routes as they improve: for a CVaR after each stage, else after each pass."""
+        for softness in _SOFTNESS if self.sharpens else _SOFTNESS[:1]:
+            self._softness = softness * self._size
+            stuck: set[bytes] = set()
+            for _ in range(_MOST_PASSES):
+                before = self._vehicles
+                hopeful = np.flatnonzero(self._appraise()[1] < -_LEAST_GAIN * self._size)
+                for vehicle in hopeful.tolist():
+                    route = self._routes[vehicle]
+                    if self._awake[route].any() and route.tobytes() not in stuck:
+                        if self._reroute(vehicle):
+                            stuck.clear()
+                        stuck.add(route.tobytes())
+                if self._vehicles is before:
+                    break
+                if not self.sharpens:
+                    yield self._routes.copy()
+            yield self._routes.copy()
 
-        def evaluate(stops: Ints) -> None:
-            if (new := ~known[periods, stops]).any():
-                trial = others + count_vehicles(stops[None], sites)
-                learn(stops, self._evaluate(trial, new), periods[new])
+    def _gradient(self) -> Floats:
+        totals = self._cost.cuts(self._vehicles)[..., VALUE].sum(axis=0)
+        return self._cost.risk(totals, self._softness)[1]
 
-        def cost(stops: Ints) -> float:
-            return float(estimate[periods, stops].sum() - task.stay_reward * (stops >= 0).sum())
+    def _appraise(self) -> tuple[Floats, Floats]:
+        """By vehicle: at least what it would cost to lose it, and to give it another route."""
+        task, count = self._task, len(self._routes)
+        if task.berths is None:
+            return np.zeros(count), np.full(count, -np.inf)
+        gradient = self._gradient()
+        margins = self._cost.margins(self._vehicles, task.berths)
+        loss, gain = (gradient @ margin + task.stay_reward for margin in margins)
+        worth, elsewhere = np.empty(count), np.empty(count)
+        for vehicle, route in enumerate(self._routes):
+            own, stop_cost = (route >= 0, route[route >= 0]), -gain
+            stop_cost[own] = -loss[own]
+            best = task.cheapest_route(stop_cost)
+            worth[vehicle] = loss[own].sum()
+            elsewhere[vehicle] = stop_cost[best >= 0, best[best >= 0]].sum()
+        return worth, worth + elsewhere
 
-        learn(route, cuts, periods)
-        evaluate(np.full(len(periods), -1))
-        best, target = None, cost(route) - 1e-7 * abs(cost(route)) - 1e-9
-        for _ in range(_MOST_TRIALS):
-            stop_cost = estimate[:, :-1] - estimate[:, -1:] - task.stay_reward
-            if task.overnight:
-                trial = stop_cost.argmin(axis=1)
-            else:
-                lengths, routes = cheapest_routes(stop_cost, task.travel)
-                trial = routes[lengths.argmin()]
-            if cost(trial) >= target:
+    def _reroute(self, vehicle: int) -> bool:
+        """Replace one vehicle's route, if a better one is found.
+
+        Only the stops on the cheapest route under the estimates are evaluated. Where a route only
+        shifts a CVaR's tail to other samples, those count for more in the next trial.
+        """
+        task, route = self._task, self._routes[vehicle]
+        stops = _Stops(task, self._cost, self._vehicles, route)
+
+        def cost(trial: Ints) -> tuple[float, Floats]:
+            value, gradient = self._cost.risk(stops.totals(trial), self._softness)
+            return value - task.stay_reward * int((trial >= 0).sum()), gradient
+
+        best, (lowest, weights), least = route, cost(route), _LEAST_GAIN * self._size
+        for attempt in range(_MOST_TRIALS):
+            trial = task.cheapest_route(stops.costs(weights))
+            if (trial == best).all():
                 break
-            evaluate(trial)
-            if cost(trial) < target:
-                best, target = trial, cost(trial) - 1e-9
-        return None if best is None else (best, tables[periods, best])
+            value, gradient = cost(trial)
+            if value < lowest - least:
+                stops.evaluate(trial)
+                value, gradient = cost(trial)
+            elif not self.sharpens:
+                break
+            if value < lowest - least:
+                best, lowest, weights = trial, value, gradient
+            else:
+                weights = weights + (gradient - weights) / (attempt + 4)
+        if best is not route:
+            self._take(vehicle, best)
+        return best is not route
 
-    def _evaluate(self, vehicles: Ints, wanted: NDArray[np.bool_]) -> Floats:
-        """A cut for each wanted period, with rho folded into its constant; zeros for the others."""
-        total = np.zeros((len(vehicles), SLOPES + vehicles.shape[1]))
-        for term, rho, weights in self._parts:
-            table = self._task.cuts(term, vehicles, rho, weights * wanted[:, None])[:, 0]
-            table[:, CONSTANT] += rho * table[:, RHO_SLOPE]
-            total += table
-        return total
+    def _take(self, vehicle: int, route: Ints) -> None:
+        self._routes[vehicle], before = route, self._vehicles
+        self._vehicles = count_vehicles(self._routes, self._task.num_sites)
+        self._awake[self._task.regions.neighbours[(self._vehicles != before).any(axis=0)]] = True
+
+
+class _Stops:
+    """The cost of each period and group, for each stop that the vehicle on `route` could make.
+
+    Cuts give optimistic costs for all stops, and each evaluation makes the rest less optimistic.
+    The last stop stands for "not parked", which a route writes as -1.
+    """
+
+    def __init__(self, task: Task, cost: StandIn, vehicles: Ints, route: Ints) -> None:
+        self._task, self._cost = task, cost
+        self._periods = np.arange(task.num_periods)
+        self._others = vehicles - count_vehicles(route[None], task.num_sites)
+        self._estimate = np.zeros((task.num_periods, cost.num_groups, task.num_sites + 1))
+        self.evaluate(route)
+        self.evaluate(np.full(task.num_periods, -1))
+
+    def evaluate(self, route: Ints) -> None:
+        table = self._cost.cuts(self._others + count_vehicles(route[None], self._task.num_sites))
+        without = table[..., CONSTANT, None] + table[..., SLOPES:] @ self._others[..., None]
+        parked = self._estimate[..., :-1]
+        np.maximum(parked, without + table[..., SLOPES:], out=parked)
+        self._estimate[self._periods, :, route] = table[..., VALUE]
+
+    def totals(self, route: Ints) -> Floats:
+        """Each group's cost over the periods."""
+        totals: Floats = self._estimate[self._periods, :, route].sum(axis=0)
+        return totals
+
+    def costs(self, weights: Floats) -> Floats:
+        """Periods x sites: the weighted cost of a stop, over that of not being parked."""
+        mixed = weights @ self._estimate
+        return mixed[:, :-1] - mixed[:, -1:] - self._task.stay_reward

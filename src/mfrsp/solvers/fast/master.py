@@ -1,11 +1,11 @@
-"""The master LP, on HiGHS.
+"""The master LP, on HiGHS: all but how it keeps track of the vehicles.
 
-Its columns are routes, not arcs. The best plans are nearly parked, so a few dozen routes replace
-T J^2 arcs and their T J degenerate balance rows. Every parked route is always present; others are
-priced in by a shortest path. With overnight moves a "route" is one stop, and each period has its
-own row that adds the stops up to the fleet.
+A subclass adds the columns that place vehicles, and the fixed rows that tie them to the fleet.
+A *placing* is periods x places, where a place is a site or a berth.
 """
 
+import math
+from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 import highspy
@@ -19,7 +19,7 @@ from mfrsp.solvers.fast.rows import Rows
 from mfrsp.solvers.fast.task import Task
 
 # Variables that every master has. The elastic one keeps a branch feasible, at a price, until the
-# routes that satisfy it are priced in.
+# columns that satisfy it are priced in.
 FLEET, ELASTIC = 0, 1
 
 # The tag of a row. Tags from 0 up belong to branches.
@@ -40,11 +40,26 @@ _OPTIONS: dict[str, bool | float | str] = {
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
     "small_matrix_value": 1e-12,
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
 }
 
-# Solves for which a row or a route may be idle before it is dropped. The LP is dense, so keeping
-# it small is worth fetching some of them back.
-_ROW_PATIENCE, _ROUTE_PATIENCE = 3, 6
+
+# The LP is feasible and bounded. If HiGHS fails on it, either the caller has already started its
+# scheduler with more threads, or degeneracy has stalled it, or rounding is to blame.
+_PIVOTS_A_ROW = 4
+_REMEDIES: list[dict[str, float | str]] = [
+    {"threads": 0, "solver": "ipm", "simplex_scale_strategy": 2},
+    {
+        "solver": "simplex",
+        "simplex_iteration_limit": highspy.kHighsIInf,
+        "dual_simplex_cost_perturbation_multiplier": 1.0,
+    },
+    {"primal_feasibility_tolerance": 1e-7, "dual_feasibility_tolerance": 1e-7},
+]
+
+# Solves for which a priced column may be idle before it is dropped. Keeping the LP small is worth
+# fetching some of them back.
+_COLUMN_PATIENCE = 6
 
 
 class Point(NamedTuple):
@@ -54,54 +69,79 @@ class Point(NamedTuple):
     ----------
     values
         The continuous variables, by number.
-    routes, usage
-        The routes in use, and how many vehicles take each.
-    going_rate
-        A route would improve the LP if its stops cost less than this under `certificate`.
+    duals
+        Those of the fixed rows, in the model's units.
+    base, place_cost
+        No plan of the node costs less than base + f * fleet + place_cost . placing.
     """
 
+    placing: Floats
     vehicles: Floats
     values: Floats
     objective: float
-    routes: Ints
-    usage: Floats
+    duals: Floats
+    base: float
+    place_cost: Floats
     certificate: Certificate
-    going_rate: float
 
 
-class Master:
-    """An LP over routes and continuous variables, with costs in units of `unit`."""
+class Master(ABC):
+    """An LP over vehicles and continuous variables, with costs in units of `unit`.
 
-    def __init__(self, task: Task, unit: float, width: int) -> None:
-        self._task = task
-        self.unit = unit
-        periods, sites = task.num_periods, task.num_sites
-        self._highs = highspy.Highs()
-        for option, value in _OPTIONS.items():
-            self._highs.setOptionValue(option, value)
+    Parameters
+    ----------
+    width
+        The most continuous variables in one row.
+    """
 
-        self._cost, self._upper = np.empty(0), np.empty(0)
-        self._position = np.empty(0, dtype=np.int64)
-        self._is_route = np.empty(0, dtype=bool)
-        self._routes = np.empty((0, periods), dtype=np.int64)
+    # Whether new columns should wait until the cuts are nearly complete.
+    prices_late = False
+    # Solves for which a row may be slack before it is dropped.
+    _row_patience = 3
+
+    # Set by `_build`. Columns are variables or vehicles, and the fixed rows come before the others.
+    _fleet: tuple[int, int]
+    _is_vehicle: NDArray[np.bool_]
+    _position: Ints  # of each variable among the columns
+    _num_fixed: int
+    _num_lasting: int  # of the vehicles' columns
+    _row_idle: Ints
+    _column_idle: Ints
+
+    def __init__(self, task: Task, unit: float, places: int, width: int) -> None:
+        self._task, self.unit, self.places = task, unit, places
+        self._cost = np.array([task.fixed_cost / unit, 1e3 * task.num_periods])
+        self._upper = np.array([task.most_vehicles, np.inf])
         self._lifted = -1 - task.most_vehicles
-        self._present: set[bytes] = set()
-        self._route_idle = np.empty(0, dtype=np.int64)
-        self._rows = Rows.blank(0, sites, width)
+        self._rows = Rows.blank(0, places, width)
         self._tags = np.empty(0, dtype=np.int64)
-        self._row_idle = np.empty(0, dtype=np.int64)
-        self._fleet = (0, task.most_vehicles)
+        self._stalled, self._objective = False, math.nan
+        self._build()
 
-        self.add_variables([task.fixed_cost / unit, 1e3 * periods], [self._fleet[1], np.inf])
-        self._legs = legs = periods if task.overnight else 1
-        zeros, starts = np.zeros(legs), np.arange(legs, dtype=np.int32)
-        self._highs.addRows(legs, zeros, zeros, legs, starts, 0 * starts, -np.ones(legs))
+    @abstractmethod
+    def spread(self, by_site: Floats) -> Floats:
+        """Give each place its site's entry on the last axis."""
 
-        parked = np.repeat(np.arange(sites)[:, None], periods, axis=1)
-        if task.overnight:
-            parked = np.where(np.eye(periods, dtype=bool)[:, None], parked, -1).reshape(-1, periods)
-        self.add_routes(parked)
-        self._num_parked = len(parked)
+    @abstractmethod
+    def place(self, vehicles: Floats) -> Floats:
+        """The placing of periods x sites `vehicles`."""
+
+    @abstractmethod
+    def count(self, placing: Floats) -> Floats:
+        """The periods x sites vehicles of a placing."""
+
+    @abstractmethod
+    def price(self, point: Point, guide: Certificate) -> bool:
+        """Add columns that would improve `point`, and return whether there are any."""
+
+    @abstractmethod
+    def bounds(self, point: Point, fleets: Ints) -> Floats:
+        """What the duals of `point` prove of each fleet, whatever the travel times."""
+
+    def switch(self, task: Task) -> None:
+        """Keep the variables and the cuts for a task that differs only in its travel times."""
+        self._task = task
+        self._build()
 
     def add_variables(self, costs: ArrayLike, most: ArrayLike) -> Ints:
         """Add continuous variables from 0 to `most`, and return their numbers."""
@@ -110,42 +150,24 @@ class Master:
         self._highs.addCols(
             count, cost, np.zeros(count), upper, 0, np.zeros(count, np.int32), [], []
         )
-        self._position = np.append(self._position, len(self._is_route) + np.arange(count))
-        self._is_route = np.append(self._is_route, np.zeros(count, dtype=bool))
+        self._position = np.append(self._position, len(self._is_vehicle) + np.arange(count))
+        self._is_vehicle = np.append(self._is_vehicle, np.zeros(count, dtype=bool))
         self._cost = np.append(self._cost, cost)
         self._upper = np.append(self._upper, upper)
         return known + np.arange(count)
 
-    def lacks(self, routes: Ints) -> list[int]:
-        """Which of `routes` are not yet columns, each listed once."""
-        fresh = {route.tobytes(): k for k, route in enumerate(routes)}
-        return [k for key, k in fresh.items() if key not in self._present]
-
-    def add_routes(self, routes: Ints) -> None:
-        self._present.update(route.tobytes() for route in routes)
-        count, rows, parked = len(routes), self._rows, routes >= 0
-        entries = np.hstack([parked[:, : self._legs], _by_route(rows, routes).T])
-        cost = -self._task.stay_reward / self.unit * parked.sum(axis=1)
-        # A finite upper bound, never reached, lets the dual simplex start without a phase 1.
-        upper = np.full(count, self._task.most_vehicles + 1.0)
-        _accepted(self._highs.addCols(count, cost, np.zeros(count), upper, *_packed(entries)))
-        self._routes = np.concatenate([self._routes, routes])
-        self._route_idle = np.append(self._route_idle, np.zeros(count, dtype=np.int64))
-        self._is_route = np.append(self._is_route, np.ones(count, dtype=bool))
-
-    def add_rows(self, rows: Rows, tag: int = CUT) -> None:
+    def add_rows(self, rows: Rows, tags: Ints | int = CUT) -> None:
         count, width = rows.variables.shape
         if width < self._rows.variables.shape[1]:
             padded = Rows.blank(count, 0, self._rows.variables.shape[1])
             padded.variables[:, :width], padded.factors[:, :width] = rows.variables, rows.factors
             rows = rows._replace(variables=padded.variables, factors=padded.factors)
-        entries = np.zeros((count, len(self._is_route)))
-        entries[:, self._is_route] = _by_route(rows, self._routes)
-        row, slot = np.nonzero(rows.factors)
-        entries[row, self._position[rows.variables[row, slot]]] = rows.factors[row, slot]
-        _accepted(self._highs.addRows(count, rows.floor, np.full(count, np.inf), *_packed(entries)))
+        columns, entries = self._entries(rows)
+        columns = np.hstack([columns, self._position[rows.variables]])
+        matrix = _packed(columns, np.hstack([entries, rows.factors]))
+        _accepted(self._highs.addRows(count, rows.floor, np.full(count, np.inf), *matrix))
         self._rows = self._rows.join(rows)
-        self._tags = np.concatenate([self._tags, np.full(count, tag)])
+        self._tags = np.concatenate([self._tags, np.broadcast_to(tags, count)])
         self._row_idle = np.concatenate([self._row_idle, np.zeros(count, dtype=np.int64)])
 
     def restrict(self, fleet: tuple[int, int], limits: dict[int, int]) -> None:
@@ -159,86 +181,131 @@ class Master:
             floor = missing.pop(int(self._tags[row]), self._lifted)
             if floor != self._rows.floor[row]:
                 self._rows.floor[row] = floor
-                self._highs.changeRowBounds(self._legs + row, floor, np.inf)
+                self._highs.changeRowBounds(self._num_fixed + row, floor, np.inf)
         for tag, floor in missing.items():
             period, region = divmod(tag // 2, len(task.regions.members))
-            limit = Rows.blank(1, task.num_sites)
-            limit.sites[0] = task.regions.members[region] * (-1 if tag % 2 else 1)
+            limit = Rows.blank(1, self.places)
+            limit.places[0] = self.spread(task.regions.members[region]) * (-1 if tag % 2 else 1)
             limit.period[0], limit.floor[0] = period, floor
             limit.variables[0, 0], limit.factors[0, 0] = ELASTIC, 1.0
             self.add_rows(limit, tag)
 
     def solve(self) -> Point:
-        task, rows = self._task, self._rows
-        solution = self._run()
+        solution, fixed = self._run(), self._num_fixed
         columns, duals = np.array(solution.col_value), np.array(solution.row_dual)
-        usage, values = columns[self._is_route], columns[self._position]
-        slack = np.array(solution.row_value)[self._legs :] - rows.floor
+        slack = np.array(solution.row_value)[fixed:] - self._rows.floor
         self._row_idle = np.where(slack > 1e-7, self._row_idle + 1, 0)
-        dear = np.array(solution.col_dual)[self._is_route] > 1e-7
-        self._route_idle = np.where(dear, self._route_idle + 1, 0)
+        dear = np.array(solution.col_dual)[self._is_vehicle] > 1e-7
+        self._column_idle = np.where(dear, self._column_idle + 1, 0)
 
-        used = usage > 1e-9
-        routes, usage = self._routes[used], usage[used]
-        route, period = np.nonzero(routes >= 0)
-        shape = (task.num_periods, task.num_sites)
-        stops = period * shape[1] + routes[route, period]
-        vehicles = np.bincount(stops, usage[route], shape[0] * shape[1]).astype(np.float64)
-
+        placing, rates = self._read(columns[self._is_vehicle]), self.unit * duals[:fixed]
+        lagrangian = self._lagrangian(duals[fixed:])
+        proof = *lagrangian, self._certify(*lagrangian, rates)
         objective = self.unit * self._highs.getObjectiveValue()
-        proof = self._certificate(duals[self._legs :]), self.unit * (duals[0] - 1e-8)
-        return Point(vehicles.reshape(shape), values, objective, routes, usage, *proof)
+        self._stalled, self._objective = math.isclose(objective, self._objective), objective
+        values = columns[self._position]
+        return Point(placing, self.count(placing), values, objective, rates, *proof)
 
     def purge(self) -> Rows | None:
-        """Drop rows and routes that have long been idle. Returns the cuts among them."""
-        stale = self._route_idle > _ROUTE_PATIENCE
-        stale[: self._num_parked] = False
-        if stale.sum() > 10:
-            columns = np.flatnonzero(self._is_route)[stale]
+        """Drop rows and columns that have long been idle. Returns the cuts among them."""
+        if self._stalled:
+            # Dropping and fetching the same rows could go on for ever.
+            return None
+        stale = self._column_idle > _COLUMN_PATIENCE
+        stale[: self._num_lasting] = False
+        if stale.sum() > max(10, 0.15 * (len(stale) - self._num_lasting)):
+            columns = np.flatnonzero(self._is_vehicle)[stale]
             self._highs.deleteCols(len(columns), columns.astype(np.int32))
-            self._present.difference_update(route.tobytes() for route in self._routes[stale])
-            self._routes, self._route_idle = self._routes[~stale], self._route_idle[~stale]
-            self._is_route = np.delete(self._is_route, columns)
-            self._position = np.flatnonzero(~self._is_route)
+            self._forget(stale)
+            self._column_idle = self._column_idle[~stale]
+            self._is_vehicle = np.delete(self._is_vehicle, columns)
+            self._position = np.flatnonzero(~self._is_vehicle)
 
         lifted = self._rows.floor == self._lifted
-        stale = (self._row_idle > _ROW_PATIENCE) & (
+        stale = (self._row_idle > self._row_patience) & (
             (self._tags == CUT) | (self._tags >= 0) & lifted
         )
         if stale.sum() <= max(10, 0.15 * len(stale)):
             return None
-        doomed = self._legs + np.flatnonzero(stale)
+        doomed = self._num_fixed + np.flatnonzero(stale)
         self._highs.deleteRows(len(doomed), doomed.astype(np.int32))
         cuts = self._rows.take(stale & (self._tags == CUT))
         self._rows = self._rows.take(~stale)
         self._tags, self._row_idle = self._tags[~stale], self._row_idle[~stale]
         return cuts._replace(variables=cuts.variables[:, :2], factors=cuts.factors[:, :2])
 
-    def _run(self) -> highspy.HighsSolution:
-        highs = self._highs
-        failures = 0
-        while failures < 4:
-            self._task.check_clock()
-            # HiGHS counts its time limit over all runs of one object.
-            highs.setOptionValue("time_limit", highs.getRunTime() + self._task.monitor.remaining)
-            highs.run()
-            if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-                return highs.getSolution()
-            if highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
-                continue
-            # The LP is feasible and bounded. So either the caller has already started HiGHS's
-            # scheduler with more threads, or rounding is to blame.
-            failures += 1
-            highs.setOptionValue("threads", 0)
-            highs.clearSolver()
-            if failures > 1:
-                highs.setOptionValue("simplex_scale_strategy", 2)
-            if failures > 2:
-                highs.setOptionValue("primal_feasibility_tolerance", 1e-7)
-                highs.setOptionValue("dual_feasibility_tolerance", 1e-7)
-        raise InputError(_TOO_WIDE)
+    @abstractmethod
+    def _lay_out(self) -> None:
+        """Add the fixed rows, and the columns that are never dropped."""
 
-    def _certificate(self, duals: Floats) -> Certificate:
+    @abstractmethod
+    def _entries(self, rows: Rows) -> tuple[Ints, Floats]:
+        """For each row, some columns of the LP and its coefficients on those vehicles."""
+
+    @abstractmethod
+    def _read(self, columns: Floats) -> Floats:
+        """The placing, given the values of the vehicles' columns."""
+
+    @abstractmethod
+    def _certify(self, base: float, place_cost: Floats, duals: Floats) -> Certificate:
+        """The proof, given that every plan costs base + f * fleet + place_cost . placing."""
+
+    @abstractmethod
+    def _forget(self, stale: NDArray[np.bool_]) -> None:
+        """Note that these of the vehicles' columns are gone."""
+
+    def _build(self) -> None:
+        """Make the LP afresh, with the variables and the rows that there are, but no branches."""
+        self._highs = highspy.Highs()
+        for option, value in _OPTIONS.items():
+            self._highs.setOptionValue(option, value)
+        self._fleet = (0, self._task.most_vehicles)
+        cost, upper, self._cost, self._upper = self._cost, self._upper, np.empty(0), np.empty(0)
+        rows, tags = self._rows.take(self._tags < 0), self._tags[self._tags < 0]
+        self._rows, self._is_vehicle = rows.take(slice(0)), np.empty(0, dtype=bool)
+        self._position = self._tags = self._row_idle = self._column_idle = tags[:0]
+
+        self.add_variables(cost, upper)
+        self._lay_out()
+        self._num_fixed, self._num_lasting = self._highs.getNumRow(), len(self._column_idle)
+        if rows.size:
+            self.add_rows(rows, tags)
+
+    def _add_fixed_rows(self, fleets: Floats, most: float = 0.0) -> None:
+        """Add rows that each ask for some multiple of the fleet, and up to `most` more."""
+        zeros, columns = np.zeros(len(fleets)), np.full((len(fleets), 1), FLEET)
+        self._highs.addRows(len(fleets), zeros, zeros + most, *_packed(columns, -fleets[:, None]))
+
+    def _add_columns(self, cost: Floats, most: ArrayLike, rows: Ints, entries: Floats) -> None:
+        """Add columns of vehicles. Finite bounds let the dual simplex start without a phase 1."""
+        count = len(cost)
+        upper = np.minimum(np.broadcast_to(most, count), self._task.most_vehicles + 1.0)
+        matrix = _packed(rows, entries)
+        _accepted(self._highs.addCols(count, cost / self.unit, np.zeros(count), upper, *matrix))
+        self._column_idle = np.append(self._column_idle, np.zeros(count, dtype=np.int64))
+        self._is_vehicle = np.append(self._is_vehicle, np.ones(count, dtype=bool))
+
+    def _run(self) -> highspy.HighsSolution:
+        highs, task, remedies = self._highs, self._task, iter(_REMEDIES)
+        highs.setOptionValue("simplex_iteration_limit", _PIVOTS_A_ROW * (highs.getNumRow() + 100))
+        while True:
+            task.check_clock()
+            # HiGHS counts its time limit over all runs of one object.
+            highs.setOptionValue("time_limit", highs.getRunTime() + task.monitor.remaining)
+            highs.run()
+            task.work.add_lp(highs.getInfo().simplex_iteration_count, highs.getNumRow())
+            if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+                highs.setOptionValue("solver", "simplex")
+                return highs.getSolution()
+            if highs.getModelStatus() != highspy.HighsModelStatus.kTimeLimit:
+                if (remedy := next(remedies, None)) is None:
+                    raise InputError(_TOO_WIDE)
+                highs.clearSolver()
+                for option, value in remedy.items():
+                    highs.setOptionValue(option, value)
+
+    def _lagrangian(self, duals: Floats) -> tuple[float, Floats]:
+        """Move the rows into the objective: a constant, and the cost of each period and place."""
         task, active = self._task, np.flatnonzero(duals > 0)
         rows, prices = self._rows.take(active), duals[active]
         charges = (rows.factors * prices[:, None]).ravel()
@@ -248,8 +315,7 @@ class Master:
 
         spread = np.zeros((task.num_periods, len(prices)))
         spread[rows.period, np.arange(len(prices))] = prices
-        stop_cost = -task.stay_reward - self.unit * (spread @ rows.sites)
-        return Certificate.make(task, self.unit * float(base), stop_cost)
+        return self.unit * float(base), -task.stay_reward - self.unit * (spread @ rows.places)
 
 
 def _accepted(status: highspy.HighsStatus) -> None:
@@ -257,14 +323,11 @@ def _accepted(status: highspy.HighsStatus) -> None:
         raise InputError(_TOO_WIDE)
 
 
-def _by_route(rows: Rows, routes: Ints) -> Floats:
-    """Rows x routes: the coefficient of each route, which is that of its stop in the period."""
-    stops = routes.T[rows.period]
-    return rows.sites[np.arange(rows.size)[:, None], stops] * (stops >= 0)
-
-
-def _packed(entries: Floats) -> tuple[int, NDArray[np.int32], NDArray[np.int32], Floats]:
-    """The non-zeros of each line, as HiGHS takes them."""
-    line, index = np.nonzero(entries)
-    starts = np.searchsorted(line, np.arange(len(entries))).astype(np.int32)
-    return len(line), starts, index.astype(np.int32), entries[line, index]
+def _packed(
+    index: Ints, entries: Floats
+) -> tuple[int, NDArray[np.int32], NDArray[np.int32], Floats]:
+    """The non-zeros of each line of `entries`, at those indices, as HiGHS takes them."""
+    used = entries != 0
+    counts = used.sum(axis=1)
+    starts = (np.cumsum(counts) - counts).astype(np.int32)
+    return int(counts.sum()), starts, index[used].astype(np.int32), entries[used]

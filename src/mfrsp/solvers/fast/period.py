@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike
 from mfrsp.ambiguity import Piece, Term
 from mfrsp.ambiguity.scenarios import ScenarioTerm
 from mfrsp.problem.checks import Floats, Ints
+from mfrsp.recourse import Berths
 from mfrsp.solvers.fast.ascent import Ascent
 from mfrsp.solvers.fast.branching import Brancher
 from mfrsp.solvers.fast.incumbent import Incumbent
+from mfrsp.solvers.fast.master import Point
 from mfrsp.solvers.fast.relaxation import Relaxation
-from mfrsp.solvers.fast.task import Task
+from mfrsp.solvers.fast.task import Task, Work
 from mfrsp.solvers.fast.tree import Tree
 
 # From this many sites on, cuts are slow enough that a price ascent should come first.
@@ -38,11 +40,11 @@ class Period:
     ) -> None:
         self._task = replace(
             task,
-            terms=[_one_period(term, period) for term in terms],
+            terms=[one_period(term, period) for term in terms],
             fixed_cost=0.0,
             stay_reward=0.0,
             mean_demand=task.mean_demand[period : period + 1],
-            work=0,
+            work=Work(),
         )
         self._share = 1 / task.num_periods
         self._fleets = np.arange(fleet[0], fleet[1] + 1)
@@ -89,7 +91,7 @@ class Period:
             best.polish()
             yield
 
-        tree = Tree(*self._shared, best, self._tolerance, centre, self._raise_line)
+        tree = Tree(*self._shared, best, self._tolerance, centre, self._raise_bounds)
         while True:
             for _ in range(_BURST if self._ascent is None else 1):
                 if not tree.finished:
@@ -115,8 +117,9 @@ class Period:
                 return
             yield
 
-    def _raise_line(self, base: float, per_vehicle: float) -> None:
-        np.maximum(self.bounds, base + per_vehicle * self._fleets, out=self.bounds)
+    def _raise_bounds(self, point: Point) -> None:
+        proven = self._shared[0].master.bounds(point, self._fleets)
+        np.maximum(self.bounds, proven, out=self.bounds)
 
     @cached_property
     def _ascent(self) -> Ascent | None:
@@ -141,6 +144,23 @@ class _PeriodTerm(Term):
     def __post_init__(self) -> None:
         self.adaptive = self.whole.adaptive
 
+    @property
+    def typical_demand(self) -> Floats:
+        return self.whole.typical_demand[self.period : self.period + 1]
+
+    def berth_cuts(
+        self,
+        berths: Berths,
+        occupancy: Floats,
+        rho: float,
+        weights: Floats,
+        first: int = 0,
+        *,
+        separate: bool = False,
+    ) -> Floats:
+        where = occupancy, rho, weights, self.period
+        return self.whole.berth_cuts(berths, *where, separate=separate)
+
     def pieces(self, period: int, vehicles: ArrayLike, rho: float) -> list[Piece]:
         return self.whole.pieces(self.period, vehicles, rho)
 
@@ -156,7 +176,7 @@ class _PeriodTerm(Term):
         self.whole.fill(table, vehicles, rho, weights, slice(self.period, self.period + 1), exact)
 
 
-def _one_period(term: Term, period: int) -> Term:
+def one_period(term: Term, period: int) -> Term:
     weights = term.weights[period : period + 1]
     if isinstance(term, ScenarioTerm):
         return replace(term, weights=weights, demand=term.demand[period : period + 1])

@@ -9,6 +9,8 @@ import numpy as np
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.recourse import Network
 
+_NEIGHBOURS = 5
+
 
 class Regions:
     """A binary tree over the sites: regions 0 to J - 1 are single sites, and the last is all.
@@ -19,15 +21,19 @@ class Regions:
         Regions x sites, 1 where the site is in the region.
     isolation
         For each region, how unlike the nearest one outside it is.
+    neighbours
+        For each site, itself and the few that are most like it.
     """
 
     def __init__(self, network: Network) -> None:
         from scipy.cluster.hierarchy import linkage
-        from scipy.spatial.distance import pdist
+        from scipy.spatial.distance import pdist, squareform
 
         profiles = np.minimum(network.cost, network.shortage_cost).T
         sites = len(profiles)
-        merges = linkage(pdist(profiles, "chebyshev"), "average") if sites > 1 else np.empty((0, 4))
+        unlike = pdist(profiles, "chebyshev")
+        self.neighbours = np.argsort(squareform(unlike) - np.eye(sites), axis=1)[:, :_NEIGHBOURS]
+        merges = linkage(unlike, "average") if sites > 1 else np.empty((0, 4))
         self._children = merges[:, :2].astype(np.int64).tolist()
         self.members = np.eye(2 * sites - 1, sites)
         self.isolation = np.full(2 * sites - 1, merges[:, 2].max(initial=1e-9))

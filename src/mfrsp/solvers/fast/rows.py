@@ -8,23 +8,23 @@ from mfrsp.problem.checks import Floats, Ints
 
 
 class Rows(NamedTuple):
-    """sites[k] . n[period[k]] + factors[k] . y[variables[k]] >= floor[k], for each k.
+    """places[k] . n[period[k]] + factors[k] . y[variables[k]] >= floor[k], for each k.
 
-    n counts vehicles, and y holds the master's continuous variables. In a cut the first
+    n is the placing, and y holds the master's continuous variables. In a cut the first
     variable is the cost that it bounds.
     """
 
     period: Ints
-    sites: Floats
+    places: Floats
     variables: Ints
     factors: Floats
     floor: Floats
 
     @classmethod
-    def blank(cls, count: int, sites: int, width: int = 2) -> "Rows":
+    def blank(cls, count: int, places: int, width: int = 2) -> "Rows":
         return cls(
             np.zeros(count, dtype=np.int64),
-            np.zeros((count, sites)),
+            np.zeros((count, places)),
             np.zeros((count, width), dtype=np.int64),
             np.zeros((count, width)),
             np.zeros(count),
@@ -40,17 +40,17 @@ class Rows(NamedTuple):
     def join(self, other: "Rows") -> "Rows":
         return Rows(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))
 
-    def violation(self, vehicles: Floats, values: Floats) -> Floats:
+    def violation(self, placing: Floats, values: Floats) -> Floats:
         """By how much each row fails at a point."""
-        planned = np.einsum("kj,kj->k", self.sites, vehicles[self.period])
+        planned = np.einsum("kj,kj->k", self.places, placing[self.period])
         return self.floor - planned - np.einsum("kw,kw->k", self.factors, values[self.variables])
 
 
 class CutPool:
     """Cuts that have left the LP. Finding one here is far cheaper than making it again."""
 
-    def __init__(self, sites: int, capacity: int) -> None:
-        self._rows = Rows.blank(capacity, sites)
+    def __init__(self, places: int, capacity: int) -> None:
+        self._rows = Rows.blank(capacity, places)
         self._size = 0
         self._free: list[int] = []
         self._next = 0
@@ -67,9 +67,9 @@ class CutPool:
         for column, new in zip(self._rows, cuts, strict=True):
             column[slots] = new
 
-    def withdraw(self, vehicles: Floats, values: Floats, least: float) -> tuple[Rows, Floats]:
+    def withdraw(self, placing: Floats, values: Floats, least: float) -> tuple[Rows, Floats]:
         """Take out each cost's most violated cut, if it fails by over `least`, and by how much."""
-        violation = self._rows.take(slice(self._size)).violation(vehicles, values)
+        violation = self._rows.take(slice(self._size)).violation(placing, values)
         found = np.flatnonzero(violation > least)
         if len(found) > 1:
             found = found[np.argsort(-violation[found], kind="stable")]

@@ -1,6 +1,7 @@
 """A term's variables in the master, and the cuts that bound them."""
 
 import math
+from enum import Enum
 
 import numpy as np
 
@@ -11,6 +12,17 @@ from mfrsp.recourse.network import CONSTANT, RHO_SLOPE, SLOPES, VALUE
 from mfrsp.solvers.fast.master import PERMANENT, Master, Point
 from mfrsp.solvers.fast.rows import Rows
 from mfrsp.solvers.fast.task import Task
+
+# Cuts on sites are tried at one point in this many, and win if they add this share to the cost.
+_RETRY, _WIN = 10, 1e-3
+
+
+class Care(Enum):
+    """What is known of a point, and wanted of its cuts."""
+
+    FRACTIONAL = "any point; the cuts may fall short of the cost"
+    WHOLE = "a plan; the cuts reach its cost, but for a Wasserstein set or a sample they miss"
+    EXACT = "a plan; the cuts reach its cost"
 
 
 class Separator:
@@ -28,6 +40,7 @@ class Separator:
         if term.radius is not None:
             cost = term.weight * term.rho_cost * self._rho_unit / master.unit
             self._rho = int(master.add_variables([cost], self._gamma / self._rho_unit)[0])
+        self._since_sites_won = 0
         self._declare()
 
     def rho(self, values: Floats) -> float:
@@ -36,17 +49,41 @@ class Separator:
         return min(max(self._rho_unit * float(values[self._rho]), 0.0), self._gamma)
 
     def separate(
-        self, vehicles: Floats, rho: float, point: Point | None, *, exact: bool, thorough: bool
+        self, placing: Floats, rho: float, point: Point | None, care: Care, *, thorough: bool
     ) -> tuple[float, Rows]:
-        """The term's value at a point, which may be too low unless `exact`, and cuts made there."""
+        """The term's value at a point, which may be too low, and cuts made there."""
         term = self._term
-        table = self._task.cuts(term, vehicles, rho, term.weights, exact=exact)[:, 0]
+        table = self._table(placing, rho, term.weights, care)[:, 0]
         value = term.weight * (term.rho_cost * rho + float(table[:, VALUE].sum()))
         return value, self._rows(table, np.arange(len(table)), self._costs)
 
     def _declare(self) -> None:
         cost = np.full(self._task.num_periods, self._term.weight)
         self._costs = self._master.add_variables(cost, self._ceiling)
+
+    def _table(self, placing: Floats, rho: float, weights: Floats, care: Care) -> Floats:
+        """The term's cuts, with a slope for each place.
+
+        Cuts on sites are exact at a plan. Elsewhere they seldom beat those on berths, so they are
+        made only now and then, and for as long as they do.
+        """
+        task = self._task
+        if task.berths is None or care is not Care.FRACTIONAL:
+            return self._site_table(placing, rho, weights, care)
+        table = task.berth_cuts(self._term, task.berths, placing, rho, weights)
+        self._since_sites_won += 1
+        if self._since_sites_won % _RETRY == 0:
+            other = self._site_table(placing, rho, weights, care)
+            lead = (other[..., VALUE] - table[..., VALUE]).clip(0.0)
+            table = np.where(lead[..., None] > 0, other, table)
+            if lead.sum() > _WIN * other[..., VALUE].sum():
+                self._since_sites_won = -1
+        return table
+
+    def _site_table(self, placing: Floats, rho: float, weights: Floats, care: Care) -> Floats:
+        vehicles, exact = self._master.count(placing), care is Care.EXACT
+        table = self._task.cuts(self._term, vehicles, rho, weights, exact=exact)
+        return np.dstack([table[..., :SLOPES], self._master.spread(table[..., SLOPES:])])
 
     def _rows(self, table: Floats, periods: Ints, costs: Ints) -> Rows:
         table = table / self._master.unit
@@ -58,8 +95,8 @@ class Separator:
                 -self._rho_unit * table[:, RHO_SLOPE],
             )
         # One whole vehicle cannot save more than the entire cost.
-        savings = np.minimum(-table[:, SLOPES:], np.maximum(table[:, CONSTANT, None], 0.0))
-        return rows._replace(period=periods, sites=savings, floor=table[:, CONSTANT])
+        savings = (-table[:, SLOPES:]).clip(0.0, np.maximum(table[:, CONSTANT, None], 0.0))
+        return rows._replace(period=periods, places=savings, floor=table[:, CONSTANT])
 
 
 class TailSeparator(Separator):
@@ -69,13 +106,13 @@ class TailSeparator(Separator):
     """
 
     def separate(
-        self, vehicles: Floats, rho: float, point: Point | None, *, exact: bool, thorough: bool
+        self, placing: Floats, rho: float, point: Point | None, care: Care, *, thorough: bool
     ) -> tuple[float, Rows]:
         """Unless `thorough`, looks only at the samples that were near the tail last time."""
         term = self._term
-        watched = np.ones_like(self._near) if thorough or exact else self._near
-        weights = np.tile(watched.astype(np.float64), (len(vehicles), 1))
-        table = self._task.cuts(term, vehicles, rho, weights, separate=True, exact=exact)
+        watched = np.ones_like(self._near) if thorough or care is Care.EXACT else self._near
+        weights = np.tile(watched.astype(np.float64), (len(placing), 1))
+        table = self._table(placing, rho, weights, care)
         totals = table[..., VALUE].sum(axis=0)
         tail = tail_weights(totals, term.weights[0], term.level)
         value = term.weight * (term.rho_cost * rho + float(tail @ totals))
@@ -102,7 +139,7 @@ class TailSeparator(Separator):
         cost = term.weight * term.weights[0, sample] / (1 - (term.level or 0.0))
         excess = master.add_variables([cost], periods * self._ceiling)
         self._costs[:, sample] = master.add_variables(np.zeros(periods), self._ceiling)
-        link = Rows.blank(1, self._task.num_sites, periods + 2)
+        link = Rows.blank(1, master.places, periods + 2)
         link.variables[0] = np.concatenate([self._zeta, excess, self._costs[:, sample]])
         link.factors[0] = [1.0, 1.0] + [-1.0] * periods
         master.add_rows(link, PERMANENT)

@@ -1,14 +1,16 @@
 """What one search works on: the whole model, or one period of it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from mfrsp.ambiguity import Term
 from mfrsp.problem.checks import Floats, Ints
+from mfrsp.recourse import Berths, Network
+from mfrsp.recourse.network import cheapest_routes
 from mfrsp.solvers.fast.regions import Regions
 from mfrsp.solvers.monitor import Monitor
 
@@ -18,6 +20,21 @@ _CHUNK = 400_000
 
 class StoppedError(Exception):
     """The clock or Ctrl-C ended the search."""
+
+
+@dataclass
+class Work:
+    """A clock that gives the same time on every run. It ticks about every 25 ns."""
+
+    done: int = 0
+
+    def add_problems(self, count: int, network: Network) -> int:
+        """Count a call of a kernel. Returns the size of its transportation problems."""
+        self.done += 6_000 + count * network.cost.size
+        return count * network.cost.size
+
+    def add_lp(self, pivots: int, rows: int) -> None:
+        self.done += 40_000 + 8 * pivots * rows
 
 
 @dataclass(eq=False, kw_only=True)
@@ -30,8 +47,8 @@ class Task:
         Periods x customers, which guides the first plan.
     most_vehicles
         No search on this task goes beyond this fleet.
-    work
-        Transportation problems solved so far: a clock that gives the same time on every run.
+    berths
+        Those of the sites, if the cuts are to use them.
     """
 
     terms: Sequence[Term]
@@ -42,8 +59,9 @@ class Task:
     most_vehicles: int
     regions: Regions
     monitor: Monitor
+    berths: Berths | None = None
     workers: Executor | None = None
-    work: int = 0
+    work: Work = field(default_factory=Work)
 
     @property
     def num_periods(self) -> int:
@@ -57,6 +75,23 @@ class Task:
     def overnight(self) -> bool:
         """Whether a vehicle can be anywhere in each period, wherever it was before."""
         return self.num_periods == 1 or not self.travel.any()
+
+    @cached_property
+    def parked(self) -> bool:
+        """Whether no move fits into the horizon, which is longer than one period."""
+        moves = self.travel[~np.eye(self.num_sites, dtype=bool)]
+        return not self.overnight and bool((moves >= self.num_periods - 1).all())
+
+    def without_moves(self) -> "Task":
+        return replace(self, travel=self.num_periods * (1 - np.eye(self.num_sites, dtype=np.int64)))
+
+    def cheapest_route(self, stop_cost: Floats) -> Ints:
+        """The site in each period, or -1 on the road, given the cost of each period and site."""
+        if self.overnight:
+            return stop_cost.argmin(axis=1)
+        lengths, routes = cheapest_routes(stop_cost, self.travel)
+        route: Ints = routes[lengths.argmin()]
+        return route
 
     def first_stage_cost(self, vehicles: Floats | Ints) -> float:
         return float(self.fixed_cost * vehicles[0].sum() - self.stay_reward * vehicles.sum())
@@ -72,26 +107,45 @@ class Task:
         rho: float,
         weights: Floats,
         *,
-        separate: bool = False,
         exact: bool = False,
     ) -> Floats:
-        """`Term.cuts`, in pieces that share out the threads and let the clock stop the search."""
-        problems = int(np.count_nonzero(weights))
-        self.work += problems
-        size = problems * term.network.cost.size
+        """`Term.cuts`, on the clock and the threads. A CVaR's samples are kept separate."""
+
+        def piece(part: slice) -> Floats:
+            where = vehicles[part], rho, weights[part], part.start
+            return term.cuts(*where, separate=term.level is not None, exact=exact)
+
+        return self._in_pieces(piece, weights)
+
+    def berth_cuts(
+        self,
+        term: Term,
+        berths: Berths,
+        occupancy: Floats,
+        rho: float,
+        weights: Floats,
+    ) -> Floats:
+        """`Term.berth_cuts`, on the clock and the threads."""
+
+        def piece(part: slice) -> Floats:
+            where = occupancy[part], rho, weights[part], part.start
+            return term.berth_cuts(berths, *where, separate=term.level is not None)
+
+        return self._in_pieces(piece, weights)
+
+    def _in_pieces(self, piece: Callable[[slice], Floats], weights: Floats) -> Floats:
+        """Make a table in runs of periods, which share out the threads and heed the clock."""
+        size = self.work.add_problems(int(np.count_nonzero(weights)), self.terms[0].network)
         pieces = -(-size // _CHUNK)
         if self.workers is not None and size > _CHUNK / 20:
             pieces = max(pieces, self.monitor.model.settings.threads)
         step = -(-self.num_periods // max(pieces, 1))
 
-        def piece(first: int) -> Floats:
+        def run(first: int) -> Floats:
             self.check_clock()
-            part = slice(first, first + step)
-            return term.cuts(
-                vehicles[part], rho, weights[part], first, separate=separate, exact=exact
-            )
+            return piece(slice(first, first + step))
 
         if step >= self.num_periods:
-            return piece(0)
+            return run(0)
         apply = map if self.workers is None else self.workers.map
-        return np.concatenate(list(apply(piece, range(0, self.num_periods, step))))
+        return np.concatenate(list(apply(run, range(0, self.num_periods, step))))

@@ -13,19 +13,19 @@ from mfrsp.solvers.fast.certificate import Certificate
 from mfrsp.solvers.fast.incumbent import Incumbent
 from mfrsp.solvers.fast.master import Point
 from mfrsp.solvers.fast.relaxation import Probe, Relaxation
+from mfrsp.solvers.fast.separation import Care
 
 # Shares of a node's room, the distance from its bound to the cutoff. Cutting ends when the bound
 # can rise by less than the first pair (near the root, and deeper). The pool's cuts earn an LP of
 # their own when they are worth the last.
-_ROOT_SLACK, _NODE_SLACK, _RECALL = 0.03, 0.25, 0.1
+_ROOT_SLACK, _NODE_SLACK, _RECALL = 0.15, 0.25, 0.1
 _ROOT_ROUNDS, _NODE_ROUNDS = 300, 30
 
 # How far to go from the centre to the LP's point, and from the best duals to the LP's.
 _STEP, _DUAL_STEP = 0.35, 0.25
 
-# A child is taken next if its bound is in this lowest share of the gap, and always in the first
-# _DIVE nodes of every _CYCLE, which look for plans.
-_PLUNGE, _DIVE, _CYCLE = 0.2, 15, 150
+# A child is taken next if its bound is in this lowest share of the gap.
+_PLUNGE = 0.2
 
 
 class Tree:
@@ -36,9 +36,11 @@ class Tree:
     tolerance
         How far under the incumbent a node's bound may be for the node to be left alone.
     centre
-        Periods x sites: a guess at the relaxation's optimum.
-    on_line
-        Receives each (base, per_vehicle) that bounds the cost of every fleet, in range or not.
+        A guess at the relaxation's optimum. The attribute is the best point of the root.
+    on_root
+        Receives each solution under no branch but the fleet's. Its duals bound every fleet.
+    slack
+        Branch once a node's bound can rise by less than this share of its way to the cutoff.
     """
 
     def __init__(
@@ -47,11 +49,16 @@ class Tree:
         brancher: Brancher,
         incumbent: Incumbent,
         tolerance: Callable[[], float],
-        centre: Floats | None = None,
-        on_line: Callable[[float, float], None] | None = None,
+        centre: Probe | Floats | None = None,
+        on_root: Callable[[Point], None] | None = None,
+        slack: float | None = None,
     ) -> None:
         self._relaxation, self._brancher, self._incumbent = relaxation, brancher, incumbent
-        self._tolerance, self._centre, self._on_line = tolerance, centre, on_line
+        self._tolerance, self._on_root, self._slack = tolerance, on_root, slack
+        if not isinstance(centre, Probe):
+            vehicles, rhos = incumbent.centre(centre)
+            centre = Probe(relaxation.master.place(vehicles), rhos)
+        self.centre = centre
         self._serial = count()
         self._open: list[tuple[float, int, Node]] = []
         self._current: Node | None = Node(incumbent.fleet)
@@ -88,8 +95,7 @@ class Tree:
             self.nodes += 1
             children = yield from self._process(self._current)
             lowest, self._current = self.bound, None
-            reach = 1.0 if self.nodes % _CYCLE <= _DIVE else _PLUNGE
-            if children and children[0].bound < lowest + reach * (self._cutoff - lowest):
+            if children and children[0].bound < lowest + _PLUNGE * (self._cutoff - lowest):
                 self._current = children.pop(0)
             for child in children:
                 # A node within the tolerance is kept, as the tolerance may yet shrink.
@@ -104,9 +110,9 @@ class Tree:
         LP's swings, and the centre's value tells how far the bound can still rise.
         """
         relaxation, near_root = self._relaxation, not node.limits
-        centre = None
+        master, late, centre = relaxation.master, relaxation.master.prices_late, None
         if self.nodes == 1:
-            centre = relaxation.probe(self._incumbent.centre(self._centre), None)[0]
+            centre = relaxation.probe(self.centre, None)[0]
 
         for rounds in count():
             if rounds:
@@ -116,13 +122,14 @@ class Tree:
             if room <= 0:
                 self._brancher.learn(node)
                 return [node]
-            slack = (_ROOT_SLACK if near_root else _NODE_SLACK) * room
+            slack = (self._slack or (_ROOT_SLACK if near_root else _NODE_SLACK)) * room
             recalled = relaxation.recall(point)
 
             # New routes exploit whatever the cuts still miss, so they wait for the cuts.
             ceiling = min(self._cutoff, centre.value if centre else math.inf)
-            priced = ceiling - point.objective < slack and relaxation.price(point, guide)
-            routes_lag = point.objective - node.bound > slack and rounds % 4 > 0
+            due = not late or ceiling - point.objective < slack
+            priced = due and master.price(point, guide)
+            routes_lag = late and point.objective - node.bound > slack and rounds % 4 > 0
             if recalled > _RECALL * room or (
                 priced and (routes_lag or point.objective >= self._cutoff)
             ):
@@ -130,13 +137,17 @@ class Tree:
 
             whole = np.abs(point.vehicles - np.rint(point.vehicles)).max() <= WHOLE
             if whole and (centre is None or centre.value >= self._cutoff):
-                if recalled or self._cut_whole(point) or priced or relaxation.price(point, guide):
+                if recalled or self._cut_whole(point) or priced or master.price(point, guide):
                     continue
                 return [node] if node.bound >= self._cutoff else self._isolate(node, point)
 
             centre, added = self._cut(centre, point)
-            if near_root and rounds % 10 == 9:
-                self._incumbent.round(centre.vehicles)
+            if self.nodes == 1:
+                self.centre = centre
+            if near_root and rounds % 8 == 7:
+                self._incumbent.round(master.count(centre.placing))
+                if centre.value < self._cutoff:
+                    self._incumbent.explore()
             settled = centre.value - node.bound < slack
             overdue = rounds > (_ROOT_ROUNDS if near_root else _NODE_ROUNDS)
             if whole and (settled or not added):
@@ -144,12 +155,12 @@ class Tree:
             elif (
                 settled
                 or (overdue and centre.value < self._cutoff)
-                or not (added or recalled or priced or relaxation.price(point, guide))
+                or not (added or recalled or priced or master.price(point, guide))
             ):
                 break
 
         self._brancher.learn(node)
-        self._incumbent.inspire(point, near_root)
+        self._incumbent.inspire(point.vehicles, near_root)
         if node.bound >= self._cutoff:
             return [node]
         return self._brancher.split(node, point.vehicles) or self._isolate(node, point)
@@ -165,8 +176,8 @@ class Tree:
         proofs = node.proof or guide, guide, point.certificate
         node.proof = max(proofs, key=lambda proof: proof.bound(node.fleet))
         node.bound = max(node.bound, node.proof.bound(node.fleet))
-        if not node.limits and self._on_line is not None:
-            self._on_line(point.certificate.base, point.certificate.per_vehicle)
+        if not node.limits and self._on_root is not None:
+            self._on_root(point)
         return point, guide
 
     def _cut(self, centre: Probe | None, point: Point) -> tuple[Probe, int]:
@@ -184,12 +195,15 @@ class Tree:
     def _cut_whole(self, point: Point) -> bool:
         """Offer a whole point as a plan. Returns whether it could be cut off."""
         relaxation = self._relaxation
-        here = relaxation.at(point)._replace(vehicles=np.rint(point.vehicles))
-        probe, added = relaxation.probe(here, point)
+        plan, lp = np.rint(point.vehicles), relaxation.at(point)
+        here = lp._replace(placing=relaxation.master.place(plan))
+        probe, added = relaxation.probe(here, point, Care.WHOLE)
         if probe.value < self._incumbent.cost or not added:
-            self._incumbent.offer(here.vehicles.astype(np.int64))
+            self._incumbent.offer(plan.astype(np.int64))
         if not added and any(term.adaptive or term.level for term in relaxation.task.terms):
-            added = relaxation.probe(here, point, exact=True)[1]
+            added = relaxation.probe(here, point, Care.EXACT)[1]
+        if added and relaxation.task.berths is not None:
+            relaxation.probe(lp, point)
         return added > 0
 
     def _isolate(self, node: Node, point: Point) -> list[Node]:

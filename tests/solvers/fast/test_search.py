@@ -1,0 +1,100 @@
+"""Each way of searching reaches the optimum that another one does."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import mfrsp
+from mfrsp.ambiguity import Model
+from mfrsp.problem.plan import count_vehicles
+from mfrsp.solvers.fast import driver, incumbent, master, parked
+from mfrsp.solvers.fast.local_search import LocalSearch
+from mfrsp.solvers.fast.stand_in import StandIn, _soft_tail
+from mfrsp.solvers.monitor import Monitor
+from support.brute_force import OPTIONS, optimum, towns
+
+seeds = st.integers(0, 2**32 - 1)
+every_model = st.sampled_from(OPTIONS)
+
+
+def solved(instance, demand, patches=(), **options):
+    with pytest.MonkeyPatch.context() as patch:
+        for change in patches:
+            patch.setattr(*change)
+        solution = mfrsp.solve(instance, demand, gap=0, **options)
+    assert solution.status == "optimal"
+    assert max(row.bound for row in solution.history) <= solution.objective + 1e-6
+    return pytest.approx(solution.objective, rel=1e-6, abs=1e-9)
+
+
+WITHOUT_BERTHS = [(driver, "_berths", lambda model: None)]
+
+
+@settings(max_examples=50)
+@given(seeds, every_model, st.sampled_from(["exact", "published"]))
+def test_berths_and_routes_agree(seed, options, formulation):
+    instance, demand = towns(np.random.default_rng(seed), 4, 4)
+    options = options | {"formulation": formulation}
+    assert driver._berths(Model(instance, demand, mfrsp.Settings(**options))) is not None
+    expected = solved(instance, demand, WITHOUT_BERTHS, **options).expected
+    assert expected == solved(instance, demand, **options)
+
+
+@settings(max_examples=20)
+@given(seeds, every_model)
+def test_the_heuristics_of_a_long_search_keep_it_exact(seed, options):
+    instance, demand = towns(np.random.default_rng(seed), 4, 4, travel_periods=1 - np.eye(4))
+    eager = [(incumbent, "_QUICK", 0), (parked, "_HEAD_START", 0), (parked, "_PATIENCE", 0)]
+    assert solved(instance, demand, **options).expected == solved(
+        instance, demand, eager, **options
+    )
+
+
+@settings(max_examples=15)
+@given(seeds, every_model)
+def test_periods_that_are_all_alike(seed, options):
+    instance, demand = towns(np.random.default_rng(seed), 3, 1, max_fleet=2)
+    steady = mfrsp.Demand(demand.samples.repeat(3, axis=1))
+    assert optimum(instance, steady, **options) == solved(instance, steady, **options)
+
+
+def test_a_vehicle_cannot_skip_a_stop_to_save_travel_time():
+    # By way of the middle site the two ends are no time apart, but a vehicle has to stop there.
+    travel = [[0, 0, 3], [0, 0, 0], [3, 0, 0]]
+    instance = mfrsp.Instance(50 * (1 - np.eye(3)), travel, 10, 5, 1, 20, max_fleet=1)
+    demand = mfrsp.Demand([[[10, 0, 0], [9, 0, 0], [0, 0, 8], [0, 0, 10]]])
+    solution = mfrsp.solve(instance, demand, "sp", gap=0)
+    assert solution.objective == pytest.approx(5 + 8 * 20)
+    assert solution.iterations < 30
+
+
+def test_a_stalled_lp_is_solved_another_way():
+    instance, demand = towns(np.random.default_rng(0))
+    stalled = [(master, "_PIVOTS_A_ROW", 0)]
+    assert solved(instance, demand).expected == solved(instance, demand, stalled)
+
+
+@settings(max_examples=25)
+@given(seeds, st.booleans())
+def test_a_descent_lowers_the_cost_and_keeps_to_the_travel_times(seed, shaken):
+    rng = np.random.default_rng(seed)
+    instance, demand = towns(rng, 6, 5, capacity=8, min_fleet=4, max_fleet=4)
+    model = Model(instance, demand, mfrsp.Settings(model="sp"))
+    task = driver._task(model, Monitor(model), None)
+    best, crowded = incumbent.Incumbent(task, (4, 4)), np.zeros((4, 5), dtype=np.int64)
+    costs = [best.offer(count_vehicles(crowded, 6))]
+
+    search = LocalSearch(task, crowded, StandIn(task, best.minima))
+    if shaken:
+        search.shake(rng, 2)
+        costs = [model.price(mfrsp.Plan.from_routes(instance, search._routes))]
+    costs += [model.price(mfrsp.Plan.from_routes(instance, r)) for r in search.descend()]
+    assert (np.diff(costs) <= 1e-9).all()
+    assert shaken or costs[-1] < costs[0]
+
+
+def test_a_soft_tail_is_capped_and_sharpens_to_the_cvar():
+    costs, most = np.array([3.0, 1.0, 2.0, 0.0]), np.full(4, 0.4)
+    assert _soft_tail(1e3 * costs, most) == pytest.approx([0.4, 0.2, 0.4, 0])
+    assert _soft_tail(0 * costs, most) == pytest.approx([0.25] * 4)
