@@ -40,7 +40,7 @@ def against(name: str, cells: list, ours: dict, function: str, theirs: dict) -> 
         job
         for cell in cells
         for job in (
-            Job(name, SOLVE, cell, {**ours, "gap": 1e-4, "time_limit": 600}),
+            Job(name, SOLVE, cell, {**ours, "gap": 1e-4, "time_limit": 600, "repeats": 9}),
             Job(name, function, cell, {**theirs, "gap": 1e-4}, BASELINE),
         )
     ]
@@ -110,7 +110,7 @@ BENCHMARKS = {
             for cell in ({**_INSTANCE_3, "model": model} for model in ("sp", "mad"))
             for job in (
                 Job("simulation", "simulating.kernel", cell),
-                Job("simulation", "simulating.kernel", cell, {"threads": 2}, "threads", cores=2),
+                Job("simulation", "simulating.threaded", cell, {"threads": 2}, "threads", cores=2),
                 Job("simulation", "simulating.warm_lp", cell, role=BASELINE),
             )
         ],

@@ -131,7 +131,7 @@ def _one_plan(records: list[Record], must: float, aim: float, threaded: float) -
     text += ")" if theirs["share"] == 1 else f", scaled up from {theirs['share']:.1%} of them)"
     more = None
     if "threads" in by_role:
-        gain = ours["seconds"] / by_role["threads"]["seconds"]
+        gain = by_role["threads"]["gain"]
         text, more = f"{text}; {gain:.2f} x more on 2 threads", gain >= threaded
     return Finding(text, _all([ratio >= must, more]), _all([ratio >= aim, more]))
 

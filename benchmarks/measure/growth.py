@@ -39,7 +39,7 @@ def tenfold(cell):
             model = grows.removesuffix("_samples")
             return mfrsp.price(instance, mfrsp.Demand(drawn, *box), plan, model, radius=5)
 
-        seconds = median_seconds(work, repeats=3)
+        seconds = median_seconds(work, repeats=9)
         tracemalloc.start()
         work()
         allocated = tracemalloc.get_traced_memory()[1]

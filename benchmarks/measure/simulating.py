@@ -11,12 +11,24 @@ from benchmarks import problems
 from benchmarks.measure.timing import median_seconds, timed
 
 SCENARIOS = 10_000
+_REPEATS = 51
 
 
-def kernel(cell, threads=1):
+def kernel(cell):
     instance, plan, scenarios = _setting(cell)
-    seconds = median_seconds(lambda: mfrsp.simulate(instance, plan, scenarios, threads))
+    seconds = median_seconds(lambda: mfrsp.simulate(instance, plan, scenarios), _REPEATS)
     return {"seconds": seconds, "fleet_size": plan.fleet_size}
+
+
+def threaded(cell, threads):
+    """One thread and several take turns, as the machine's own speed drifts."""
+    instance, plan, scenarios = _setting(cell)
+
+    def seconds(count):
+        return timed(lambda: mfrsp.simulate(instance, plan, scenarios, count))[1]["seconds"]
+
+    alone, together = np.transpose([(seconds(1), seconds(threads)) for _ in range(_REPEATS)])
+    return {"seconds": float(np.median(together)), "gain": float(np.median(alone / together))}
 
 
 def warm_lp(cell, time_limit):

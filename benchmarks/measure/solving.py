@@ -12,12 +12,14 @@ from mfrsp.calibration import PAPER_RADII
 from mfrsp.recourse import warm_up
 
 
-def solve(cell, parked=False, **options):
+def solve(cell, parked=False, repeats=1, **options):
+    """Of several solves from scratch, the one whose time is the median is reported."""
     instance, demand = problems.problem(cell)
     instance = instance.parked() if parked else instance
     options |= problems.model_options(cell)
     _load(options)
-    solution, times = timed(lambda: mfrsp.solve(instance, demand, **options))
+    runs = [timed(lambda: mfrsp.solve(instance, demand, **options)) for _ in range(repeats)]
+    solution, times = sorted(runs, key=lambda run: run[1]["seconds"])[repeats // 2]
 
     # The solve's own clock leaves out its checks and scaling, which count here.
     outside = times["seconds"] - solution.seconds
