@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from mfrsp.recourse import ascent
+from mfrsp.recourse import ascent, simplex
 from mfrsp.recourse.berths import Berths
 from mfrsp.recourse.network import Network, cheapest_routes
 
@@ -20,5 +20,6 @@ def warm_up(raising: bool = True) -> None:
     cheapest_routes(one, np.zeros((1, 1), dtype=np.int64))
     order, state = np.zeros((1, 1), dtype=np.int64), np.zeros(3)
     ascent.climb(one, order, 1.0, 1.0, one, state, 0, 0.0, 0, state, one, one, state, one)
+    simplex.solve(simplex.new_lp(np.ones(1), 1), 0, 1)
     if raising:
         network.raised_cuts(table, one, one, cube, one, 1.0, cube > 1, exact=True)

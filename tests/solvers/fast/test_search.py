@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import mfrsp
 from mfrsp.ambiguity import Model
 from mfrsp.problem.plan import count_vehicles
-from mfrsp.solvers.fast import driver, incumbent, master, parked
+from mfrsp.solvers.fast import driver, highs_master, incumbent, moving
 from mfrsp.solvers.fast.local_search import LocalSearch
 from mfrsp.solvers.fast.stand_in import StandIn, _soft_tail
 from mfrsp.solvers.monitor import Monitor
@@ -45,7 +45,7 @@ def test_berths_and_routes_agree(seed, options, formulation):
 @given(seeds, every_model)
 def test_the_heuristics_of_a_long_search_keep_it_exact(seed, options):
     instance, demand = towns(np.random.default_rng(seed), 4, 4, travel_periods=1 - np.eye(4))
-    eager = [(incumbent, "_QUICK", 0), (parked, "_HEAD_START", 0), (parked, "_PATIENCE", 0)]
+    eager = [(incumbent, "_QUICK", 0), (moving, "_HEAD_START", 0), (moving, "_PATIENCE", 0)]
     assert solved(instance, demand, **options).expected == solved(
         instance, demand, eager, **options
     )
@@ -71,7 +71,7 @@ def test_a_vehicle_cannot_skip_a_stop_to_save_travel_time():
 
 def test_a_stalled_lp_is_solved_another_way():
     instance, demand = towns(np.random.default_rng(0))
-    stalled = [(master, "_PIVOTS_A_ROW", 0)]
+    stalled = [(highs_master, "_PIVOTS_A_ROW", 0)]
     assert solved(instance, demand).expected == solved(instance, demand, stalled)
 
 

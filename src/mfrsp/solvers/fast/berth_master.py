@@ -16,26 +16,18 @@ from numpy.typing import NDArray
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.recourse import Berths
 from mfrsp.solvers.fast.certificate import Certificate
-from mfrsp.solvers.fast.master import Master, Point
+from mfrsp.solvers.fast.highs_master import HighsMaster
+from mfrsp.solvers.fast.master import Point
 from mfrsp.solvers.fast.rows import Rows
 from mfrsp.solvers.fast.task import Task
 
 
-class BerthMaster(Master):
+class BerthMaster(HighsMaster):
     """Its places are the berths."""
 
     def __init__(self, task: Task, berths: Berths, unit: float, width: int) -> None:
         self._berths, self._strict = berths, False
-        super().__init__(task, unit, len(berths.site), width)
-
-    def spread(self, by_site: Floats) -> Floats:
-        return by_site[..., self._berths.site]
-
-    def place(self, vehicles: Floats) -> Floats:
-        return self._berths.fill(vehicles)
-
-    def count(self, placing: Floats) -> Floats:
-        return self._berths.count(placing)
+        super().__init__(task, unit, width)
 
     def price(self, point: Point, guide: Certificate) -> bool:
         """Add the best move out of each stop and the best one into it, where they would pay."""
@@ -57,13 +49,6 @@ class BerthMaster(Master):
             self._build()
             return True
         return False
-
-    def bounds(self, point: Point, fleets: Ints) -> Floats:
-        """In each period the vehicles take the cheapest berths, down to one that holds them all."""
-        further = point.place_cost[:, self._berths.last].min(axis=1, keepdims=True)
-        gains = np.sort(np.minimum(point.place_cost - further, 0.0), axis=1).sum(axis=0)
-        gained = np.append(0.0, gains.cumsum())[np.minimum(fleets, len(gains))]
-        return point.base + (self._task.fixed_cost + float(further.sum())) * fleets + gained
 
     def _lay_out(self) -> None:
         task, berths = self._task, self._berths
@@ -90,7 +75,7 @@ class BerthMaster(Master):
         else:
             self._add_fixed_rows(np.ones(copies))
             rows, entries = period[:, None], np.ones((len(period), 1))
-        cost = np.full(len(period), -task.stay_reward * periods / copies)
+        cost = -task.stay_reward[berths.site[berth]] * periods / copies
         self._add_columns(cost, berths.room[berth], rows, entries)
 
     def _add_moves(self, moves: Ints) -> None:
@@ -122,7 +107,7 @@ class BerthMaster(Master):
         placing = columns[: self._num_lasting].reshape(-1, self.places).clip(0.0, self._berths.room)
         return np.repeat(placing, self._task.num_periods // self._copies, axis=0)
 
-    def _certify(self, base: float, place_cost: Floats, duals: Floats) -> Certificate:
+    def _by_stop(self, base: float, place_cost: Floats, duals: Floats) -> tuple[float, Floats]:
         """Charge each stop what the duals do, and take what berths gain on that into the base."""
         task, berths = self._task, self._berths
         if task.parked:
@@ -130,7 +115,7 @@ class BerthMaster(Master):
         rate = np.subtract(*self._potentials(duals)) if self._moving else duals[:, None]
         rate = np.minimum(rate, place_cost[:, berths.last])
         base += float(np.minimum(place_cost - self.spread(rate), 0.0).sum())
-        return Certificate.make(task, base, rate)
+        return base, rate
 
     def _forget(self, stale: NDArray[np.bool_]) -> None:
         self._moves = self._moves[~stale[self._num_lasting :]]

@@ -60,7 +60,7 @@ class Brancher:
 
     def learn(self, node: Node) -> None:
         """Record by how much the branch that made `node` raised the bound."""
-        if node.origin is not None:
+        if node.origin is not None and node.bound < np.inf:
             tag, distance, before = node.origin
             where = (tag // 2) % len(self._gains), tag % 2
             self._gains[where] += (node.bound - before) / max(distance, 0.05)

@@ -19,15 +19,18 @@ class Certificate(NamedTuple):
     ----------
     routes
         The cheapest route to each last stop, best first; none if moves are overnight or impossible.
+    charges
+        By variable of the master: how much of its cost the duals pay.
     """
 
     base: float
     stop_cost: Floats
     per_vehicle: float
     routes: Ints
+    charges: Floats
 
     @classmethod
-    def make(cls, task: Task, base: float, stop_cost: Floats) -> "Certificate":
+    def make(cls, task: Task, base: float, stop_cost: Floats, charges: Floats) -> "Certificate":
         routes = np.empty((0, len(stop_cost)), np.int64)
         if task.overnight:
             cheapest = stop_cost.min(axis=1).sum()
@@ -37,15 +40,23 @@ class Certificate(NamedTuple):
             lengths, routes = cheapest_routes(stop_cost, task.travel)
             order = np.argsort(lengths, kind="stable")
             cheapest, routes = lengths[order[0]], routes[order]
-        return cls(base, stop_cost, task.fixed_cost + float(cheapest), routes)
+        return cls(base, stop_cost, task.fixed_cost + float(cheapest), routes, charges)
 
     def bound(self, fleet: tuple[int, int]) -> float:
         return self.base + min(fleet[0] * self.per_vehicle, fleet[1] * self.per_vehicle)
 
+    def bounds(self, fleets: Ints) -> Floats:
+        return self.base + self.per_vehicle * fleets.astype(np.float64)
+
     def towards(self, other: "Certificate", step: float, task: Task) -> "Certificate":
-        """A mix of two certificates, which is one too, and often better than both."""
+        """A mix of two certificates, which is one too, and often better than both.
+
+        `other` is the later one, and may have more variables.
+        """
+        charges = step * other.charges
+        charges[: len(self.charges)] += (1 - step) * self.charges
         stop_cost = self.stop_cost + step * (other.stop_cost - self.stop_cost)
-        return self.make(task, self.base + step * (other.base - self.base), stop_cost)
+        return self.make(task, self.base + step * (other.base - self.base), stop_cost, charges)
 
     def cost_of(self, routes: Ints) -> Floats:
         """The stop costs of each route."""

@@ -12,14 +12,16 @@ from mfrsp.ambiguity.scenarios import ScenarioTerm
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.recourse import Berths
 from mfrsp.solvers.fast.branching import Brancher
+from mfrsp.solvers.fast.dense_master import UnstableError
 from mfrsp.solvers.fast.incumbent import Incumbent
-from mfrsp.solvers.fast.parked import search_from_parked
+from mfrsp.solvers.fast.moving import search_with_moves
 from mfrsp.solvers.fast.period import MANY_SITES, one_period
 from mfrsp.solvers.fast.regions import Regions
 from mfrsp.solvers.fast.relaxation import Relaxation, RescaleError
 from mfrsp.solvers.fast.split import Split
 from mfrsp.solvers.fast.task import StoppedError, Task
 from mfrsp.solvers.fast.tree import Tree
+from mfrsp.solvers.fast.witness import witness
 from mfrsp.solvers.monitor import Monitor
 
 # Nodes that the one tree gets before the periods are tried apart.
@@ -56,8 +58,12 @@ def solve_fast(model: Model, monitor: Monitor) -> None:
             best.offer(monitor.vehicles[: task.num_periods])
             monitor.report()
             while True:
-                with suppress(RescaleError):
+                try:
                     return _search(task, best)
+                except RescaleError:
+                    continue
+                except UnstableError:
+                    task.dense = False
 
 
 def _task(model: Model, monitor: Monitor, workers: Executor | None) -> Task:
@@ -65,7 +71,7 @@ def _task(model: Model, monitor: Monitor, workers: Executor | None) -> Task:
         terms=model.terms,
         travel=model.instance.travel_periods.copy(),
         fixed_cost=model.instance.fixed_cost,
-        stay_reward=model.instance.stay_reward,
+        stay_reward=np.full(model.instance.num_sites, model.instance.stay_reward, dtype=float),
         mean_demand=np.sum([term.weight * term.typical_demand for term in model.terms], axis=0),
         most_vehicles=model.max_fleet,
         regions=Regions(model.network),
@@ -116,22 +122,15 @@ def _search(task: Task, best: Incumbent) -> None:
     if monitor.closed:
         return
 
-    if task.berths is not None and not (task.overnight or task.parked):
-        return search_from_parked(task, best, centre)
+    if not (task.overnight or task.parked):
+        return search_with_moves(task, best, centre)
 
     parts = Relaxation(task), Brancher(task), best, lambda: 0.999 * monitor.tolerance, centre
     tree = Tree(*parts, slack=_PARKED_SLACK if task.parked else None)
     if apart and tied:
-        _grow(tree, monitor, 0 if many_sites else _HEAD_START)
+        tree.grow(0 if many_sites else _HEAD_START)
         _split_under_witnesses(task, best)
-    _grow(tree, monitor, math.inf)
-
-
-def _grow(tree: Tree, monitor: Monitor, nodes: float) -> None:
-    while not (monitor.closed or tree.finished or tree.nodes >= nodes):
-        tree.step()
-        monitor.prove(tree.bound)
-    monitor.prove(tree.bound)
+    tree.grow(math.inf)
 
 
 def _split_under_witnesses(task: Task, best: Incumbent) -> None:
@@ -140,32 +139,21 @@ def _split_under_witnesses(task: Task, best: Incumbent) -> None:
     Against the best plan's worst case the periods are independent. Their optima bound the model
     from below and make a new plan; its worst case is mixed in for the next round.
     """
-    monitor, witness, last = task.monitor, None, None
+    monitor, worst, last = task.monitor, None, None
     for _ in range(_WITNESS_ROUNDS):
         if monitor.closed or best.vehicles is last:
             return
         last = best.vehicles
-        if (witness := _witness(task, best, witness)) is None:
+        if (worst := witness(task.terms, best.minima, worst)) is None:
             return
-        Split(task, [witness], best.fleet, last, lambda vehicles, _: best.offer(vehicles)).run()
+        Split(task, [worst], best.fleet, last, lambda vehicles, _: best.offer(vehicles)).run()
 
 
 def _ignore_travel(task: Task, best: Incumbent) -> Floats | None:
     """A quick bound and plan from pretending that moves are overnight, and a centre to cut at."""
-    if (witness := _witness(task, best, None)) is None:
+    if (worst := witness(task.terms, best.minima)) is None:
         return None
-    split = Split(task, [witness], best.fleet, best.vehicles, lambda plan, _: best.round(plan))
+    split = Split(task, [worst], best.fleet, best.vehicles, lambda plan, _: best.round(plan))
     average = split.run(brief=True).mean(axis=0)
     best.polish()
     return np.tile(average, (task.num_periods, 1))
-
-
-def _witness(task: Task, best: Incumbent, earlier: ScenarioTerm | None) -> ScenarioTerm | None:
-    """The best plan's worst case as a mean over fixed scenarios, half and half with `earlier`."""
-    parts = [] if earlier is None else [(0.5, (earlier.demand, earlier.weights))]
-    for term, minimum in zip(task.terms, best.minima, strict=True):
-        for share, tangent in minimum.support:
-            if (part := term.witness(tangent.weights, tangent.note)) is None:
-                return None
-            parts.append((term.weight * share * (1.0 if earlier is None else 0.5), part))
-    return ScenarioTerm.mix(task.terms[0].network, parts)

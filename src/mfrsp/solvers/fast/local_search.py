@@ -114,7 +114,7 @@ class LocalSearch:
 
         def cost(trial: Ints) -> tuple[float, Floats]:
             value, gradient = self._cost.risk(stops.totals(trial), self._softness)
-            return value - task.stay_reward * int((trial >= 0).sum()), gradient
+            return value - float(task.reward(trial)), gradient
 
         best, (lowest, weights), least = route, cost(route), _LEAST_GAIN * self._size
         for attempt in range(_MOST_TRIALS):

@@ -1,65 +1,21 @@
-"""The master LP, on HiGHS: all but how it keeps track of the vehicles.
+"""What a search asks of its LP, the master.
 
-A subclass adds the columns that place vehicles, and the fixed rows that tie them to the fleet.
-A *placing* is periods x places, where a place is a site or a berth.
+A *placing* is periods x places, where the places are the task's berths, or else its sites.
 """
 
-import math
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
-import highspy
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from mfrsp.problem import InputError
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.solvers.fast.certificate import Certificate
 from mfrsp.solvers.fast.rows import Rows
 from mfrsp.solvers.fast.task import Task
 
-# Variables that every master has. The elastic one keeps a branch feasible, at a price, until the
-# columns that satisfy it are priced in.
-FLEET, ELASTIC = 0, 1
-
 # The tag of a row. Tags from 0 up belong to branches.
 CUT, PERMANENT = -1, -2
-
-_TOO_WIDE = (
-    "shortage_cost and the other costs span too many orders of magnitude for HiGHS to solve with. "
-    "Lower the largest: a cost meant as a ban need be only a few million times the others."
-)
-_OPTIONS: dict[str, bool | float | str] = {
-    "output_flag": False,
-    "threads": 1,
-    "presolve": "off",
-    "solver": "simplex",
-    "simplex_strategy": 1,
-    "simplex_scale_strategy": 0,
-    "simplex_dual_edge_weight_strategy": 1,
-    "primal_feasibility_tolerance": 1e-9,
-    "dual_feasibility_tolerance": 1e-9,
-    "small_matrix_value": 1e-12,
-    "dual_simplex_cost_perturbation_multiplier": 0.0,
-}
-
-
-# The LP is feasible and bounded. If HiGHS fails on it, either the caller has already started its
-# scheduler with more threads, or degeneracy has stalled it, or rounding is to blame.
-_PIVOTS_A_ROW = 4
-_REMEDIES: list[dict[str, float | str]] = [
-    {"threads": 0, "solver": "ipm", "simplex_scale_strategy": 2},
-    {
-        "solver": "simplex",
-        "simplex_iteration_limit": highspy.kHighsIInf,
-        "dual_simplex_cost_perturbation_multiplier": 1.0,
-    },
-    {"primal_feasibility_tolerance": 1e-7, "dual_feasibility_tolerance": 1e-7},
-]
-
-# Solves for which a priced column may be idle before it is dropped. Keeping the LP small is worth
-# fetching some of them back.
-_COLUMN_PATIENCE = 6
 
 
 class Point(NamedTuple):
@@ -86,248 +42,65 @@ class Point(NamedTuple):
 
 
 class Master(ABC):
-    """An LP over vehicles and continuous variables, with costs in units of `unit`.
-
-    Parameters
-    ----------
-    width
-        The most continuous variables in one row.
-    """
+    """An LP over vehicles and continuous variables, with costs in units of `unit`."""
 
     # Whether new columns should wait until the cuts are nearly complete.
     prices_late = False
-    # Solves for which a row may be slack before it is dropped.
-    _row_patience = 3
 
-    # Set by `_build`. Columns are variables or vehicles, and the fixed rows come before the others.
-    _fleet: tuple[int, int]
-    _is_vehicle: NDArray[np.bool_]
-    _position: Ints  # of each variable among the columns
-    _num_fixed: int
-    _num_lasting: int  # of the vehicles' columns
-    _row_idle: Ints
-    _column_idle: Ints
+    def __init__(self, task: Task, unit: float) -> None:
+        self._task, self.unit = task, unit
+        self.places = task.num_sites if task.berths is None else len(task.berths.site)
 
-    def __init__(self, task: Task, unit: float, places: int, width: int) -> None:
-        self._task, self.unit, self.places = task, unit, places
-        self._cost = np.array([task.fixed_cost / unit, 1e3 * task.num_periods])
-        self._upper = np.array([task.most_vehicles, np.inf])
-        self._lifted = -1 - task.most_vehicles
-        self._rows = Rows.blank(0, places, width)
-        self._tags = np.empty(0, dtype=np.int64)
-        self._stalled, self._objective = False, math.nan
-        self._build()
-
-    @abstractmethod
     def spread(self, by_site: Floats) -> Floats:
         """Give each place its site's entry on the last axis."""
+        berths = self._task.berths
+        return by_site if berths is None else by_site[..., berths.site]
 
-    @abstractmethod
     def place(self, vehicles: Floats) -> Floats:
         """The placing of periods x sites `vehicles`."""
+        berths = self._task.berths
+        return vehicles if berths is None else berths.fill(vehicles)
 
-    @abstractmethod
     def count(self, placing: Floats) -> Floats:
         """The periods x sites vehicles of a placing."""
+        berths = self._task.berths
+        return placing if berths is None else berths.count(placing)
 
-    @abstractmethod
+    def bounds(self, point: Point, fleets: Ints) -> Floats:
+        """What the duals of `point` prove of each fleet, whatever the travel times.
+
+        In each period the vehicles take the cheapest places, down to one that holds them all.
+        """
+        berths, costs = self._task.berths, point.place_cost
+        further = (costs if berths is None else costs[:, berths.last]).min(axis=1, keepdims=True)
+        gains = np.sort(np.minimum(costs - further, 0.0), axis=1).sum(axis=0)
+        gained = np.append(0.0, gains.cumsum())[np.minimum(fleets, len(gains))]
+        return point.base + (self._task.fixed_cost + float(further.sum())) * fleets + gained
+
     def price(self, point: Point, guide: Certificate) -> bool:
         """Add columns that would improve `point`, and return whether there are any."""
-
-    @abstractmethod
-    def bounds(self, point: Point, fleets: Ints) -> Floats:
-        """What the duals of `point` prove of each fleet, whatever the travel times."""
-
-    def switch(self, task: Task) -> None:
-        """Keep the variables and the cuts for a task that differs only in its travel times."""
-        self._task = task
-        self._build()
-
-    def add_variables(self, costs: ArrayLike, most: ArrayLike) -> Ints:
-        """Add continuous variables from 0 to `most`, and return their numbers."""
-        cost, upper = np.array(np.broadcast_arrays(costs, most), dtype=np.float64)
-        count, known = len(cost), len(self._cost)
-        self._highs.addCols(
-            count, cost, np.zeros(count), upper, 0, np.zeros(count, np.int32), [], []
-        )
-        self._position = np.append(self._position, len(self._is_vehicle) + np.arange(count))
-        self._is_vehicle = np.append(self._is_vehicle, np.zeros(count, dtype=bool))
-        self._cost = np.append(self._cost, cost)
-        self._upper = np.append(self._upper, upper)
-        return known + np.arange(count)
-
-    def add_rows(self, rows: Rows, tags: Ints | int = CUT) -> None:
-        count, width = rows.variables.shape
-        if width < self._rows.variables.shape[1]:
-            padded = Rows.blank(count, 0, self._rows.variables.shape[1])
-            padded.variables[:, :width], padded.factors[:, :width] = rows.variables, rows.factors
-            rows = rows._replace(variables=padded.variables, factors=padded.factors)
-        columns, entries = self._entries(rows)
-        columns = np.hstack([columns, self._position[rows.variables]])
-        matrix = _packed(columns, np.hstack([entries, rows.factors]))
-        _accepted(self._highs.addRows(count, rows.floor, np.full(count, np.inf), *matrix))
-        self._rows = self._rows.join(rows)
-        self._tags = np.concatenate([self._tags, np.broadcast_to(tags, count)])
-        self._row_idle = np.concatenate([self._row_idle, np.zeros(count, dtype=np.int64)])
-
-    def restrict(self, fleet: tuple[int, int], limits: dict[int, int]) -> None:
-        """Impose a node's fleet range and its limits, by tag (see `branching`), and no others."""
-        if fleet != self._fleet:
-            self._fleet = fleet
-            self._highs.changeColBounds(FLEET, *fleet)
-        task, missing = self._task, dict(limits)
-        for row in np.flatnonzero(self._tags >= 0).tolist():
-            # Deleting a row that binds would lose the basis, so it is made slack instead.
-            floor = missing.pop(int(self._tags[row]), self._lifted)
-            if floor != self._rows.floor[row]:
-                self._rows.floor[row] = floor
-                self._highs.changeRowBounds(self._num_fixed + row, floor, np.inf)
-        for tag, floor in missing.items():
-            period, region = divmod(tag // 2, len(task.regions.members))
-            limit = Rows.blank(1, self.places)
-            limit.places[0] = self.spread(task.regions.members[region]) * (-1 if tag % 2 else 1)
-            limit.period[0], limit.floor[0] = period, floor
-            limit.variables[0, 0], limit.factors[0, 0] = ELASTIC, 1.0
-            self.add_rows(limit, tag)
-
-    def solve(self) -> Point:
-        solution, fixed = self._run(), self._num_fixed
-        columns, duals = np.array(solution.col_value), np.array(solution.row_dual)
-        slack = np.array(solution.row_value)[fixed:] - self._rows.floor
-        self._row_idle = np.where(slack > 1e-7, self._row_idle + 1, 0)
-        dear = np.array(solution.col_dual)[self._is_vehicle] > 1e-7
-        self._column_idle = np.where(dear, self._column_idle + 1, 0)
-
-        placing, rates = self._read(columns[self._is_vehicle]), self.unit * duals[:fixed]
-        lagrangian = self._lagrangian(duals[fixed:])
-        proof = *lagrangian, self._certify(*lagrangian, rates)
-        objective = self.unit * self._highs.getObjectiveValue()
-        self._stalled, self._objective = math.isclose(objective, self._objective), objective
-        values = columns[self._position]
-        return Point(placing, self.count(placing), values, objective, rates, *proof)
+        return False
 
     def purge(self) -> Rows | None:
-        """Drop rows and columns that have long been idle. Returns the cuts among them."""
-        if self._stalled:
-            # Dropping and fetching the same rows could go on for ever.
-            return None
-        stale = self._column_idle > _COLUMN_PATIENCE
-        stale[: self._num_lasting] = False
-        if stale.sum() > max(10, 0.15 * (len(stale) - self._num_lasting)):
-            columns = np.flatnonzero(self._is_vehicle)[stale]
-            self._highs.deleteCols(len(columns), columns.astype(np.int32))
-            self._forget(stale)
-            self._column_idle = self._column_idle[~stale]
-            self._is_vehicle = np.delete(self._is_vehicle, columns)
-            self._position = np.flatnonzero(~self._is_vehicle)
-
-        lifted = self._rows.floor == self._lifted
-        stale = (self._row_idle > self._row_patience) & (
-            (self._tags == CUT) | (self._tags >= 0) & lifted
-        )
-        if stale.sum() <= max(10, 0.15 * len(stale)):
-            return None
-        doomed = self._num_fixed + np.flatnonzero(stale)
-        self._highs.deleteRows(len(doomed), doomed.astype(np.int32))
-        cuts = self._rows.take(stale & (self._tags == CUT))
-        self._rows = self._rows.take(~stale)
-        self._tags, self._row_idle = self._tags[~stale], self._row_idle[~stale]
-        return cuts._replace(variables=cuts.variables[:, :2], factors=cuts.factors[:, :2])
+        """Make the LP smaller. Returns any cuts that have left it."""
+        return None
 
     @abstractmethod
-    def _lay_out(self) -> None:
-        """Add the fixed rows, and the columns that are never dropped."""
+    def switch(self, task: Task) -> None:
+        """Keep the variables and the cuts for a task with other travel times or stay rewards."""
 
     @abstractmethod
-    def _entries(self, rows: Rows) -> tuple[Ints, Floats]:
-        """For each row, some columns of the LP and its coefficients on those vehicles."""
+    def add_variables(self, costs: ArrayLike, most: ArrayLike) -> Ints:
+        """Add continuous variables from 0 to `most`, and return their numbers."""
 
     @abstractmethod
-    def _read(self, columns: Floats) -> Floats:
-        """The placing, given the values of the vehicles' columns."""
+    def add_rows(self, rows: Rows, tags: Ints | int = CUT) -> None:
+        """Add rows, which may be dropped again if they are cuts."""
 
     @abstractmethod
-    def _certify(self, base: float, place_cost: Floats, duals: Floats) -> Certificate:
-        """The proof, given that every plan costs base + f * fleet + place_cost . placing."""
+    def restrict(self, fleet: tuple[int, int], limits: dict[int, int]) -> None:
+        """Impose a node's fleet range and its limits, by tag (see `branching`), and no others."""
 
     @abstractmethod
-    def _forget(self, stale: NDArray[np.bool_]) -> None:
-        """Note that these of the vehicles' columns are gone."""
-
-    def _build(self) -> None:
-        """Make the LP afresh, with the variables and the rows that there are, but no branches."""
-        self._highs = highspy.Highs()
-        for option, value in _OPTIONS.items():
-            self._highs.setOptionValue(option, value)
-        self._fleet = (0, self._task.most_vehicles)
-        cost, upper, self._cost, self._upper = self._cost, self._upper, np.empty(0), np.empty(0)
-        rows, tags = self._rows.take(self._tags < 0), self._tags[self._tags < 0]
-        self._rows, self._is_vehicle = rows.take(slice(0)), np.empty(0, dtype=bool)
-        self._position = self._tags = self._row_idle = self._column_idle = tags[:0]
-
-        self.add_variables(cost, upper)
-        self._lay_out()
-        self._num_fixed, self._num_lasting = self._highs.getNumRow(), len(self._column_idle)
-        if rows.size:
-            self.add_rows(rows, tags)
-
-    def _add_fixed_rows(self, fleets: Floats, most: float = 0.0) -> None:
-        """Add rows that each ask for some multiple of the fleet, and up to `most` more."""
-        zeros, columns = np.zeros(len(fleets)), np.full((len(fleets), 1), FLEET)
-        self._highs.addRows(len(fleets), zeros, zeros + most, *_packed(columns, -fleets[:, None]))
-
-    def _add_columns(self, cost: Floats, most: ArrayLike, rows: Ints, entries: Floats) -> None:
-        """Add columns of vehicles. Finite bounds let the dual simplex start without a phase 1."""
-        count = len(cost)
-        upper = np.minimum(np.broadcast_to(most, count), self._task.most_vehicles + 1.0)
-        matrix = _packed(rows, entries)
-        _accepted(self._highs.addCols(count, cost / self.unit, np.zeros(count), upper, *matrix))
-        self._column_idle = np.append(self._column_idle, np.zeros(count, dtype=np.int64))
-        self._is_vehicle = np.append(self._is_vehicle, np.ones(count, dtype=bool))
-
-    def _run(self) -> highspy.HighsSolution:
-        highs, task, remedies = self._highs, self._task, iter(_REMEDIES)
-        highs.setOptionValue("simplex_iteration_limit", _PIVOTS_A_ROW * (highs.getNumRow() + 100))
-        while True:
-            task.check_clock()
-            # HiGHS counts its time limit over all runs of one object.
-            highs.setOptionValue("time_limit", highs.getRunTime() + task.monitor.remaining)
-            highs.run()
-            task.work.add_lp(highs.getInfo().simplex_iteration_count, highs.getNumRow())
-            if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-                highs.setOptionValue("solver", "simplex")
-                return highs.getSolution()
-            if highs.getModelStatus() != highspy.HighsModelStatus.kTimeLimit:
-                if (remedy := next(remedies, None)) is None:
-                    raise InputError(_TOO_WIDE)
-                highs.clearSolver()
-                for option, value in remedy.items():
-                    highs.setOptionValue(option, value)
-
-    def _lagrangian(self, duals: Floats) -> tuple[float, Floats]:
-        """Move the rows into the objective: a constant, and the cost of each period and place."""
-        task, active = self._task, np.flatnonzero(duals > 0)
-        rows, prices = self._rows.take(active), duals[active]
-        charges = (rows.factors * prices[:, None]).ravel()
-        reduced = self._cost - np.bincount(rows.variables.ravel(), charges, len(self._cost))
-        # The fleet is left to the certificate, and the elastic variable is 0 in any real plan.
-        base = prices @ rows.floor + np.minimum(reduced[2:], 0.0) @ self._upper[2:]
-
-        spread = np.zeros((task.num_periods, len(prices)))
-        spread[rows.period, np.arange(len(prices))] = prices
-        return self.unit * float(base), -task.stay_reward - self.unit * (spread @ rows.places)
-
-
-def _accepted(status: highspy.HighsStatus) -> None:
-    if status == highspy.HighsStatus.kError:
-        raise InputError(_TOO_WIDE)
-
-
-def _packed(
-    index: Ints, entries: Floats
-) -> tuple[int, NDArray[np.int32], NDArray[np.int32], Floats]:
-    """The non-zeros of each line of `entries`, at those indices, as HiGHS takes them."""
-    used = entries != 0
-    counts = used.sum(axis=1)
-    starts = (np.cumsum(counts) - counts).astype(np.int32)
-    return int(counts.sum()), starts, index[used].astype(np.int32), entries[used]
+    def solve(self) -> Point:
+        """Solve the LP as it stands."""

@@ -38,14 +38,7 @@ class Period:
     def __init__(
         self, task: Task, terms: Sequence[Term], period: int, fleet: tuple[int, int]
     ) -> None:
-        self._task = replace(
-            task,
-            terms=[one_period(term, period) for term in terms],
-            fixed_cost=0.0,
-            stay_reward=0.0,
-            mean_demand=task.mean_demand[period : period + 1],
-            work=Work(),
-        )
+        self._task = period_task(task, terms, period, np.zeros(task.num_sites), Work())
         self._share = 1 / task.num_periods
         self._fleets = np.arange(fleet[0], fleet[1] + 1)
         self.bounds = np.zeros(len(self._fleets))
@@ -174,6 +167,20 @@ class _PeriodTerm(Term):
         exact: bool,
     ) -> None:
         self.whole.fill(table, vehicles, rho, weights, slice(self.period, self.period + 1), exact)
+
+
+def period_task(
+    task: Task, terms: Sequence[Term], period: int, stay_reward: Floats, work: Work
+) -> Task:
+    """One period of `terms`, in which vehicles are free."""
+    return replace(
+        task,
+        terms=[one_period(term, period) for term in terms],
+        fixed_cost=0.0,
+        stay_reward=stay_reward,
+        mean_demand=task.mean_demand[period : period + 1],
+        work=work,
+    )
 
 
 def one_period(term: Term, period: int) -> Term:

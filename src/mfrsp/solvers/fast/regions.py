@@ -41,6 +41,13 @@ class Regions:
             self.members[sites + k] = self.members[children].sum(axis=0)
             self.isolation[children] = merges[k, 2]
 
+    def admit(self, low: list[int], high: list[int]) -> bool:
+        """Whether some vehicles keep to these limits on each region. The lists are overwritten."""
+        for region, (left, right) in enumerate(self._children, len(self._children) + 1):
+            low[region] = max(low[region], low[left] + low[right])
+            high[region] = min(high[region], high[left] + high[right])
+        return all(map(int.__le__, low, high))
+
     def round(self, vehicles: Floats, fleet: int) -> Ints:
         """Whole numbers that add up to `fleet` and follow `vehicles` in every region."""
         sites = len(vehicles)

@@ -7,10 +7,12 @@ import numpy as np
 from mfrsp.ambiguity.term import ratio
 from mfrsp.problem.checks import Floats
 from mfrsp.solvers.fast.berth_master import BerthMaster
+from mfrsp.solvers.fast.certificate import Certificate
+from mfrsp.solvers.fast.dense_master import DenseMaster
 from mfrsp.solvers.fast.master import Master, Point
 from mfrsp.solvers.fast.route_master import RouteMaster
 from mfrsp.solvers.fast.rows import CutPool, Rows
-from mfrsp.solvers.fast.separation import Care, Separator, TailSeparator
+from mfrsp.solvers.fast.separation import Care, GroupSeparator, Separator, TailSeparator
 from mfrsp.solvers.fast.task import Task
 
 # In the master's units, where a period costs about 1. It is above HiGHS's tolerance, so that a
@@ -55,20 +57,23 @@ class Relaxation:
         periods, tails = task.num_periods, any(term.level is not None for term in task.terms)
         self._size = _size(task)
         unit, width = self._size / task.monitor.model.demand.num_periods, 2 + periods * tails
-        self.master: Master = (
-            RouteMaster(task, unit, width)
-            if task.berths is None
-            else BerthMaster(task, task.berths, unit, width)
-        )
+        self.master: Master
+        mean: type[Separator]
+        if task.dense and periods == 1 and not any(term.ties_periods for term in task.terms):
+            self.master, mean = DenseMaster(task, unit), GroupSeparator
+        elif task.berths is None:
+            self.master, mean = RouteMaster(task, unit, width), Separator
+        else:
+            self.master, mean = BerthMaster(task, task.berths, unit, width), Separator
         self._separators = [
-            (Separator if term.level is None else TailSeparator)(task, self.master, term)
+            (mean if term.level is None else TailSeparator)(task, self.master, term)
             for term in task.terms
         ]
         self._pool = CutPool(self.master.places, min(300 * periods, 6000) + 300)
         self._probes = 0
 
     def switch(self, task: Task) -> None:
-        """Keep the cuts for a task that differs only in its travel times."""
+        """Keep the cuts for a task that differs only in its travel times or stay rewards."""
         self.task = task
         self.master.switch(task)
 
@@ -83,6 +88,10 @@ class Relaxation:
     def at(self, point: Point) -> Probe:
         return Probe(point.placing, np.array([s.rho(point.values) for s in self._separators]))
 
+    def weights(self, proof: Certificate) -> list[Floats]:
+        """For each term, the weights that `proof` puts on its scenarios."""
+        return [separator.weights(proof.charges) for separator in self._separators]
+
     def recall(self, point: Point) -> float:
         """Add the pool's cuts that `point` violates. Returns about their worth."""
         cuts, violation = self._pool.withdraw(point.placing, point.values, _LEAST_VIOLATION)
@@ -95,7 +104,7 @@ class Relaxation:
     ) -> tuple[Probe, int]:
         """Evaluate `where`, and add the cuts made there that `point` violates. Counts them."""
         self._probes += 1
-        value, added = self.task.first_stage_cost(where.placing), 0
+        value, added = self.task.first_stage_cost(self.master.count(where.placing)), 0
         for separator, rho in zip(self._separators, where.rhos, strict=True):
             part, cuts = separator.separate(
                 where.placing, rho, point, care, thorough=self._probes % 4 == 1

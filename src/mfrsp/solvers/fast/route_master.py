@@ -11,29 +11,17 @@ from numpy.typing import NDArray
 
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.solvers.fast.certificate import Certificate
-from mfrsp.solvers.fast.master import Master, Point
+from mfrsp.solvers.fast.highs_master import HighsMaster
+from mfrsp.solvers.fast.master import Point
 from mfrsp.solvers.fast.rows import Rows
-from mfrsp.solvers.fast.task import Task
 
 _NEW_ROUTES = 4
 
 
-class RouteMaster(Master):
+class RouteMaster(HighsMaster):
     """Its places are the sites."""
 
     prices_late = True
-
-    def __init__(self, task: Task, unit: float, width: int) -> None:
-        super().__init__(task, unit, task.num_sites, width)
-
-    def spread(self, by_site: Floats) -> Floats:
-        return by_site
-
-    def place(self, vehicles: Floats) -> Floats:
-        return vehicles
-
-    def count(self, placing: Floats) -> Floats:
-        return placing
 
     def price(self, point: Point, guide: Certificate) -> bool:
         """The LP's own duals swing wildly, so routes that are cheap under `guide` come first."""
@@ -46,10 +34,6 @@ class RouteMaster(Master):
                 self._add_routes(routes[new])
                 return True
         return False
-
-    def bounds(self, point: Point, fleets: Ints) -> Floats:
-        per_vehicle = self._task.fixed_cost + float(point.place_cost.min(axis=1).sum())
-        return point.base + per_vehicle * fleets.astype(np.float64)
 
     def _lay_out(self) -> None:
         periods, overnight = self._task.num_periods, self._task.overnight
@@ -68,7 +52,7 @@ class RouteMaster(Master):
         parked = routes >= 0
         entries = np.hstack([parked[:, : self._legs], _by_route(self._rows, routes).T])
         rows = np.broadcast_to(np.arange(entries.shape[1]), entries.shape)
-        self._add_columns(-self._task.stay_reward * parked.sum(axis=1), np.inf, rows, entries)
+        self._add_columns(-self._task.reward(routes), np.inf, rows, entries)
 
     def _entries(self, rows: Rows) -> tuple[Ints, Floats]:
         entries = _by_route(rows, self._routes)
@@ -82,8 +66,8 @@ class RouteMaster(Master):
         vehicles = np.bincount(stops, usage[route], self._task.num_periods * self.places)
         return vehicles.astype(np.float64).reshape(-1, self.places)
 
-    def _certify(self, base: float, place_cost: Floats, duals: Floats) -> Certificate:
-        return Certificate.make(self._task, base, place_cost)
+    def _by_stop(self, base: float, place_cost: Floats, duals: Floats) -> tuple[float, Floats]:
+        return base, place_cost
 
     def _forget(self, stale: NDArray[np.bool_]) -> None:
         self._present.difference_update(route.tobytes() for route in self._routes[stale])

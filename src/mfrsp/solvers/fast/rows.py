@@ -69,6 +69,8 @@ class CutPool:
 
     def withdraw(self, placing: Floats, values: Floats, least: float) -> tuple[Rows, Floats]:
         """Take out each cost's most violated cut, if it fails by over `least`, and by how much."""
+        if not self._size:
+            return self._rows.take(slice(0)), np.empty(0)
         violation = self._rows.take(slice(self._size)).violation(placing, values)
         found = np.flatnonzero(violation > least)
         if len(found) > 1:

@@ -13,8 +13,11 @@ from mfrsp.solvers.fast.master import PERMANENT, Master, Point
 from mfrsp.solvers.fast.rows import Rows
 from mfrsp.solvers.fast.task import Task
 
-# Cuts on sites are tried at one point in this many, and win if they add this share to the cost.
-_RETRY, _WIN = 10, 1e-3
+# Cuts on sites win if they add this share to the cost. After a loss they wait for some points,
+# twice as many each time.
+_WIN, _FIRST_WAIT, _LONGEST_WAIT = 1e-3, 10, 160
+
+_GROUPS = 12
 
 
 class Care(Enum):
@@ -28,6 +31,9 @@ class Care(Enum):
 class Separator:
     """A mean has one cost variable a period."""
 
+    # Whether the scenarios' cuts are made one by one.
+    _separate = False
+
     def __init__(self, task: Task, master: Master, term: Term) -> None:
         self._task, self._master, self._term = task, master, term
         self._gamma = term.network.shortage_cost
@@ -40,13 +46,17 @@ class Separator:
         if term.radius is not None:
             cost = term.weight * term.rho_cost * self._rho_unit / master.unit
             self._rho = int(master.add_variables([cost], self._gamma / self._rho_unit)[0])
-        self._since_sites_won = 0
+        self._wait = self._waiting = _FIRST_WAIT
         self._declare()
 
     def rho(self, values: Floats) -> float:
         if self._rho is None:
             return 0.0
         return min(max(self._rho_unit * float(values[self._rho]), 0.0), self._gamma)
+
+    def weights(self, charges: Floats) -> Floats:
+        """Scenario weights, after a certificate's `charges`, whose mean is never above the risk."""
+        return self._term.weights
 
     def separate(
         self, placing: Floats, rho: float, point: Point | None, care: Care, *, thorough: bool
@@ -70,19 +80,23 @@ class Separator:
         task = self._task
         if task.berths is None or care is not Care.FRACTIONAL:
             return self._site_table(placing, rho, weights, care)
-        table = task.berth_cuts(self._term, task.berths, placing, rho, weights)
-        self._since_sites_won += 1
-        if self._since_sites_won % _RETRY == 0:
+        where = self._term, task.berths, placing, rho, weights
+        table = task.berth_cuts(*where, separate=self._separate)
+        self._waiting -= 1
+        if self._waiting <= 0:
             other = self._site_table(placing, rho, weights, care)
             lead = (other[..., VALUE] - table[..., VALUE]).clip(0.0)
             table = np.where(lead[..., None] > 0, other, table)
             if lead.sum() > _WIN * other[..., VALUE].sum():
-                self._since_sites_won = -1
+                self._wait = _FIRST_WAIT
+            else:
+                self._waiting, self._wait = self._wait, min(2 * self._wait, _LONGEST_WAIT)
         return table
 
     def _site_table(self, placing: Floats, rho: float, weights: Floats, care: Care) -> Floats:
         vehicles, exact = self._master.count(placing), care is Care.EXACT
-        table = self._task.cuts(self._term, vehicles, rho, weights, exact=exact)
+        where = self._term, vehicles, rho, weights
+        table = self._task.cuts(*where, separate=self._separate, exact=exact)
         return np.dstack([table[..., :SLOPES], self._master.spread(table[..., SLOPES:])])
 
     def _rows(self, table: Floats, periods: Ints, costs: Ints) -> Rows:
@@ -99,11 +113,36 @@ class Separator:
         return rows._replace(period=periods, places=savings, floor=table[:, CONSTANT])
 
 
+class GroupSeparator(Separator):
+    """The mean of a single period has a cost variable for each run of scenarios.
+
+    That makes the LP larger, but takes a few times fewer rounds of cuts.
+    """
+
+    _separate = True
+
+    def separate(
+        self, placing: Floats, rho: float, point: Point | None, care: Care, *, thorough: bool
+    ) -> tuple[float, Rows]:
+        table = self._groups @ self._table(placing, rho, self._term.weights, care)[0]
+        value = self._term.weight * float(table[:, VALUE].sum())
+        return value, self._rows(table, np.zeros(len(table), dtype=np.int64), self._costs)
+
+    def _declare(self) -> None:
+        weights = self._term.weights[0]
+        group = (_GROUPS * (weights.cumsum() - weights / 2) / weights.sum()).astype(np.int64)
+        self._groups = (np.unique(group[weights > 0])[:, None] == group).astype(np.float64)
+        cost = np.full(len(self._groups), self._term.weight)
+        self._costs = self._master.add_variables(cost, self._ceiling)
+
+
 class TailSeparator(Separator):
     """A CVaR has a cost variable for each period of each sample that has been in the tail.
 
     zeta + sum_s p_s excess_s / (1 - kappa),   excess_s >= sum_t cost_ts - zeta.
     """
+
+    _separate = True
 
     def separate(
         self, placing: Floats, rho: float, point: Point | None, care: Care, *, thorough: bool
@@ -128,9 +167,17 @@ class TailSeparator(Separator):
         cuts = table[:, samples].reshape(len(periods), -1)
         return value, self._rows(cuts, periods, self._costs[:, samples].ravel())
 
+    def weights(self, charges: Floats) -> Floats:
+        term, known = self._term, (self._excess >= 0) & (self._excess < len(charges))
+        paid = np.zeros(len(known))
+        paid[known] = charges[self._excess[known]] / term.weight
+        weights = paid.clip(0.0, term.weights[0] / (1 - (term.level or 0.0)))
+        return np.ones_like(term.weights) * weights / max(weights.sum(), 1.0)
+
     def _declare(self) -> None:
         term, periods = self._term, self._task.num_periods
         self._costs = np.full(term.weights.shape, -1)
+        self._excess = np.full(term.weights.shape[1], -1)
         self._near = np.ones(term.weights.shape[1], dtype=bool)
         self._zeta = self._master.add_variables([term.weight], periods * self._ceiling)
 
@@ -138,6 +185,7 @@ class TailSeparator(Separator):
         term, master, periods = self._term, self._master, self._task.num_periods
         cost = term.weight * term.weights[0, sample] / (1 - (term.level or 0.0))
         excess = master.add_variables([cost], periods * self._ceiling)
+        self._excess[sample] = excess[0]
         self._costs[:, sample] = master.add_variables(np.zeros(periods), self._ceiling)
         link = Rows.blank(1, master.places, periods + 2)
         link.variables[0] = np.concatenate([self._zeta, excess, self._costs[:, sample]])

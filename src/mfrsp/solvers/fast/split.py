@@ -37,7 +37,9 @@ class Split:
     ) -> None:
         self._monitor, self._on_better = task.monitor, on_better
         self._fleets = np.arange(fleet[0], fleet[1] + 1)
-        self._first_stage = (task.fixed_cost - task.stay_reward * task.num_periods) * self._fleets
+        # A whole model's reward is the same at every site.
+        per_vehicle = task.fixed_cost - float(task.stay_reward[0]) * task.num_periods
+        self._first_stage = per_vehicle * self._fleets
         self._periods = [Period(task, terms, t, fleet) for t in range(task.num_periods)]
         self._tried: list[int] = []
         self._cost, self._vehicles = np.inf, start

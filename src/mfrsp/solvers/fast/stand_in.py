@@ -51,7 +51,8 @@ class StandIn:
         if (new := np.array([key not in self._known for key in keys])).any():
             tables = []
             for term, rho, weights, groups in self._parts:
-                table = self._task.cuts(term, vehicles, rho, weights * new[:, None])[new][:, groups]
+                where = term, vehicles, rho, weights * new[:, None]
+                table = self._task.cuts(*where, separate=term.level is not None)[new][:, groups]
                 table[..., CONSTANT] += rho * table[..., RHO_SLOPE]
                 tables.append(table)
             self._known.update(zip(compress(keys, new), np.hstack(tables), strict=True))
@@ -61,10 +62,10 @@ class StandIn:
         """Periods x groups x sites: the least that a vehicle less costs, and the most that a
         vehicle more saves.
         """
-        tables = [
-            self._task.berth_cuts(term, berths, berths.fill(vehicles), rho, weights)[:, groups]
-            for term, rho, weights, groups in self._parts
-        ]
+        tables = []
+        for term, rho, weights, groups in self._parts:
+            where = term, berths, berths.fill(vehicles), rho, weights
+            tables.append(self._task.berth_cuts(*where, separate=term.level is not None)[:, groups])
         savings = -np.hstack(tables)[..., SLOPES:]
         last, following = berths.of(np.maximum(vehicles - 1, 0)), berths.of(vehicles)
         return (

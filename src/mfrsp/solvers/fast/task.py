@@ -36,6 +36,9 @@ class Work:
     def add_lp(self, pivots: int, rows: int) -> None:
         self.done += 40_000 + 8 * pivots * rows
 
+    def add_dense_lp(self, pivots: int, rows: int) -> None:
+        self.done += 10_000 + pivots * rows // 2
+
 
 @dataclass(eq=False, kw_only=True)
 class Task:
@@ -43,23 +46,28 @@ class Task:
 
     Attributes
     ----------
+    stay_reward
+        By site.
     mean_demand
         Periods x customers, which guides the first plan.
     most_vehicles
         No search on this task goes beyond this fleet.
     berths
         Those of the sites, if the cuts are to use them.
+    dense
+        Whether the LP of a single period may be a `DenseMaster`.
     """
 
     terms: Sequence[Term]
     travel: Ints
     fixed_cost: float
-    stay_reward: float
+    stay_reward: Floats
     mean_demand: Floats
     most_vehicles: int
     regions: Regions
     monitor: Monitor
     berths: Berths | None = None
+    dense: bool = True
     workers: Executor | None = None
     work: Work = field(default_factory=Work)
 
@@ -94,7 +102,12 @@ class Task:
         return route
 
     def first_stage_cost(self, vehicles: Floats | Ints) -> float:
-        return float(self.fixed_cost * vehicles[0].sum() - self.stay_reward * vehicles.sum())
+        return float(self.fixed_cost * vehicles[0].sum() - (vehicles @ self.stay_reward).sum())
+
+    def reward(self, routes: Ints) -> Floats:
+        """What each route earns by being parked."""
+        earned: Floats = (self.stay_reward[routes] * (routes >= 0)).sum(axis=-1)
+        return earned
 
     def check_clock(self) -> None:
         if self.monitor.stopped:
@@ -107,13 +120,14 @@ class Task:
         rho: float,
         weights: Floats,
         *,
+        separate: bool,
         exact: bool = False,
     ) -> Floats:
-        """`Term.cuts`, on the clock and the threads. A CVaR's samples are kept separate."""
+        """`Term.cuts`, on the clock and the threads."""
 
         def piece(part: slice) -> Floats:
             where = vehicles[part], rho, weights[part], part.start
-            return term.cuts(*where, separate=term.level is not None, exact=exact)
+            return term.cuts(*where, separate=separate, exact=exact)
 
         return self._in_pieces(piece, weights)
 
@@ -124,12 +138,14 @@ class Task:
         occupancy: Floats,
         rho: float,
         weights: Floats,
+        *,
+        separate: bool,
     ) -> Floats:
         """`Term.berth_cuts`, on the clock and the threads."""
 
         def piece(part: slice) -> Floats:
             where = occupancy[part], rho, weights[part], part.start
-            return term.berth_cuts(berths, *where, separate=term.level is not None)
+            return term.berth_cuts(berths, *where, separate=separate)
 
         return self._in_pieces(piece, weights)
 

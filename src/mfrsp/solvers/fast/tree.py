@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats
+from mfrsp.problem.checks import Floats, Ints
 from mfrsp.solvers.fast.branching import WHOLE, Brancher, Node
 from mfrsp.solvers.fast.certificate import Certificate
 from mfrsp.solvers.fast.incumbent import Incumbent
@@ -41,6 +41,8 @@ class Tree:
         Receives each solution under no branch but the fleet's. Its duals bound every fleet.
     slack
         Branch once a node's bound can rise by less than this share of its way to the cutoff.
+    fleet
+        The range to search, if it is narrower than the incumbent's.
     """
 
     def __init__(
@@ -52,6 +54,7 @@ class Tree:
         centre: Probe | Floats | None = None,
         on_root: Callable[[Point], None] | None = None,
         slack: float | None = None,
+        fleet: tuple[int, int] | None = None,
     ) -> None:
         self._relaxation, self._brancher, self._incumbent = relaxation, brancher, incumbent
         self._tolerance, self._on_root, self._slack = tolerance, on_root, slack
@@ -61,9 +64,10 @@ class Tree:
         self.centre = centre
         self._serial = count()
         self._open: list[tuple[float, int, Node]] = []
-        self._current: Node | None = Node(incumbent.fleet)
+        self.root = Node(fleet or incumbent.fleet)
+        self._current: Node | None = self.root
         self._steps = self._search()
-        self.nodes = 0
+        self.nodes = self._done = 0
 
     @property
     def bound(self) -> float:
@@ -80,6 +84,36 @@ class Tree:
         """Solve one more LP."""
         next(self._steps)
 
+    def finish_node(self) -> None:
+        """Step until one more node is done with."""
+        done = self._done
+        while self._done == done and not self.finished:
+            self.step()
+
+    def grow(self, nodes: float) -> None:
+        """Step up to this many nodes in all, and prove the bound to the monitor."""
+        monitor = self._relaxation.task.monitor
+        while not (monitor.closed or self.finished or self.nodes >= nodes):
+            self.step()
+            monitor.prove(self.bound)
+        monitor.prove(self.bound)
+
+    def exchange(self, fleets: Ints, bounds: Floats) -> None:
+        """Take in a bound for each fleet in the range, and raise it to what the tree has proven.
+
+        A node keeps its own bound unless it is ruled out, as that is what orders the search.
+        """
+        ours = np.full(len(fleets), self._incumbent.cost)
+        waiting = [node for _, _, node in self._open]
+        for node in waiting if self._current is None else [self._current, *waiting]:
+            own = slice(node.fleet[0] - fleets[0], node.fleet[1] + 1 - fleets[0])
+            if node is not self._current and bounds[own].min() >= self._cutoff:
+                node.bound = max(node.bound, float(bounds[own].min()))
+            proven = -np.inf if node.proof is None else node.proof.bounds(fleets[own])
+            ours[own] = np.minimum(ours[own], np.maximum(node.bound, proven))
+        self._open = sorted((node.bound, serial, node) for _, serial, node in self._open)
+        np.maximum(bounds, ours, out=bounds)
+
     @property
     def _cutoff(self) -> float:
         return self._incumbent.cost - self._tolerance()
@@ -94,7 +128,7 @@ class Tree:
                     yield
             self.nodes += 1
             children = yield from self._process(self._current)
-            lowest, self._current = self.bound, None
+            lowest, self._current, self._done = self.bound, None, self.nodes
             if children and children[0].bound < lowest + _PLUNGE * (self._cutoff - lowest):
                 self._current = children.pop(0)
             for child in children:

@@ -1,0 +1,95 @@
+"""Moves that take time: share the work between three searches.
+
+The tree over all plans always ends, and is the quickest if it needs few nodes. The periods apart,
+under tolls, usually prove far more. A parked fleet proves next to nothing, but its LP is a period's
+size, and its best plans are seldom more than a move or two from the best of all.
+"""
+
+import numpy as np
+
+from mfrsp.problem.checks import Floats
+from mfrsp.solvers.fast.branching import Brancher
+from mfrsp.solvers.fast.fleet_bounds import FleetBounds
+from mfrsp.solvers.fast.incumbent import Incumbent
+from mfrsp.solvers.fast.master import Point
+from mfrsp.solvers.fast.relaxation import Relaxation
+from mfrsp.solvers.fast.task import Task
+from mfrsp.solvers.fast.tree import Tree
+
+# After its root, the parked fleet gets this many nodes, but at most this multiple of the work.
+_HEAD_START, _HEAD_WORK = 30, 3.0
+
+# Nodes that the tree gets before the other searches join in.
+_PATIENCE = 2
+
+# The parked fleet is then solved to a finer gap than the one asked for, with a share of the work.
+_FINE_GAP, _SCOUTING = 2e-4, 0.2
+
+# The share of the work for tolls if they may close the gap, and if they may only narrow it.
+_CLOSING, _NARROWING = 0.7, 0.4
+
+
+def search_with_moves(task: Task, best: Incumbent, centre: Floats | None) -> None:
+    """Search until the monitor is closed."""
+    monitor, brancher, parked = task.monitor, Brancher(task), None
+    if task.berths is None:
+        relaxation = Relaxation(task)
+    else:
+        relaxation = Relaxation(task.without_moves())
+        parked = _start_parked(relaxation, brancher, best, centre)
+        if monitor.closed:
+            return
+        relaxation.switch(task)
+
+    start = centre if parked is None else parked.centre
+    tree = Tree(relaxation, brancher, best, lambda: 0.999 * monitor.tolerance, start)
+    tree.grow(_PATIENCE + 1)
+    if monitor.closed:
+        return
+
+    fine, scout = _FINE_GAP * monitor.size, None
+    if parked is not None and parked.bound < best.cost - fine:
+        scout = Tree(Relaxation(task.without_moves()), brancher, best, lambda: fine, parked.centre)
+    _share_work(task, best, tree, FleetBounds(relaxation, brancher, best, tree.centre), scout)
+
+
+def _start_parked(
+    relaxation: Relaxation, brancher: Brancher, best: Incumbent, centre: Floats | None
+) -> Tree:
+    """A short search, for its plan, cuts, centre and pseudo-costs."""
+    monitor, work = relaxation.task.monitor, relaxation.task.work
+    fleets = np.arange(best.fleet[0], best.fleet[1] + 1)
+
+    def prove(point: Point) -> None:
+        monitor.prove(float(relaxation.master.bounds(point, fleets).min()))
+
+    tree = Tree(relaxation, brancher, best, lambda: monitor.tolerance, centre, prove)
+    tree.finish_node()
+    most = _HEAD_WORK * work.done
+    while not (monitor.closed or tree.finished or tree.nodes > _HEAD_START or work.done > most):
+        tree.step()
+    return tree
+
+
+def _share_work(
+    task: Task, best: Incumbent, tree: Tree, by_fleet: FleetBounds, scout: Tree | None
+) -> None:
+    monitor, work = task.monitor, task.work
+    tolled = scouted = compared = 0
+    while not (monitor.closed or tree.finished):
+        before, hope = work.done, by_fleet.hope
+        closing = hope >= best.cost - monitor.tolerance
+        if tolled < before * (_CLOSING if closing else _NARROWING * (hope > monitor.bound)):
+            by_fleet.step()
+            tolled += work.done - before
+        elif scout is not None and not scout.finished and scouted < _SCOUTING * before:
+            scout.step()
+            scouted += work.done - before
+        else:
+            tree.step()
+        # This looks at every open node, so it is done ever more seldom.
+        if tree.nodes > 1.05 * compared:
+            compared = tree.nodes
+            tree.exchange(by_fleet.fleets, by_fleet.bounds)
+        monitor.prove(max(tree.bound, float(by_fleet.bounds.min())))
+    monitor.prove(tree.bound)
