@@ -161,7 +161,7 @@ class CostCurve:
     def _values(self, rho: float, weights: Floats, exact: bool) -> Floats:
         term, tables = self._term, []
         problems = int(np.count_nonzero(weights))
-        self.work += problems * (_EXACT_WORK if exact and term.adaptive else 1)
+        self.work += problems * (_EXACT_WORK if exact and term.adaptive else term.effort)
         step = 1 if problems * term.network.cost.size > _AT_ONCE else len(weights)
         separate = term.adaptive or term.level is not None
         options = {"separate": separate, "slopes": False, "exact": exact}

@@ -23,8 +23,6 @@ class ScenarioTerm(Term):
 
     demand: Floats
 
-    takes_berths = True
-
     @classmethod
     def mix(cls, network: Network, parts: list[tuple[float, tuple[Floats, Floats]]]) -> Self:
         """The mean over several weighted (demand, weights), with equal scenarios merged."""
@@ -111,8 +109,6 @@ class LayeredTerm(Term):
 
     known: Demand
     anchors: Floats
-
-    takes_berths = True
 
     def __post_init__(self) -> None:
         gamma = self.network.shortage_cost

@@ -50,8 +50,10 @@ class Term(ABC):
     # Whether `pieces` depend on the point; if not, one call gives the whole model.
     adaptive = False
 
-    # Whether the term has `berth_cuts`, which are far stronger than `cuts`.
-    takes_berths = False
+    @property
+    def effort(self) -> int:
+        """About how many transportation problems it takes to make one scenario's cut."""
+        return 2 if self.adaptive else 1
 
     @property
     def rho_cost(self) -> float:
@@ -91,6 +93,7 @@ class Term(ABC):
         self.fill(table, vehicles, rho, weights, slice(first, first + len(weights)), exact)
         return table
 
+    @abstractmethod
     def berth_cuts(
         self,
         berths: Berths,
@@ -101,8 +104,7 @@ class Term(ABC):
         *,
         separate: bool = False,
     ) -> Floats:
-        """Like `cuts`, on the occupancy of berths. Only for a term that `takes_berths`."""
-        raise NotImplementedError
+        """Like `cuts`, on the occupancy of berths."""
 
     @property
     def rough(self) -> "Term":

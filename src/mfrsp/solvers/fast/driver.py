@@ -82,9 +82,7 @@ def _task(model: Model, monitor: Monitor, workers: Executor | None) -> Task:
 
 
 def _berths(model: Model) -> Berths | None:
-    """The berths, if the model can use them and they are worth their columns."""
-    if not all(term.takes_berths for term in model.terms):
-        return None
+    """The berths, if they fit the costs and are worth their columns."""
     network, peak = model.network, model.demand.upper.max(axis=0)
     crowded = np.ceil(peak / network.capacity).sum() > (_MOST_BERTHS - 1) * network.cost.shape[1]
     if crowded or min(network.cost.shape) * network.cost.size > _MOST_STEPS:

@@ -12,6 +12,10 @@ from mfrsp.solvers.fast.witness import untie
 # Good duals make good tolls, so an LP is cut for longer than it would be before a branch.
 _SLACK = 0.1
 
+# A mix of plans can hedge between a CVaR's samples, so tolls close at most about this share of
+# its gap.
+_OF_A_TAIL = 0.65
+
 
 class FleetBounds:
     """Works on whichever fleet has the lowest bound.
@@ -29,15 +33,22 @@ class FleetBounds:
         self._relaxation, self._best = relaxation, best
         self.fleets = np.arange(best.fleet[0], best.fleet[1] + 1)
         self.bounds = np.full(len(self.fleets), -np.inf)
+        self._root = relaxation.task.monitor.bound
         self._tolls: dict[int, Tolls | None] = {}
 
     @property
     def hope(self) -> float:
         """A guess at how high more steps will take the lowest bound."""
         if (fleet := self._next_fleet()) not in self._tolls:
-            return np.inf
+            return self._at_most
         tolls = self._tolls[fleet]
-        return -np.inf if tolls is None or tolls.resting else tolls.hope
+        return -np.inf if tolls is None or tolls.resting else min(tolls.hope, self._at_most)
+
+    @property
+    def _at_most(self) -> float:
+        if all(term.level is None for term in self._relaxation.task.terms):
+            return np.inf
+        return self._root + _OF_A_TAIL * (self._best.cost - self._root)
 
     def step(self) -> None:
         if (fleet := self._next_fleet()) not in self._tolls:

@@ -26,7 +26,7 @@ _PATIENCE = 2
 _FINE_GAP, _SCOUTING = 2e-4, 0.2
 
 # The share of the work for tolls if they may close the gap, and if they may only narrow it.
-_CLOSING, _NARROWING = 0.7, 0.4
+_CLOSING, _NARROWING = (0.75, 1.0), (0.5, 4.0)
 
 
 def search_with_moves(task: Task, best: Incumbent, centre: Floats | None) -> None:
@@ -75,11 +75,16 @@ def _share_work(
     task: Task, best: Incumbent, tree: Tree, by_fleet: FleetBounds, scout: Tree | None
 ) -> None:
     monitor, work = task.monitor, task.work
-    tolled = scouted = compared = 0
+    start, tolled, scouted, compared = work.done, 0, 0, 0
     while not (monitor.closed or tree.finished):
+        # This looks at every open node, so it is done ever more seldom.
+        if tree.nodes > 1.05 * compared:
+            compared = tree.nodes
+            tree.exchange(by_fleet.fleets, by_fleet.bounds)
         before, hope = work.done, by_fleet.hope
         closing = hope >= best.cost - monitor.tolerance
-        if tolled < before * (_CLOSING if closing else _NARROWING * (hope > monitor.bound)):
+        share, delay = _CLOSING if closing else _NARROWING
+        if hope > monitor.bound and tolled < share * (before - delay * start):
             by_fleet.step()
             tolled += work.done - before
         elif scout is not None and not scout.finished and scouted < _SCOUTING * before:
@@ -87,9 +92,5 @@ def _share_work(
             scouted += work.done - before
         else:
             tree.step()
-        # This looks at every open node, so it is done ever more seldom.
-        if tree.nodes > 1.05 * compared:
-            compared = tree.nodes
-            tree.exchange(by_fleet.fleets, by_fleet.bounds)
         monitor.prove(max(tree.bound, float(by_fleet.bounds.min())))
     monitor.prove(tree.bound)

@@ -15,7 +15,10 @@ from mfrsp.solvers.fast.regions import Regions
 from mfrsp.solvers.monitor import Monitor
 
 # Scenarios x customers x sites in one call of a kernel: a few hundredths of a second at most.
-_CHUNK = 400_000
+_CHUNK = 800_000
+
+# A cut on berths takes as long as this many transportation problems.
+_BERTH_EFFORT = 2
 
 
 class StoppedError(Exception):
@@ -129,7 +132,7 @@ class Task:
             where = vehicles[part], rho, weights[part], part.start
             return term.cuts(*where, separate=separate, exact=exact)
 
-        return self._in_pieces(piece, weights)
+        return self._in_pieces(piece, weights, term.effort)
 
     def berth_cuts(
         self,
@@ -147,11 +150,12 @@ class Task:
             where = occupancy[part], rho, weights[part], part.start
             return term.berth_cuts(berths, *where, separate=separate)
 
-        return self._in_pieces(piece, weights)
+        return self._in_pieces(piece, weights, _BERTH_EFFORT + term.effort * term.adaptive)
 
-    def _in_pieces(self, piece: Callable[[slice], Floats], weights: Floats) -> Floats:
+    def _in_pieces(self, piece: Callable[[slice], Floats], weights: Floats, effort: int) -> Floats:
         """Make a table in runs of periods, which share out the threads and heed the clock."""
-        size = self.work.add_problems(int(np.count_nonzero(weights)), self.terms[0].network)
+        problems = effort * int(np.count_nonzero(weights))
+        size = self.work.add_problems(problems, self.terms[0].network)
         pieces = -(-size // _CHUNK)
         if self.workers is not None and size > _CHUNK / 20:
             pieces = max(pieces, self.monitor.model.settings.threads)

@@ -122,7 +122,7 @@ class Tolls:
             if widest.finished or (costs - bounds).sum() < enough:
                 break
             widest.finish_node()
-        self._best.inspire(self._placings().astype(np.float64), near_root=True)
+        self._best.inspire(self._placings().astype(np.float64), near_root=False)
 
     def _placings(self) -> Ints:
         """Each period's best under the present tolls. They need not make a plan."""
