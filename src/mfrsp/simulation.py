@@ -4,7 +4,6 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -88,11 +87,13 @@ def _serve(network: Network, plan: Plan, values: Floats, pool: Executor, threads
     waiting = deque(range(0, len(values), step))
 
     def work() -> None:
-        with suppress(IndexError):
-            while True:
+        while True:
+            try:
                 first = waiting.popleft()
-                part = slice(first, first + step)
-                totals[:, part] = network.serve(vehicles, values[part])[:3]
+            except IndexError:
+                return
+            part = slice(first, first + step)
+            totals[:, part] = network.serve(vehicles, values[part])[:3]
 
     helpers = [pool.submit(work) for _ in range(threads - 1)]
     try:

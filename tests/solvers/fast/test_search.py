@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import mfrsp
 from mfrsp.ambiguity import Model
 from mfrsp.problem.plan import count_vehicles
-from mfrsp.solvers.fast import driver, highs_master, incumbent, moving
+from mfrsp.solvers.fast import dense_master, driver, highs_master, incumbent, moving
 from mfrsp.solvers.fast.local_search import LocalSearch
 from mfrsp.solvers.fast.stand_in import StandIn, _soft_tail
 from mfrsp.solvers.monitor import Monitor
@@ -29,6 +29,7 @@ def solved(instance, demand, patches=(), **options):
 
 
 WITHOUT_BERTHS = [(driver, "_berths", lambda model: None)]
+WITHOUT_THE_KERNEL = [(dense_master, "_MOST_PIVOTS", 0)]
 
 
 @settings(max_examples=50)
@@ -46,6 +47,7 @@ def test_berths_and_routes_agree(seed, options, formulation):
 def test_the_heuristics_of_a_long_search_keep_it_exact(seed, options):
     instance, demand = towns(np.random.default_rng(seed), 4, 4, travel_periods=1 - np.eye(4))
     eager = [(incumbent, "_QUICK", 0), (moving, "_HEAD_START", 0), (moving, "_PATIENCE", 0)]
+    eager += [(moving, "_CLOSING", (0.9, 0)), (moving, "_NARROWING", (0.9, 0))]
     assert solved(instance, demand, **options).expected == solved(
         instance, demand, eager, **options
     )
@@ -71,8 +73,24 @@ def test_a_vehicle_cannot_skip_a_stop_to_save_travel_time():
 
 def test_a_stalled_lp_is_solved_another_way():
     instance, demand = towns(np.random.default_rng(0))
-    stalled = [(highs_master, "_PIVOTS_A_ROW", 0)]
+    stalled = [(highs_master, "_PIVOTS_A_ROW", 0), *WITHOUT_THE_KERNEL]
     assert solved(instance, demand).expected == solved(instance, demand, stalled)
+
+
+@settings(max_examples=40)
+@given(seeds, st.sampled_from(["sp", "mad"]), st.booleans(), st.booleans())
+def test_highs_takes_over_from_the_simplex_kernel_and_agrees(seed, model, parked, berths):
+    instance, demand = towns(np.random.default_rng(seed), 6, travel_periods=np.zeros((6, 6)))
+    instance = instance.parked() if parked else instance
+    patches = [] if berths else WITHOUT_BERTHS
+    expected = solved(instance, demand, patches + WITHOUT_THE_KERNEL, model=model).expected
+    assert expected == solved(instance, demand, patches, model=model)
+
+
+def test_a_full_pool_of_cuts_keeps_the_search_exact():
+    instance, demand = towns(np.random.default_rng(3), 9, 12)
+    cramped = [(dense_master, "_MOST_CUTS", 2)]
+    assert solved(instance.parked(), demand).expected == solved(instance.parked(), demand, cramped)
 
 
 @settings(max_examples=25)

@@ -1,8 +1,8 @@
-"""The master of a single period whose cost is a mean, on the simplex kernel.
+"""The master of a single placing whose cost is a mean, on the simplex kernel.
 
-Such an LP is so small that a call of HiGHS costs more than the pivots. Its variables are the costs
-and then the places. Its rows are a floor and a ceiling for each region of several sites, and then
-the cuts. A limit on one site bounds its places.
+That is one period, or a parked fleet. Such an LP is so small that a call of HiGHS costs more than
+the pivots. Its variables are the costs and then the places. Its rows are a floor and a ceiling for
+each region of several sites, and then the cuts. A limit on one site bounds its places.
 """
 
 import numpy as np
@@ -77,7 +77,11 @@ class DenseMaster(Master):
         count = len(task.regions.members)
         low, high = [0] * count, [task.most_vehicles + 1] * count
         for tag, floor in limits.items():
-            (high if tag % 2 else low)[tag // 2] = -floor if tag % 2 else floor
+            region = tag // 2 % count
+            if tag % 2:
+                high[region] = min(high[region], -floor)
+            else:
+                low[region] = max(low[region], floor)
         ends = np.array([low, high], dtype=np.float64)
         low[-1], high[-1] = max(low[-1], fleet[0]), min(high[-1], fleet[1])
         lp.lower[len(self._costs) :], lp.upper[len(self._costs) :] = self.place(
@@ -98,12 +102,14 @@ class DenseMaster(Master):
             self._solves += 1
             self._useful[lp.price[self._fixed :] > 0] = self._solves
         placing = lp.x[None, first:].clip(lp.lower[first:], lp.upper[first:])
+        placing = placing.repeat(task.num_periods, axis=0)
         objective = self.unit * float(lp.cost @ lp.x)
         parts = placing, self.count(placing), lp.x[:first].copy(), objective, np.empty(0)
         return Point(*parts, *self._prove())
 
     def _place_cost(self) -> Floats:
-        return (self._task.fixed_cost - self.spread(self._task.stay_reward)) / self.unit
+        task = self._task
+        return (task.fixed_cost - task.num_periods * self.spread(task.stay_reward)) / self.unit
 
     def _prove(self) -> tuple[float, Floats, Certificate]:
         """Move the rows into the objective. Returns `Point`'s base, place_cost and certificate."""

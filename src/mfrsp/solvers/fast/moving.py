@@ -5,6 +5,8 @@ under tolls, usually prove far more. A parked fleet proves next to nothing, but 
 size, and its best plans are seldom more than a move or two from the best of all.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from mfrsp.problem.checks import Floats
@@ -35,7 +37,7 @@ def search_with_moves(task: Task, best: Incumbent, centre: Floats | None) -> Non
     if task.berths is None:
         relaxation = Relaxation(task)
     else:
-        relaxation = Relaxation(task.without_moves())
+        relaxation = Relaxation(replace(task.without_moves(), dense=False))
         parked = _start_parked(relaxation, brancher, best, centre)
         if monitor.closed:
             return

@@ -114,26 +114,27 @@ class Separator:
 
 
 class GroupSeparator(Separator):
-    """The mean of a single period has a cost variable for each run of scenarios.
+    """A mean on a single placing has a cost variable for each run of periods, or of scenarios.
 
-    That makes the LP larger, but takes a few times fewer rounds of cuts.
+    That takes a few times fewer rounds of cuts than one variable does, and keeps the LP small.
     """
-
-    _separate = True
 
     def separate(
         self, placing: Floats, rho: float, point: Point | None, care: Care, *, thorough: bool
     ) -> tuple[float, Rows]:
-        table = self._groups @ self._table(placing, rho, self._term.weights, care)[0]
+        table = self._table(placing, rho, self._term.weights, care)
+        table = self._groups @ table.reshape(-1, table.shape[2])
         value = self._term.weight * float(table[:, VALUE].sum())
         return value, self._rows(table, np.zeros(len(table), dtype=np.int64), self._costs)
 
     def _declare(self) -> None:
-        weights = self._term.weights[0]
+        periods = self._task.num_periods
+        self._separate = periods == 1
+        weights = self._term.weights[0] if self._separate else np.ones(periods)
         group = (_GROUPS * (weights.cumsum() - weights / 2) / weights.sum()).astype(np.int64)
         self._groups = (np.unique(group[weights > 0])[:, None] == group).astype(np.float64)
         cost = np.full(len(self._groups), self._term.weight)
-        self._costs = self._master.add_variables(cost, self._ceiling)
+        self._costs = self._master.add_variables(cost, periods * self._ceiling)
 
 
 class TailSeparator(Separator):

@@ -58,7 +58,7 @@ class Task:
     berths
         Those of the sites, if the cuts are to use them.
     dense
-        Whether the LP of a single period may be a `DenseMaster`.
+        Whether the LP of a single placing may be a `DenseMaster`, which cannot switch to moves.
     """
 
     terms: Sequence[Term]
@@ -94,7 +94,7 @@ class Task:
         return not self.overnight and bool((moves >= self.num_periods - 1).all())
 
     def without_moves(self) -> "Task":
-        return replace(self, travel=self.num_periods * (1 - np.eye(self.num_sites, dtype=np.int64)))
+        return replace(self, travel=self.monitor.model.instance.parked().travel_periods.copy())
 
     def cheapest_route(self, stop_cost: Floats) -> Ints:
         """The site in each period, or -1 on the road, given the cost of each period and site."""

@@ -19,6 +19,7 @@ from mfrsp.solvers.fast.period import period_task
 from mfrsp.solvers.fast.task import Task
 from mfrsp.solvers.fast.toll_master import TollMaster
 from mfrsp.solvers.fast.tolled_period import TolledPeriod
+from mfrsp.solvers.monitor import SMALLEST_GAP
 
 # What the periods may leave open between them: a share of the gap asked for, and of the gap that
 # the tolls leave while better ones are in sight.
@@ -132,7 +133,10 @@ class Tolls:
         return self._best.cost - self._task.monitor.tolerance - bound
 
     def _tolerance(self) -> float:
-        return _LEFT_OPEN * self._task.monitor.tolerance / self._task.num_periods
+        """Of one period. Its LP could not prove a much smaller one."""
+        monitor = self._task.monitor
+        whole = max(_LEFT_OPEN * monitor.tolerance, SMALLEST_GAP * monitor.size / 2)
+        return whole / self._task.num_periods
 
     def _routes(self, tolls: Floats) -> float:
         lengths = cheapest_routes(tolls, self._task.travel)[0]

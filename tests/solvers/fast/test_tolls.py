@@ -1,0 +1,98 @@
+"""The bounds from solving the periods apart under tolls."""
+
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import mfrsp
+from mfrsp.ambiguity import Model
+from mfrsp.solvers.fast import driver
+from mfrsp.solvers.fast.branching import Brancher
+from mfrsp.solvers.fast.fleet_bounds import FleetBounds
+from mfrsp.solvers.fast.incumbent import Incumbent
+from mfrsp.solvers.fast.relaxation import Relaxation
+from mfrsp.solvers.fast.tolls import Tolls
+from mfrsp.solvers.fast.tree import Tree
+from mfrsp.solvers.fast.witness import untie
+from mfrsp.solvers.monitor import Monitor
+from support.brute_force import OPTIONS, every_plan, optimum, small_problem, towns
+
+seeds = st.integers(0, 2**32 - 1)
+SLOW_MOVES = 1 - np.eye(3)
+
+
+def begun(instance, demand, **options):
+    model = Model(instance, demand, mfrsp.Settings(gap=0, **options))
+    task = driver._task(model, Monitor(model), None)
+    best = Incumbent(task, (instance.min_fleet, model.max_fleet), task.monitor.offer)
+    best.guess()
+    return task, best
+
+
+def rested(tolls):
+    while not tolls.resting:
+        tolls.step()
+    return tolls.bound
+
+
+@settings(max_examples=40)
+@given(seeds, st.sampled_from(["sp", "mad"]), st.sampled_from([small_problem, towns]))
+def test_any_tolls_give_a_bound(seed, model, problem):
+    rng = np.random.default_rng(seed)
+    instance, demand = problem(rng, 3, 4, travel_periods=SLOW_MOVES, min_fleet=2, max_fleet=2)
+    task, best = begun(instance, demand, model=model)
+    tolls = Tolls(task, task.terms, 2, rng.normal(-10, 10, (4, 3)), np.ones((4, 3)), best)
+    assert -np.inf < rested(tolls) <= optimum(instance, demand, model=model) + 1e-7
+
+
+@settings(max_examples=30)
+@given(seeds, st.sampled_from(OPTIONS))
+def test_untied_terms_cost_no_plan_more(seed, options):
+    rng = np.random.default_rng(seed)
+    instance, demand = towns(rng, 3, travel_periods=SLOW_MOVES, max_fleet=2)
+    task, best = begun(instance, demand, **options)
+    relaxation = Relaxation(task)
+    tree = Tree(relaxation, Brancher(task), best, lambda: 0.0)
+    tree.finish_node()
+    # Not even duals that are far off may make the weights too heavy.
+    proof = tree.root.proof._replace(charges=tree.root.proof.charges * rng.choice([1, 5]))
+    terms = untie(task, relaxation.weights(proof), best.vehicles)
+    for plan in every_plan(instance, 3):
+        untied = sum(t.weight * t.cuts(plan.vehicles, 0, t.weights)[..., 0].sum() for t in terms)
+        assert plan.first_stage_cost(instance) + untied <= task.monitor.model.price(plan) + 1e-7
+
+
+@settings(max_examples=30)
+@given(seeds, st.sampled_from(OPTIONS), st.sampled_from(["exact", "published"]))
+def test_no_fleet_is_bounded_above_its_optimum(seed, options, formulation):
+    instance, demand = towns(np.random.default_rng(seed), 3, travel_periods=SLOW_MOVES, max_fleet=3)
+    options = options | {"formulation": formulation}
+    task, best = begun(instance, demand, **options)
+    parts = Relaxation(task), Brancher(task), best
+    tree = Tree(*parts, lambda: task.monitor.tolerance)
+    by_fleet = FleetBounds(*parts, tree.centre)
+    for _ in range(60):
+        tree.exchange(by_fleet.fleets, by_fleet.bounds)
+        by_fleet.step()
+        tree.step()
+    for fleet, bound in zip(by_fleet.fleets.tolist(), by_fleet.bounds, strict=True):
+        fixed = instance.replace(min_fleet=fleet, max_fleet=fleet)
+        assert -np.inf < bound <= optimum(fixed, demand, **options) + 1e-6
+
+
+def test_tolls_close_a_gap_that_the_lp_leaves():
+    rng = np.random.default_rng(0)
+    places = rng.uniform(0, 100, (10, 2))
+    distance = np.linalg.norm(places[:, None] - places, axis=2)
+    costs = {"capacity": 100, "fixed_cost": 1500, "assignment_cost": 0.1, "shortage_cost": 15}
+    instance = mfrsp.Instance(distance, np.ceil(distance / 60), **costs, min_fleet=6, max_fleet=6)
+    demand = mfrsp.Demand(rng.uniform(20, 80, (5, 8, 10)))
+    least = mfrsp.solve(instance, demand, "sp", gap=0)
+
+    task, best = begun(instance, demand, model="sp")
+    best.offer(least.plan.vehicles)
+    tree = Tree(Relaxation(task), Brancher(task), best, lambda: 0.0, slack=0.01)
+    tree.finish_node()
+    tolls = Tolls(task, task.terms, 6, tree.root.proof.stop_cost, 1.0 * best.vehicles, best)
+    assert tree.root.bound < 0.999 * least.objective
+    assert 0.9999 * least.objective < rested(tolls) < least.objective + 1e-6
