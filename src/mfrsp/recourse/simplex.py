@@ -17,8 +17,8 @@ FAILED = -1
 
 _FEASIBLE, _DUAL_FEASIBLE, _LEAST_PIVOT = 1e-9, 1e-11, 1e-9
 
-# An inverse that leaves a larger residual is made afresh.
-_DRIFT = 1e-7
+# A basis that leaves larger residuals is given up. A pivot on mere rounding shows in the second.
+_DRIFT, _DUAL_DRIFT = 1e-7, 1e-9
 
 
 class Lp(NamedTuple):
@@ -69,11 +69,12 @@ def solve(lp: Lp, rows: int, most_pivots: int) -> int:
                 pivots += 1
             elif _refine(lp, rows) > _DRIFT:
                 break
-            elif _most_violated(lp, rows) < 0:
-                _find_prices(lp, rows)
-                return pivots
-            else:
+            elif _most_violated(lp, rows) >= 0:
                 pivots += 1
+            elif _find_prices(lp, rows) > _DUAL_DRIFT:
+                break
+            else:
+                return pivots
     return FAILED
 
 
@@ -200,8 +201,8 @@ def _pivot(lp: Lp, rows: int, entering: int) -> bool:
 
 
 @routine
-def _find_prices(lp: Lp, rows: int) -> None:
-    """Correct the duals for rounding, and copy those of the rows out."""
+def _find_prices(lp: Lp, rows: int) -> float:
+    """Correct the duals for rounding, and copy out the rows'. Returns how infeasible they are."""
     n = len(lp.x)
     for correcting in (True, False):
         for k in range(rows):
@@ -218,3 +219,8 @@ def _find_prices(lp: Lp, rows: int) -> None:
                 lp.dual[i] = 0.0
         for j in range(n if correcting else 0):
             _express(lp, j, lp.reduced[j], lp.dual)
+    worst = 0.0
+    for j in range(n):
+        sign = lp.inverse[j, lp.held[j]] if lp.held[j] >= 0 else -np.sign(lp.reduced[j])
+        worst = max(worst, -sign * lp.reduced[j])
+    return worst

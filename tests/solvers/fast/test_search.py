@@ -47,7 +47,7 @@ def test_berths_and_routes_agree(seed, options, formulation):
 def test_the_heuristics_of_a_long_search_keep_it_exact(seed, options):
     instance, demand = towns(np.random.default_rng(seed), 4, 4, travel_periods=1 - np.eye(4))
     eager = [(incumbent, "_QUICK", 0), (moving, "_HEAD_START", 0), (moving, "_PATIENCE", 0)]
-    eager += [(moving, "_CLOSING", (0.9, 0)), (moving, "_NARROWING", (0.9, 0))]
+    eager += [(moving, "_URGENT", (0.9, 0)), (moving, "_OTHERWISE", (0.9, 0))]
     assert solved(instance, demand, **options).expected == solved(
         instance, demand, eager, **options
     )
@@ -85,6 +85,15 @@ def test_highs_takes_over_from_the_simplex_kernel_and_agrees(seed, model, parked
     patches = [] if berths else WITHOUT_BERTHS
     expected = solved(instance, demand, patches + WITHOUT_THE_KERNEL, model=model).expected
     assert expected == solved(instance, demand, patches, model=model)
+
+
+def test_a_pivot_on_rounding_does_not_stall_the_kernel():
+    rng = np.random.default_rng(763)
+    # These draws lead up to a problem in which it happens.
+    rng.integers([1, 1, 0], [9, 8, 12]), rng.random()
+    instance, demand = towns(rng, 8, 7, shortage_cost=1e6)
+    expected = solved(instance, demand, WITHOUT_THE_KERNEL, model="sp").expected
+    assert expected == solved(instance, demand, model="sp", time_limit=60)
 
 
 def test_a_full_pool_of_cuts_keeps_the_search_exact():

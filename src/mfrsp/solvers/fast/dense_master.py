@@ -18,6 +18,9 @@ from mfrsp.solvers.fast.task import Task
 # Both are for each variable.
 _MOST_CUTS, _MOST_PIVOTS = 6, 100
 
+# The kernel does not heed the clock, and its memory grows with the square of the places.
+_MOST_PLACES = 1000
+
 
 class UnstableError(Exception):
     """Rounding or degeneracy has defeated the kernel, so that HiGHS has to take over."""
@@ -34,6 +37,12 @@ class DenseMaster(Master):
         self._fixed = 2 * len(self._members)
         self._costs = np.empty(0)
         self._solves = 0
+
+    @staticmethod
+    def suits(task: Task) -> bool:
+        one_placing = task.num_periods == 1 or task.parked
+        mean = not any(term.ties_periods for term in task.terms)
+        return task.dense and one_placing and mean and task.num_places <= _MOST_PLACES
 
     def switch(self, task: Task) -> None:
         self._task = task

@@ -69,20 +69,14 @@ class FleetBounds:
     def _open(self, fleet: int) -> Tolls | None:
         """Solve the fleet's LP. Returns no search if that rules it out, or if tolls cannot help."""
         relaxation, task = self._relaxation, self._relaxation.task
-        tree = Tree(
-            *self._parts,
-            lambda: task.monitor.tolerance,
-            self._centre,
-            slack=_SLACK,
-            fleet=(fleet, fleet),
-        )
+        parts = *self._parts, lambda: task.monitor.tolerance, self._centre
+        tree = Tree(*parts, slack=_SLACK, fleet=(fleet, fleet))
         tree.finish_node()
         if (proof := tree.root.proof) is None:
             return None
         np.maximum(self.bounds, proof.bounds(self.fleets), out=self.bounds)
-        if tree.finished or not (
-            terms := untie(task, relaxation.weights(proof), self._best.vehicles)
-        ):
+        terms = [] if tree.finished else untie(task, relaxation.weights(proof), self._best.vehicles)
+        if not terms:
             return None
         centre = relaxation.master.count(tree.centre.placing)
         return Tolls(task, terms, fleet, proof.stop_cost, centre, self._best)

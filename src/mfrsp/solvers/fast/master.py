@@ -48,8 +48,7 @@ class Master(ABC):
     prices_late = False
 
     def __init__(self, task: Task, unit: float) -> None:
-        self._task, self.unit = task, unit
-        self.places = task.num_sites if task.berths is None else len(task.berths.site)
+        self._task, self.unit, self.places = task, unit, task.num_places
 
     def spread(self, by_site: Floats) -> Floats:
         """Give each place its site's entry on the last axis."""

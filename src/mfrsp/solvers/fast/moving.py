@@ -27,8 +27,9 @@ _PATIENCE = 2
 # The parked fleet is then solved to a finer gap than the one asked for, with a share of the work.
 _FINE_GAP, _SCOUTING = 2e-4, 0.2
 
-# The share of the work for tolls if they may close the gap, and if they may only narrow it.
-_CLOSING, _NARROWING = (0.75, 1.0), (0.5, 4.0)
+# Tolls get a share of the work beyond some multiple of what it took to start the tree. They get
+# it sooner if they may close the gap, or if it is too wide for the tree to be likely to.
+_URGENT, _OTHERWISE, _WIDE = (0.75, 1.0), (0.5, 4.0), 6e-3
 
 
 def search_with_moves(task: Task, best: Incumbent, centre: Floats | None) -> None:
@@ -37,6 +38,7 @@ def search_with_moves(task: Task, best: Incumbent, centre: Floats | None) -> Non
     if task.berths is None:
         relaxation = Relaxation(task)
     else:
+        # Only HiGHS can go on from these cuts once there are moves.
         relaxation = Relaxation(replace(task.without_moves(), dense=False))
         parked = _start_parked(relaxation, brancher, best, centre)
         if monitor.closed:
@@ -84,8 +86,8 @@ def _share_work(
             compared = tree.nodes
             tree.exchange(by_fleet.fleets, by_fleet.bounds)
         before, hope = work.done, by_fleet.hope
-        closing = hope >= best.cost - monitor.tolerance
-        share, delay = _CLOSING if closing else _NARROWING
+        wide = best.cost - monitor.bound > _WIDE * monitor.size
+        share, delay = _URGENT if wide or hope >= best.cost - monitor.tolerance else _OTHERWISE
         if hope > monitor.bound and tolled < share * (before - delay * start):
             by_fleet.step()
             tolled += work.done - before

@@ -59,8 +59,7 @@ class Relaxation:
         unit, width = self._size / task.monitor.model.demand.num_periods, 2 + periods * tails
         self.master: Master
         mean: type[Separator]
-        one_placing = periods == 1 or task.parked
-        if task.dense and one_placing and not any(term.ties_periods for term in task.terms):
+        if DenseMaster.suits(task):
             self.master, mean = DenseMaster(task, unit), GroupSeparator
         elif task.berths is None:
             self.master, mean = RouteMaster(task, unit, width), Separator

@@ -82,6 +82,10 @@ class Task:
     def num_sites(self) -> int:
         return len(self.travel)
 
+    @property
+    def num_places(self) -> int:
+        return self.num_sites if self.berths is None else len(self.berths.site)
+
     @cached_property
     def overnight(self) -> bool:
         """Whether a vehicle can be anywhere in each period, wherever it was before."""
