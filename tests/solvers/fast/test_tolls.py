@@ -1,6 +1,7 @@
 """The bounds from solving the periods apart under tolls."""
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -27,6 +28,15 @@ def begun(instance, demand, **options):
     best = Incumbent(task, (instance.min_fleet, model.max_fleet), task.monitor.offer)
     best.guess()
     return task, best
+
+
+def six_vehicles_for_ten_towns():
+    rng = np.random.default_rng(0)
+    places = rng.uniform(0, 100, (10, 2))
+    distance = np.linalg.norm(places[:, None] - places, axis=2)
+    costs = {"capacity": 100, "fixed_cost": 1500, "assignment_cost": 0.1, "shortage_cost": 15}
+    instance = mfrsp.Instance(distance, np.ceil(distance / 60), **costs, min_fleet=6, max_fleet=6)
+    return instance, mfrsp.Demand(rng.uniform(20, 80, (5, 8, 10)))
 
 
 def rested(tolls):
@@ -81,12 +91,7 @@ def test_no_fleet_is_bounded_above_its_optimum(seed, options, formulation):
 
 
 def test_tolls_close_a_gap_that_the_lp_leaves():
-    rng = np.random.default_rng(0)
-    places = rng.uniform(0, 100, (10, 2))
-    distance = np.linalg.norm(places[:, None] - places, axis=2)
-    costs = {"capacity": 100, "fixed_cost": 1500, "assignment_cost": 0.1, "shortage_cost": 15}
-    instance = mfrsp.Instance(distance, np.ceil(distance / 60), **costs, min_fleet=6, max_fleet=6)
-    demand = mfrsp.Demand(rng.uniform(20, 80, (5, 8, 10)))
+    instance, demand = six_vehicles_for_ten_towns()
     least = mfrsp.solve(instance, demand, "sp", gap=0)
 
     task, best = begun(instance, demand, model="sp")
@@ -96,3 +101,18 @@ def test_tolls_close_a_gap_that_the_lp_leaves():
     tolls = Tolls(task, task.terms, 6, tree.root.proof.stop_cost, 1.0 * best.vehicles, best)
     assert tree.root.bound < 0.999 * least.objective
     assert 0.9999 * least.objective < rested(tolls) < least.objective + 1e-6
+
+
+def test_a_tree_exchanges_bounds_by_fleet():
+    task, best = begun(*six_vehicles_for_ten_towns(), model="sp")
+    tree = Tree(Relaxation(task), Brancher(task), best, lambda: 1.0)
+    for _ in range(4):
+        tree.finish_node()
+    bounds = np.full(1, -np.inf)
+    tree.exchange(np.array([6]), bounds)
+    assert bounds[0] == pytest.approx(tree.bound)
+    assert not tree.finished
+
+    # Only the node in hand, and its descendants, outlive a bound that rules the fleet out.
+    tree.exchange(np.array([6]), np.array([best.cost]))
+    assert all(bound >= best.cost for bound, _, _ in tree._open)
