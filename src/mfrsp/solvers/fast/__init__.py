@@ -1,4 +1,4 @@
-"""The fast path: branch, cut and price over HiGHS LPs, with cuts from the compiled kernel."""
+"""The fast path: branch, cut and price, with cuts from the compiled kernels."""
 
 from mfrsp.solvers.fast.driver import solve_fast
 
