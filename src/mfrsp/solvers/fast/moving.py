@@ -31,6 +31,9 @@ _FINE_GAP, _SCOUTING = 2e-4, 0.2
 # it sooner if they may close the gap, or if it is too wide for the tree to be likely to.
 _URGENT, _OTHERWISE, _WIDE = (0.75, 1.0), (0.5, 4.0), 6e-3
 
+# What starting counts as at the least, for each period: a round of tolls costs that much in Python.
+_LEAST_START = 1_200_000
+
 
 def search_with_moves(task: Task, best: Incumbent, centre: Floats | None) -> None:
     """Search until the monitor is closed."""
@@ -79,7 +82,8 @@ def _share_work(
     task: Task, best: Incumbent, tree: Tree, by_fleet: FleetBounds, scout: Tree | None
 ) -> None:
     monitor, work = task.monitor, task.work
-    start, tolled, scouted, compared = work.done, 0, 0, 0
+    start = max(work.done, _LEAST_START * task.num_periods)
+    tolled = scouted = compared = 0
     while not (monitor.closed or tree.finished):
         # This looks at every open node, so it is done ever more seldom.
         if tree.nodes > 1.05 * compared:
