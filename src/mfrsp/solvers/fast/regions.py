@@ -46,7 +46,7 @@ class Regions:
         for region, (left, right) in enumerate(self._children, len(self._children) + 1):
             low[region] = max(low[region], low[left] + low[right])
             high[region] = min(high[region], high[left] + high[right])
-        return all(map(int.__le__, low, high))
+        return all(least <= most for least, most in zip(low, high, strict=True))
 
     def round(self, vehicles: Floats, fleet: int) -> Ints:
         """Whole numbers that add up to `fleet` and follow `vehicles` in every region."""
