@@ -233,11 +233,7 @@ class HighsMaster(Master):
         highs, task, remedies = self._highs, self._task, iter(_REMEDIES)
         highs.setOptionValue("simplex_iteration_limit", _PIVOTS_A_ROW * (highs.getNumRow() + 100))
         while True:
-            task.check_clock()
-            # HiGHS counts its time limit over all runs of one object.
-            highs.setOptionValue("time_limit", highs.getRunTime() + task.monitor.remaining)
-            highs.run()
-            task.work.add_lp(highs.getInfo().simplex_iteration_count, highs.getNumRow())
+            run_on_the_clock(highs, task)
             if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
                 highs.setOptionValue("solver", "simplex")
                 return highs.getSolution()
@@ -262,6 +258,15 @@ class HighsMaster(Master):
         spread[rows.period, np.arange(len(prices))] = prices
         place_cost = -self.spread(task.stay_reward) - self.unit * (spread @ rows.places)
         return self.unit * float(base), place_cost, charges
+
+
+def run_on_the_clock(highs: highspy.Highs, task: Task) -> None:
+    """Solve an LP within the time that is left, and count the work."""
+    task.check_clock()
+    # HiGHS counts its time limit over all runs of one object.
+    highs.setOptionValue("time_limit", highs.getRunTime() + task.monitor.remaining)
+    highs.run()
+    task.work.add_lp(highs.getInfo().simplex_iteration_count, highs.getNumRow())
 
 
 def _accepted(status: highspy.HighsStatus) -> None:

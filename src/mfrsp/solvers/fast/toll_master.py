@@ -10,7 +10,7 @@ import numpy as np
 
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.recourse.network import cheapest_routes
-from mfrsp.solvers.fast.highs_master import packed
+from mfrsp.solvers.fast.highs_master import packed, run_on_the_clock
 from mfrsp.solvers.fast.task import Task
 
 # A toll pays this much more for each further unit, once it is this many strides from its centre.
@@ -53,10 +53,7 @@ class TollMaster:
         costs = np.vstack([away + centre.ravel(), away - centre.ravel()]).ravel() / self._unit
         highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
         for _ in range(_MOST_PRICINGS):
-            task.check_clock()
-            highs.setOptionValue("time_limit", highs.getRunTime() + task.monitor.remaining)
-            highs.run()
-            task.work.add_lp(highs.getInfo().simplex_iteration_count, highs.getNumRow())
+            run_on_the_clock(highs, task)
             if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 return centre
             duals = self._unit * np.array(highs.getSolution().row_dual)
