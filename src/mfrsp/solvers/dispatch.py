@@ -9,6 +9,7 @@ from mfrsp.problem.routes import park_when_idle
 from mfrsp.problem.solution import Status
 from mfrsp.recourse import warm_up
 from mfrsp.solvers.monitor import Monitor
+from mfrsp.solvers.proof import check_bound, rounding
 from mfrsp.solvers.scaling import scale
 
 
@@ -73,6 +74,8 @@ def solve(
     ------
     InputError
         If a value is bad, or the values do not fit together.
+    RuntimeError
+        If a bound turns out to be above the cost of a plan, so that nothing is proven.
     """
     settings = Settings(
         model=model,
@@ -153,6 +156,8 @@ def _conclude(original: Model, monitor: Monitor, money: float) -> Solution:
     # The monitor's cost is exact too, but for the last bits. It stands in when time is up.
     hurried = monitor.stopped and monitor.pricing_seconds > 0.5
     objective = money * monitor.objective if hurried else original.price(plan)
+    allowance = rounding(original, money * monitor.size)
+    check_bound(money * monitor.bound, objective, allowance, "The final bound")
     bound = min(money * monitor.bound, objective)
 
     status: Status

@@ -12,7 +12,9 @@ from numpy.typing import ArrayLike
 
 from mfrsp.ambiguity import Model
 from mfrsp.problem import InputError, Plan, Progress
+from mfrsp.problem.checks import Floats, Ints
 from mfrsp.problem.solution import relative_gap
+from mfrsp.solvers.proof import check_bound, rounding
 
 # Floating point proves no less than this, so a smaller gap is read as this one.
 SMALLEST_GAP = 1e-7
@@ -120,11 +122,29 @@ class Monitor:
         if cost < self.objective:
             self.vehicles, self.objective = counts, cost
             self.size = cost + 2 * instance.stay_reward * int(counts.sum())
+            self.check(self.bound, cost, "The bound proven earlier")
+            self.bound = min(self.bound, cost)
         return cost
 
     def prove(self, bound: float) -> None:
-        """Accept that no plan is cheaper than both `bound` and the best one held."""
+        """Accept that no plan is cheaper than `bound`. Raises if the best one is."""
+        self.check(bound, self.objective, "The search's bound")
         self.bound = max(self.bound, min(bound, self.objective))
+
+    def prove_by_fleet(self, fleets: Ints, bounds: Floats) -> None:
+        """Accept a bound for each of `fleets`, among which is that of some optimal plan."""
+        for bound in bounds[fleets == self.vehicles[0].sum()]:
+            self.check(bound, self.objective, "The bound on the best plan's fleet")
+        self.prove(float(bounds.min()))
+
+    def check(self, bound: float, cost: float, source: str) -> None:
+        """Raise if `bound` is above, beyond rounding, the `cost` of a plan that it covers.
+
+        They may be those of a part of the problem, such as one period.
+        """
+        if bound > cost:
+            allowance = rounding(self.model, max(self.size, abs(cost)))
+            check_bound(bound, cost, allowance, source, self._money)
 
     def record(self) -> None:
         """Count an iteration and report it."""
@@ -140,8 +160,7 @@ class Monitor:
 
     def report(self) -> None:
         """Add the present state to the history, and show it to the caller."""
-        objective = self._money * self.objective
-        bound = min(self._money * self.bound, objective)
+        objective, bound = self._money * self.objective, self._money * self.bound
         state = Progress(
             self.seconds, self.iterations, bound, objective, relative_gap(objective, bound)
         )

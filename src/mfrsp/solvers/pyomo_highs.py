@@ -173,7 +173,9 @@ class _Run:
         event.interrupt(self.cancelled)
 
     def _on_node(self, event: Any) -> None:
-        self.bound = event.data_out.mip_dual_bound
+        # An infinite bound says that there is no solution, which is left to the final status.
+        if (bound := event.data_out.mip_dual_bound) < math.inf:
+            self.bound = bound
         event.interrupt(self.cancelled or self.bound >= self._enough)
 
     def _on_solution(self, event: Any) -> None:

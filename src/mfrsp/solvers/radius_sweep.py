@@ -17,6 +17,7 @@ from mfrsp.problem.checks import Floats
 from mfrsp.problem.solution import Status, relative_gap
 from mfrsp.solvers.dispatch import solve
 from mfrsp.solvers.monitor import SMALLEST_GAP
+from mfrsp.solvers.proof import check_bound, rounding
 
 
 class RadiusResult(NamedTuple):
@@ -56,7 +57,11 @@ def sweep_radii(
                     plans[at], costs[at] = solution.plan, cost
         solved = sorted(proven)
         known = np.maximum.accumulate([proven[k] for k in solved])
-        bounds = np.minimum(np.interp(radii, radii[solved], known), costs)
+        chords = np.interp(radii, radii[solved], known)
+        for at, (chord, cost) in enumerate(zip(chords, costs, strict=True)):
+            size = cost + 2 * instance.stay_reward * plans[at].vehicles.sum()
+            check_bound(chord, cost, rounding(model, size), f"The bound at radius {radii[at]:g}")
+        bounds = np.minimum(chords, costs)
         gaps = np.array([relative_gap(*pair) for pair in zip(costs, bounds, strict=True)])
 
     return [

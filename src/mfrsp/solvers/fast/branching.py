@@ -114,6 +114,17 @@ class Brancher:
                 return self._halves(node, place, below, float(count))
         return []
 
+    def contains(self, node: Node, vehicles: Ints) -> bool:
+        """Whether a plan obeys the node's branches."""
+        if not node.fleet[0] <= vehicles[0].sum() <= node.fleet[1]:
+            return False
+        members = self._regions.members
+        for tag, floor in node.limits.items():
+            period, region = divmod(tag // 2, len(members))
+            if (-1 if tag % 2 else 1) * (vehicles[period] @ members[region]) < floor:
+                return False
+        return True
+
     def only_plan(self, node: Node, shape: tuple[int, ...]) -> Ints:
         """The counts to which `isolate` has pinned a node."""
         regions = len(self._regions.members)

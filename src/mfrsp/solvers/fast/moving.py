@@ -68,7 +68,7 @@ def _start_parked(
     fleets = np.arange(best.fleet[0], best.fleet[1] + 1)
 
     def prove(point: Point) -> None:
-        monitor.prove(float(relaxation.master.bounds(point, fleets).min()))
+        monitor.prove_by_fleet(fleets, relaxation.master.bounds(point, fleets))
 
     tree = Tree(relaxation, brancher, best, lambda: monitor.tolerance, centre, prove)
     tree.finish_node()
@@ -100,5 +100,6 @@ def _share_work(
             scouted += work.done - before
         else:
             tree.step()
-        monitor.prove(max(tree.bound, float(by_fleet.bounds.min())))
+        monitor.prove(tree.bound)
+        monitor.prove_by_fleet(by_fleet.fleets, by_fleet.bounds)
     monitor.prove(tree.bound)

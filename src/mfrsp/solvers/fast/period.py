@@ -56,6 +56,9 @@ class Period:
     def advance(self, fleet: int) -> None:
         """Do a little more work on a fleet that is open and not finished."""
         next(self._searches[fleet])
+        for opened, best in self._best.items():
+            bound = self.bounds[opened - self._fleets[0]]
+            self._task.monitor.check(bound, best.cost, "The bound on one period")
 
     def best(self, fleet: int) -> Incumbent:
         return self._best[fleet]

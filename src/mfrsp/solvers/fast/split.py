@@ -57,7 +57,7 @@ class Split:
             finally:
                 bounds = np.array([period.bounds for period in self._periods], dtype=np.float64)
                 totals = self._first_stage + bounds.sum(axis=0)
-                monitor.prove(float(totals.min()))
+                monitor.prove_by_fleet(self._fleets, totals)
                 self._combine(fleet)
             if monitor.closed or totals.min() >= self._cost - monitor.tolerance:
                 return self._vehicles

@@ -68,6 +68,8 @@ class Tree:
         self._current: Node | None = self.root
         self._steps = self._search()
         self.nodes = self._done = 0
+        # The incumbent's cost when it was last held against the nodes, and when one was dropped.
+        self._checked, self._dropped_at = incumbent.cost, -math.inf
 
     @property
     def bound(self) -> float:
@@ -83,6 +85,8 @@ class Tree:
     def step(self) -> None:
         """Solve one more LP."""
         next(self._steps)
+        if self._incumbent.cost < self._checked:
+            self._check_new_plan()
 
     def finish_node(self) -> None:
         """Step until one more node is done with."""
@@ -135,6 +139,8 @@ class Tree:
                 # A node within the tolerance is kept, as the tolerance may yet shrink.
                 if child.bound < self._incumbent.cost:
                     heapq.heappush(self._open, (child.bound, next(self._serial), child))
+                else:
+                    self._dropped_at = self._incumbent.cost
             yield
 
     def _process(self, node: Node) -> Generator[None, None, list[Node]]:
@@ -210,6 +216,8 @@ class Tree:
         proofs = node.proof or guide, guide, point.certificate
         node.proof = max(proofs, key=lambda proof: proof.bound(node.fleet))
         node.bound = max(node.bound, node.proof.bound(node.fleet))
+        if node.bound > self._incumbent.cost and self._holds_best_plan(node):
+            self._check(node.bound)
         if not node.limits and self._on_root is not None:
             self._on_root(point)
         return point, guide
@@ -244,4 +252,22 @@ class Tree:
         children = self._brancher.isolate(node, np.rint(point.vehicles).astype(np.int64))
         if not children:
             self._incumbent.offer(self._brancher.only_plan(node, point.vehicles.shape))
+            self._dropped_at = self._incumbent.cost
         return children
+
+    def _check_new_plan(self) -> None:
+        """A new best plan is in an open node, or else in one that should not have been dropped."""
+        self._checked = self._incumbent.cost
+        if self._holds_best_plan(self.root):
+            nodes = [node for _, _, node in self._open] + [self._current]
+            bounds = (node.bound for node in nodes if node and self._holds_best_plan(node))
+            self._check(next(bounds, self._dropped_at))
+
+    def _holds_best_plan(self, node: Node) -> bool:
+        vehicles = self._incumbent.vehicles
+        if self._relaxation.task.parked and (vehicles != vehicles[0]).any():
+            return False
+        return self._brancher.contains(node, vehicles)
+
+    def _check(self, bound: float) -> None:
+        self._relaxation.task.monitor.check(bound, self._incumbent.cost, "The bound of a node")
