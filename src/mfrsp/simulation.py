@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mfrsp.problem import InputError, Instance, Plan, checks
-from mfrsp.problem.checks import Floats
+from mfrsp.problem.checks import Floats, Ints
 from mfrsp.problem.plan import require_plan
 from mfrsp.recourse import Network
+from mfrsp.recourse.network import Service
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,8 +30,8 @@ def simulate(
     Parameters
     ----------
     scenarios
-        Scenarios x periods x customers; they may lie outside the range planned for. An iterator
-        of such arrays is read one at a time, so that any number fit in memory.
+        Scenarios x periods of the demand x customers; they may lie outside the range planned for.
+        An iterator of such arrays is read one at a time, so that any number fit in memory.
 
     Returns
     -------
@@ -45,7 +46,7 @@ def simulate(
     with ThreadPoolExecutor(threads) as pool:
         for block in scenarios if isinstance(scenarios, Iterator) else [scenarios]:
             values = _shaped(instance, plan, block)
-            parts.append(_serve(network, plan, values, pool, threads))
+            parts.append(_serve(network, instance.by_block(plan.vehicles), values, pool, threads))
 
     demand, assignment, unmet = np.concatenate(parts, axis=1)
     first_stage, shortage = plan.first_stage_cost(instance), instance.shortage_cost * unmet
@@ -65,10 +66,30 @@ def simulate(
 def expected_shortage(
     instance: Instance, plan: Plan, scenarios: ArrayLike, probabilities: ArrayLike | None = None
 ) -> Floats:
-    """Periods x customers: the mean unmet demand. Scenarios are equally likely by default.
+    """Periods of the demand x customers: the mean unmet. Scenarios are equally likely by default.
 
     Where two customers are equally dear to serve, which of them goes short is arbitrary.
     """
+    return _on_average(instance, plan, scenarios, probabilities, False).unmet_by_place
+
+
+def expected_service(
+    instance: Instance, plan: Plan, scenarios: ArrayLike, probabilities: ArrayLike | None = None
+) -> Floats:
+    """Periods of the demand x customers x sites: the mean that each site serves of each customer.
+
+    The arguments are those of `expected_shortage`. Between equally dear sites it is arbitrary.
+    """
+    return _on_average(instance, plan, scenarios, probabilities, True).served
+
+
+def _on_average(
+    instance: Instance,
+    plan: Plan,
+    scenarios: ArrayLike,
+    probabilities: ArrayLike | None,
+    by_site: bool,
+) -> Service:
     network, values = _network(instance, plan), _shaped(instance, plan, scenarios)
     checks.require_amounts("scenarios", values)
     if probabilities is None:
@@ -77,12 +98,12 @@ def expected_shortage(
     checks.require_shape("probabilities", weights, (len(values),), "there is one a scenario")
     if abs(weights.sum() - 1) > 1e-6:
         raise InputError(f"probabilities add up to {weights.sum():g}; divide them by their sum.")
-    return network.serve(plan.vehicles, values, weights).unmet_by_place
+    return network.serve(instance.by_block(plan.vehicles), values, weights, by_site=by_site)
 
 
-def _serve(network: Network, plan: Plan, values: Floats, pool: Executor, threads: int) -> Floats:
+def _serve(network: Network, stops: Ints, values: Floats, pool: Executor, threads: int) -> Floats:
     """Each scenario's demand, assignment cost and unmet demand. The caller is one thread."""
-    totals, vehicles = np.empty((3, len(values))), plan.vehicles.astype(np.float64)
+    totals, vehicles = np.empty((3, len(values))), stops.astype(np.float64)
     step = max(1, _CHUNK // math.prod(values.shape[1:]))
     waiting = deque(range(0, len(values), step))
 
@@ -119,7 +140,9 @@ def _network(instance: Instance, plan: Plan) -> Network:
 
 def _shaped(instance: Instance, plan: Plan, scenarios: ArrayLike) -> Floats:
     values = checks.as_floats("scenarios", scenarios, "scenarios x periods x customers")
-    shape = (len(values), plan.num_periods, instance.num_customers)
-    why = f"the plan has {shape[1]} periods and the instance {shape[2]} customers"
+    waiting = instance.waiting_periods
+    shape = (len(values), plan.num_periods // waiting, instance.num_customers)
+    unit = "periods" if waiting == 1 else f"blocks of {waiting} periods"
+    why = f"the plan has {shape[1]} {unit} and the instance {shape[2]} customers"
     checks.require_shape("scenarios", values, shape, why)
     return values

@@ -2,10 +2,9 @@
 
 from functools import cached_property
 
-import numpy as np
-
 from mfrsp.ambiguity.pricing import CostCurve
 from mfrsp.ambiguity.registry import AMBIGUITY_SETS
+from mfrsp.first_stage import FirstStage
 from mfrsp.problem import (
     CostBreakdown,
     Demand,
@@ -21,13 +20,29 @@ from mfrsp.recourse import Network
 
 
 class Model:
-    """minimise  f * fleet - alpha * (parked vehicle-periods) + the sum of `terms`."""
+    """minimise  the cost of `first_stage` + the sum of `terms`.
 
-    def __init__(self, instance: Instance, demand: Demand, settings: Settings) -> None:
+    The terms' periods are those of the demand: blocks of the plan's.
+
+    Parameters
+    ----------
+    restated
+        The first stage, if the instance is in other units than the caller's.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        demand: Demand,
+        settings: Settings,
+        restated: FirstStage | None = None,
+    ) -> None:
         _require_consistent(instance, demand, settings)
         self.instance = instance
         self.demand = demand
         self.settings = settings
+        self.num_periods = demand.num_periods * instance.waiting_periods
+        self._restated = restated
         # Capacity beyond all demand changes no plan's cost, but would weaken every LP.
         capacity = min(instance.capacity, float(demand.upper.sum(axis=1).max()) or 1.0)
         self.network = Network(instance.unit_cost, capacity, instance.shortage_cost)
@@ -36,51 +51,42 @@ class Model:
         self.terms = self._set.exact_terms() if exact else self._set.published_terms()
 
     @cached_property
+    def first_stage(self) -> FirstStage:
+        """What a search may choose from. Raises `InputError` if the fleet has no bound."""
+        return self._restated or FirstStage.of(self.instance, self.demand)
+
+    @property
     def max_fleet(self) -> int:
         """A fleet size that some optimal plan does not exceed."""
-        instance = self.instance
-        allowed = np.inf if instance.max_fleet is None else instance.max_fleet
-        net_cost = instance.fixed_cost - instance.stay_reward * self.demand.num_periods
-        if net_cost < 0:
-            if instance.max_fleet is None:
-                raise _unbounded(instance, self.demand)
-            return instance.max_fleet
-        if net_cost == 0 and instance.max_fleet is None:
-            raise _unbounded(instance, self.demand)
-
-        # This many, parked, serve every customer's peak from its nearest site.
-        enough = np.ceil(self.demand.upper.max(axis=0) / instance.capacity).sum()
-        if net_cost > 0:
-            savings = instance.shortage_cost * self.demand.upper.sum()
-            enough = min(enough, instance.min_fleet + np.ceil(savings / net_cost))
-        return int(max(instance.min_fleet, min(enough, allowed)))
+        return self.first_stage.fleet[1]
 
     def second_stage_cost(self, vehicles: Ints) -> float:
         """The sum of the terms for periods x sites `vehicles`."""
-        return sum(t.weight * CostCurve(t, vehicles).minimise().value for t in self.terms)
+        stops = self.instance.by_block(vehicles)
+        return sum(t.weight * CostCurve(t, stops).minimise().value for t in self.terms)
 
     def price(self, plan: Plan) -> float:
         """The plan's objective."""
-        return plan.first_stage_cost(self.instance) + self.second_stage_cost(plan.vehicles)
+        restated = self._restated
+        first = restated.cost(plan) if restated else plan.first_stage_cost(self.instance)
+        return first + self.second_stage_cost(plan.vehicles)
 
     def worst_case(self, plan: Plan) -> WorstCase:
         """The plan's exact worst case, in either formulation."""
-        mean = self._set.worst_distribution(plan.vehicles, None)
+        stops = self.instance.by_block(plan.vehicles)
+        mean = self._set.worst_distribution(stops, None)
         if self.settings.mean_weight == 1:
             return WorstCase(mean, None)
-        return WorstCase(
-            mean, self._set.worst_distribution(plan.vehicles, self.settings.cvar_level)
-        )
+        return WorstCase(mean, self._set.worst_distribution(stops, self.settings.cvar_level))
 
     def breakdown(self, plan: Plan) -> CostBreakdown:
         """The plan's objective, split by cause."""
-        assignment, shortage = self._set.worst_costs(plan.vehicles)
+        assignment, shortage = self._set.worst_costs(self.instance.by_block(plan.vehicles))
         relaxation = 0.0
         if self.settings.formulation == "published":
             relaxation = self.second_stage_cost(plan.vehicles) - assignment - shortage
         return CostBreakdown(
-            fixed=self.instance.fixed_cost * plan.fleet_size,
-            stay_reward=self.instance.stay_reward * int(plan.vehicles.sum()),
+            **plan.first_stage_costs(self.instance),
             assignment=assignment,
             shortage=shortage,
             relaxation=relaxation,
@@ -102,11 +108,10 @@ def _require_consistent(instance: Instance, demand: Demand, settings: Settings) 
             f"radius is None, but model {settings.model!r} needs one; pass radius=, in units of "
             "demand, or let mfrsp.calibrate_radius choose it."
         )
-
-
-def _unbounded(instance: Instance, demand: Demand) -> InputError:
-    return InputError(
-        f"max_fleet is None, but fixed_cost ({instance.fixed_cost:g}) is no more than stay_reward "
-        f"({instance.stay_reward:g}) times {demand.num_periods} periods, so vehicles are free; "
-        "set max_fleet, or raise fixed_cost."
-    )
+    instance.require_periods(demand.num_periods * instance.waiting_periods)
+    if instance.tours and settings.formulation == "published":
+        raise InputError(
+            "formulation is 'published', which is the paper's and has no demand that waits, days, "
+            "stop or driving costs, or rules; use formulation='exact', with method 'auto' or "
+            "'extensive'."
+        )

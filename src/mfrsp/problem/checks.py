@@ -6,12 +6,14 @@ from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from mfrsp.problem.errors import InputError
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+
+_BITS = 40
 
 
 def number(field: str, value: Any, *, positive: bool = False) -> float:
@@ -75,6 +77,35 @@ def whole_array(field: str, value: Any, axes: str) -> Ints:
     return frozen(np.minimum(nearest, 2**53).astype(np.int64))
 
 
+def spreadable(field: str, value: Any, axes: str, *, blanks: bool = False) -> Floats:
+    """Like `array`, but leading axes may be left out, down to one number for all.
+
+    With `blanks`, an entry may be None, NaN or infinite, and becomes NaN.
+    """
+    wanted = axes.split(" x ")
+    remedy = "give one number, or one for each of the " + ", or ".join([*wanted[1:], axes])
+    try:
+        if isinstance(value, bool | str) or np.ma.is_masked(value):
+            raise TypeError
+        result = np.array(value, dtype=np.float64, order="C")
+    except (TypeError, ValueError):
+        raise InputError(f"{field} is {_show(value)}; {remedy}.") from None
+    if result.ndim > len(wanted) or result.size == 0:
+        raise InputError(f"{field} has shape {result.shape}; {remedy}.")
+    if blanks:
+        result[result == math.inf] = math.nan
+    require_amounts(field, np.where(blanks & np.isnan(result), 0.0, result))
+    return frozen(result)
+
+
+def spread(field: str, values: ArrayLike, **sizes: int) -> Floats:
+    """A `spreadable` array with all its axes, whose sizes are given by name."""
+    given, shape = np.asarray(values, dtype=np.float64), tuple(sizes.values())
+    why = "the plan has " + " and ".join(f"{size} {axis}" for axis, size in sizes.items())
+    require_shape(field, given, shape[len(shape) - given.ndim :], why)
+    return np.broadcast_to(given, shape)
+
+
 def require_amounts(field: str, values: Floats) -> None:
     """Refuse NaN, infinite and negative entries."""
     if values.size and not (values.min() >= 0 and values.max() < math.inf):
@@ -101,7 +132,7 @@ def refuse(field: str, values: NDArray[Any], bad: NDArray[np.bool_], remedy: str
     """Raise for the first entry marked `bad`, if there is one."""
     if bad.any():
         where = first(bad)
-        raise InputError(f"{field}{list(where)} is {values[where]:.12g}; {remedy}.")
+        raise InputError(f"{field}{list(where) or ''} is {values[where]:.12g}; {remedy}.")
 
 
 def first(marks: NDArray[np.bool_]) -> tuple[int, ...]:
@@ -120,6 +151,15 @@ def names(field: str, value: Iterable[Any] | None, size: int) -> tuple[str, ...]
         twice = next(name for name in result if result.count(name) > 1)
         raise InputError(f"{field} holds {twice!r} twice; give each its own name.")
     return result
+
+
+def rounded(values: ArrayLike) -> Floats:
+    """Drop the last bits, which are all that a change of units leaves different.
+
+    Equal inputs then break ties between plans in the same way.
+    """
+    mantissa, exponent = np.frexp(values)
+    return np.ldexp(np.rint(np.ldexp(mantissa, _BITS)), exponent - _BITS)
 
 
 def frozen(values: NDArray[Any]) -> NDArray[Any]:

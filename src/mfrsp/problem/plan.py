@@ -2,19 +2,32 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from mfrsp.problem import checks
-from mfrsp.problem.checks import Ints
+from mfrsp.problem.checks import Floats, Ints
 from mfrsp.problem.errors import InputError
 from mfrsp.problem.instance import Instance
 from mfrsp.problem.routes import NOT_PARKED, split_into_routes
+from mfrsp.problem.tours import Roads, join_stops
 
 if TYPE_CHECKING:
     import pandas as pd
+
+DEPOT = -1
+
+
+class Leg(NamedTuple):
+    """One drive, between sites or `DEPOT`. Its period is that of the next stop, or of the last."""
+
+    vehicle: int
+    period: int
+    origin: int
+    target: int
+    distance: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,15 +48,27 @@ class Plan:
 
     @classmethod
     def from_vehicles(cls, instance: Instance, vehicles: ArrayLike) -> "Plan":
-        """The plan that parks periods x sites `vehicles` and drives least."""
+        """The plan that parks periods x sites `vehicles` and drives least.
+
+        If the instance `tours`, it has the fewest vehicles that can, or `min_fleet`. They share
+        the working days evenly. Rules are not looked at.
+        """
         counts = checks.whole_array("vehicles", vehicles, "periods x sites")
         shape = (len(counts), instance.num_sites)
         checks.require_shape("vehicles", counts, shape, f"there are {instance.num_sites} sites")
-        return cls(counts, checks.frozen(split_into_routes(instance, counts)), instance.site_names)
+        instance.require_periods(len(counts))
+        if instance.tours:
+            routes = join_stops(Roads.of(instance, len(counts)), counts, instance.min_fleet)
+        else:
+            routes = split_into_routes(instance, counts)
+        return cls(counts, checks.frozen(routes), instance.site_names)
 
     @classmethod
     def from_routes(cls, instance: Instance, routes: ArrayLike) -> "Plan":
-        """The plan with the given vehicles x periods sites. A vehicle may idle (-1) at any time."""
+        """The plan with the given vehicles x periods sites. A vehicle may idle (-1) at any time.
+
+        Travel times are checked, and rules are not: see `mfrsp.rules.breaches`.
+        """
         given = checks.as_floats("routes", routes, "vehicles x periods")
         unknown = ~np.isin(given, np.arange(NOT_PARKED, instance.num_sites))
         remedy = f"give a site from 0 to {instance.num_sites - 1}, or -1 for not parked"
@@ -66,15 +91,65 @@ class Plan:
         """How often a vehicle's next stop differs from its last."""
         return sum(int(np.count_nonzero(np.diff(r[r != NOT_PARKED]))) for r in self.routes)
 
+    def legs(self, instance: Instance) -> list[Leg]:
+        """Every drive, vehicle by vehicle. Its distance is NaN if the instance does not know it."""
+        depot, between, legs = instance.depot, instance.driving_distance, []
+        shift = (depot and instance.periods_per_day) or self.num_periods
+        for vehicle, route in enumerate(self.routes.tolist()):
+            for first in range(0, self.num_periods, shift):
+                stops = [
+                    (t, j) for t, j in enumerate(route[first : first + shift], first) if j >= 0
+                ]
+                if depot and stops:
+                    t, j = stops[0]
+                    legs.append(Leg(vehicle, t, DEPOT, j, float(depot.to_site[j])))
+                for (_, j), (t, k) in pairwise(stops):
+                    if j != k:
+                        distance = np.nan if between is None else float(between[j, k])
+                        legs.append(Leg(vehicle, t, j, k, distance))
+                if depot and stops:
+                    t, j = stops[-1]
+                    legs.append(Leg(vehicle, t, j, DEPOT, float(depot.from_site[j])))
+        return legs
+
+    def distance_driven(self, instance: Instance) -> Floats:
+        """By vehicle: the sum of its `legs`."""
+        driven = np.zeros(self.fleet_size)
+        for leg in self.legs(instance):
+            driven[leg.vehicle] += leg.distance
+        return driven
+
+    def visits(self, instance: Instance) -> NDArray[np.bool_]:
+        """Days x sites: whether a vehicle stands there. Without days, the horizon is one."""
+        length = instance.periods_per_day or self.num_periods
+        return np.asarray(self.vehicles.reshape(-1, length, instance.num_sites).any(axis=1))
+
+    def working_days(self, instance: Instance) -> NDArray[np.bool_]:
+        """Vehicles x days: whether it has a stop. Without days, the horizon is one."""
+        length = instance.periods_per_day or self.num_periods
+        days = self.routes.reshape(self.fleet_size, self.num_periods // length, length)
+        return np.asarray((days != NOT_PARKED).any(axis=2))
+
+    def first_stage_costs(self, instance: Instance) -> dict[str, float]:
+        """The fields of a `CostBreakdown` that do not depend on demand."""
+        driven = self.distance_driven(instance).sum() if instance.driving_cost else 0.0
+        return {
+            "fixed": instance.fixed_cost * self.fleet_size,
+            "stops": float((instance.stop_costs(self.num_periods) * self.vehicles).sum()),
+            "driving": instance.driving_cost * float(driven),
+            "stay_reward": instance.stay_reward * int(self.vehicles.sum()),
+        }
+
     def first_stage_cost(self, instance: Instance) -> float:
-        """The fixed cost less the stay reward."""
-        parked = int(self.vehicles.sum())
-        return instance.fixed_cost * self.fleet_size - instance.stay_reward * parked
+        """The fixed, stop and driving costs, less the stay reward."""
+        costs = self.first_stage_costs(instance)
+        return costs["fixed"] + costs["stops"] + costs["driving"] - costs["stay_reward"]
 
     def require_fit(self, instance: Instance, periods: int) -> None:
         """Raise `InputError` unless the plan is for these sites and periods, and can be driven."""
         why = f"the problem has {periods} periods and {instance.num_sites} sites"
         checks.require_shape("plan.vehicles", self.vehicles, (periods, instance.num_sites), why)
+        instance.require_periods(periods)
         _require_possible_moves(instance, self.routes)
 
     def schedule(self) -> "pd.DataFrame":
@@ -112,10 +187,11 @@ def count_vehicles(routes: Ints, sites: int) -> Ints:
 
 
 def _require_possible_moves(instance: Instance, routes: Ints) -> None:
+    day = instance.periods_per_day or routes.shape[1]
     for vehicle, route in enumerate(routes):
         for before, after in pairwise(np.flatnonzero(route != NOT_PARKED)):
             needed = instance.travel_periods[route[before], route[after]]
-            if after - before - 1 < needed:
+            if after - before - 1 < needed and before // day == after // day:
                 raise InputError(
                     f"routes: vehicle {vehicle} is at {instance.site_label(route[before])} in "
                     f"period {before} and at {instance.site_label(route[after])} in period "

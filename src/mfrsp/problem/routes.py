@@ -1,4 +1,4 @@
-"""Split a count of vehicles by period and site into one route a vehicle."""
+"""Split counts of vehicles into routes, where none is ever idle: the paper's case."""
 
 from itertools import pairwise
 
@@ -42,7 +42,7 @@ def _cheapest_flow(instance: Instance, vehicles: Ints) -> Ints:
 
     periods, sites = vehicles.shape
     stop_period, stop_site = np.nonzero(vehicles)
-    arrivals = stop_period[:, None] + 1 + instance.travel_periods[stop_site]
+    arrivals = stop_period[:, None] + 1 + instance.travel[stop_site]
     occupied = vehicles[np.minimum(arrivals, periods - 1), np.arange(sites)] > 0
     stop, target = np.nonzero((arrivals < periods) & occupied)
     period, site, arrival = stop_period[stop], stop_site[stop], arrivals[stop, target]
@@ -86,5 +86,5 @@ def park_when_idle(instance: Instance, routes: Ints) -> Ints:
             continue
         route[: stops[0]], route[stops[-1] :] = route[stops[0]], route[stops[-1]]
         for here, there in pairwise(stops):
-            route[here : there - instance.travel_periods[route[here], route[there]]] = route[here]
+            route[here : there - instance.travel[route[here], route[there]]] = route[here]
     return routes

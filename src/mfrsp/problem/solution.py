@@ -67,6 +67,8 @@ class CostBreakdown:
         The second-stage costs under the worst case, weighted as in the objective.
     relaxation
         What the published formulation adds to the plan's exact cost; 0 for the exact one.
+    stops, driving
+        The costs of the stops, and of the distance driven.
     """
 
     fixed: float
@@ -74,10 +76,13 @@ class CostBreakdown:
     assignment: float
     shortage: float
     relaxation: float = 0.0
+    stops: float = 0.0
+    driving: float = 0.0
 
     @property
     def total(self) -> float:
-        return self.fixed - self.stay_reward + self.assignment + self.shortage + self.relaxation
+        first_stage = self.fixed + self.stops + self.driving - self.stay_reward
+        return first_stage + self.assignment + self.shortage + self.relaxation
 
 
 class Analyst(Protocol):

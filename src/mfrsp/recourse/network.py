@@ -21,6 +21,7 @@ class Service(NamedTuple):
     assignment_cost: Floats  # by scenario
     unmet: Floats  # by scenario
     unmet_by_place: Floats  # periods x customers, a weighted sum over scenarios
+    served: Floats  # periods x customers x sites, likewise; empty unless asked for
 
 
 class Network:
@@ -33,12 +34,18 @@ class Network:
         self._fixed = (self.cost, order, self.capacity, self.shortage_cost)
 
     def serve(
-        self, vehicles: ArrayLike, scenarios: Floats, weights: ArrayLike | None = None
+        self,
+        vehicles: ArrayLike,
+        scenarios: Floats,
+        weights: ArrayLike | None = None,
+        *,
+        by_site: bool = False,
     ) -> Service:
         """Serve scenarios x periods x customers demand at least cost."""
         count = len(scenarios)
         demand, cost, unmet = np.zeros((3, count))
-        result = Service(demand, cost, unmet, np.zeros(scenarios.shape[1:]))
+        served = np.zeros((*scenarios.shape[1:], self.cost.shape[1] * by_site))
+        result = Service(demand, cost, unmet, np.zeros(scenarios.shape[1:]), served)
         weights = np.ones(count) if weights is None else weights
         serving.serve(*self._fixed, plain(vehicles), plain(scenarios), plain(weights), *result)
         return result

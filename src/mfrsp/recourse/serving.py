@@ -20,8 +20,11 @@ def serve(
     assignment: Floats,
     unmet: Floats,
     unmet_by_place: Floats,
+    served: Floats,
 ) -> None:
     """Add each scenario's demand, cost and unmet demand, and the weighted unmet by place.
+
+    If `served` has sites, add the weighted flows too. The vehicles must be whole numbers.
 
     At an entry that is negative or not finite, it writes NaN for that demand and stops. Checking
     here lets threads share the work without passing the interpreter's lock back and forth.
@@ -51,5 +54,11 @@ def serve(
             for i in range(customers):
                 short += flow.unmet[i]
                 unmet_by_place[t, i] += weights[s] * flow.unmet[i]
+            k = 0
+            for j in range(served.shape[2]):
+                if vehicles[t, j] > 0:
+                    for i in range(customers):
+                        served[t, i, j] += weights[s] * flow.served[k * customers + i]
+                    k += 1
             unmet[s] += short
             assignment[s] += max(flow.total[0] - shortage_cost * short, 0.0)

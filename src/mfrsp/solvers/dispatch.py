@@ -97,7 +97,7 @@ def solve(
     scaled, money = scale(original)
     if start is not None:
         require_plan("start", start)
-        start.require_fit(instance, demand.num_periods)
+        start.require_fit(instance, original.num_periods)
     search = _method(method)
     warm_up(any(term.adaptive for term in original.terms))
 
@@ -131,7 +131,7 @@ def price(
     )
     judge = Model(instance, demand, settings)
     require_plan("plan", plan)
-    plan.require_fit(instance, demand.num_periods)
+    plan.require_fit(instance, judge.num_periods)
     return judge.price(plan)
 
 

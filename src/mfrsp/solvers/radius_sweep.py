@@ -51,7 +51,7 @@ def sweep_radii(
             raise KeyboardInterrupt
         proven[k] = solution.bound
 
-        if k not in plans or not np.array_equal(plans[k].vehicles, solution.plan.vehicles):
+        if k not in plans or not np.array_equal(plans[k].routes, solution.plan.routes):
             for at, cost in enumerate(_costs(model, solution.plan, radii)):
                 if at not in plans or cost < costs[at] - 1e-12 * abs(cost):
                     plans[at], costs[at] = solution.plan, cost
@@ -81,6 +81,6 @@ def _costs(model: Model, plan: Plan, radii: Floats) -> Floats:
     """The plan's objective at each radius, given the model at radius 1."""
     costs = np.full(len(radii), float(plan.first_stage_cost(model.instance)))
     for term in model.terms:
-        curve = CostCurve(term, plan.vehicles)
+        curve = CostCurve(term, model.instance.by_block(plan.vehicles))
         costs += [term.weight * curve.minimise(radius * term.rho_cost).value for radius in radii]
     return costs

@@ -7,9 +7,7 @@ from numpy.typing import ArrayLike
 
 from mfrsp.ambiguity import Model
 from mfrsp.problem import Demand
-from mfrsp.problem.checks import Floats
-
-_BITS = 40
+from mfrsp.problem.checks import Floats, rounded
 
 
 def scale(model: Model) -> tuple[Model, float]:
@@ -24,41 +22,40 @@ def scale(model: Model) -> tuple[Model, float]:
     money = _rough_cost(model, capacity) / 1e4
 
     def amount(value: ArrayLike) -> Floats:
-        return _rounded(np.asarray(value) / quantity)
+        return rounded(np.asarray(value) / quantity)
 
     def cost(value: float) -> float:
-        return float(_rounded(value / money))
+        return float(rounded(value / money))
 
     driving = instance.driving_distance
     scaled = instance.replace(
-        distance=_rounded(instance.unit_cost * (quantity / money)),
+        distance=rounded(instance.unit_cost * (quantity / money)),
         assignment_cost=1.0,
         capacity=float(amount(capacity)),
         fixed_cost=cost(instance.fixed_cost),
         stay_reward=cost(instance.stay_reward),
         shortage_cost=cost(instance.shortage_cost * quantity),
         max_fleet=model.max_fleet,
-        site_distance=None if driving is None else _rounded(driving / (driving.max() or 1.0)),
+        site_distance=None if driving is None else rounded(driving / (driving.max() or 1.0)),
+        # The first stage keeps these, with the caller's instance to read them against.
+        stop_cost=0.0,
+        driving_cost=0.0,
+        depot=None,
+        rules=(),
     )
     known = Demand(**{k: None if v is None else amount(v) for k, v in vars(demand).items()})
     radius = None if settings.radius is None else float(amount(settings.radius))
-    return Model(scaled, known, replace(settings, radius=radius)), money
+    first_stage = model.first_stage.in_units(money)
+    return Model(scaled, known, replace(settings, radius=radius), first_stage), money
 
 
 def _rough_cost(model: Model, capacity: float) -> float:
     """The order of magnitude of the optimum: serve from a typical site, or not at all."""
     instance, demand = model.instance, model.demand
-    vehicle = max(instance.fixed_cost, instance.stay_reward * demand.num_periods)
-    unit = instance.unit_cost.mean(axis=1) + vehicle / (capacity * demand.num_periods)
+    periods = model.num_periods
+    vehicle = max(instance.fixed_cost, instance.stay_reward * periods)
+    vehicle += periods * model.first_stage.typical_stop
+    unit = instance.unit_cost.mean(axis=1) + vehicle / (capacity * periods)
     served = float((demand.upper @ np.minimum(unit, instance.shortage_cost)).sum())
     everything_short = instance.shortage_cost * float(demand.upper.sum())
     return served + vehicle * instance.min_fleet or everything_short or vehicle or 1.0
-
-
-def _rounded(values: ArrayLike) -> Floats:
-    """Drop the last bits, which are all that a change of units leaves different.
-
-    Equal inputs then break ties between plans in the same way.
-    """
-    mantissa, exponent = np.frexp(values)
-    return np.ldexp(np.rint(np.ldexp(mantissa, _BITS)), exponent - _BITS)

@@ -1,0 +1,65 @@
+"""A sparse MILP, and how to put one together."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import csr_array
+
+from mfrsp.problem.checks import Floats, Ints
+
+
+class Program(NamedTuple):
+    """minimise  cost . x  with  lower <= x <= upper  and  floor <= matrix x <= ceiling."""
+
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    integer: NDArray[np.bool_]
+    matrix: csr_array
+    floor: Floats
+    ceiling: Floats
+
+
+class Builder:
+    """Adds columns and rows, in arrays of any shape, to nothing or to a `Program`."""
+
+    def __init__(self, start: Program | None = None) -> None:
+        self._columns: list[Any] = [np.empty((4, 0))]
+        self._rows: list[Any] = [np.empty((2, 0))]
+        self._entries: list[Any] = [np.empty((3, 0))]
+        if start is not None:
+            self.columns(*start[:4])
+            self.rows(start.floor, start.ceiling)
+            entries = start.matrix.tocoo()
+            self.enter(entries.row, entries.col, entries.data)
+
+    def columns(
+        self, cost: ArrayLike, lower: ArrayLike, upper: ArrayLike, integer: ArrayLike = False
+    ) -> Ints:
+        """Returns their numbers."""
+        return _append(self._columns, cost, lower, upper, integer)
+
+    def rows(self, floor: ArrayLike, ceiling: ArrayLike = np.inf) -> Ints:
+        """Returns their numbers."""
+        return _append(self._rows, floor, ceiling)
+
+    def enter(self, rows: ArrayLike, columns: ArrayLike, factors: ArrayLike = 1.0) -> None:
+        """Add to the matrix. An entry whose row or column is negative is left out."""
+        _append(self._entries, rows, columns, factors)
+
+    def finish(self) -> Program:
+        cost, lower, upper, integer = np.hstack(self._columns)
+        floor, ceiling = np.hstack(self._rows)
+        entries = np.hstack(self._entries)
+        entries = entries[:, (entries[:2] >= 0).all(axis=0)]
+        where = tuple(entries[:2].astype(np.int32))
+        matrix = csr_array((entries[2], where), shape=(len(floor), len(cost)))
+        matrix.eliminate_zeros()
+        return Program(cost, lower, upper, integer > 0, matrix, floor, ceiling)
+
+
+def _append(known: list[Any], *fields: ArrayLike) -> Ints:
+    first, new = sum(part.shape[1] for part in known), np.array(np.broadcast_arrays(*fields), float)
+    known.append(new.reshape(len(fields), -1))
+    return first + np.arange(known[-1].shape[1]).reshape(new.shape[1:])

@@ -1,0 +1,137 @@
+"""The one description of the first stage, which every method reads."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mfrsp.first_stage.fleet_limit import fleet_limit
+from mfrsp.problem import Demand, Instance, Plan
+from mfrsp.problem.checks import Floats, Ints, rounded
+from mfrsp.problem.routes import NOT_PARKED, park_when_idle
+from mfrsp.rules import breaches
+from mfrsp.rules.rows import Rows
+
+if TYPE_CHECKING:
+    from mfrsp.first_stage.formulation import Formulation
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FirstStage:
+    """fixed_cost * fleet + stop_cost . vehicles + driving_cost * distance, within the rules.
+
+    Attributes
+    ----------
+    instance, unit
+        The caller's instance, which the rules are read against, and one unit of cost in its money.
+    fleet
+        The least and the most vehicles. Some optimal plan is within them.
+    stop_cost
+        Periods x sites, less the stay reward.
+    travel
+        Sites x sites: the periods that a move takes within a day.
+    plain
+        Whether it is the paper's first stage: demand does not wait, driving is free, there are no
+        rules, and a stop earns the same anywhere. Every short cut of the fast path rests on this,
+        so anything new switches them all off.
+    """
+
+    instance: Instance
+    unit: float = 1.0
+    fleet: tuple[int, int]
+    fixed_cost: float
+    stop_cost: Floats
+    driving_cost: float
+    travel: Ints
+    plain: bool
+
+    @classmethod
+    def of(cls, instance: Instance, demand: Demand) -> "FirstStage":
+        periods = demand.num_periods * instance.waiting_periods
+        return cls(
+            instance=instance,
+            fleet=(instance.min_fleet, fleet_limit(instance, demand)),
+            fixed_cost=instance.fixed_cost,
+            stop_cost=instance.stop_costs(periods) - instance.stay_reward,
+            driving_cost=instance.driving_cost,
+            travel=instance.travel.copy(),
+            plain=not instance.tours,
+        )
+
+    def in_units(self, money: float) -> "FirstStage":
+        """A copy whose unit of cost is `money` of this one's."""
+        return replace(
+            self,
+            unit=self.unit * money,
+            fixed_cost=float(rounded(self.fixed_cost / money)),
+            stop_cost=rounded(self.stop_cost / money),
+            driving_cost=float(rounded(self.driving_cost / money)),
+        )
+
+    @property
+    def num_periods(self) -> int:
+        return len(self.stop_cost)
+
+    @property
+    def num_sites(self) -> int:
+        return len(self.travel)
+
+    @cached_property
+    def overnight(self) -> bool:
+        """Whether each period's vehicles can stand anywhere, whatever they do in the others."""
+        return self.plain and (self.num_periods == 1 or not self.travel.any())
+
+    @cached_property
+    def parked(self) -> bool:
+        """Whether no move fits into the horizon, which is longer than one period."""
+        moves = self.travel[~np.eye(self.num_sites, dtype=bool)]
+        return self.plain and not self.overnight and bool((moves >= self.num_periods - 1).all())
+
+    @property
+    def least_cost(self) -> float:
+        """No plan's first stage costs less."""
+        vehicle = self.fixed_cost + float(self.stop_cost.min(axis=1).clip(max=0.0).sum())
+        return min(vehicle * size for size in self.fleet)
+
+    @property
+    def typical_stop(self) -> float:
+        """About what one more stop costs, with the drive to it."""
+        depot, between = self.instance.depot, self.instance.driving_distance
+        drives = depot.to_site if depot else np.zeros(1) if between is None else between
+        stop = max(float(np.median(self.stop_cost)), 0.0)
+        return stop + self.driving_cost * float(np.median(drives))
+
+    @cached_property
+    def rows(self) -> Rows:
+        return Rows(self.instance, self.num_periods)
+
+    @cached_property
+    def formulation(self) -> "Formulation":
+        """All of it as one sparse MILP."""
+        from mfrsp.first_stage.formulation import Formulation
+
+        return Formulation(self, self.rows)
+
+    def cost(self, plan: Plan) -> float:
+        driven = plan.distance_driven(self.instance).sum() if self.driving_cost else 0.0
+        stops = np.vdot(self.stop_cost, plan.vehicles)
+        return float(self.fixed_cost * plan.fleet_size + stops + self.driving_cost * driven)
+
+    def allows(self, plan: Plan) -> bool:
+        """Whether a plan keeps the fleet's bounds, and every rule by that rule's own check."""
+        most = math.inf if self.instance.max_fleet is None else self.instance.max_fleet
+        if not self.fleet[0] <= plan.fleet_size <= most:
+            return False
+        return not (self.instance.rules and breaches(self.instance, plan))
+
+    def tidy(self, routes: Ints) -> Plan:
+        """A plan that costs no more than these routes: if `plain`, no vehicle in it is idle."""
+        if self.plain:
+            routes = park_when_idle(self.instance, routes)
+        return Plan.from_routes(self.instance, routes)
+
+    def smallest_plan(self) -> Plan:
+        """The least fleet, doing nothing that costs. Rules that ask for stops rule it out."""
+        return self.tidy(np.full((self.fleet[0], self.num_periods), NOT_PARKED))

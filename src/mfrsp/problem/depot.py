@@ -1,0 +1,24 @@
+"""Where the vehicles spend the night."""
+
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from mfrsp.problem import checks
+from mfrsp.problem.checks import Floats
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Depot:
+    """The distances from the depot to each site, and back. These drives take no period."""
+
+    to_site: Floats
+    from_site: Floats
+
+    def __init__(self, to_site: ArrayLike, from_site: ArrayLike) -> None:
+        for field, value in (("to_site", to_site), ("from_site", from_site)):
+            vars(self)[field] = checks.spreadable(f"depot.{field}", value, "sites")
+
+    def for_sites(self, sites: int) -> "Depot":
+        """A copy with a distance for each site."""
+        return Depot(*(checks.spread(f"depot.{k}", v, sites=sites) for k, v in vars(self).items()))

@@ -1,0 +1,102 @@
+"""How far apart a site's visits are."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from mfrsp.problem import InputError, Instance, Plan, checks
+from mfrsp.problem.checks import Ints
+from mfrsp.rules import wording
+from mfrsp.rules.base import Breach, Clause, Rule
+from mfrsp.rules.rows import NONE, Rows
+
+
+@dataclass(frozen=True, eq=False)
+class Gaps(Rule):
+    """By site: the days from each visit to the next are from `least` to `most`.
+
+    They are counted round the end of the cycle, so a single visit has a gap of the whole cycle. A
+    site with no visit keeps `least`, and breaks `most`.
+
+    Parameters
+    ----------
+    calendar
+        The calendar day of each day of the plan, and then that of the next cycle's first. Monday to
+        Friday is [0, 1, 2, 3, 4, 7]. By default gaps are in days of the plan.
+    """
+
+    least: Any = None
+    most: Any = None
+    calendar: Any = None
+
+    axes: ClassVar = {"least": "sites", "most": "sites"}
+    needs_days: ClassVar = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.calendar is not None:
+            vars(self)["calendar"] = days = checks.whole_array(
+                "Gaps.calendar", self.calendar, "days"
+            )
+            checks.refuse("Gaps.calendar", days, np.diff(days, prepend=-1) <= 0, "give rising days")
+
+    def require_fit(self, instance: Instance, periods: int | None = None) -> None:
+        super().require_fit(instance, periods)
+        if periods is not None:
+            self._dates(periods // (instance.periods_per_day or periods))
+
+    def add_rows(self, rows: Rows) -> None:
+        """No `least` days in a row hold two visits, and the `most` after any day hold one."""
+        dates, cycle = self._dates(rows.days)
+        ahead = (dates - dates[:, None]) % cycle
+        visits, sites = rows.visits.T[:, None], np.arange(rows.instance.num_sites)[:, None]
+        least, most = (self.limit(field, rows.instance)[:, None] for field in ("least", "most"))
+
+        near = np.where(ahead < least[..., None], visits, NONE)
+        rows.at_most(near, np.where(least > cycle, 0, np.where(least > 1, 1, np.inf)), sites)
+        after = np.where(np.where(ahead, ahead, cycle) <= most[..., None], visits, NONE)
+        rows.at_least(after, 1 * (most < np.inf), sites)
+
+    def breaches(self, instance: Instance, plan: Plan) -> Iterator[Breach]:
+        visits = plan.visits(instance)
+        dates, cycle = self._dates(len(visits))
+        least, most = self.limit("least", instance), self.limit("most", instance)
+        for j, visited in enumerate(visits.T):
+            name, days = wording.site(instance, j), np.flatnonzero(visited).tolist()
+            if not days and most[j] < np.inf:
+                often = wording.counted(most[j], "day")
+                yield Breach(self, f"{name} has no visit, but needs one every {often}.", j)
+            for day, following in zip(days, days[1:] + days[:1], strict=True):
+                gap = dates[following] - dates[day] + cycle * (following <= day)
+                if not least[j] <= gap <= most[j]:
+                    limit = (
+                        f"at least {least[j]:.0f}" if gap < least[j] else f"at most {most[j]:.0f}"
+                    )
+                    message = (
+                        f"{name} has a gap of {wording.counted(gap, 'day')} after its visit on "
+                        f"{wording.day(instance, day)}, but it must be {limit}."
+                    )
+                    yield Breach(self, message, j)
+
+    def clause(self, instance: Instance, periods: int, sites: list[int], floor: bool) -> Clause:
+        who = wording.sites(instance, sites)
+        # A floor on the visits comes from the most days between them.
+        days = wording.counted(self.limit("most" if floor else "least", instance)[sites], "day")
+        if floor:
+            needs = wording.agree(sites, "needs", "need")
+            return Clause(who, f"{needs} a visit at least every {days}", "allow longer gaps")
+        cycle = self._dates(periods // (instance.periods_per_day or periods))[1]
+        predicate = f"must have {days} or more between visits in a cycle of {cycle}"
+        return Clause(who, predicate, "allow shorter gaps")
+
+    def _dates(self, days: int) -> tuple[Ints, int]:
+        """Each day's date, and the days in a cycle."""
+        calendar = np.arange(days + 1) if self.calendar is None else self.calendar
+        if len(calendar) != days + 1:
+            raise InputError(
+                f"Gaps.calendar has {len(calendar)} days, but the plan has {days}; give those, and "
+                "then the first day of the next cycle."
+            )
+        return calendar[:-1], int(calendar[-1] - calendar[0])

@@ -1,0 +1,131 @@
+"""The terms in which a rule is stated to a solver."""
+
+import math
+from collections.abc import Collection
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mfrsp.problem import Instance
+from mfrsp.problem.checks import Floats, Ints
+
+# In place of a quantity: none. In place of a site: the row is about no one site.
+NONE = -1
+
+
+class Part(NamedTuple):
+    """The floors, or the ceilings, that one rule sets at one site. Clashes are sets of these."""
+
+    rule: int
+    floor: bool
+    site: int
+
+
+class Rows:
+    """Collects the rows of an instance's rules, over numbered *quantities* of a plan.
+
+    Parameters
+    ----------
+    only
+        The parts to collect; by default all.
+
+    Attributes
+    ----------
+    fleet, on_duty, stops
+        Quantities: the fleet's size, the vehicles that work on each day, and periods x sites the
+        vehicles that stand there. `visits` and `capped` make more.
+    least, most
+        Periods x sites: the bounds on `stops`.
+    longest
+        The bound on the length of a drive.
+    row, quantity, factor, floor
+        Each row is: the sum of factor * quantity is at least its floor.
+    members, cap
+        For each capped quantity: its stops, and the most that it counts.
+    parts
+        Those that ask for anything.
+    """
+
+    def __init__(
+        self, instance: Instance, periods: int, only: Collection[Part] | None = None
+    ) -> None:
+        self.instance, self.periods = instance, periods
+        self.days = periods // (instance.periods_per_day or periods)
+        self.fleet, self.on_duty = 0, 1 + np.arange(self.days)
+        self.stops = 1 + self.days + np.arange(periods * instance.num_sites).reshape(periods, -1)
+        self.least, self.most = np.zeros(self.stops.shape), np.full(self.stops.shape, np.inf)
+        self.longest = math.inf
+        self.members: list[Ints] = []
+        self.cap: list[float] = []
+        self.parts: dict[Part, None] = {}
+
+        self.row = self.quantity = np.empty(0, dtype=np.int64)
+        self.factor = self.floor = np.empty(0)
+        self._only = only
+        for index, rule in enumerate(instance.rules):
+            self._rule = index
+            rule.add_rows(self)
+
+    @property
+    def first_capped(self) -> int:
+        return 1 + self.days + self.stops.size
+
+    @cached_property
+    def visits(self) -> Ints:
+        """Days x sites quantities: 1 if any vehicle stands there that day."""
+        by_day = self.stops.reshape(self.days, -1, self.instance.num_sites)
+        return self.capped(by_day.transpose(0, 2, 1))
+
+    def capped(self, stops: Ints, cap: ArrayLike = 1) -> Ints:
+        """New quantities: the sums over the last axis of `stops`, but no more than `cap`."""
+        first, shape = self.first_capped + len(self.cap), stops.shape[:-1]
+        self.members += [each[each != NONE] for each in stops.reshape(-1, stops.shape[-1])]
+        self.cap += np.broadcast_to(cap, shape).ravel().tolist()
+        return first + np.arange(math.prod(shape)).reshape(shape)
+
+    def at_least(
+        self, quantities: Ints, least: ArrayLike, sites: ArrayLike = NONE, factors: ArrayLike = 1
+    ) -> None:
+        """Add a row for each sum over the last axis of `quantities`, about each of `sites`."""
+        self._add(quantities, np.asarray(factors), np.asarray(least), sites, floor=True)
+
+    def at_most(
+        self, quantities: Ints, most: ArrayLike, sites: ArrayLike = NONE, factors: ArrayLike = 1
+    ) -> None:
+        """Like `at_least`."""
+        self._add(quantities, -np.asarray(factors), -np.asarray(most), sites, floor=False)
+
+    def stops_at_least(self, least: Floats) -> None:
+        wanted = self._wanted(np.indices(least.shape)[1], least > 0, floor=True)
+        self.least = np.maximum(self.least, np.where(wanted, least, 0.0))
+
+    def stops_at_most(self, most: Floats) -> None:
+        wanted = self._wanted(np.indices(most.shape)[1], most < np.inf, floor=False)
+        self.most = np.minimum(self.most, np.where(wanted, most, np.inf))
+
+    def drives_at_most(self, longest: float) -> None:
+        if self._wanted(np.array([NONE]), np.array([longest < np.inf]), floor=False)[0]:
+            self.longest = min(self.longest, longest)
+
+    def _add(
+        self, quantities: Ints, factors: Floats, limit: Floats, sites: ArrayLike, floor: bool
+    ) -> None:
+        shape, width = quantities.shape[:-1], quantities.shape[-1]
+        factors = np.where(quantities == NONE, 0.0, factors).reshape(-1, width)
+        limit = np.broadcast_to(limit, shape).ravel()
+        # No quantity is negative.
+        binds = (limit > 0) | (factors < 0).any(axis=1) & (limit > -np.inf)
+        kept = self._wanted(np.broadcast_to(sites, shape).ravel(), binds, floor)
+        row, place = np.nonzero(factors[kept])
+        self.row = np.append(self.row, len(self.floor) + row)
+        self.quantity = np.append(self.quantity, quantities.reshape(-1, width)[kept][row, place])
+        self.factor = np.append(self.factor, factors[kept][row, place])
+        self.floor = np.append(self.floor, limit[kept])
+
+    def _wanted(self, sites: Ints, binds: NDArray[np.bool_], floor: bool) -> NDArray[np.bool_]:
+        parts = [Part(self._rule, floor, site) for site in np.unique(sites[binds]).tolist()]
+        parts = [part for part in parts if self._only is None or part in self._only]
+        self.parts.update(dict.fromkeys(parts))
+        return binds & np.isin(sites, [part.site for part in parts])

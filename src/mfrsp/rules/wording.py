@@ -1,0 +1,56 @@
+"""Words that the rules' sentences share. Without names, things count from 0 as in the arrays."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mfrsp.problem import Instance
+from mfrsp.problem.checks import Floats
+
+_NAMED = 4
+
+
+def site(instance: Instance, index: int) -> str:
+    return _name(instance.site_names, "site", index)
+
+
+def sites(instance: Instance, indices: Sequence[int]) -> str:
+    return listed([site(instance, index) for index in indices], "sites")
+
+
+def day(instance: Instance, index: int) -> str:
+    return _name(instance.day_names, "day", index)
+
+
+def vehicle(instance: Instance, index: int) -> str:
+    """A planner's timetable, which is what names the days, numbers its vehicles from 1."""
+    return f"Vehicle {index + (instance.day_names is not None)}"
+
+
+def when(instance: Instance, period: int) -> str:
+    """ "on Tuesday", or "in period 3"."""
+    if instance.period_names is None and instance.periods_per_day != 1:
+        return f"in period {period}"
+    return f"on {_name(instance.period_names or instance.day_names, 'day', period)}"
+
+
+def listed(names: Sequence[str], plural: str) -> str:
+    """ "A, B and C". A long list ends in a count."""
+    if len(names) > _NAMED:
+        names = [*names[: _NAMED - 1], f"{len(names) - _NAMED + 1} more {plural}"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def counted(amounts: float | Floats, noun: str) -> str:
+    """ "1 visit", "3 visits", or for differing amounts "2 to 3 visits"."""
+    least, most = np.min(amounts), np.max(amounts)
+    span = f"{least:,.0f}" if least == most else f"{least:,.0f} to {most:,.0f}"
+    return f"{span} {noun}{'' if span == '1' else 's'}"
+
+
+def agree(indices: Sequence[int], one: str, several: str) -> str:
+    return one if len(indices) == 1 else several
+
+
+def _name(names: tuple[str, ...] | None, kind: str, index: int) -> str:
+    return names[index] if names is not None and index < len(names) else f"{kind} {index}"

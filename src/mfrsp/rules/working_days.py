@@ -1,0 +1,41 @@
+"""Days off for the crews."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from mfrsp.problem import Instance, Plan
+from mfrsp.rules import wording
+from mfrsp.rules.base import Breach, Clause, Rule
+from mfrsp.rules.rows import Rows
+
+
+@dataclass(frozen=True, eq=False)
+class WorkingDays(Rule):
+    """No vehicle has stops on more than `most` days.
+
+    To solve with it, days must be independent: there is a depot, or driving is free and unlimited.
+    """
+
+    most: int | None
+
+    axes: ClassVar = {"most": ""}
+    needs_days: ClassVar = True
+
+    def add_rows(self, rows: Rows) -> None:
+        """The days' work is handed out evenly, so only its total counts."""
+        if self.most is not None and self.most < rows.days:
+            factors = np.append(np.ones(rows.days), -self.most)
+            rows.at_most(np.append(rows.on_duty, rows.fleet), 0, factors=factors)
+
+    def breaches(self, instance: Instance, plan: Plan) -> Iterator[Breach]:
+        for vehicle, days in enumerate(plan.working_days(instance).sum(axis=1).tolist()):
+            if self.most is not None and days > self.most:
+                works = f"{wording.vehicle(instance, vehicle)} works {wording.counted(days, 'day')}"
+                yield Breach(self, f"{works}, but may work at most {self.most}.")
+
+    def clause(self, instance: Instance, periods: int, sites: list[int], floor: bool) -> Clause:
+        days = wording.counted(self.most or 0, "day")
+        return Clause("a vehicle", f"works at most {days}", "allow more working days")
