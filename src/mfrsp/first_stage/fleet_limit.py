@@ -42,5 +42,4 @@ def _with_rules(instance: Instance, demand: Demand, rows: Rows, net_cost: float)
         return room
     within_reach = demand.upper @ (instance.unit_cost < instance.shortage_cost)
     for_customers = np.ceil(within_reach / instance.capacity).sum()
-    for_rules = rows.least.sum() + np.ceil(rows.floor.clip(0.0)).sum()
-    return min(room, float(for_customers + for_rules))
+    return min(room, float(for_customers) + rows.most_needed)

@@ -1,6 +1,5 @@
 """The one description of the first stage, which every method reads."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -121,8 +120,7 @@ class FirstStage:
 
     def allows(self, plan: Plan) -> bool:
         """Whether a plan keeps the fleet's bounds, and every rule by that rule's own check."""
-        most = math.inf if self.instance.max_fleet is None else self.instance.max_fleet
-        if not self.fleet[0] <= plan.fleet_size <= most:
+        if not self.fleet[0] <= plan.fleet_size <= self.fleet[1]:
             return False
         return not (self.instance.rules and breaches(self.instance, plan))
 

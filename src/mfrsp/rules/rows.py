@@ -72,6 +72,11 @@ class Rows:
     def first_capped(self) -> int:
         return 1 + self.days + self.stops.size
 
+    @property
+    def most_needed(self) -> int:
+        """The most stops that it takes to reach every floor."""
+        return int(self.least.sum() + np.ceil(self.floor.clip(0.0)).sum())
+
     @cached_property
     def visits(self) -> Ints:
         """Days x sites quantities: 1 if any vehicle stands there that day."""

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from mfrsp.ambiguity import Model
 from mfrsp.problem import Demand, Instance, Plan, Progress, Settings, Solution
-from mfrsp.problem.plan import count_vehicles, require_plan
-from mfrsp.problem.routes import park_when_idle
+from mfrsp.problem.plan import require_plan
 from mfrsp.problem.solution import Status
 from mfrsp.recourse import warm_up
+from mfrsp.solvers.feasibility import require_some_plan
 from mfrsp.solvers.monitor import Monitor
 from mfrsp.solvers.proof import check_bound, rounding
 from mfrsp.solvers.scaling import scale
@@ -36,9 +36,10 @@ def solve(
 ) -> Solution:
     """Find the fleet and routes that minimise
 
-        f * fleet - alpha * parked + Theta * sup E[Q] + (1 - Theta) * sup CVaR_kappa[Q],
+        first-stage cost + Theta * sup E[Q] + (1 - Theta) * sup CVaR_kappa[Q]
 
-    where Q is the cost of assignment and shortage over the horizon.
+    within the instance's rules. The first stage is the fixed, stop and driving costs less the stay
+    reward, and Q is the cost of assignment and shortage over the horizon.
 
     Parameters
     ----------
@@ -63,7 +64,7 @@ def solve(
     solver
         The Pyomo solver behind method "extensive".
     start
-        A plan to improve on. One outside the fleet bounds is ignored.
+        A plan to improve on. One that breaks a rule or the fleet bounds is ignored.
     progress
         Called a few times a second, or once an iteration, with the bound and the best cost.
     multi_cut, lower_bound_rows, order_vehicles, order_first_sites
@@ -73,7 +74,8 @@ def solve(
     Raises
     ------
     InputError
-        If a value is bad, or the values do not fit together.
+        If a value is bad, or the values do not fit together. It is an `InfeasibleError` if the
+        rules clash, and a `NoPlanError` if the time limit ends before any plan keeps them.
     RuntimeError
         If a bound turns out to be above the cost of a plan, so that nothing is proven.
     """
@@ -98,15 +100,15 @@ def solve(
     if start is not None:
         require_plan("start", start)
         start.require_fit(instance, original.num_periods)
-    search = _method(method)
+    search = _method("extensive" if instance.tours else method)
     warm_up(any(term.adaptive for term in original.terms))
 
     monitor = Monitor(scaled, money, progress)
     with monitor.catching_interrupts():
         if start is not None:
-            routes = park_when_idle(instance, start.routes)
-            monitor.offer(count_vehicles(routes, instance.num_sites))
+            monitor.offer(scaled.first_stage.tidy(start.routes))
         search(scaled, monitor)
+    require_some_plan(monitor)
     return _conclude(original, monitor, money)
 
 
@@ -121,7 +123,7 @@ def price(
     mean_weight: float = 1.0,
     cvar_level: float = 0.95,
 ) -> float:
-    """The objective of any plan under a model. The options are those of `solve`."""
+    """The objective of any plan, even one that breaks rules. The options are those of `solve`."""
     settings = Settings(
         model=model,
         formulation=formulation,
@@ -153,6 +155,8 @@ def _method(name: str) -> Callable[[Model, Monitor], None]:
 def _conclude(original: Model, monitor: Monitor, money: float) -> Solution:
     """Check the best plan and price it again, on the caller's own numbers."""
     plan = Plan.from_routes(original.instance, monitor.plan.routes)
+    if not original.first_stage.allows(plan):
+        raise RuntimeError(f"The best plan, {plan}, breaks a rule. This is a fault in mfrsp.")
     # The monitor's cost is exact too, but for the last bits. It stands in when time is up.
     hurried = monitor.stopped and monitor.pricing_seconds > 0.5
     objective = money * monitor.objective if hurried else original.price(plan)

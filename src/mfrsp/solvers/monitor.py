@@ -46,24 +46,26 @@ class Monitor:
         self._started = time.perf_counter()
         self.pricing_seconds = 0.0
 
-        instance, periods = model.instance, model.demand.num_periods
-        net_cost = instance.fixed_cost - instance.stay_reward * periods
+        instance, stage = model.instance, model.first_stage
         nearest = np.minimum(instance.unit_cost.min(axis=1), instance.shortage_cost)
-        self.bound = min(net_cost * instance.min_fleet, net_cost * model.max_fleet)
-        self.bound += float((model.demand.lower @ nearest).sum())
+        self.bound = stage.least_cost + float((model.demand.lower @ nearest).sum())
 
-        # There is a plan from the start, however soon the clock stops.
-        smallest = np.zeros((periods, instance.num_sites), dtype=np.int64)
-        smallest[:, instance.unit_cost.sum(axis=0).argmin()] = instance.min_fleet
-        self.vehicles, self.objective = smallest, math.inf
+        self._plan: Plan | None = None
+        self.vehicles = np.zeros(stage.stop_cost.shape, dtype=np.int64)
+        self.objective = math.inf
         # The best plan's cost with the stay reward counted as a cost, so that nothing cancels.
         self.size = math.inf
-        self.offer(smallest)
+        # Unless a rule asks for stops, there is a plan however soon the clock stops.
+        self.offer(stage.smallest_plan())
+
+    @property
+    def has_plan(self) -> bool:
+        return self.objective < math.inf
 
     @property
     def plan(self) -> Plan:
-        """The best plan, with the routes that drive least."""
-        return Plan.from_vehicles(self.model.instance, self.vehicles)
+        """The best plan. If it came as counts, it gets the routes that drive least."""
+        return self._plan or Plan.from_vehicles(self.model.instance, self.vehicles)
 
     @property
     def seconds(self) -> float:
@@ -95,31 +97,36 @@ class Monitor:
     @property
     def closed(self) -> bool:
         """Whether the gap asked for is proven."""
-        return self.bound >= self.objective - self.tolerance
+        return self.has_plan and self.bound >= self.objective - self.tolerance
 
     def interrupt(self) -> None:
         """Ask the search to stop, as Ctrl-C does."""
         self.interrupted = True
 
-    def offer(self, vehicles: ArrayLike, cost: float | None = None) -> float:
-        """Keep periods x sites `vehicles` if they are the best plan so far, and return their cost.
+    def offer(self, plan: Plan | ArrayLike, cost: float | None = None) -> float:
+        """Keep a plan if it is the best so far, and return its cost: infinite if it is not allowed.
 
-        The cost is infinite if they are no feasible plan. A caller passes `cost` only if it has
-        found routes for them and priced them exactly itself.
+        Where the first stage is plain, periods x sites counts will do for a plan. A caller passes
+        `cost` only if it has found routes and priced them exactly itself.
         """
-        instance = self.model.instance
-        counts = np.rint(np.asarray(vehicles, dtype=np.float64)).astype(np.int64)
-        most = math.inf if instance.max_fleet is None else instance.max_fleet
-        if counts.min() < 0 or not instance.min_fleet <= counts[0].sum() <= most:
-            return math.inf
+        instance, stage = self.model.instance, self.model.first_stage
+        if isinstance(plan, Plan):
+            whole, counts = plan, plan.vehicles
+            if not stage.allows(plan):
+                return math.inf
+        else:
+            whole, counts = None, np.rint(np.asarray(plan, dtype=np.float64)).astype(np.int64)
+            if counts.min() < 0 or not stage.fleet[0] <= counts[0].sum() <= stage.fleet[1]:
+                return math.inf
         if cost is None:
             try:
-                plan = Plan.from_vehicles(instance, counts)
+                whole = whole or Plan.from_vehicles(instance, counts)
             except InputError:
                 return math.inf
             with self.pricing():
-                cost = self.model.price(plan)
+                cost = self.model.price(whole)
         if cost < self.objective:
+            self._plan = None if stage.plain else whole
             self.vehicles, self.objective = counts, cost
             self.size = cost + 2 * instance.stay_reward * int(counts.sum())
             self.check(self.bound, cost, "The bound proven earlier")

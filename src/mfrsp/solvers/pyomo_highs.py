@@ -5,9 +5,6 @@ the whole model for changes, redirect the process's output, and ignore Ctrl-C un
 """
 
 import math
-import threading
-import time
-from collections import deque
 from collections.abc import Callable
 from typing import Any
 
@@ -16,13 +13,13 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.contrib.appsi.solvers import Highs
 
+from mfrsp.problem.checks import Floats
+from mfrsp.solvers.highs_run import HighsRun
 from mfrsp.solvers.monitor import Monitor
 from mfrsp.solvers.pyomo_session import Outcome, Point, Session, Stopped
 
 # Rows or columns passed at once: HiGHS copies its matrix for each batch, and the clock waits.
 _BATCH = 2000
-_POLL_SECONDS = 0.05
-_GRACE_SECONDS = 0.7
 
 _STRICT = {
     "mip_rel_gap": 0.0,
@@ -75,11 +72,13 @@ class HighsSession(Session):
         # An LP's limit would add up over its solves, so only a callback stops those.
         self._set(time_limit=self._monitor.remaining if self._is_mip else math.inf)
 
-        run = _Run(self._highs, enough)
-        outcome = self._follow(run, watch)
-        if run.thread.is_alive():
+        def outcome(values: Floats | None, bound: float) -> Outcome:
+            return Outcome(None if values is None else self._point(values), bound)
+
+        run = HighsRun(self._highs, enough)
+        if not run.follow(self._monitor, watch and (lambda *news: watch(outcome(*news)))):
             self._abandoned = True
-            return outcome
+            return outcome(run.best, run.bound)
 
         status, info = self._highs.getModelStatus(), self._highs.getInfo()
         if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
@@ -93,32 +92,6 @@ class HighsSession(Session):
         found = finished or info.primal_solution_status == highspy.kSolutionStatusFeasible
         point = self._point(self._highs.getSolution().col_value) if found else None
         return Outcome(point, info.mip_dual_bound if self._is_mip else -math.inf, finished)
-
-    def _follow(self, run: "_Run", watch: Callable[[Outcome], None] | None) -> Outcome:
-        """Wait for the run, and return the last that it told of.
-
-        HiGHS makes no callback while it solves a MILP's first LP. If it does not stop when asked,
-        it is left to end by itself, so that the caller has the plan on time.
-        """
-        point, deadline = None, math.inf
-        try:
-            while True:
-                run.thread.join(_POLL_SECONDS)
-                over = not run.thread.is_alive() or time.perf_counter() > deadline
-                while run.solutions:
-                    point = self._point(run.solutions.popleft())
-                    if watch is not None and not self._monitor.stopped:
-                        watch(Outcome(point))
-                if over:
-                    return Outcome(point, run.bound)
-                if watch is not None:
-                    watch(Outcome(None, run.bound))
-                if self._monitor.stopped and not run.cancelled:
-                    run.cancel()
-                    deadline = time.perf_counter() + _GRACE_SECONDS
-        except BaseException:
-            run.cancel()
-            raise
 
     def _point(self, values: Any) -> Point:
         column, solution = self._appsi._pyomo_var_to_solver_var_map, np.asarray(values)
@@ -136,47 +109,3 @@ class HighsSession(Session):
         for name, value in options.items():
             if self._highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
                 raise RuntimeError(f"HiGHS refused the option {name} = {value!r}.")
-
-
-class _Run:
-    """One solve, on a thread of its own.
-
-    The caller's thread stays free for Ctrl-C. HiGHS keeps a scheduler for each calling thread, so
-    this one's number of threads cannot clash with that of any other solve in the process.
-    """
-
-    def __init__(self, highs: Any, enough: float) -> None:
-        self.cancelled = False
-        self.bound = -math.inf
-        self.solutions: deque[Any] = deque()
-        self._highs, self._enough = highs, enough
-        highs.clearCallbacks()
-        highs.cbSimplexInterrupt.subscribe(self._on_pivot)
-        highs.cbMipInterrupt.subscribe(self._on_node)
-        highs.cbMipImprovingSolution.subscribe(self._on_solution)
-        # Not highspy's `startSolve`, which allows one solve at a time in the whole process.
-        # Nor a daemon thread, which would abort the process by calling back while Python exits.
-        self.thread = threading.Thread(target=self._run, name="HiGHS", daemon=False)
-        self.thread.start()
-
-    def cancel(self) -> None:
-        """Ask HiGHS to stop."""
-        self.cancelled = True
-        # Presolve makes no callback, but it does watch the time limit.
-        self._highs.setOptionValue("time_limit", 0.0)
-
-    def _run(self) -> None:
-        self._highs.run()
-        self._highs.resetThreadScheduler(False)
-
-    def _on_pivot(self, event: Any) -> None:
-        event.interrupt(self.cancelled)
-
-    def _on_node(self, event: Any) -> None:
-        # An infinite bound says that there is no solution, which is left to the final status.
-        if (bound := event.data_out.mip_dual_bound) < math.inf:
-            self.bound = bound
-        event.interrupt(self.cancelled or self.bound >= self._enough)
-
-    def _on_solution(self, event: Any) -> None:
-        self.solutions.append(np.array(event.data_out.mip_solution))

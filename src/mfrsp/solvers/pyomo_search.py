@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 
+from mfrsp.problem import Plan
 from mfrsp.problem.checks import Ints
 from mfrsp.solvers.monitor import SMALLEST_GAP, Monitor
 from mfrsp.solvers.pyomo_highs import HighsSession
@@ -23,7 +24,11 @@ class Relaxation(ABC):
 
     @abstractmethod
     def vehicles(self, point: Point) -> Ints:
-        """The plan at a point, as periods x sites counts."""
+        """The stops at a point, as counts by period of the demand and site."""
+
+    def plan(self, point: Point) -> Plan | Ints:
+        """What the monitor is offered of a point."""
+        return self.vehicles(point)
 
     def refine(self, point: Point) -> bool:
         """Add what makes the objective true at a point. False if nothing was missing."""
@@ -45,7 +50,7 @@ def search(relaxation: Relaxation, monitor: Monitor) -> None:
 
     def take(outcome: Outcome) -> None:
         if outcome.point is not None:
-            monitor.offer(relaxation.vehicles(outcome.point))
+            monitor.offer(relaxation.plan(outcome.point))
         monitor.prove(outcome.bound)
 
     def watch(outcome: Outcome) -> None:

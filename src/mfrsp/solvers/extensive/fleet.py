@@ -1,50 +1,83 @@
-"""The first stage: whole numbers of vehicles, joined by a flow through time and space."""
+"""The first stage's MILP, in Pyomo."""
 
+import math
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.expr import LinearExpression
 
-from mfrsp.ambiguity import Model
+from mfrsp.first_stage.formulation import Formulation
 from mfrsp.solvers.pyomo_session import Session
 
+# Rows or columns in one block: the clock is heeded between blocks.
+_BATCH = 2000
 
-def add_fleet(session: Session, model: Model) -> Any:
-    """Add `fleet.parked[t, j]` and the moves between stops, and return their cost.
 
-        parked[t, j] = sum_k move[t, j, k]                         in all periods but the last
-        parked[t, k] = sum_j move[t - 1 - travel[j, k], j, k]      in all but the first
+class Fleet:
+    """Adds a `Formulation` to the session's program.
 
-    To stay is to move from j to j. Whole numbers of parked vehicles admit a whole flow, so the
-    moves are continuous.
+    `fleet.size`, `fleet.on_duty[s]` and `fleet.parked[t, j]` are the plan. Where demand waits,
+    `fleet.stops[b, j]` adds up a block. The flow and the rules' columns are in `further`, and all
+    rows in `keeping`.
+
+    Attributes
+    ----------
+    columns
+        The variable for each column of the formulation.
+    by_block
+        Blocks x sites: the variables that count stops.
     """
-    program, instance = session.program, model.instance
-    periods, sites = range(model.demand.num_periods), range(instance.num_sites)
-    travel = instance.travel_periods.tolist()
 
-    fleet = program.fleet = pyo.Block()
-    fleet.parked = pyo.Var(periods, sites, within=pyo.Integers, bounds=(0, model.max_fleet))
-    fleet.size = pyo.Var(bounds=(instance.min_fleet, model.max_fleet))
-    fleet.start = pyo.Constraint(expr=fleet.size == pyo.quicksum(fleet.parked[0, j] for j in sites))
-    session.add(fleet)
+    def __init__(self, session: Session, formulation: Formulation) -> None:
+        self._program, flow, model = formulation.program, formulation.flow, session.program
+        self.columns: list[Any] = [None] * len(self._program.cost)
+        named = {"size": np.array(flow.fleet), "on_duty": flow.on_duty, "parked": flow.stops}
+        if formulation.by_block is not flow.stops:
+            named["stops"] = formulation.by_block
+        model.fleet, model.further, model.keeping = (
+            pyo.Block(),
+            pyo.Block(pyo.Any),
+            pyo.Block(pyo.Any),
+        )
+        for name, columns in named.items():
+            self._add_columns(model.fleet, name, columns)
+        session.add(model.fleet)
 
-    program.leaving = pyo.Block(pyo.Any)
-    for t in periods[:-1]:
-        for j in sites:
-            stop = program.leaving[t, j]
-            reachable = [k for k in sites if t + 1 + travel[j][k] in periods]
-            stop.move = pyo.Var(reachable, within=pyo.NonNegativeReals)
-            moves = pyo.quicksum(stop.move.values())
-            stop.balance = pyo.Constraint(expr=fleet.parked[t, j] == moves)
-            session.add(stop)
+        rest = np.flatnonzero([column is None for column in self.columns])
+        for first in range(0, len(rest), _BATCH):
+            block = model.further[first // _BATCH]
+            self._add_columns(block, "x", rest[first : first + _BATCH])
+            session.add(block)
+        for row in range(len(self._program.floor)):
+            self._add_row(model.keeping[row], row)
+            session.add(model.keeping[row])
 
-    program.arriving = pyo.Block(pyo.Any)
-    for t in periods[1:]:
-        for k in sites:
-            stop = program.arriving[t, k]
-            origins = [(t - 1 - travel[j][k], j) for j in sites if travel[j][k] < t]
-            moves = pyo.quicksum(program.leaving[origin].move[k] for origin in origins)
-            stop.balance = pyo.Constraint(expr=fleet.parked[t, k] == moves)
-            session.add(stop)
+        self.by_block = [
+            [self.columns[k] for k in block] for block in formulation.by_block.tolist()
+        ]
+        priced = np.flatnonzero(self._program.cost)
+        self.cost = self._sum(priced, self._program.cost[priced])
 
-    stays = pyo.quicksum(fleet.parked.values())
-    return instance.fixed_cost * fleet.size - instance.stay_reward * stays
+    def _add_columns(self, block: Any, name: str, columns: Any) -> None:
+        program, variables = self._program, pyo.Var(*map(range, columns.shape))
+        block.add_component(name, variables)
+        for k, variable in zip(columns.ravel().tolist(), variables.values(), strict=True):
+            variable.domain = pyo.Integers if program.integer[k] else pyo.Reals
+            variable.bounds = float(program.lower[k]), float(program.upper[k])
+            self.columns[k] = variable
+
+    def _add_row(self, block: Any, row: int) -> None:
+        *_, matrix, floor, ceiling = self._program
+        own = slice(*matrix.indptr[row : row + 2])
+        # Pyomo refuses a row with no variable. Such a row asks for the impossible, or for nothing.
+        if own.start == own.stop and floor[row] > 0:
+            block.row = pyo.Constraint(expr=self.columns[0] <= -1)
+        elif own.start < own.stop:
+            total = self._sum(matrix.indices[own], matrix.data[own])
+            most = None if ceiling[row] == math.inf else float(ceiling[row])
+            block.row = pyo.Constraint(expr=(float(floor[row]), total, most))
+
+    def _sum(self, columns: Any, factors: Any) -> Any:
+        variables = [self.columns[k] for k in columns.tolist()]
+        return LinearExpression(constant=0, linear_coefs=factors.tolist(), linear_vars=variables)

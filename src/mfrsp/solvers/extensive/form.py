@@ -7,9 +7,11 @@ import numpy as np
 import pyomo.environ as pyo
 
 from mfrsp.ambiguity import Model, Piece, Term
+from mfrsp.problem import Plan
 from mfrsp.problem.checks import Ints
-from mfrsp.solvers.extensive.fleet import add_fleet
+from mfrsp.solvers.extensive.fleet import Fleet
 from mfrsp.solvers.extensive.transport import add_transport
+from mfrsp.solvers.feasibility import find_some_plan
 from mfrsp.solvers.monitor import Monitor
 from mfrsp.solvers.pyomo_risk import add_risk
 from mfrsp.solvers.pyomo_search import Relaxation, open_session, search
@@ -25,7 +27,7 @@ class Place(NamedTuple):
 
 
 class ExtensiveForm(Relaxation):
-    """minimise  f * fleet - alpha * parked + sum over terms of weight * (rho_cost * rho + risk),
+    """minimise  the first stage + sum over terms of weight * (rho_cost * rho + risk),
 
     where the risk is that of cost[t, s] summed over periods, and for each piece
 
@@ -51,12 +53,12 @@ class ExtensiveForm(Relaxation):
     def build(self) -> None:
         """Add the fleet, the objective and the first pieces."""
         program, model = self.session.program, self._model
-        first_stage = add_fleet(self.session, model)
+        self._fleet = Fleet(self.session, model.first_stage.formulation)
         program.term = pyo.Block(pyo.Any)
         program.transport = pyo.Block(pyo.Any)
         program.piece = pyo.Block(pyo.Any)
         terms = [self._add_term(program.term[k], term) for k, term in enumerate(model.terms)]
-        program.objective = pyo.Objective(expr=first_stage + sum(terms))
+        program.objective = pyo.Objective(expr=self._fleet.cost + sum(terms))
 
         nobody = np.zeros((len(self._periods), model.instance.num_sites), dtype=np.int64)
         for k, term in enumerate(model.terms):
@@ -65,8 +67,10 @@ class ExtensiveForm(Relaxation):
                 self._add_pieces_at(k, nobody, rho)
 
     def vehicles(self, point: Point) -> Ints:
-        parked = point(self.session.program.fleet.parked.values())
-        return np.rint(parked).astype(np.int64).reshape(len(self._periods), -1)
+        return np.rint([point(stops) for stops in self._fleet.by_block]).astype(np.int64)
+
+    def plan(self, point: Point) -> Plan:
+        return self._model.first_stage.formulation.plan(point(self._fleet.columns))
 
     def refine(self, point: Point) -> bool:
         before, vehicles = len(self.generated), self.vehicles(point)
@@ -92,7 +96,7 @@ class ExtensiveForm(Relaxation):
         self._present.add((place, key, piece.distance))
         if key not in self._transports:
             transport = program.transport[place.period, len(self._transports)]
-            parked = list(program.fleet.parked[place.period, :])
+            parked = self._fleet.by_block[place.period]
             add_transport(self.session, transport, self._model.instance, piece, parked, rho)
             self._transports[key] = transport
 
@@ -138,6 +142,7 @@ def solve_extensive(model: Model, monitor: Monitor) -> None:
 def generate_pieces(model: Model, monitor: Monitor) -> list[tuple[Place, Piece]]:
     """Search with the extensive form, and return the pieces that its bound needed."""
     form = ExtensiveForm(model, open_session(monitor))
+    find_some_plan(monitor)
     with suppress(Stopped):
         form.build()
         search(form, monitor)

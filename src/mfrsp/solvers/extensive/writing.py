@@ -12,6 +12,7 @@ import numpy as np
 from mfrsp.ambiguity import Model, Piece
 from mfrsp.problem import Demand, InputError, Instance, Settings
 from mfrsp.solvers.extensive.form import ExtensiveForm, Place, generate_pieces
+from mfrsp.solvers.feasibility import require_some_plan
 from mfrsp.solvers.monitor import Monitor
 from mfrsp.solvers.pyomo_session import Session
 from mfrsp.solvers.scaling import scale
@@ -106,6 +107,7 @@ def _solve_first(original: Model) -> tuple[list[tuple[Place, Piece]], float, flo
         pieces = generate_pieces(scaled, monitor)
     if monitor.interrupted:
         raise KeyboardInterrupt
+    require_some_plan(monitor)
 
     most = scaled.demand.upper.max()
     quantity = original.demand.upper.max() / most if most else 1.0

@@ -1,0 +1,60 @@
+"""Solve a sparse `Program` with HiGHS's own MIP."""
+
+import math
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from mfrsp.first_stage.program import Program
+from mfrsp.problem.checks import Floats
+from mfrsp.solvers.highs_run import HighsRun, Watch
+from mfrsp.solvers.monitor import Monitor
+
+_Status = highspy.HighsModelStatus
+
+
+class Result(NamedTuple):
+    """The best solution if there is one, and a bound, which is infinite if there can be none."""
+
+    values: Floats | None
+    bound: float
+    finished: bool
+
+
+def load(program: Program, **options: Any) -> highspy.Highs:
+    """A quiet HiGHS that holds the program, with these options."""
+    highs, matrix = highspy.Highs(), program.matrix
+    for name, value in {"output_flag": False, "threads": 1, **options}.items():
+        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise RuntimeError(f"HiGHS refused the option {name} = {value!r}.")
+    count, whole = len(program.cost), np.flatnonzero(program.integer).astype(np.int32)
+    highs.addCols(count, *program[:3], 0, np.zeros(count, np.int32), [], [])
+    entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+    highs.addRows(len(program.floor), program.floor, program.ceiling, *entries)
+    highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), dtype=np.uint8))
+    return highs
+
+
+def solve_milp(
+    program: Program,
+    monitor: Monitor,
+    watch: Watch | None = None,
+    enough: float = math.inf,
+    **options: Any,
+) -> Result:
+    """Solve within the monitor's time, and within HiGHS's `options`. Every column is bounded."""
+    if monitor.stopped:
+        return Result(None, -math.inf, False)
+    options["time_limit"] = min(options.get("time_limit", math.inf), monitor.remaining)
+    highs = load(program, **options)
+    run = HighsRun(highs, enough)
+    if not run.follow(monitor, watch):
+        return Result(run.best, run.bound, False)
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
+        return Result(None, math.inf, True)
+    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    values = np.array(highs.getSolution().col_value) if found else run.best
+    finished = status == _Status.kOptimal
+    return Result(values, info.mip_dual_bound if finished else run.bound, finished)
