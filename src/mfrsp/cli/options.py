@@ -8,13 +8,22 @@ from typing import Any, Literal, get_args, get_origin
 
 import click
 
-from mfrsp.io.planner.options import FILES
+from mfrsp.io.planner.options import FILES, RULES, TOURS, ReadOptions, by_place
 from mfrsp.planning import settings
 from mfrsp.planning.settings import PlanSettings, group_of
 
 _GENERAL = "General"
 # What a newcomer must give comes first in the help; the other groups keep their order.
-_FIRST = (_GENERAL, FILES, settings.COSTS, settings.FLEET, settings.MODEL, settings.LIMITS)
+_FIRST = (
+    _GENERAL,
+    FILES,
+    settings.COSTS,
+    settings.FLEET,
+    TOURS,
+    RULES,
+    settings.MODEL,
+    settings.LIMITS,
+)
 _METAVARS = {Path: "FILE", date: "DATE", float: "NUMBER", int: "N"}
 
 
@@ -92,6 +101,8 @@ def _option(name: str, alias: str | None) -> Callable[..., Any]:
         text = f"{text} Default: {default}."
     words = [word for kind in kinds if get_origin(kind) is Literal for word in get_args(kind)]
     metavar = "|".join([*(_METAVARS[kind] for kind in _METAVARS if kind in kinds), *words])
+    if name in ReadOptions.model_fields and by_place(name):
+        metavar = f"{metavar or 'DAYS'}|COLUMN"
     return click.option(
         *filter(None, (flag(name), alias)),
         name,

@@ -49,10 +49,12 @@ class Case:
 
     @property
     def cycle_noun(self) -> str:
-        """What a reader would call one cycle: week, day, period, or else cycle."""
+        """What a reader would call one cycle: week, fortnight, day, period, or else cycle."""
         labels = self.data.period_labels
         if self.settings.cycle in ("day", "week"):
             return self.settings.cycle
+        if self.settings.tours and self.data.calendar.weeks:
+            return {1: "week", 2: "fortnight"}.get(self.data.calendar.weeks, "cycle")
         if len(labels) == 1:
             return "period"
         if self.settings.cycle is None:

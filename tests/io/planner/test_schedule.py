@@ -80,6 +80,13 @@ def test_an_empty_fleet_is_read_back(tmp_path, data):
     assert routes(tmp_path, data, tmp_path / "none.csv") == []
 
 
+def test_a_fleet_that_is_idle_all_cycle_is_read_back(tmp_path, data):
+    assert round_trip(tmp_path, data, [[-1] * 7] * 2) == [[-1] * 7] * 2
+    warnings = []
+    routes(tmp_path, data, tmp_path / "schedule.csv", warnings=warnings)
+    assert mentions(warnings, "no row names a site")
+
+
 def listing(header, period, delimiter=","):
     return text([header, *([VANS[v], period(p), site] for v, p, site in STAYS)], delimiter)
 
@@ -127,7 +134,6 @@ def test_every_fault_comes_in_one_list(tmp_path, data):
         ("period,site\n1,Mill Lane\n", "No column holds vehicles"),
         ("vehicle,site\n1,Mill Lane\n", "No column holds periods"),
         ("vehicle,period\n1,1\n", "No column holds the site"),
-        ("vehicle,period,site\n1,1,\n", "No row names a site"),
         ("van,Mon,Teusday\n1,Mill Lane,Mill Lane\n", "'Teusday' is not a period"),
         ("a,b\nc,d\n", "not a schedule"),
     ],

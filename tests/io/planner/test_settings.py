@@ -67,7 +67,7 @@ def test_options_take_usual_spellings_and_survive_json():
 @pytest.mark.parametrize(
     "option",
     [
-        {"cycle": "fortnight"},
+        {"cycle": "often"},
         {"cycle": 0},
         {"period": "90"},
         {"hours": "18-8"},

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import mfrsp
+from mfrsp.io.planner.calendar import Calendar
 from mfrsp.problem.errors import InputError
 
 Floats = NDArray[np.float64]
@@ -35,12 +36,19 @@ class PlannerData:
         Sites x sites: whole periods lost by a move.
     period_labels
         A distinct name for each period of the cycle, such as ``Monday``.
+    calendar
+        The days of the cycle, and the blocks in which demand waits. Without waiting, a block
+        is a period.
+    depot_name, depot_xy
+        The depot, if there is one, and its coordinates if they are known.
+    service
+        The arguments of `mfrsp.Instance` that the options of a touring service set.
     cycle_labels
         A name for each sample, such as its first day; empty without history.
     samples
-        Cycles x periods x customers in time order, or None without history.
+        Cycles x blocks x customers in time order, or None without history.
     lower, upper, mean, mad
-        Periods x customers when the files give moments, else None.
+        Blocks x customers when the files give moments, else None.
     warnings
         What was left out or filled in, with counts.
     assumptions
@@ -65,6 +73,14 @@ class PlannerData:
     mad: Floats | None = None
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
+    calendar: Calendar = field(default_factory=lambda: Calendar((), ()))
+    depot_name: str | None = None
+    depot_xy: Floats | None = None
+    service: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.calendar.period_labels != self.period_labels:
+            object.__setattr__(self, "calendar", Calendar(self.period_labels, self.period_labels))
 
     def instance(self, **parameters: Any) -> "mfrsp.Instance":
         """Return the instance on these places.
@@ -80,7 +96,7 @@ class PlannerData:
             site_names=self.site_names,
             customer_names=self.customer_names,
             site_distance=self.site_distance,
-            **parameters,
+            **self.service | parameters,
         )
 
     def demand(self, margin: float = 0.0, cycles: slice | None = None) -> "mfrsp.Demand":

@@ -1,13 +1,22 @@
 """Every option that says which files to read and how."""
 
 import codecs
+import math
 import unicodedata
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    field_validator,
+    model_validator,
+)
 
 from mfrsp.io.planner import date_text, spans
 
@@ -16,7 +25,70 @@ SITES = "Sites"
 DEMAND = "Demand"
 TIME = "Periods and cycles"
 TRAVEL = "Travel"
+TOURS = "A service that tours"
+RULES = "Rules for sites (one value for all, or the header of a column of the sites file)"
 SPELLING = "How the files are written"
+
+
+@dataclass(frozen=True)
+class ByPlace:
+    """Marks an option that takes one value for all places, or a header of the sites file.
+
+    Attributes
+    ----------
+    holds
+        Any numbers of 0 or more, whole ones, or lists of weekdays.
+    of
+        The places that have a value.
+    is_limit
+        Whether an empty cell is no limit; otherwise it is 0.
+    """
+
+    holds: Literal["amounts", "counts", "weekdays"]
+    of: Literal["site", "customer"] = "site"
+    is_limit: bool = True
+
+    @property
+    def empty(self) -> str:
+        return "no limit" if self.is_limit else "0"
+
+    @property
+    def zero(self) -> str:
+        return "closed" if self.holds == "weekdays" else "0"
+
+    def parse(self, value: Any) -> Any:
+        """Return a number, or text that is a list of weekdays or a header."""
+        if self.holds == "weekdays" and isinstance(value, list | tuple):
+            value = ",".join(map(str, value))
+        if value is None or (self.holds == "weekdays" and isinstance(value, str) and value.strip()):
+            return value
+        try:
+            number = math.nan if isinstance(value, bool) else float(value)
+        except (TypeError, ValueError):
+            if isinstance(value, str) and value.strip():
+                return value
+            number = math.nan
+        whole = self.holds == "counts"
+        if self.holds != "weekdays" and 0 <= number < 1e15 and not (whole and number % 1):
+            return int(number) if whole else number
+        wanted = f"a {'whole ' * whole}number of 0 or more"
+        wanted = "a list of weekdays" if self.holds == "weekdays" else wanted
+        raise ValueError(f"{value!r} is neither {wanted} nor a header of the sites file")
+
+    def is_header(self, value: Any) -> bool:
+        if self.holds == "weekdays" and value is not None:
+            try:
+                return not spans.parse_weekdays(value)
+            except ValueError:
+                return True
+        return isinstance(value, str)
+
+
+_AMOUNTS, _COUNTS = ByPlace("amounts", is_limit=False), ByPlace("counts")
+_WEEKDAYS = ByPlace("weekdays")
+SiteAmount = Annotated[float | str | None, BeforeValidator(_AMOUNTS.parse), _AMOUNTS]
+SiteCount = Annotated[int | str | None, BeforeValidator(_COUNTS.parse), _COUNTS]
+SiteWeekdays = Annotated[str | None, BeforeValidator(_WEEKDAYS.parse), _WEEKDAYS]
 
 
 def _option(group: str, description: str, default: Any = None, **bounds: Any) -> Any:
@@ -24,7 +96,7 @@ def _option(group: str, description: str, default: Any = None, **bounds: Any) ->
 
 
 class ReadOptions(BaseModel):
-    """Which files to read and how.
+    """Which files to read and how, and the rules of a service that tours.
 
     A field's name is its key in a settings file and, with dashes, its flag. Each
     field's ``json_schema_extra["group"]`` is its heading in the help text.
@@ -73,6 +145,12 @@ class ReadOptions(BaseModel):
     missing_values: tuple[str, ...] = _option(
         DEMAND, "Texts that stand for an empty count, comma-separated, such as closed,<5.", ()
     )
+    visit_log: bool = _option(
+        DEMAND,
+        "The demand is a vehicle's log, with counts only when it came: where it did not come, "
+        "the demand is unknown, not 0.",
+        False,
+    )
     mean_column: str | None = _option(DEMAND, "Without history: column with the mean demand.")
     sd_column: str | None = _option(DEMAND, "Without history: its standard deviation.")
     mad_column: str | None = _option(DEMAND, "Without history: its mean absolute deviation.")
@@ -81,13 +159,13 @@ class ReadOptions(BaseModel):
 
     cycle: str | None = _option(
         TIME,
-        "How often the plan repeats: day, week or a number of periods. "
+        "How often the plan repeats: day, week, weeks such as 4weeks, or a number of periods. "
         "Default: week, or day when periods are shorter than a day.",
     )
     period: str | None = _option(
         TIME,
         "How long a vehicle stays at a stop: day, week, month, or a length such as 2h or 30min. "
-        "Default: the step of the history.",
+        "Default: the step of the history, or a day when demand waits longer than that.",
     )
     start_date: date | None = _option(TIME, "First day of history to use (YYYY-MM-DD).")
     end_date: date | None = _option(TIME, "Last day of history to use (YYYY-MM-DD).")
@@ -119,6 +197,50 @@ class ReadOptions(BaseModel):
         ge=0,
     )
 
+    demand_waits: Literal["period", "day", "week", "cycle"] = _option(
+        TOURS,
+        "How long people wait for a stop. Any stop in that time can serve them, and the history "
+        "need be no finer.",
+        "period",
+    )
+    stops_per_day: int | None = _option(
+        TOURS, "Stops that a vehicle can make in a day, when demand waits. Default: 1.", ge=1
+    )
+    free_nights: bool = _option(
+        TOURS,
+        "A move between two days costs no period. Every other option of a service that tours, "
+        "and every rule, implies it.",
+        False,
+    )
+    depot: str | None = _option(
+        TOURS, "Where each day's driving starts and ends: LAT,LON (or X,Y), or a place's name."
+    )
+    driving_cost: float | None = _option(
+        TOURS, "Cost of one vehicle driving one unit of distance.", ge=0
+    )
+    stop_cost: SiteAmount = _option(
+        TOURS, "Cost of one vehicle standing at a site for one period: a number, or a header."
+    )
+    longest_drive: float | None = _option(
+        TOURS, "Greatest distance of one drive, between two stops or to or from the depot.", ge=0
+    )
+    working_days: int | None = _option(
+        TOURS, "Most days on which one vehicle has stops, in a whole cycle.", ge=0
+    )
+    keep: Path | None = _option(TOURS, "Schedule whose stops every plan must make.")
+    keep_sheet: str | None = _option(TOURS, "Sheet that holds that schedule.")
+
+    open_days: SiteWeekdays = _option(RULES, "Weekdays open to a stop, such as mon-fri or Tue,Thu.")
+    max_vehicles: SiteCount = _option(RULES, "Most vehicles at a site at one time; 0 closes it.")
+    min_visits: SiteCount = _option(RULES, "Fewest days with a stop at a site, in a whole cycle.")
+    max_visits: SiteCount = _option(RULES, "Most days with a stop at a site, in a whole cycle.")
+    min_gap: SiteCount = _option(
+        RULES,
+        "Fewest days from one visit to the next: calendar days in a cycle of whole weeks, "
+        "else days of service.",
+    )
+    max_gap: SiteCount = _option(RULES, "Most such days, which also requires a visit.")
+
     encoding: str | None = _option(SPELLING, "Encoding of text files that are not Unicode.")
     delimiter: str | None = _option(SPELLING, "Character between the cells of text files, or tab.")
     decimal: Literal["point", "comma"] | None = _option(
@@ -131,8 +253,41 @@ class ReadOptions(BaseModel):
     @property
     def files(self) -> tuple[Path, ...]:
         """The files that will be read, each once."""
-        paths = (self.sites, self.demand, self.distances, self.travel_times)
+        paths = (self.sites, self.demand, self.distances, self.travel_times, self.keep)
         return tuple(dict.fromkeys(path for path in paths if path is not None))
+
+    @property
+    def tours(self) -> bool:
+        """Whether any option of a service that tours is given."""
+        return (spans.weeks_in(self.cycle and spans.parse_cycle(self.cycle)) or 1) > 1 or any(
+            getattr(self, name) != field.default and name != "keep_sheet"
+            for name, field in ReadOptions.model_fields.items()
+            if field.json_schema_extra in ({"group": TOURS}, {"group": RULES})
+        )
+
+    @property
+    def site_columns(self) -> dict[str, str]:
+        """The options that name a column of the sites file in place of a value, with its header."""
+        values = {name: getattr(self, name) for name in ReadOptions.model_fields}
+        return {n: v for n, v in values.items() if (kind := by_place(n)) and kind.is_header(v)}
+
+    @field_validator("depot", mode="before")
+    @classmethod
+    def _pair_or_name(cls, value: Any) -> Any:
+        if isinstance(value, list | tuple) and len(value) == 2:
+            return f"{value[0]}, {value[1]}"
+        if isinstance(value, str) and not value.strip():
+            raise ValueError("it is empty; give LAT,LON or the name of a place")
+        return value.strip() if isinstance(value, str) else value
+
+    @field_validator("demand_waits", mode="before")
+    @classmethod
+    def _any_case_of_block(cls, value: Any) -> Any:
+        word = value.strip().lower() if isinstance(value, str) else value
+        if word in ("month", "fortnight"):
+            cycle = "4weeks" if word == "month" else "2weeks"
+            raise ValueError(f"for a {word}, give cycle here, and {cycle} as the cycle")
+        return word
 
     @field_validator("count_columns", "missing_values", mode="before")
     @classmethod
@@ -205,4 +360,18 @@ class ReadOptions(BaseModel):
             raise ValueError(f"start_date {self.start_date} is after end_date {self.end_date}")
         if self.count_rows and self.count_columns:
             raise ValueError("give count_rows or count_columns, not both")
+        if (self.stops_per_day or 1) > 1:
+            if self.demand_waits == "period":
+                raise ValueError(
+                    "--stops-per-day needs --demand-waits day, week or cycle; for demand that "
+                    "does not wait, give a history with times and a --period such as 2h"
+                )
+            if self.period and spans.parse_period(self.period) != spans.DAY:
+                raise ValueError("--stops-per-day and --period both set a stop's length; give one")
         return self
+
+
+def by_place(option: str) -> ByPlace | None:
+    """Return the mark of an option that may differ by place."""
+    marks = ReadOptions.model_fields[option].metadata
+    return next((mark for mark in marks if isinstance(mark, ByPlace)), None)

@@ -1,6 +1,9 @@
 """Read all of a planner's files."""
 
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +14,13 @@ from mfrsp.io.planner.demand.moments import Moments, read_moments
 from mfrsp.io.planner.names import Names
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.places import matrix
+from mfrsp.io.planner.places.columns import read_columns
+from mfrsp.io.planner.places.depot import find_depot, with_depot
 from mfrsp.io.planner.places.sites import SITES, Places, read_sites
 from mfrsp.io.planner.places.travel import find_distances, find_travel_periods
 from mfrsp.io.planner.problems import InputProblems, refusal
+from mfrsp.io.planner.schedule import read_stops
+from mfrsp.io.planner.service import Setting, has_free_nights, service_fields
 from mfrsp.io.planner.tables.source import Source
 from mfrsp.io.planner.tables.table import Table
 
@@ -21,7 +28,7 @@ _MATRICES = ("distances", "travel_times")
 
 
 def read_planner_files(options: ReadOptions) -> PlannerData:
-    """Read and check the places, the distances and the demand.
+    """Read and check the places, the distances, the demand and the rules of the service.
 
     Raises
     ------
@@ -37,7 +44,8 @@ def read_planner_files(options: ReadOptions) -> PlannerData:
     findings = source.findings
 
     places, matrices = _read_places(source, demand_path)
-    demand = distances = None
+    demand = distances = depot = None
+    values: dict[str, Any] = read_columns(places, options.site_columns, findings) if places else {}
     with findings.collecting():
         demand = _read_demand(source, demand_path, places)
     # A faulty cell would show up a second time, as a missing pair.
@@ -47,25 +55,19 @@ def read_planner_files(options: ReadOptions) -> PlannerData:
         with findings.collecting():
             roads, times = map(matrices.get, _MATRICES)
             distances = find_distances(places, roads, times, options, findings)
+            depot = find_depot(places, distances, options, findings)
     findings.raise_problems()
     assert places is not None
     assert demand is not None
     assert distances is not None
 
-    periods = demand.cycles if isinstance(demand, History) else demand
-    travel_periods = find_travel_periods(
-        places,
-        distances,
-        matrices.get("travel_times"),
-        periods.period_minutes,
-        len(periods.period_labels),
-        options,
-        findings,
-    )
+    calendar, times = demand.calendar, matrices.get("travel_times")
+    free_nights = has_free_nights(calendar, options)
+    travel = find_travel_periods(places, distances, times, calendar, free_nights, options, findings)
     names = np.array(places.names.names, dtype=object)
     history = demand if isinstance(demand, History) else None
     moments = demand if isinstance(demand, Moments) else None
-    return PlannerData(
+    data = PlannerData(
         site_names=tuple(names[places.is_site]),
         customer_names=tuple(names[places.is_customer]),
         site_xy=None if places.xy is None else places.xy[places.is_site],
@@ -74,14 +76,28 @@ def read_planner_files(options: ReadOptions) -> PlannerData:
         distance_unit=distances.unit,
         distance=distances.to_customers,
         site_distance=distances.between_sites,
-        travel_periods=travel_periods,
-        period_labels=periods.period_labels,
-        cycle_labels=history.cycles.cycle_labels if history else (),
+        travel_periods=travel,
+        period_labels=calendar.period_labels,
+        cycle_labels=history.cycle_labels if history else (),
         samples=history.samples if history else None,
         lower=moments.lower if moments else None,
         upper=moments.upper if moments else None,
         mean=moments.mean if moments else None,
         mad=moments.mad if moments else None,
+        calendar=calendar,
+        depot_name=depot.name if depot else None,
+        depot_xy=depot.xy if depot else None,
+    )
+    if options.keep:
+        with findings.collecting():
+            values["keep"] = read_stops(source, "keep", data)
+        findings.raise_problems()
+    elif options.keep_sheet:
+        findings.warn("--keep-sheet: no effect without --keep.")
+    setting = Setting(calendar, distances, depot, data.site_names)
+    return replace(
+        data,
+        service=service_fields(values, setting, options, findings),
         warnings=_without_folders(findings.warnings, options),
         assumptions=_without_folders(findings.assumptions, options),
     )
@@ -103,7 +119,9 @@ def _read_places(
         with source.findings.collecting():
             (table,) = source.tables(options.sites, options.sites_sheet, SITES)
             same_sheet = table.grid.sheet in (None, options.demand_sheet)
+            table = _reserving(table)
             places = read_sites(table, holds_demand=demand_path == options.sites and same_sheet)
+            places = with_depot(places, options)
             source.names = places.names.names
     for subject in _MATRICES:
         if path := getattr(options, subject):
@@ -113,16 +131,28 @@ def _read_places(
                 (table,) = source.tables(path, sheet, matrix.wanted_matrix(subject, names))
                 entries = matrix.find_entries(table, subject, names)
                 if places is None and not options.sites:
-                    places = matrix.places_in(entries)
+                    places = with_depot(matrix.places_in(entries), options)
                     source.names = places.names.names
                 if places is not None:
                     matrices[subject] = matrix.read_matrix(entries, subject, places)
     return places, matrices
 
 
+def _reserving(table: Table) -> Table:
+    """Keep a column such as "Min visits" from being taken for the least demand."""
+    columns = []
+    for option, header in table.options.site_columns.items():
+        # An absent column is reported when it is read.
+        with suppress(InputProblems):
+            columns.append(table.named(header, option))
+    return table.reserving(columns)
+
+
 def _read_demand(source: Source, path: Path, places: Places | None) -> History | Moments | None:
     names = places.names if places else Names()
     tables = source.tables(path, source.options.demand_sheet, wanted_demand(names))
+    sites = places.rows.table.grid if places and places.rows else None
+    tables = [_reserving(table) if table.grid is sites else table for table in tables]
     places = places or _stand_in(tables[0])
     if places is None:
         return None

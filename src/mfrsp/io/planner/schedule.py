@@ -2,16 +2,18 @@
 
 import csv
 import io
-import os
+from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
+from mfrsp.io.atomic import replacing
 from mfrsp.io.planner import limits
 from mfrsp.io.planner.data import PlannerData
 from mfrsp.io.planner.names import UNLISTED, Names, name_key
 from mfrsp.io.planner.options import ReadOptions
+from mfrsp.io.planner.period_text import read_periods
 from mfrsp.io.planner.problems import counted
 from mfrsp.io.planner.spreadsheet_text import protect_text
 from mfrsp.io.planner.tables.grid import Ints
@@ -19,8 +21,9 @@ from mfrsp.io.planner.tables.numbers import DASHES
 from mfrsp.io.planner.tables.source import Source, Wanted
 from mfrsp.io.planner.tables.table import Cells, repeats
 from mfrsp.io.planner.tables.vocabulary import SCHEDULE_KINDS
-from mfrsp.io.planner.timetable import Stays, find_stays, read_periods
+from mfrsp.io.planner.timetable import find_stays
 from mfrsp.problem import Instance, Plan
+from mfrsp.problem.plan import count_vehicles
 from mfrsp.problem.routes import NOT_PARKED
 
 _NOT_A_STOP = {
@@ -48,14 +51,9 @@ def write_schedule(path: str | Path, plan: Plan, data: PlannerData) -> None:
         # A vehicle that never parks still belongs to the fleet.
         writer.writerows(stays or [(vehicle, 1, "")])
     content = text.getvalue()
-    target = Path(path)
-    partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
-    try:
+    with replacing(path) as scratch:
         # Excel needs the byte-order mark to show accents; other programs are better off without.
-        partial.write_bytes(content.encode("ascii" if content.isascii() else "utf-8-sig"))
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)
+        scratch.write_bytes(content.encode("ascii" if content.isascii() else "utf-8-sig"))
 
 
 def read_schedule(
@@ -67,6 +65,8 @@ def read_schedule(
     warnings: list[str] | None = None,
 ) -> Plan:
     """Read a schedule: a row for each stay, or a timetable of vehicles against periods.
+
+    It may break the instance's rules, for which see `mfrsp.rules.breaches`.
 
     Parameters
     ----------
@@ -82,22 +82,64 @@ def read_schedule(
     InputProblems
         With every unknown site or period, double booking and impossible move.
     """
-    names, labels = Names(data.site_names), data.period_labels
     spelling = {"encoding", "delimiter", "date_order"}
     source = Source(ReadOptions(**options.model_dump(include=spelling) if options else {}))
     source.names, findings = data.site_names, source.findings
+    read = _read_routes(source, Path(path), sheet, "schedule", data)
+    _check_moves(read, data, instance)
+    findings.raise_problems()
+
+    routes, file = read.routes, read.sites.table.name
+    if not read.vehicles:
+        findings.warn(f"{file} has no rows, so the fleet has no vehicles.")
+    elif (routes == NOT_PARKED).all():
+        findings.warn(f"{file}: no row names a site, so its vehicles cost money and serve nobody.")
+    elif (unparked := int((routes == NOT_PARKED).sum())) and not instance.tours:
+        findings.warn(
+            f"{file}: a vehicle has no stop, and serves nobody, in {unparked:,} of "
+            f"{counted(routes.size, 'vehicle-period')}."
+        )
+    if warnings is not None:
+        warnings.extend(findings.warnings)
+    if not read.vehicles:
+        counts = count_vehicles(routes, instance.num_sites)
+        return Plan.from_vehicles(instance.replace(min_fleet=0), counts)
+    return Plan.from_routes(instance, routes)
+
+
+def read_stops(source: Source, option: str, data: PlannerData) -> Ints:
+    """Return periods x sites: the vehicles at each stop of the schedule that an option names."""
+    path, sheet = getattr(source.options, option), getattr(source.options, f"{option}_sheet")
+    routes = _read_routes(source, path, sheet, option, data).routes
+    return count_vehicles(routes, len(data.site_names))
+
+
+@dataclass(frozen=True, eq=False)
+class _Routes:
+    """Vehicles x periods: the site, and which of the cells `sites` names it."""
+
+    routes: Ints
+    stay: Ints
+    sites: Cells
+    vehicles: list[str]
+
+
+def _read_routes(
+    source: Source, path: Path, sheet: str | None, subject: str, data: PlannerData
+) -> _Routes:
+    names, findings = Names(data.site_names), source.findings
     wanted = Wanted(
-        "schedule",
+        subject,
         SCHEDULE_KINDS,
-        lambda table: find_stays(table, names, labels) is not None,
-        "schedule timetable rota roster plan",
+        lambda table: find_stays(table, names, data.calendar) is not None,
+        f"schedule timetable rota roster plan {subject}",
     )
-    (table,) = source.tables(Path(path), sheet, wanted)
-    stays = find_stays(table, names, labels)
+    (table,) = source.tables(path, sheet, wanted)
+    stays = find_stays(table, names, data.calendar)
 
     vehicle, vehicles = _number_vehicles(stays.vehicles)
-    period = read_periods(stays.periods, labels)
     site = _read_sites(stays.sites, names, Names(data.customer_names))
+    period = read_periods(stays.when, data.calendar, vehicle, site != NOT_PARKED)
     parked = np.flatnonzero((site != NOT_PARKED) & (period >= 0) & ~stays.vehicles.blank)
     later, earlier = repeats(vehicle[parked], period[parked])
     findings.add_each(
@@ -109,26 +151,9 @@ def read_schedule(
             "Keep one stop for each vehicle and period, over a single cycle.",
         ),
     )
-    if len(stays.sites) and stays.sites.blank.all():
-        findings.problems.append(stays.sites.problem(0, "No row names a site.", "Fill them in."))
-    stay = np.full((len(vehicles), len(labels)), -1)
+    stay = np.full((len(vehicles), len(data.period_labels)), -1)
     stay[vehicle[parked], period[parked]] = parked
-    routes = np.append(site, NOT_PARKED)[stay]
-    _check_moves(routes, stay, stays, vehicles, data, instance)
-    findings.raise_problems()
-
-    if not vehicles:
-        findings.warn(f"{table.name} has no rows, so the fleet has no vehicles.")
-    if unparked := int((routes == NOT_PARKED).sum()):
-        findings.warn(
-            f"{table.name}: a vehicle has no stop, and serves nobody, in {unparked:,} of "
-            f"{counted(routes.size, 'vehicle-period')}."
-        )
-    if warnings is not None:
-        warnings.extend(findings.warnings)
-    if not vehicles:
-        return Plan.from_vehicles(instance, np.zeros((len(labels), len(names)), dtype=np.int64))
-    return Plan.from_routes(instance, routes)
+    return _Routes(np.append(site, NOT_PARKED)[stay], stay, stays.sites, vehicles)
 
 
 def _number_vehicles(cells: Cells) -> tuple[Ints, list[str]]:
@@ -157,28 +182,22 @@ def _read_sites(cells: Cells, names: Names, customers: Names) -> Ints:
     return np.where(site == UNLISTED, NOT_PARKED, site)
 
 
-def _check_moves(
-    routes: Ints,
-    stay: Ints,
-    stays: Stays,
-    vehicles: list[str],
-    data: PlannerData,
-    instance: Instance,
-) -> None:
-    problems = []
-    for vehicle, route in enumerate(routes):
+def _check_moves(read: _Routes, data: PlannerData, instance: Instance) -> None:
+    problems, day = [], instance.periods_per_day or len(data.period_labels)
+    for vehicle, route in enumerate(read.routes):
         for before, after in pairwise(np.flatnonzero(route != NOT_PARKED).tolist()):
             needed = int(instance.travel_periods[route[before], route[after]])
-            if after - before - 1 < needed:
-                problem = stays.sites.problem(
-                    stay[vehicle, after],
-                    f"{_vehicle(vehicles[vehicle])} cannot be at {{}} in {_period(after, data)}: "
+            if after - before - 1 < needed and before // day == after // day:
+                who = _vehicle(read.vehicles[vehicle])
+                problem = read.sites.problem(
+                    read.stay[vehicle, after],
+                    f"{who} cannot be at {{}} in {_period(after, data)}: "
                     f"it is at '{data.site_names[route[before]]}' in {_period(before, data)}, "
                     f"and the move takes {counted(needed, 'whole period')}.",
                     "Leave that many periods empty between the two, or check the travel options.",
                 )
                 problems.append(problem)
-    stays.sites.table.findings.add_each(problems, lambda problem: problem)
+    read.sites.table.findings.add_each(problems, lambda problem: problem)
 
 
 def _vehicle(name: str) -> str:

@@ -36,6 +36,8 @@ _NAMED_PERIODS = {
     "month": MONTH,
     "monthly": MONTH,
 }
+_NAMED_CYCLES = {"daily": "day", "weekly": "week", "fortnight": "2w", "fortnightly": "2w"}
+_NAMED_DAYS = {"daily": "mon-sun", "weekdays": "mon-fri", "weekends": "sat-sun"}
 
 
 def parse_period(text: str) -> int:
@@ -53,22 +55,42 @@ def parse_period(text: str) -> int:
     )
 
 
+def describe(minutes: int) -> str:
+    """Write a length of time as ``a day`` or ``90 minutes``."""
+    named = {60: "an hour", DAY: "a day", WEEK: "a week", MONTH: "a month"}
+    return named.get(minutes) or (
+        f"{minutes} minutes" if minutes % 60 else f"{minutes // 60} hours"
+    )
+
+
 def parse_cycle(text: str) -> str | int:
-    """Return ``"day"``, ``"week"`` or the number of periods in a cycle."""
+    """Return ``"day"``, ``"week"``, weeks such as ``"4 weeks"``, or a number of periods."""
     word = text.strip().lower()
-    word = {"daily": "day", "weekly": "week"}.get(word, word)
+    word = _NAMED_CYCLES.get(word, word)
     if word in ("day", "week"):
         return word
-    if (match := re.fullmatch(r"(\d+)(?:\s*periods?)?", word)) and int(match[1]) > 0:
-        return int(match[1])
-    raise ValueError(f"{text!r} is not a cycle; use day, week or a number of periods such as 14")
+    match = re.fullmatch(r"(\d{1,9})[\s-]*(?:periods?|(w|wks?|weeks?))?", word)
+    if match and (number := int(match[1])):
+        return number if not match[2] else "week" if number == 1 else f"{number} weeks"
+    if word.startswith("month"):
+        raise ValueError("months differ in length; use 4weeks, to which monthly totals are scaled")
+    raise ValueError(
+        f"{text!r} is not a cycle; use day, week, weeks such as 4weeks, or a number of periods"
+    )
+
+
+def weeks_in(cycle: str | int | None) -> int | None:
+    """Return the length of a parsed cycle, if it is given in weeks."""
+    if not isinstance(cycle, str) or cycle == "day":
+        return None
+    return 1 if cycle == "week" else int(cycle.split()[0])
 
 
 def weekday_number(text: str) -> int | None:
     """Return 0 for Monday up to 6 for Sunday, or None for any other word."""
     word = text.strip().rstrip(".").lower()
     for number, name in enumerate(WEEKDAYS):
-        if len(word) >= 2 and name.lower().startswith(word):
+        if len(word) >= 2 and f"{name.lower()}s".startswith(word):
             return number
     return None
 
@@ -84,11 +106,17 @@ def parse_week_start(text: str) -> int:
 def parse_weekdays(text: str) -> tuple[int, ...]:
     """Return the weekday numbers in a list such as ``mon-wed,sat``."""
     days: set[int] = set()
-    for part in text.split(","):
-        start, _, end = part.partition("-")
+    ranges = re.sub(r"\s*[-\u2013\u2014]\s*|\s+to\s+", "-", text.strip().lower())
+    for part in re.split(r"(?:[\s,;/&+|]|\band\b)+", ranges):
+        start, _, end = _NAMED_DAYS.get(part, part).partition("-")
         first, last = parse_week_start(start), parse_week_start(end or start)
         days.update((first + step) % 7 for step in range((last - first) % 7 + 1))
     return tuple(sorted(days))
+
+
+def weekday_bits(text: str) -> int:
+    """Return a list of weekdays as one number, in which Monday is the lowest bit."""
+    return sum(1 << weekday for weekday in parse_weekdays(text))
 
 
 def parse_hours(text: str) -> tuple[int, int]:

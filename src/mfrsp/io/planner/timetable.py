@@ -1,40 +1,79 @@
 """Find the vehicles, periods and sites in a schedule of any layout."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
-from mfrsp.io.planner import spans
-from mfrsp.io.planner.date_text import parse_clock, parse_stamp
-from mfrsp.io.planner.demand.labels import is_clock, is_period_label, numbered
-from mfrsp.io.planner.names import Names, is_total, name_key
-from mfrsp.io.planner.problems import listed, refusal
+from mfrsp.io.planner.calendar import Calendar
+from mfrsp.io.planner.demand.labels import is_period_label
+from mfrsp.io.planner.names import Names, is_total
+from mfrsp.io.planner.period_text import names_a_period
+from mfrsp.io.planner.problems import refusal
 from mfrsp.io.planner.tables import vocabulary as kinds
-from mfrsp.io.planner.tables.dates import looks_like_date, read_dates
+from mfrsp.io.planner.tables.dates import looks_like_date
 from mfrsp.io.planner.tables.framing import without_totals
-from mfrsp.io.planner.tables.grid import Ints
-from mfrsp.io.planner.tables.numbers import readings
 from mfrsp.io.planner.tables.table import Cells, Table
-
-_UNKNOWN = -1
 
 
 @dataclass(frozen=True)
 class Stays:
-    """The cells of a schedule, one of each for every stay."""
+    """The cells of a schedule, one of each for every stay.
+
+    Attributes
+    ----------
+    when
+        The cells that say when, as `read_periods` takes them.
+    """
 
     vehicles: Cells
-    periods: Cells
+    when: dict[str, Cells]
     sites: Cells
 
 
-def find_stays(table: Table, names: Names, labels: Sequence[str]) -> Stays:
-    """Read a table as a list of stays, or as a timetable with the periods on either side."""
+def find_stays(table: Table, names: Names, calendar: Calendar) -> Stays:
+    """Read a table as a list of stays, or as a timetable with the periods on either side.
+
+    In a plan of several weeks, or of several stops a day, the week, the day and the time may
+    each have a column.
+    """
+    parts = _time_columns(table, names, calendar)
+    others = [c for c in table.columns if c not in parts.values()]
+    across = any(_is_period(table.headers[column], calendar) for column in others)
+    by_vehicle = any(not table.share(c, names.__contains__) for c in table.matches(kinds.VEHICLE))
+    noun = "period"
+    if parts and not (across and by_vehicle):
+        noun = "day" if "day" in parts else list(parts)[-1]
+        del parts[noun]
+    vehicles, periods, sites = _find_cells(table.reserving(parts.values()), names, calendar)
+    when = {n: Cells(sites.table, sites.rows, np.full(len(sites), c)) for n, c in parts.items()}
+    if noun == "period" and "day" in parts and "week" not in parts:
+        noun = "stop" if calendar.periods_per_day > 1 else "week"
+    elif noun == "period" and parts:
+        noun = "stop" if "day" in parts else "day" if "stop" not in parts else noun
+    return Stays(vehicles, when | {noun: periods}, sites)
+
+
+def _time_columns(table: Table, names: Names, calendar: Calendar) -> dict[str, int]:
+    """Return the columns of the week, the day and the stop, where a period needs several."""
+    weeks = calendar.has_days and (calendar.weeks or 1) > 1
+    stops = calendar.periods_per_day > 1 and len(calendar.day_labels) > 1
+    if not (weeks or stops) or any(kinds.WHEN.rank(header) == 0 for header in table.headers):
+        return {}
+    taken = [column for column in table.columns if table.share(column, names.__contains__) > 0.5]
+    wanted = {"week": weeks and kinds.WEEK, "day": kinds.DAY, "stop": stops and kinds.SLOT}
+    found = {noun: table.find(kind, taken) for noun, kind in wanted.items() if kind}
+    return {noun: column for noun, column in found.items() if column is not None}
+
+
+def _is_period(text: str, calendar: Calendar) -> bool:
+    return names_a_period(text, calendar) or is_period_label(text) or looks_like_date(text)
+
+
+def _find_cells(table: Table, names: Names, calendar: Calendar) -> tuple[Cells, Cells, Cells]:
+    """Return the vehicle, the period and the site of each stay."""
 
     def is_period(text: str) -> bool:
-        return _period(text, labels) != _UNKNOWN or is_period_label(text) or looks_like_date(text)
+        return _is_period(text, calendar)
 
     stops = [column for column in table.columns if table.share(column, names.__contains__) > 0]
     across = [column for column in table.columns if is_period(table.headers[column])]
@@ -48,7 +87,7 @@ def find_stays(table: Table, names: Names, labels: Sequence[str]) -> Stays:
         if others and (headed or vehicles[0] not in stops):
             site = max(others, key=lambda column: table.share(column, names.__contains__))
             table = without_totals(table, [vehicles[0], when, site], names)
-            return Stays(table.cells(vehicles[0]), table.cells(when), table.cells(site))
+            return table.cells(vehicles[0]), table.cells(when), table.cells(site)
     if when is not None and headed:
         raise table.lacks(kinds.VEHICLE)
     if when is not None and len(vehicles) == 1 and vehicles[0] not in stops:
@@ -59,7 +98,11 @@ def find_stays(table: Table, names: Names, labels: Sequence[str]) -> Stays:
         side = vehicles[0] if vehicles else rest[0]
         # A misspelt period is to be named, not passed over.
         columns = sorted({*across, *stops} - {side})
-        if vehicles or table.share(side, is_period) < 1 or len(across) == len(labels):
+        if (
+            vehicles
+            or table.share(side, is_period) < 1
+            or len(across) == len(calendar.period_labels)
+        ):
             return _timetable(table, side, columns, periods_across=True)
     side = table.columns[0] if when is None else when
     columns = [c for c in table.columns if c != side and (c in stops or c in vehicles)]
@@ -76,46 +119,11 @@ def find_stays(table: Table, names: Names, labels: Sequence[str]) -> Stays:
     )
 
 
-def read_periods(cells: Cells, labels: Sequence[str]) -> Ints:
-    """Return the period of each cell, from 0, recording a problem where there is none."""
-    period = cells.map(lambda text: _period(text, labels), int)
-    dated = (period == _UNKNOWN) & cells.map(lambda text: parse_stamp(text) is not None, bool)
-    if dated.any():
-        times = read_dates(cells[dated], np.ones(int(dated.sum()), dtype=bool))
-        found = []
-        for day, second in zip(times.day, times.second, strict=True):
-            weekday, clock = spans.WEEKDAYS[(day - 1) % 7], spans.clock_label(int(second) // 60)
-            spellings = (f"{weekday} {clock}", weekday, clock)
-            found.append(max(_period(text, labels) for text in spellings) if day else _UNKNOWN)
-        period[dated] = found
-    remedy = f"Number the periods from 1 to {len(labels)}, or write {listed(labels, 7)}."
-    cells.complain(period == _UNKNOWN, "{} is not a period of the plan.", remedy)
-    return period
-
-
-def _timetable(table: Table, side: int, columns: list[int], periods_across: bool) -> Stays:
+def _timetable(
+    table: Table, side: int, columns: list[int], periods_across: bool
+) -> tuple[Cells, Cells, Cells]:
     table = without_totals(table, [side], Names())
     sites = table.cells(*(c for c in columns if not is_total(table.headers[c])))
     down = Cells(table, sites.rows, np.full(len(sites), side))
     along = table.header_cells(sites.columns)
-    return Stays(down, along, sites) if periods_across else Stays(along, down, sites)
-
-
-def _period(text: str, labels: Sequence[str]) -> int:
-    key = _moment(text)
-    for index, label in enumerate(labels):
-        if key == _moment(label):
-            return index
-    number = readings(text)[0]
-    if (split := numbered(name_key(text))) and is_period_label(name_key(text)):
-        number = split[1]
-    return int(number) - 1 if 1 <= number <= len(labels) and number % 1 == 0 else _UNKNOWN
-
-
-@lru_cache(maxsize=10_000)
-def _moment(text: str) -> tuple[int | None, float | str | None]:
-    """Reduce ``Mon 8:00`` and ``Monday 08:00-10:00`` to the same weekday and time."""
-    word, _, rest = name_key(text).partition(" ")
-    weekday = spans.weekday_number(word.rstrip(","))
-    rest = name_key(text) if weekday is None else rest
-    return weekday, parse_clock(rest) if is_clock(rest) else rest
+    return (down, along, sites) if periods_across else (along, down, sites)

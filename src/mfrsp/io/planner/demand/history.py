@@ -1,4 +1,4 @@
-"""Turn past demand into samples: cycles x periods x customers."""
+"""Turn past demand into samples: cycles x blocks x customers."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -6,24 +6,27 @@ from datetime import date
 import numpy as np
 
 from mfrsp.io.planner import limits, spans
+from mfrsp.io.planner.calendar import Calendar
+from mfrsp.io.planner.demand.blocks import blocks_by_date
 from mfrsp.io.planner.demand.cycles import LEFT_OUT, Cycles, cycles_by_label
 from mfrsp.io.planner.demand.labels import order_labels
 from mfrsp.io.planner.demand.layout import Layout
 from mfrsp.io.planner.demand.records import Records, read_records
 from mfrsp.io.planner.demand.timeline import cycles_by_date
 from mfrsp.io.planner.places.sites import Places
-from mfrsp.io.planner.problems import Problem, counted, listed, refusal
-from mfrsp.io.planner.tables.grid import Floats
+from mfrsp.io.planner.problems import Findings, Problem, counted, listed, refusal
+from mfrsp.io.planner.tables.grid import Floats, Ints
 from mfrsp.io.planner.tables.table import Table, repeats
 from mfrsp.io.planner.tables.vocabulary import header_key
 
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """The samples, and the cycles into which they were cut."""
+    """The samples, each with its name, and the cycle that they are for."""
 
     samples: Floats
-    cycles: Cycles
+    cycle_labels: tuple[str, ...]
+    calendar: Calendar
 
 
 def read_history(tables: list[Table], layouts: list[Layout], places: Places) -> History | None:
@@ -50,11 +53,16 @@ def read_history(tables: list[Table], layouts: list[Layout], places: Places) -> 
     _check_duplicates(records, tables, customers)
     if len(findings.problems) > before:
         return None
-    if all(dated) and not records.period[0]:
+    # Shifts that the file names are the plan's periods, unless demand waits beyond their day.
+    shifts = records.period[0] and options.demand_waits in ("period", "day")
+    long_periods = spans.parse_period(options.period or "day") > spans.DAY
+    if all(dated) and not shifts and options.demand_waits != "period" and not long_periods:
+        cycles = blocks_by_date(records, span, file, options, findings)
+    elif all(dated) and not shifts:
         cycles = cycles_by_date(records, span, file, options, findings)
     else:
         cycles = cycles_by_label(records, _nouns(tables[0], layouts[0]), file, options, findings)
-    return History(_samples(records, cycles, customers, file, tables[0]), cycles)
+    return _history(records, cycles, customers, file, tables[0])
 
 
 def _nouns(table: Table, layout: Layout) -> dict[str, str]:
@@ -119,25 +127,33 @@ def _check_duplicates(records: Records, tables: list[Table], customers: list[str
     findings.add_each(np.column_stack([later, earlier]), describe)
 
 
-def _samples(
+def _history(
     records: Records, cycles: Cycles, customers: list[str], file: str, table: Table
-) -> Floats:
-    shape = (len(cycles.cycle_labels), len(cycles.period_labels), len(customers))
+) -> History:
+    calendar, labels = cycles.calendar, cycles.cycle_labels
+    blocks, noun = calendar.block_labels, calendar.block_noun
+    shape = (len(labels), len(blocks), len(customers))
     size, findings = shape[0] * shape[1] * shape[2], table.findings
     remedy = "Choose fewer dates with --start-date, or a longer --period."
     unit = "figures of demand (cycles x periods x demand points)"
     limits.require_within(file, size, limits.DEMAND_VALUES, unit, remedy)
     used = cycles.slot != LEFT_OUT
-    index = cycles.slot[used] * shape[2] + records.customer[used]
+    index = cycles.slot[used] // (cycles.steps // shape[1]) * shape[2] + records.customer[used]
     samples = np.bincount(index, records.count[used], size).astype(float).reshape(shape)
     filled = np.bincount(index, minlength=size).reshape(shape)
+    if cycles.scale is not None:
+        samples *= cycles.scale[:, None, None]
+    if table.options.visit_log:
+        samples, filled, labels = _from_visits(samples, filled, labels, noun, file, findings)
 
+    parts = f" of {counted(shape[1], noun)}" if noun != "cycle" else ""
+    begins = f" and begins with {blocks[0]}" if calendar.waiting_periods == 1 else ""
     findings.assume(
-        f"The history gives {counted(shape[0], 'cycle')} of {counted(shape[1], 'period')}; "
-        f"the first is {cycles.cycle_labels[0]} and begins with {cycles.period_labels[0]}."
+        f"The history gives {counted(len(labels), 'cycle')}{parts}; "
+        f"the first is {labels[0]}{begins}."
     )
     if filled.max() > 1:
-        findings.assume("Records that fall in the same period are added up.")
+        findings.assume(f"Records that fall in the same {noun} are added up.")
     never = ~filled.any(axis=(0, 1))
     if never.any():
         findings.warn(
@@ -147,13 +163,21 @@ def _samples(
     absent = (filled == 0).sum(axis=(0, 1)) * ~never
     if absent.any():
         worst = [f"'{customers[i]}' ({absent[i]:,})" for i in np.argsort(-absent) if absent[i]]
+        hint = ""
+        if noun != "period":
+            hint = " If it has counts only for the days on which a vehicle came, set --visit-log."
+        elif 2 * absent.sum() > size:
+            hint = (
+                " If it has counts only for the days on which a vehicle came, set --visit-log, "
+                "and say with --demand-waits how long people wait for one."
+            )
         findings.warn(
-            f"{file}: counted {counted(int(absent.sum()), 'absent figure')} (a site in a period) "
-            f"as 0, of {size:,}: {listed(worst, quote='')}."
+            f"{file}: counted {counted(int(absent.sum()), 'absent figure')} (a site in a {noun}) "
+            f"as 0, of {size:,}: {listed(worst, quote='')}.{hint}"
         )
     if len(idle := np.flatnonzero(~filled.any(axis=(0, 2)))):
         findings.warn(
-            f"{file} never has a record in {listed([cycles.period_labels[p] for p in idle])}. "
+            f"{file} never has a record in {listed([blocks[p] for p in idle])}. "
             "Check --period, --hours and --weekdays."
         )
     rises = np.diff(samples.reshape(-1, shape[2]), axis=0)
@@ -164,4 +188,32 @@ def _samples(
         )
     if not samples.any():
         findings.warn(f"{file}: all demand is 0.")
-    return samples
+    return History(samples, labels, calendar)
+
+
+def _from_visits(
+    samples: Floats, filled: Ints, labels: tuple[str, ...], noun: str, file: str, findings: Findings
+) -> tuple[Floats, Ints, tuple[str, ...]]:
+    """Read a log. Any visit meets the demand of its whole block; without one that is unknown."""
+    running = filled.sum(axis=(1, 2)) > 0
+    if not running.any():
+        raise refusal(file, "No whole cycle has a visit.", "Add history, or change --cycle.")
+    if not running.all():
+        idle = [label for label, runs in zip(labels, running, strict=True) if not runs]
+        findings.warn(
+            f"{file}: left out {counted(len(idle), 'cycle')} without any visit: "
+            f"{listed(idle, quote='')}."
+        )
+        labels = tuple(label for label, runs in zip(labels, running, strict=True) if runs)
+    samples, filled = samples[running], filled[running]
+    findings.assume(f"{file} is a log: the visits to a site in a {noun} show its demand then.")
+    visits = (filled > 0).sum(axis=(0, 1))
+    unknown = (filled == 0) & (visits > 0)
+    if unknown.any():
+        findings.warn(
+            f"{file}: in {unknown.sum():,} of {unknown.size:,} cases a site had no visit in a "
+            f"{noun}. Its demand then is unknown, and is taken as its mean in a {noun} with a "
+            "visit, so it may vary more than it seems to."
+        )
+    means = samples.sum(axis=(0, 1)) / np.maximum(visits, 1)
+    return np.where(unknown, means, samples), filled + unknown, labels

@@ -4,18 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mfrsp.io.planner import spans
-from mfrsp.io.planner.demand.cycles import (
-    labelled_period_minutes,
+from mfrsp.io.planner.calendar import (
+    Calendar,
+    from_labels,
+    from_options,
     require_few_periods,
-    warn_of_unused,
+    with_blocks,
 )
+from mfrsp.io.planner.demand.cycles import calendar_of, warn_of_unused
 from mfrsp.io.planner.demand.labels import order_labels
 from mfrsp.io.planner.demand.layout import Layout
 from mfrsp.io.planner.demand.records import find_customers
 from mfrsp.io.planner.names import UNLISTED
 from mfrsp.io.planner.places.sites import Places
 from mfrsp.io.planner.problems import counted, listed, refusal
+from mfrsp.io.planner.spans import DAY
 from mfrsp.io.planner.tables.framing import without_totals
 from mfrsp.io.planner.tables.grid import Floats, Ints
 from mfrsp.io.planner.tables.numbers import read_numbers, require_filled
@@ -27,14 +30,13 @@ DEVIATIONS = 3
 
 @dataclass(frozen=True, eq=False)
 class Moments:
-    """Periods x customers arrays, and the periods that they are for."""
+    """Blocks x customers arrays, and the cycle that they are for."""
 
     lower: Floats
     upper: Floats
     mean: Floats
     mad: Floats
-    period_labels: tuple[str, ...]
-    period_minutes: int
+    calendar: Calendar
 
 
 def read_moments(table: Table, layout: Layout, places: Places) -> Moments:
@@ -49,7 +51,8 @@ def read_moments(table: Table, layout: Layout, places: Places) -> Moments:
     cells = {kind: table.cells(column)[kept] for kind, column in layout.moments.items()}
     columns = [f"{kind.noun} in '{table.label(column)}'" for kind, column in layout.moments.items()]
     findings.assume(f"{table.name} gives no history, but {' and '.join(reversed(columns))}.")
-    warn_of_unused(table.name, ["start_date", "end_date", "timezone"], options, findings)
+    unused = ["start_date", "end_date", "timezone", "visit_log"]
+    warn_of_unused(table.name, unused, options, findings)
     figures = _complete(cells, table)
 
     if "period" in layout.keys:
@@ -58,11 +61,10 @@ def read_moments(table: Table, layout: Layout, places: Places) -> Moments:
         noun = "Hour" if "hour" in table.headers[layout.keys["period"]].lower() else "Period"
         period, labels = order_labels(periods.map(str, object), noun, options.week_start)
         require_few_periods(table.name, len(labels))
-        if (options.cycle or "").isdigit() and options.cycle != str(len(labels)):
-            message = f"It gives {counted(len(labels), 'period')}."
-            raise refusal(table.name, message, f"Leave out --cycle {options.cycle}.")
+        calendar = calendar_of(labels, table.name, options, findings)
     else:
         period, labels = np.zeros_like(customer), ["Period 1"]
+        calendar = _repeating(table)
     _check_duplicates(table.cells(layout.keys["site"])[kept], customer, period)
 
     arrays = np.zeros((4, len(labels), int(places.is_customer.sum())))
@@ -76,12 +78,17 @@ def read_moments(table: Table, layout: Layout, places: Places) -> Moments:
             f"{table.name}: counted {counted(int((~given).sum()), 'absent figure')} as no demand, "
             f"for {listed(names[~given.all(axis=0)].tolist())}."
         )
+    blocks = len(calendar.block_labels)
     if "period" not in layout.keys:
-        labels = _repeated_periods(table)
-        arrays = arrays.repeat(len(labels), axis=1)
-    minutes = labelled_period_minutes(labels, table.name, options)
+        arrays = arrays.repeat(blocks, axis=1)
+    elif blocks < len(labels):
+        arrays = arrays.reshape(4, blocks, -1, arrays.shape[2]).sum(axis=2)
+        findings.assume(
+            f"The figures of the periods in a {calendar.block_noun} are added up, "
+            "as if their deviations all went one way."
+        )
     lower, upper, mean, mad = arrays
-    return Moments(lower, upper, mean, mad, tuple(labels), minutes)
+    return Moments(lower, upper, mean, mad, calendar)
 
 
 def _complete(cells: dict[Kind, Cells], table: Table) -> Floats:
@@ -148,29 +155,21 @@ def _check_duplicates(sites: Cells, customer: Ints, period: Ints) -> None:
     )
 
 
-def _repeated_periods(table: Table) -> list[str]:
-    """Return the periods for which one set of figures holds: one, unless a cycle is asked for."""
-    options = table.options
-    cycle = spans.parse_cycle(options.cycle) if options.cycle else 1
-    minutes = spans.parse_period(options.period or "day")
-    if isinstance(cycle, int):
-        require_few_periods(table.name, cycle)
-        labels = [f"Period {number + 1}" for number in range(cycle)]
+def _repeating(table: Table) -> Calendar:
+    """Return the cycle in each block of which one set of figures holds."""
+    options, findings = table.options, table.findings
+    defaults: dict[str, str | int] = {"period": 1, "day": "day"}
+    calendar = from_options(options, defaults.get(options.demand_waits, "week"), findings)
+    if calendar.period_labels == ("Day 1",) and not options.stops_per_day:
+        calendar = from_labels(["Period 1"], calendar.period_minutes or DAY, options)
+    calendar = with_blocks(calendar, options, findings)
+    blocks, noun = len(calendar.block_labels), calendar.block_noun
+    if blocks > 1:
+        findings.assume(
+            f"No periods are given, so the same figures hold in each of {blocks} {noun}s."
+        )
+    elif calendar.waiting_periods > 1:
+        findings.assume(f"The figures are the demand of one whole {noun}.")
     else:
-        days, hours = [""], [""]
-        if cycle == "week" and minutes <= spans.DAY:
-            start = spans.parse_week_start(options.week_start or "mon")
-            numbers = spans.parse_weekdays(options.weekdays or "mon-sun")
-            days = [spans.WEEKDAYS[n] for n in sorted(numbers, key=lambda n: (n - start) % 7)]
-        if minutes < spans.DAY:
-            if not options.hours:
-                raise refusal(None, "Periods within a day need hours of service.", "Set --hours.")
-            hours = list(map(spans.clock_label, range(*spans.parse_hours(options.hours), minutes)))
-        labels = [f"{day} {hour}".strip() or "Period 1" for day in days for hour in hours]
-        require_few_periods(table.name, len(labels))
-    table.findings.assume(
-        "No periods are given, so the plan has one period."
-        if len(labels) == 1
-        else f"No periods are given, so the same figures hold in each of {len(labels)} periods."
-    )
-    return labels
+        findings.assume("No periods are given, so the plan has one period.")
+    return calendar

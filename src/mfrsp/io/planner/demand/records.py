@@ -101,6 +101,8 @@ def read_records(table: Table, layout: Layout, places: Places, number: int) -> R
     if layout.across:
         # An empty cell of a wide table is what an absent row is in a long one.
         kept &= ~_is_empty(counts[0])
+    elif counts and table.options.visit_log:
+        kept &= ~np.all([_is_empty(cells) for cells in counts], axis=0)
 
     day, (second, offset) = np.zeros(len(rows), dtype=np.int64), np.zeros((2, len(rows)))
     labels = {role: np.full(len(rows), "", dtype=object) for role in ("cycle", "period")}

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mfrsp.io.planner import spans
+from mfrsp.io.planner.calendar import Calendar, lay_out, week_from
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.problems import Findings, refusal
 from mfrsp.io.planner.spans import DAY, MONTH, WEEK
@@ -22,7 +23,7 @@ class Rhythm:
     step
         How often the history has a date: `DAY`, `WEEK` or `MONTH`.
     cycle
-        ``"day"``, ``"week"`` or a number of periods.
+        As `spans.parse_cycle` gives it.
     weekdays
         The days of service, from 0 for Monday.
     opens, closes
@@ -41,13 +42,10 @@ class Rhythm:
         """How many periods a day of service has; 1 if they are no shorter than a day."""
         return -(-(self.closes - self.opens) // self.period) if self.period < DAY else 1
 
-    @property
-    def periods_a_cycle(self) -> int:
-        """How many periods a cycle has."""
-        if isinstance(self.cycle, int):
-            return self.cycle
-        days = len(self.weekdays) if self.cycle == "week" and self.period <= DAY else 1
-        return days * self.periods_a_day
+    def calendar(self, first_weekday: int, options: ReadOptions) -> Calendar:
+        """Return the days and periods of a cycle that begins on a given weekday."""
+        week = week_from(self.weekdays, first_weekday)
+        return lay_out(self.period, self.cycle, week, (self.opens, self.closes), options)
 
 
 def weekday_of(days: Ints) -> Ints:
@@ -76,40 +74,37 @@ def find_rhythm(
     days = np.unique(day)
     cycle = spans.parse_cycle(options.cycle) if options.cycle else None
     period = spans.parse_period(options.period) if options.period else None
-    step = _date_step(days)
-    if cycle == "day" or step > (period or MONTH):
+    step = date_step(days)
+    waits = options.demand_waits != "period"
+    if cycle == "day" or step > (period or (DAY if waits or options.visit_log else MONTH)):
         step = DAY
     # One time of day throughout, give or take summer time, is only a date with a time attached.
     timed = len(np.unique(day * 86_400 + second)) > len(days)
     if period is None:
         period = step
-        if timed and cycle != "week":
+        by_day = spans.weeks_in(cycle) or options.demand_waits in ("week", "cycle")
+        if timed and not (by_day or options.stops_per_day):
             period = clock_step(second) or (60 if cycle == "day" else DAY)
-        findings.assume(f"A period is {describe_period(period)} (--period).")
+        if not options.stops_per_day:
+            findings.assume(f"A period is {spans.describe(period)} (--period).")
     if period < DAY:
         step = DAY
-        if not second.any():
+        if not second.any() and waits and not options.hours:
+            raise refusal(None, "Periods within a day need hours of service.", "Set --hours.")
+        if not second.any() and not waits:
             message = f"Its dates have no times of day, which --period {options.period} needs."
-            raise refusal(file, message, "Name their column with --time-column, or plan by day.")
+            remedy = "Name their column with --time-column, plan by day, or set --demand-waits day."
+            raise refusal(file, message, remedy)
     if cycle is None:
-        cycle = "day" if period < DAY else "week" if period == DAY else 1
+        one_day = period < DAY and options.demand_waits in ("period", "day")
+        cycle = "day" if one_day else "week" if period <= DAY else 1
         findings.assume(f"The plan repeats every {'period' if cycle == 1 else cycle} (--cycle).")
-    if period > {"day": DAY, "week": WEEK}.get(str(cycle), MONTH):
-        message = f"A period of {describe_period(period)} does not fit in a cycle of a {cycle}."
-        raise refusal(file, message, "Give --cycle as a number of periods.")
     weekdays = _weekdays(days, step, period, cycle, file, options, findings)
     return Rhythm(step, period, cycle, weekdays, *_hours(second, period, options, findings))
 
 
-def describe_period(minutes: int) -> str:
-    """Write a length of time as ``a day`` or ``90 minutes``."""
-    named = {60: "an hour", DAY: "a day", WEEK: "a week", MONTH: "a month"}
-    return named.get(minutes) or (
-        f"{minutes} minutes" if minutes % 60 else f"{minutes // 60} hours"
-    )
-
-
-def _date_step(days: Ints) -> int:
+def date_step(days: Ints) -> int:
+    """Return how often a history has a date: `DAY`, `WEEK` or `MONTH`."""
     if len(days) < 2:
         return DAY
     months = month_of(days)

@@ -5,7 +5,8 @@ from datetime import date
 import numpy as np
 
 from mfrsp.io.planner import spans
-from mfrsp.io.planner.demand.cycles import LEFT_OUT, Cycles, require_few_periods
+from mfrsp.io.planner.calendar import with_blocks
+from mfrsp.io.planner.demand.cycles import LEFT_OUT, Cycles
 from mfrsp.io.planner.demand.records import Records
 from mfrsp.io.planner.demand.rhythm import Rhythm, clock_step, find_rhythm, month_of, weekday_of
 from mfrsp.io.planner.options import ReadOptions
@@ -24,10 +25,9 @@ def cycles_by_date(
     span
         The first and last day that the history covers.
     """
-    _refuse_stray_dates(records, file, options)
+    refuse_stray_dates(records, file, options)
     rhythm = find_rhythm(records.day, records.second, file, options, findings)
-    length, parts = rhythm.periods_a_cycle, rhythm.periods_a_day
-    require_few_periods(file, length)
+    length, parts = len(rhythm.calendar(0, options).period_labels), rhythm.periods_a_day
     serving = _in_service(records, rhythm, file, findings)
     if not serving.any():
         raise refusal(file, "No record is in service time.", "Check --weekdays and --hours.")
@@ -36,7 +36,7 @@ def cycles_by_date(
     if not count:
         raise refusal(
             file,
-            f"The history from {_iso(span[0])} to {_iso(span[1])} does not fill one cycle "
+            f"The history from {iso(span[0])} to {iso(span[1])} does not fill one cycle "
             f"of {counted(length, 'period')}.",
             "Add history, or choose a shorter --cycle or fewer --weekdays.",
         )
@@ -47,36 +47,36 @@ def cycles_by_date(
         slot = slot + ((records.second / 60 - rhythm.opens) // rhythm.period).astype(np.int64)
     placed = serving & (days[index] == records.day) & (slot < count * length)
     if (partial := serving & ~placed).any():
-        dates = [_iso(day) for day in np.unique(records.day[partial])]
+        dates = [iso(day) for day in np.unique(records.day[partial])]
         findings.warn(
             f"{file}: left out {records.describe(partial)} in partial cycles, "
             f"on {counted(len(dates), 'day')}: {listed(dates, 12, quote='')}."
         )
 
     starts = np.arange(count) * length
-    labels = [_iso(day) for day in days[np.searchsorted(first_slot + parts, starts, side="right")]]
+    labels = [iso(day) for day in days[np.searchsorted(first_slot + parts, starts, side="right")]]
     if rhythm.period < DAY and length % parts:
         minutes = (rhythm.opens + starts % parts * rhythm.period).tolist()
         labels = [f"{d} {spans.clock_label(m)}" for d, m in zip(labels, minutes, strict=True)]
     kept = np.ones(count, dtype=bool)
     empty = ~np.isin(days, records.day[serving]) & (first_slot < count * length)
-    if empty.any():
+    if empty.any() and not options.visit_log:
         for edge in (0, parts - 1) if options.empty_days == "skip" else ():
             kept[((first_slot[empty] + edge) // length).clip(max=count - 1)] = False
-        _report_empty_days(days[empty], kept, file, findings)
+        report_empty(days[empty], "day", kept, file, findings)
     cycle = (slot // length).clip(0, count - 1)
     slot = np.where(placed & kept[cycle], slot - np.cumsum(~kept)[cycle] * length, LEFT_OUT)
-    if rhythm.period < DAY and length > parts:
-        findings.assume("A move between two days costs as many periods as one within a day.")
     cycle_labels = tuple(label for label, keep in zip(labels, kept, strict=True) if keep)
-    return Cycles(slot, _period_labels(rhythm, days), cycle_labels, rhythm.period)
+    calendar = rhythm.calendar(int(weekday_of(days)[0]), options)
+    return Cycles(slot, length, with_blocks(calendar, options, findings), cycle_labels)
 
 
-def _iso(day: int) -> str:
+def iso(day: int) -> str:
+    """Write a day as ``2025-03-31``."""
     return date.fromordinal(int(day)).isoformat()
 
 
-def _refuse_stray_dates(records: Records, file: str, options: ReadOptions) -> None:
+def refuse_stray_dates(records: Records, file: str, options: ReadOptions) -> None:
     """One mistyped year would add months of cycles without demand."""
     days = np.unique(records.day)
     if len(days) < 3 or options.empty_days == "skip":
@@ -88,7 +88,7 @@ def _refuse_stray_dates(records: Records, file: str, options: ReadOptions) -> No
         stray = days[widest] if 2 * (widest + 1) < len(days) else days[widest + 1]
         raise refusal(
             file,
-            f"There is no record between {_iso(days[widest])} and {_iso(days[widest + 1])}.",
+            f"There is no record between {iso(days[widest])} and {iso(days[widest + 1])}.",
             "Correct the date if it is mistyped. Otherwise choose a part with --start-date and "
             "--end-date, or set --empty-days skip.",
             int(records.row[np.argmax(records.day == stray)]) + 1,
@@ -111,7 +111,7 @@ def _whole_days(
     records: Records, serving: Flags, span: tuple[int, int], rhythm: Rhythm, options: ReadOptions
 ) -> tuple[Ints, Ints]:
     """Return the days of service in whole weeks or months, and the first period of each."""
-    first, last = _without_partial_days(records[serving], span)
+    first, last = without_partial_days(records[serving], span)
     calendar = np.arange(first - 31, last + 32)
     calendar = calendar[np.isin(weekday_of(calendar), rhythm.weekdays)]
     if rhythm.step == MONTH:
@@ -125,7 +125,7 @@ def _whole_days(
     blocks = np.arange(len(calendar))
     if rhythm.period == MONTH:
         blocks = month_of(calendar)
-    elif rhythm.period == WEEK or rhythm.cycle == "week":
+    elif rhythm.period == WEEK or spans.weeks_in(rhythm.cycle):
         blocks = (calendar - 1 - spans.parse_week_start(options.week_start or "mon")) // 7
         from_first = (calendar - calendar[np.argmax(inside)]) // 7
         exact = whole(from_first).sum() == inside.sum()
@@ -137,7 +137,7 @@ def _whole_days(
     return days, np.arange(len(days)) * rhythm.periods_a_day
 
 
-def _without_partial_days(records: Records, span: tuple[int, int]) -> tuple[int, int]:
+def without_partial_days(records: Records, span: tuple[int, int]) -> tuple[int, int]:
     """Drop a first day that starts later, or a last that ends sooner, than every other day."""
     first, last = span
     days, index = np.unique(records.day, return_inverse=True)
@@ -153,10 +153,12 @@ def _without_partial_days(records: Records, span: tuple[int, int]) -> tuple[int,
     return first, last
 
 
-def _report_empty_days(days: Ints, kept: Flags, file: str, findings: Findings) -> None:
+def report_empty(days: Ints, noun: str, kept: Flags, file: str, findings: Findings) -> None:
+    """Say which days, weeks or months have no record, and what became of their cycles."""
     text = (
-        f"{file} has no record for any site on {counted(len(days), 'day')}: "
-        f"{listed([_iso(day) for day in days], 12, quote='')}."
+        f"{file} has no record for any site {'on' if noun == 'day' else 'in'} "
+        f"{counted(len(days), noun)}: "
+        f"{listed([iso(day) for day in days], 12, quote='')}."
     )
     if not kept.any():
         raise refusal(file, f"{text} Every cycle has one.", "Set --empty-days zero or --weekdays.")
@@ -166,19 +168,3 @@ def _report_empty_days(days: Ints, kept: Flags, file: str, findings: Findings) -
         )
     else:
         findings.warn(f"{text} That leaves out {counted(int((~kept).sum()), 'cycle')}.")
-
-
-def _period_labels(rhythm: Rhythm, days: Ints) -> tuple[str, ...]:
-    starts = range(rhythm.opens, rhythm.closes, rhythm.period)
-    hours = [
-        f"{spans.clock_label(start)}-{spans.clock_label(min(start + rhythm.period, DAY))}"
-        for start in starts
-    ]
-    length = rhythm.periods_a_cycle
-    if rhythm.cycle == "week" and rhythm.period <= DAY:
-        names = [spans.WEEKDAYS[day] for day in weekday_of(days[: len(rhythm.weekdays)])]
-        return tuple(names if rhythm.period == DAY else (f"{n} {h}" for n in names for h in hours))
-    if rhythm.period < DAY and length == rhythm.periods_a_day:
-        return tuple(hours)
-    noun = {DAY: "Day", WEEK: "Week", MONTH: "Month"}.get(rhythm.period, "Period")
-    return tuple(f"{noun} {number + 1}" for number in range(length))

@@ -48,7 +48,7 @@ def find_axes(table: Table) -> Axes | None:
             lacking = lacking or table.lacks(other)
     for column in table.columns:
         # Only a header that promises coordinates lets "40, 75" count as a pair.
-        test = _pair if column in pairs else _precise_pair
+        test = parse_pair if column in pairs else _precise_pair
         if table.share(column, test) > 0.5:
             return Axes(column, column, True)
     if lacking:
@@ -60,7 +60,7 @@ def read_coordinates(table: Table, axes: Axes) -> Floats:
     """Return a row of x and y, or of longitude and latitude, for each row of the table."""
     if axes.x == axes.y:
         cells, words = table.cells(axes.x), kinds.header_key(table.headers[axes.x])
-        pairs = [_pair(text, words.startswith(("lon", "lng"))) for text in cells.texts()]
+        pairs = [parse_pair(text, words.startswith(("lon", "lng"))) for text in cells.texts()]
         xy = np.array([pair or (nan, nan) for pair in pairs]).reshape(-1, 2)
         remedy = "Write latitude and longitude, such as 40.61, -75.49."
         cells.complain(np.isnan(xy[:, 0]), "{} is not a pair of coordinates.", remedy)
@@ -133,21 +133,39 @@ def check_positions(table: Table, axes: Axes, xy: Floats, names: list[str]) -> N
         _check_strays(table, axes, xy, names)
 
 
-def _check_strays(table: Table, axes: Axes, xy: Floats, names: list[str]) -> None:
-    centre = np.quantile(xy, 0.5, axis=0, method="lower")[None]
-    away = great_circle(xy, centre)[:, 0]
-    reach = max(10 * float(np.median(away)), 300)
-    stray = away > reach
-    cells = table.cells(axes.y)
+def far_from(points: Floats, others: Floats) -> tuple[Floats, float]:
+    """Return the km from each point to the middle of `others`, and how many are too many."""
+    centre = _middle(others)
+    reach = max(10 * float(np.median(great_circle(others, centre))), 300)
+    return great_circle(points, centre)[:, 0], reach
+
+
+def slip(point: Floats, others: Floats) -> str | None:
+    """Return the remedy for a point that an evident slip has put far from the others."""
     slips = {
-        "Its latitude and longitude seem swapped; swap them back.": xy[:, ::-1],
-        "Its longitude seems to have the wrong sign; correct it.": xy * (-1, 1),
-        "Its latitude seems to have the wrong sign; correct it.": xy * (1, -1),
-        "0, 0 marks an address that was not found; fill it in.": xy + centre * (xy == 0),
+        "Its latitude and longitude seem swapped; swap them back.": point[::-1],
+        "Its longitude seems to have the wrong sign; correct it.": point * (-1, 1),
+        "Its latitude seems to have the wrong sign; correct it.": point * (1, -1),
+        "0, 0 marks an address that was not found; fill it in.": (
+            point + _middle(others)[0] * (point == 0)
+        ),
     }
-    for remedy, mended in slips.items():
-        slipped = stray & (away > 5 * reach) & (great_circle(mended, centre)[:, 0] < reach)
-        cells.complain(slipped, "This place lies very far from the others.", remedy)
+    (away, *mended), reach = far_from(np.array([point, *slips.values()]), others)
+    near = [remedy for remedy, left in zip(slips, mended, strict=True) if left < reach]
+    return near[0] if near and away > 5 * reach else None
+
+
+def _middle(xy: Floats) -> Floats:
+    return np.quantile(xy, 0.5, axis=0, method="lower")[None]
+
+
+def _check_strays(table: Table, axes: Axes, xy: Floats, names: list[str]) -> None:
+    away, reach = far_from(xy, xy)
+    stray = away > reach
+    remedies = np.array([slip(p, xy) if far else None for p, far in zip(xy, stray, strict=True)])
+    for remedy in dict.fromkeys(filter(None, remedies)):
+        slipped = remedies == remedy
+        table.cells(axes.y).complain(slipped, "This place lies very far from the others.", remedy)
         stray &= ~slipped
     if stray.any():
         far = [name for name, is_far in zip(names, stray, strict=True) if is_far]
@@ -157,7 +175,8 @@ def _check_strays(table: Table, axes: Axes, xy: Floats, names: list[str]) -> Non
         )
 
 
-def _pair(text: str, longitude_first: bool = False) -> tuple[float, float] | None:
+def parse_pair(text: str, longitude_first: bool = False) -> tuple[float, float] | None:
+    """Read ``40.61, -75.49`` as longitude and latitude; None for anything else."""
     if point := re.fullmatch(r"point ?\((.*)\)", text, re.IGNORECASE):
         text, longitude_first = point[1], True
     for separator in (";", ", ", ",", " "):
@@ -168,4 +187,4 @@ def _pair(text: str, longitude_first: bool = False) -> tuple[float, float] | Non
 
 
 def _precise_pair(text: str) -> bool:
-    return text.count(".") == 2 and _pair(text) is not None
+    return text.count(".") == 2 and parse_pair(text) is not None

@@ -14,7 +14,7 @@ from mfrsp.io.planner.tables.framing import require_rows, without_rows
 from mfrsp.io.planner.tables.grid import Flags, Floats
 from mfrsp.io.planner.tables.numbers import is_number, readings
 from mfrsp.io.planner.tables.source import Wanted
-from mfrsp.io.planner.tables.table import Table, repeats
+from mfrsp.io.planner.tables.table import Cells, Table, repeats
 
 _YES = {"yes", "y", "true", "t", "1", "1.0", "x", "\u2713", "ja", "oui", "si", "s\u00ed", "wahr"}
 _NO = {"no", "n", "false", "f", "0", "0.0", "", "-", "nein", "non", "falsch"}
@@ -35,6 +35,8 @@ class Places:
         The unit of flat coordinates, if their header names it.
     ids
         Their codes, by which another file may refer to them.
+    rows
+        The name in each row of the sites file, if there is one.
     """
 
     file: str
@@ -45,6 +47,7 @@ class Places:
     geographic: bool = False
     unit: str | None = None
     ids: Names | None = None
+    rows: Cells | None = None
 
 
 def _fits(table: Table) -> bool:
@@ -77,6 +80,7 @@ def read_sites(table: Table, holds_demand: bool) -> Places:
         table.findings.problems += table.lacks(kinds.LATITUDE, other).problems
     taken = [axes.x, axes.y] if axes else []
     name = _name_column(table, taken)
+    every_row = table.cells(name)
     if holds_demand:
         rows = table.grid.codes[table.body][:, [name, *taken]]
         first = np.unique(rows, axis=0, return_index=True)[1]
@@ -89,7 +93,8 @@ def read_sites(table: Table, holds_demand: bool) -> Places:
     names = _read_names(table, name)
     is_customer, is_site = _read_roles(table, [name, *taken], holds_demand)
     summary = f"{table.name}: {counted(len(names), 'place')} named in column '{table.label(name)}'"
-    places = Places(table.name, Names(names), is_customer, is_site, ids=_read_ids(table, name))
+    ids = _read_ids(table, name)
+    places = Places(table.name, Names(names), is_customer, is_site, ids=ids, rows=every_row)
     if axes is not None:
         xy = coordinates.read_coordinates(table, axes)
         with table.findings.collecting():
@@ -176,8 +181,13 @@ def _read_roles(table: Table, taken: list[int], holds_demand: bool) -> tuple[Fla
     if role is not None:
         cells = table.cells(role)
         roles = cells.map(_role, int)
-        cells.complain(roles == 0, "{} is not a role.", "Write demand, stop or both.")
-        is_customer, is_site = roles != 2, roles != 1
+        depots = cells.map(lambda text: text.lower() == "depot", bool)
+        remedy = "Write demand, stop, both or depot."
+        cells.complain((roles == 0) & ~depots, "{} is not a role.", remedy)
+        is_customer, is_site = (roles != 2) & ~depots, (roles != 1) & ~depots
+        if depots.any() and not table.options.depot:
+            name = table.cells(taken[0])[depots].text(0)
+            table.findings.warn(f"{table.name}: '{name}' is a depot only if --depot names it.")
 
     for kind, flags in ((kinds.DEMAND_POINT, is_customer), (kinds.STOP, is_site)):
         column = table.chosen(kind)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mfrsp.io.planner import spans
+from mfrsp.io.planner.calendar import Calendar
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.places.coordinates import great_circle
 from mfrsp.io.planner.places.matrix import Matrix, require_pairs
@@ -18,10 +19,11 @@ _NEVER = 10**6
 
 @dataclass(frozen=True, eq=False)
 class Distances:
-    """Customers x sites, and sites x sites if known, in one unit."""
+    """Customers x sites, sites x sites if known, and places x places with NaN where not."""
 
     to_customers: Floats
     between_sites: Floats | None
+    between_places: Floats
     unit: str
 
 
@@ -40,7 +42,7 @@ def find_distances(
         full = distances.values * _factor(stated, unit)
         findings.assume(f"Distances are those of {distances.file}, in {unit} (--distance-unit).")
     elif places.xy is not None:
-        full = _straight(places, unit)
+        full = straight(places, unit)
         shape = "great circles" if places.geographic else "straight lines"
         findings.assume(f"Distances are {shape} in {unit}, not the lengths of roads.")
     else:
@@ -54,37 +56,60 @@ def find_distances(
     stops = np.ix_(places.is_site, places.is_site)
     between: Floats | None = full[stops]
     if np.isnan(full[stops]).any():
-        between = None if places.xy is None else _straight(places, unit)[stops]
+        between = None if places.xy is None else straight(places, unit)[stops]
         if between is not None:
             findings.assume("The matrix lacks pairs of stops, so moves follow straight lines.")
     if between is not None:
         np.fill_diagonal(between, 0)
-    return Distances(full[np.ix_(places.is_customer, places.is_site)], between, unit)
+    return Distances(full[np.ix_(places.is_customer, places.is_site)], between, full, unit)
 
 
 def find_travel_periods(
     places: Places,
     distances: Distances,
     times: Matrix | None,
-    period_minutes: int,
-    periods: int,
+    calendar: Calendar,
+    free_nights: bool,
     options: ReadOptions,
     findings: Findings,
 ) -> Ints:
     """Return the whole periods lost by each move: its time less the free time, rounded up."""
     stops = int(places.is_site.sum())
-    within_day = period_minutes < spans.DAY
+    no_loss, period_minutes = np.zeros((stops, stops), dtype=np.int64), calendar.period_minutes
     in_periods = times is not None and _time_unit(times, options) == "periods"
-    if periods == 1 or stops == 1:
-        return np.zeros((stops, stops), dtype=np.int64)
-    if not (within_day or in_periods or options.free_time is not None):
+    timed = options.speed or (times and (options.distances or places.xy is not None))
+    if len(calendar.period_labels) == 1 or stops == 1:
+        return no_loss
+    if period_minutes is None and timed and not in_periods:
+        message = "To set travel times against the stops of a day, their length is needed."
+        raise refusal(None, message, "Give --hours, which --stops-per-day divides.")
+    if options.stops_per_day and calendar.periods_per_day > 1 and not (timed or in_periods):
+        findings.assume(
+            "A vehicle can reach any stop in time for its next one. Limit that with "
+            "--longest-drive, or with --hours, --speed and --free-time."
+        )
+        if options.free_time is not None:
+            findings.warn("--free-time: no effect without --speed or --travel-times.")
+        return no_loss
+    period_minutes = period_minutes or 1
+    within_day = period_minutes < spans.DAY
+    overnight = not (within_day or in_periods or options.free_time is not None)
+    if overnight or (free_nights and calendar.periods_per_day == 1):
         findings.assume("Moves are made overnight and cost no service time.")
-        if options.speed or (times and (options.distances or places.xy is not None)):
+        if timed or not overnight:
+            what = "The speed or travel times" if overnight else "--free-time and travel times"
+            limit = "--longest-drive" if free_nights else "--free-time"
             findings.warn(
-                "The speed or travel times have no effect, since moves are made overnight. "
-                "Set --free-time to limit the drive between two periods."
+                f"{what} have no effect, since moves are made overnight. "
+                f"Set {limit} to limit the drive between two periods."
             )
-        return np.zeros((stops, stops), dtype=np.int64)
+        return no_loss
+    if within_day and len(calendar.day_labels) > 1:
+        findings.assume(
+            "A move between two days is made overnight and costs no service time."
+            if free_nights
+            else "A move between two days costs as much as one within a day, without --free-nights."
+        )
 
     if times is not None:
         require_pairs(times, places, places.is_site)
@@ -131,9 +156,11 @@ def _factor(stated: str | None, unit: str) -> float:
     return spans.KILOMETRES[stated or unit] / spans.KILOMETRES[unit]
 
 
-def _straight(places: Places, unit: str) -> Floats:
+def straight(places: Places, unit: str, origins: Floats | None = None) -> Floats:
+    """Return the length of the straight line from each place, or from `origins`, to each place."""
     assert places.xy is not None
+    origins = places.xy if origins is None else origins
     if places.geographic:
-        return great_circle(places.xy, places.xy) * _factor("km", unit)
+        return great_circle(origins, places.xy) * _factor("km", unit)
     x, y = places.xy.T
-    return np.hypot(x[:, None] - x, y[:, None] - y) * _factor(places.unit, unit)
+    return np.hypot(origins[:, :1] - x, origins[:, 1:] - y) * _factor(places.unit, unit)

@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -33,6 +33,8 @@ class Table:
         The positions of those rows in the grid.
     headers
         The text above each column.
+    reserved
+        Columns that an option has claimed, and that nothing else may be guessed to be.
     """
 
     grid: Grid
@@ -41,6 +43,7 @@ class Table:
     headers: list[str]
     options: ReadOptions
     findings: Findings
+    reserved: frozenset[int] = frozenset()
 
     @property
     def name(self) -> str:
@@ -49,9 +52,14 @@ class Table:
 
     @cached_property
     def columns(self) -> list[int]:
-        """The columns that hold anything."""
+        """The columns that hold anything, and are not reserved."""
         filled = np.count_nonzero(self.grid.codes[self.body], axis=0)
-        return [column for column, text in enumerate(self.headers) if text or filled[column]]
+        used = [column for column, text in enumerate(self.headers) if text or filled[column]]
+        return [column for column in used if column not in self.reserved]
+
+    def reserving(self, columns: Collection[int]) -> "Table":
+        """Return the table with some columns kept out of every guess."""
+        return replace(self, reserved=self.reserved | frozenset(columns))
 
     def label(self, column: int) -> str:
         """Return a column's header, or its position if it has none."""
@@ -79,9 +87,10 @@ class Table:
 
     def named(self, header: str, option: str) -> int:
         """Return the column that an option names."""
+        columns = [*self.columns, *self.reserved]
         for spell in (clean, header_key):
-            found = [c for c in self.columns if spell(self.label(c)) == spell(header) != ""]
-            found = found or [c for c in self.columns if self.headers[c] == header != ""]
+            found = [c for c in columns if spell(self.label(c)) == spell(header) != ""]
+            found = found or [c for c in columns if self.headers[c] == header != ""]
             if len(found) > 1:
                 message = f"{len(found)} columns are called '{header}'."
                 raise refusal(self.name, message, "Rename all but one.", self.header + 1)

@@ -185,6 +185,9 @@ VEHICLE = Kind(
 )
 WHERE = Kind("the sites", None, SITE.headers)
 WHEN = Kind("periods", None, "period | day weekday dayofweek slot shift | time hour | date")
+WEEK = Kind("weeks", None, "week weeknumber weekno wk")
+DAY = Kind("days", None, "day weekday dayofweek | date")
+SLOT = Kind("the order of the stops", None, "slot shift stopnumber stopno order | time hour | stop")
 
 SITE_KINDS = (NAME, LATITUDE, LONGITUDE, POSITION, X, Y, ROLE, STOP, DEMAND_POINT)
 MOMENT_KINDS = (MAD, SD, LOWER, UPPER, MEAN)

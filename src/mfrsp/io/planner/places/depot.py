@@ -1,0 +1,114 @@
+"""Find the depot, and its distances to and from the stops."""
+
+from dataclasses import dataclass, replace
+from math import nan
+
+import numpy as np
+
+from mfrsp.io.planner.names import UNLISTED, Names
+from mfrsp.io.planner.options import ReadOptions
+from mfrsp.io.planner.places.coordinates import far_from, parse_pair, slip
+from mfrsp.io.planner.places.sites import Places
+from mfrsp.io.planner.places.travel import Distances, straight
+from mfrsp.io.planner.problems import Findings, InputProblems, listed, refusal
+from mfrsp.io.planner.tables.grid import Flags, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class DepotPlace:
+    """Where the vehicles are kept. `xy` is like a row of the places' coordinates."""
+
+    name: str
+    xy: Floats | None
+    to_site: Floats
+    from_site: Floats
+
+
+def with_depot(places: Places, options: ReadOptions) -> Places:
+    """Add a depot that only a matrix may know, so that the matrix keeps its row."""
+    name = options.depot
+    if not name or name in places.names or _position(name, places) is not None:
+        return places
+    return replace(
+        places,
+        names=Names([*places.names.names, name]),
+        is_customer=np.append(places.is_customer, False),
+        is_site=np.append(places.is_site, False),
+        xy=None if places.xy is None else np.vstack([places.xy, (nan, nan)]),
+    )
+
+
+def find_depot(
+    places: Places, distances: Distances, options: ReadOptions, findings: Findings
+) -> DepotPlace | None:
+    """Return the depot that the options give by name or by position."""
+    if not (text := options.depot):
+        return None
+    sites, place = places.is_site, places.names.find(text)
+    if place == UNLISTED:
+        name, xy = "Depot", _position(text, places)
+        if places.xy is None:
+            message = f"--depot {text} is a position, and the places have no coordinates."
+            raise refusal(None, message, "Give the depot a row in the matrix, and name it.")
+        assert xy is not None
+        _check_position(xy, places.xy[sites], places.geographic, text, findings)
+        legs = np.full((2, sites.sum()), nan)
+    else:
+        name = places.names.names[place]
+        xy = None if places.xy is None or np.isnan(places.xy[place]).any() else places.xy[place]
+        legs = np.array([distances.between_places[place], distances.between_places[:, place]])
+        legs = np.where(np.arange(len(sites)) == place, 0, legs)[:, sites]
+
+    missing = np.asarray(np.isnan(legs).any(axis=0))
+    if missing.any():
+        if xy is None or places.xy is None:
+            raise _unknown(text, places, missing)
+        lines = straight(places, distances.unit, xy[None])[0, sites]
+        legs = np.where(np.isnan(legs), lines, legs)
+        if options.distances:
+            findings.warn(
+                f"{options.distances} lacks the depot's distances to {missing.sum():,} of the "
+                "stops, so those are straight lines and shorter than the roads. Give the depot a "
+                "row there, and name it with --depot."
+            )
+    findings.assume(
+        f"Each day's driving starts and ends at {'the depot' if place == UNLISTED else repr(name)}"
+        f", {legs[0].min():,.1f} to {legs[0].max():,.1f} {distances.unit} from the stops."
+    )
+    return DepotPlace(name, xy, *legs)
+
+
+def _position(text: str, places: Places) -> Floats | None:
+    if pair := parse_pair(text):
+        # A pair is read as latitude and longitude, and a flat map gives x first.
+        return np.array(pair if places.geographic else pair[::-1])
+    return None
+
+
+def _unknown(text: str, places: Places, missing: Flags) -> InputProblems:
+    if missing.all():
+        others = Names(name for name in places.names.names if name != text)
+        position = "LAT,LON" if places.geographic or places.xy is None else "X,Y"
+        message = f"--depot '{text}' is neither a listed place nor a position such as {position}."
+        return refusal(None, message, others.suggestion(text))
+    stops = np.array(places.names.names, dtype=object)[places.is_site][missing].tolist()
+    message = f"The matrix lacks the way between the depot '{text}' and {listed(stops)}."
+    return refusal(None, message, "Fill it in; for no road, give a number such as 99999.")
+
+
+def _check_position(
+    xy: Floats, sites: Floats, geographic: bool, text: str, findings: Findings
+) -> None:
+    if geographic:
+        away, reach = far_from(xy[None], sites)
+        remedy = slip(xy, sites)
+        if remedy or abs(xy[1]) > 90 or not -180 <= xy[0] <= 360:
+            message = f"--depot {text} lies very far from the stops."
+            raise refusal(None, message, remedy or "Give its latitude and longitude in degrees.")
+        far = away[0] > reach
+    else:
+        extent = np.hypot(*np.ptp(sites, axis=0))
+        far = 0 < 10 * extent < np.hypot(*(sites - xy).T).min()
+    if far:
+        order = "latitude, then longitude" if geographic else "x, then y"
+        findings.warn(f"--depot {text} lies far from every stop. Check that it is {order}.")

@@ -1,0 +1,204 @@
+"""Turn the options of a service that tours into fields and rules of an instance."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+import mfrsp
+from mfrsp.io.planner import spans
+from mfrsp.io.planner.calendar import WHOLE_WEEKS, Calendar
+from mfrsp.io.planner.options import ReadOptions
+from mfrsp.io.planner.places.depot import DepotPlace
+from mfrsp.io.planner.places.travel import Distances
+from mfrsp.io.planner.problems import Findings, Problem, counted, flag, listed, refusal
+from mfrsp.io.planner.tables.grid import Floats, Ints
+
+# The fields of `mfrsp.Instance` that take the option of their name.
+_FIELDS = ("stop_cost", "driving_cost")
+# A class of `mfrsp.rules`, and the option behind each of its arguments.
+_RULES = (
+    ("SiteLimit", {"most": "max_vehicles"}),
+    ("SiteLimit", {"most": "open_days"}),
+    ("RequiredStops", {"least": "keep"}),
+    ("Visits", {"least": "min_visits", "most": "max_visits"}),
+    ("Gaps", {"least": "min_gap", "most": "max_gap"}),
+    ("WorkingDays", {"most": "working_days"}),
+    ("LongestDrive", {"most": "longest_drive"}),
+)
+# The options that make each day a round of its own, also when a day is one period.
+_BY_DAY = ("depot", "min_visits", "max_visits", "min_gap", "max_gap", "working_days")
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """The places and times for which the options are given."""
+
+    calendar: Calendar
+    distances: Distances
+    depot: DepotPlace | None
+    site_names: tuple[str, ...]
+
+    @property
+    def days(self) -> int:
+        return len(self.calendar.day_labels)
+
+    @property
+    def calendar_days(self) -> int:
+        """The length of the cycle, in the unit of the gaps."""
+        return 7 * self.calendar.weeks if self.calendar.weeks else self.days
+
+    @property
+    def longest_leg(self) -> float:
+        legs = [self.distances.between_sites]
+        legs += [self.depot.to_site, self.depot.from_site] if self.depot else []
+        return max((float(leg.max()) for leg in legs if leg is not None), default=0.0)
+
+
+# When an option's value changes nothing, and why.
+_IDLE: dict[str, Callable[[Any, Setting], tuple[Any, str]]] = {
+    "open_days": lambda most, at: (np.isnan(most), "every site is open on every day of service"),
+    "keep": lambda least, at: (least == 0, "its schedule has no stop"),
+    "min_visits": lambda least, at: (least == 0, "it asks for no visit"),
+    "max_visits": lambda most, at: (most >= at.days, f"a cycle has {counted(at.days, 'day')}"),
+    "min_gap": lambda least, at: (least <= 1, "two visits are always a day apart or more"),
+    "working_days": lambda most, at: (most >= at.days, f"a cycle has {counted(at.days, 'day')}"),
+    "longest_drive": lambda most, at: (
+        most >= at.longest_leg,
+        f"no drive is longer than {at.longest_leg:,.1f} {at.distances.unit}",
+    ),
+}
+
+
+def has_free_nights(calendar: Calendar, options: ReadOptions) -> bool:
+    """Say whether the plan is cut into days, between which a vehicle moves at no loss of time.
+
+    Where a day is one period, a limit on the overnight drive holds unless a rule needs days.
+    """
+    if options.free_nights or any(getattr(options, name) is not None for name in _BY_DAY):
+        return True
+    limited = options.free_time is not None or options.travel_time_unit == "periods"
+    return options.tours and (calendar.periods_per_day > 1 or not limited)
+
+
+def service_fields(
+    values: dict[str, Any], at: Setting, options: ReadOptions, findings: Findings
+) -> dict[str, Any]:
+    """Return the arguments of `mfrsp.Instance` that the options set.
+
+    Parameters
+    ----------
+    values
+        The options that were read from a file: by site with NaN for an empty cell, or periods x
+        sites. They replace the options' own values.
+    """
+    if not options.tours:
+        return {}
+    calendar = at.calendar
+    names = [*_FIELDS, *(name for _, arguments in _RULES for name in arguments.values())]
+    given = {name: values.get(name, getattr(options, name)) for name in names}
+    given = {name: value for name, value in given.items() if value is not None}
+    _check(given, at, options, findings)
+    if "open_days" in given:
+        given["open_days"] = _closed_periods(given["open_days"], at, findings)
+    _say_what_is_idle(given, at, options, findings)
+
+    fields = {name: np.nan_to_num(given[name]) for name in _FIELDS if name in given}
+    rules = []
+    for kind, arguments in _RULES:
+        if chosen := {key: given[name] for key, name in arguments.items() if name in given}:
+            extra = {"calendar": calendar.dates} if kind == "Gaps" else {}
+            rules.append(getattr(mfrsp.rules, kind)(**chosen, **extra))
+    return fields | {
+        "waiting_periods": calendar.waiting_periods,
+        "period_names": calendar.period_labels,
+        "depot": at.depot and mfrsp.Depot(at.depot.to_site, at.depot.from_site),
+        "rules": tuple(rules),
+        **(
+            {"periods_per_day": calendar.periods_per_day, "day_names": calendar.day_labels}
+            if has_free_nights(calendar, options)
+            else {}
+        ),
+    }
+
+
+def _check(given: dict[str, Any], at: Setting, options: ReadOptions, findings: Findings) -> None:
+    """Refuse options that mean nothing on these days and places, and state the units."""
+
+    def refuse(names: tuple[str, ...], need: str, remedy: str) -> None:
+        for name in given.keys() & names:
+            findings.problems.append(Problem(None, None, None, f"{flag(name)} {need}.", remedy))
+
+    calendar, gaps = at.calendar, ("min_gap", "max_gap")
+    if not calendar.has_days:
+        need = f"is about days, and a period is {spans.describe(calendar.period_minutes or 0)}"
+        names = ("open_days", "working_days", *(() if calendar.dates else gaps))
+        refuse(names, need, "Set --period day, and let the demand wait with --demand-waits.")
+    elif calendar.weekdays is None:
+        refuse(("open_days",), "needs to know the weekday of each day of the plan", WHOLE_WEEKS)
+    if at.distances.between_sites is None and not (at.depot and calendar.periods_per_day == 1):
+        remedy = "Add them to the matrix, or give the sites' coordinates."
+        refuse(("driving_cost", "longest_drive"), "needs the distances between stops", remedy)
+    for kind, arguments in _RULES:
+        least, most = (given.get(arguments.get(end, "")) for end in ("least", "most"))
+        if least is not None and most is not None and np.any(crossed := least > most):
+            sites = f" for {_sites(at, crossed)}" if np.ndim(crossed) else ""
+            message = f"{flag(arguments['least'])} is above {flag(arguments['most'])}{sites}."
+            findings.problems.append(Problem(None, None, None, message, "Change one of them."))
+        if kind == "Gaps" and (least is not None or most is not None):
+            text = f"Gaps between visits are in {calendar.gap_unit}, of which a cycle has "
+            hint = "" if calendar.dates else f" For calendar days: {WHOLE_WEEKS}"
+            findings.assume(f"{text}{at.calendar_days}, and count round its end.{hint}")
+    findings.raise_problems()
+
+    if counts := [flag(n) for n in ("min_visits", "max_visits", "working_days") if n in given]:
+        unit = "day" if calendar.has_days else "period"
+        findings.assume(f"{', '.join(counts)}: {unit}s in each cycle of {at.days}.")
+    if "working_days" in given and (calendar.weeks or 1) > 1:
+        most, weeks = given["working_days"], calendar.weeks or 1
+        if 0 < most <= at.days // weeks:
+            findings.warn(
+                f"--working-days {most} is for the whole cycle of {weeks} weeks. "
+                f"For as many as {most} in each week, give {most * weeks}."
+            )
+
+
+def _closed_periods(open_days: Any, at: Setting, findings: Findings) -> Floats:
+    """Return periods x sites: 0 where a site is closed, and NaN for no limit.
+
+    `open_days` is a list of weekdays as text, or by site a number with a bit for each weekday.
+    """
+    if isinstance(open_days, str):
+        open_days = spans.weekday_bits(open_days)
+    bits = np.nan_to_num(np.broadcast_to(open_days, len(at.site_names)), nan=127).astype(np.int64)
+    weekdays: Ints = np.repeat(at.calendar.weekdays or (), at.calendar.periods_per_day)
+    is_open = (bits >> weekdays[:, None]) & 1 > 0
+    if (never := ~is_open.any(axis=0)).all():
+        message = "--open-days leaves no site open on any day of service."
+        raise refusal(None, message, "Change it or --weekdays.")
+    if never.any():
+        findings.warn(f"--open-days: no day of service is open at {_sites(at, never)}.")
+    return np.where(is_open, np.nan, 0)
+
+
+def _say_what_is_idle(
+    given: dict[str, Any], at: Setting, options: ReadOptions, findings: Findings
+) -> None:
+    for name, value in given.items():
+        idle, why = _IDLE[name](value, at) if name in _IDLE else (False, "")
+        if name != "open_days" and np.isnan(value).all():
+            idle, why = True, "its column is empty"
+        if np.all(idle | np.isnan(value)):
+            findings.warn(f"{flag(name)}: no effect, since {why}.")
+    if at.depot and not (options.driving_cost or "longest_drive" in given):
+        findings.warn(
+            "--depot: no effect on the choice of stops without --driving-cost or --longest-drive; "
+            "it only adds to the distances that are reported."
+        )
+    if options.free_nights and (at.days == 1 or at.calendar.periods_per_day == 1):
+        findings.warn("--free-nights: no effect without several days of several periods.")
+
+
+def _sites(at: Setting, which: Any) -> str:
+    return listed([at.site_names[site] for site in np.flatnonzero(which)])
