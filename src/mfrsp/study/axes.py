@@ -9,6 +9,7 @@ from mfrsp.study.catalogue import MODEL_NAMES, instance_title
 
 TITLES = {
     "instance": "instance",
+    "options": "options",
     "range": "range",
     "replication": "replication",
     "samples": "N",
@@ -22,7 +23,7 @@ TITLES = {
     "variant": "variant",
     "formulation": "formulation",
 }
-INSTANCE = ["instance", "range", "replication"]
+INSTANCE = ["instance", "options", "range", "replication"]
 
 _USUAL = {
     "replication": 1,
@@ -66,7 +67,7 @@ def describe(values: Mapping[str, Any]) -> str:
     phrases = []
     for axis, value in values.items():
         text = show(axis, value)
-        if axis in ("instance", "model", "variant", "formulation"):
+        if text and axis in ("instance", "options", "model", "variant", "formulation"):
             phrases.append(text)
         elif text:
             phrases.append(f"N = {text}" if axis == "samples" else f"{TITLES[axis]} {text}")

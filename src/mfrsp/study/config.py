@@ -99,6 +99,9 @@ def _grid_conflicts(config: Config, name: str, grid: Grid, instances: list[str])
         if instance not in instances:
             yield f"instances: {_unknown('instance', instance, instances)}"
         elif instance in config.planner_files:
+            tours = any(section.tours for _, section in config.planner_files[instance].swept())
+            if tours and "published" in grid.formulations:
+                yield f"formulations: {instance!r} tours, which published cannot; give [exact]."
             if needs_radius and grid.radius == "paper":
                 yield (
                     f"radius: the paper's radii do not fit the demand of {instance!r}; "

@@ -6,7 +6,15 @@ from importlib.metadata import version
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-_SOLVER = ("problem", "recourse", "ambiguity", "solvers", "study/steps/problems.py")
+_SOLVER = (
+    "problem",
+    "rules",
+    "first_stage",
+    "recourse",
+    "ambiguity",
+    "solvers",
+    "study/steps/problems.py",
+)
 _NAMES = ("study/axes.py", "study/catalogue.py")
 _SOURCES = {
     "generation": (

@@ -79,25 +79,26 @@ def _problems(config: Config, grid: Grid) -> Iterator[tuple[Problem, dict[str, A
 def instance_labels(task: InstanceTask) -> dict[str, Any]:
     """The columns that tell instances apart in tidy tables."""
     span = "" if task.demand_range is None else "{}-{}".format(*task.demand_range)
-    return {"instance": task.name, "range": span, "replication": task.replication}
+    labels = {"instance": task.name, "options": task.options}
+    return labels | {"range": span, "replication": task.replication}
 
 
 def _instances(config: Config, grid: Grid, name: str) -> Iterator[InstanceTask]:
     code = fingerprint("generation")
     recipe: dict[str, Any]
     if name in config.planner_files:
-        section = config.planner_files[name]
-        read = section.model_dump(mode="json")
-        costs = (*type(config.costs).model_fields, "min_fleet", "max_fleet")
-        recipe = {
-            "costs": {key: read.pop(key) for key in costs},
-            "margin": read.pop("margin"),
-            "held_out": read.pop("held_out"),
-            "read": read,
-            "files": {str(path): sha256(path.read_bytes()).hexdigest() for path in section.files},
-            "readers": fingerprint("readers"),
-        }
-        yield InstanceTask(name, "planner", None, 1, config.seed, recipe, code)
+        for options, section in config.planner_files[name].swept():
+            read = section.model_dump(mode="json", exclude={"sweep"})
+            costs = (*type(config.costs).model_fields, "min_fleet", "max_fleet")
+            recipe = {
+                "costs": {key: read.pop(key) for key in costs},
+                "margin": read.pop("margin"),
+                "held_out": read.pop("held_out"),
+                "read": read,
+                "files": {str(p): sha256(p.read_bytes()).hexdigest() for p in section.files},
+                "readers": fingerprint("readers"),
+            }
+            yield InstanceTask(name, "planner", None, 1, config.seed, recipe, code, options)
         return
 
     recipe = {"costs": config.costs.model_dump()}

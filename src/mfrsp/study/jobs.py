@@ -86,7 +86,7 @@ class Jobs:
         """What an experiment's tables record of how they were made."""
         grid = self.config.experiments[name].model_dump(mode="json")
         sources = (point.problem.samples.instance for point in self.points[name])
-        recipes = {task.name: task.recipe for task in sources}
+        recipes = {task.title: task.recipe for task in sources}
         return {"seed": self.config.seed, "code": fingerprint("tables"), "recipes": recipes, **grid}
 
     def threads(self, step: str, stem: str) -> int:

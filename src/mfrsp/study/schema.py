@@ -1,12 +1,22 @@
 """The shape of the config. Its values, and what they mean, are in config/."""
 
 import re
+from collections.abc import Iterator, Mapping
+from itertools import product
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
 
-from mfrsp.io.planner.options import ReadOptions
+from mfrsp.io.planner.options import ReadOptions, service_numbers
 
 T = TypeVar("T")
 
@@ -142,7 +152,10 @@ class Size(Section):
 
 
 class PlannerFiles(ReadOptions):
-    """A planner's files, how to read them, and their costs."""
+    """A planner's files, how to read them, and their costs.
+
+    Any number of a service that tours may be a list, which moves to `sweep`.
+    """
 
     capacity: Positive
     fixed_cost: Amount
@@ -153,6 +166,25 @@ class PlannerFiles(ReadOptions):
     max_fleet: Whole | None = None
     margin: Amount = 0.0
     held_out: Whole = 0
+    sweep: dict[str, Axis[Any]] = Field(default_factory=dict)
+
+    def swept(self) -> Iterator[tuple[str, "PlannerFiles"]]:
+        """The section at each combination of the swept values, with a label for it."""
+        for values in product(*self.sweep.values()):
+            changes = dict(zip(self.sweep, values, strict=True))
+            section = PlannerFiles(**self.model_dump(exclude={"sweep"}) | changes)
+            label = ", ".join(f"{name} {_shown(getattr(section, name))}" for name in changes)
+            # It becomes part of the names of figures.
+            yield re.sub(r"[^\w.,-]+", "_", label), section
+
+    @model_validator(mode="before")
+    @classmethod
+    def _lists_are_swept(cls, values: Any) -> Any:
+        if not isinstance(values, Mapping):
+            return values
+        lists = {n: values[n] for n in service_numbers() if isinstance(values.get(n), list)}
+        rest = {name: value for name, value in values.items() if name not in lists}
+        return rest | {"sweep": {**rest.get("sweep", {}), **lists}} if lists else values
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
@@ -162,6 +194,15 @@ class PlannerFiles(ReadOptions):
         for path in self.files:
             if not path.is_file():
                 raise ValueError(f"there is no file {path.resolve()}; correct the path")
+        try:
+            labels = [label for label, _ in self.swept()] if self.sweep else []
+        except ValidationError as error:
+            fault = error.errors()[0]
+            cause = fault.get("ctx", {}).get("error") or f"{fault['msg']}, not {fault['input']!r}"
+            raise ValueError(
+                f"in the list of {', '.join(map(str, fault['loc'] or self.sweep))}: {cause}"
+            ) from None
+        _distinct(labels)
         return self
 
 
@@ -183,6 +224,10 @@ class Config(Section):
     planner_files: dict[Name, PlannerFiles]
     defaults: Grid
     experiments: dict[str, Grid]
+
+
+def _shown(value: Any) -> str:
+    return "none" if value is None else value if isinstance(value, str) else f"{value:.10g}"
 
 
 def _require_order(least: int | None, most: int | None) -> None:

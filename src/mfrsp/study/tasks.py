@@ -1,7 +1,7 @@
 """Units of work, each named by a hash of everything that its result depends on."""
 
 import json
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from hashlib import sha256
 from typing import Any, Generic, TypeVar
@@ -24,12 +24,16 @@ class Task:
         return {k: v.describe() if isinstance(v, Task) else v for k, v in self._items()}
 
     def _items(self) -> list[tuple[str, Any]]:
-        return [(field.name, getattr(self, field.name)) for field in fields(self)]
+        return [(part.name, getattr(self, part.name)) for part in fields(self) if part.compare]
 
 
 @dataclass(frozen=True, eq=False)
 class InstanceTask(Task):
-    """`source` is "plane", "lehigh" or "planner", and `recipe` holds that source's settings."""
+    """`source` is "plane", "lehigh" or "planner", and `recipe` holds that source's settings.
+
+    `options` labels the swept values among them. It is no part of the key, so that a result
+    survives when its value becomes one of a list.
+    """
 
     name: str
     source: str
@@ -38,6 +42,7 @@ class InstanceTask(Task):
     seed: int
     recipe: dict[str, Any]
     code: str
+    options: str = field(default="", compare=False, repr=False)
 
     @property
     def stem(self) -> str:
@@ -46,6 +51,10 @@ class InstanceTask(Task):
     @property
     def files(self) -> list[str]:
         return list(self.recipe.get("files", ()))
+
+    @property
+    def title(self) -> str:
+        return f"{self.name} ({self.options})" if self.options else self.name
 
 
 @dataclass(frozen=True, eq=False)

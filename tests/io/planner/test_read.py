@@ -100,7 +100,12 @@ TABLES = {
 }
 CELLS = ["", "Total", "-1", "1.234", "1e300", "²", "03/04/2022", "8:00", "Mon", "date", '"', *NAMES]
 OPTIONS = {
-    "cycle": ["day", "week", 2],
+    "cycle": ["day", "week", "2weeks", 2],
+    "demand_waits": ["day", "week", "cycle"],
+    "visit_log": [True],
+    "depot": ["Mill Lane", "40,-75"],
+    "max_gap": [3, "lat"],
+    "open_days": ["mon"],
     "period": ["1h", "day", "week", "month"],
     "hours": ["8-10"],
     "weekdays": ["sat"],
@@ -131,4 +136,7 @@ def test_damaged_files_give_problems_or_a_valid_instance(tmp_path, files):
     with contextlib.suppress(InputProblems):
         data = read(tmp_path, **files)
         instance = data.instance(capacity=1, fixed_cost=1, assignment_cost=1, shortage_cost=1)
-        assert data.demand().mean.shape == (len(set(data.period_labels)), instance.num_customers)
+        blocks, customers = data.demand().mean.shape
+        assert blocks * instance.waiting_periods == len(set(data.period_labels))
+        assert customers == instance.num_customers
+        instance.require_periods(len(data.period_labels))

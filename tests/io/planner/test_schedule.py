@@ -140,3 +140,77 @@ def test_every_fault_comes_in_one_list(tmp_path, data):
 )
 def test_what_is_no_schedule(tmp_path, data, content, cause):
     assert mentions(faults(tmp_path, data, content), cause)
+
+
+MEAN = "site,mean\nMill Lane,10\n"
+FORTNIGHT = {"cycle": "2weeks", "weekdays": "mon,thu", "demand_waits": "week"}
+KINDS_OF_CYCLE = [
+    FORTNIGHT,
+    FORTNIGHT | {"stops_per_day": 3},
+    FORTNIGHT | {"period": "4h", "hours": "9-17", "speed": 40, "free_time": 600},
+    {"cycle": 3, "demand_waits": "cycle", "stops_per_day": 2, "min_visits": 3},
+    {"cycle": "day", "demand_waits": "day", "stops_per_day": 4},
+    {"cycle": "3weeks", "period": "week"},
+]
+
+
+@pytest.mark.parametrize("options", KINDS_OF_CYCLE, ids=range(len(KINDS_OF_CYCLE)))
+def test_every_kind_of_cycle_is_read_back_by_number_and_by_name(tmp_path, options):
+    data = read(tmp_path, MEAN, **options)
+    labels = [f'"{label}"' for label in data.period_labels]
+    drawn = np.random.default_rng(0).integers(-1, 3, (2, len(labels)))
+    wanted = [*drawn.tolist(), [-1] * len(labels)]
+    assert round_trip(tmp_path, data, wanted) == wanted
+    cells = [[van, *(NAMES[s] if s >= 0 else "" for s in row)] for van, row in enumerate(wanted)]
+    assert routes(tmp_path, data, text([["van", *labels], *cells])) == wanted
+    stays = [
+        [van, label, cell] for van, *row in cells for label, cell in zip(labels, row, strict=True)
+    ]
+    assert routes(tmp_path, data, text([["van", "period", "site"], *stays])) == wanted
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "van,week,day,site\nA,1,Thu,Mill Lane\nA,2,Monday,501\n",
+        "van,day,site\nA,1st Thursday,Mill Lane\nA,Wk2 Mon,501\n",
+        "van,date,site\nA,2022-02-10,Mill Lane\nA,2022-02-14,501\n",
+        "van,week,Mon,Thu\nA,1,off,Mill Lane\nA,Week 2,501,\n",
+        "van,day,Week 1,Week 2\nA,Mon,,501\nA,Thu,Mill Lane,\n",
+        "week,day,Blue\n1,Thu,Mill Lane\n2,Mon,501\n",
+        "van,week,day,site\nA,1,2,Mill Lane\nA,2,1,501\n",
+    ],
+)
+def test_a_planners_own_fortnight(tmp_path, content):
+    assert routes(tmp_path, read(tmp_path, MEAN, **FORTNIGHT), content) == [[-1, 1, 2, -1]]
+
+
+@pytest.mark.parametrize(
+    ("content", "hours"),
+    [
+        ("van,day,site\nA,Thu,Mill Lane\nA,Thu,501\n", None),
+        ("van,day,site\nA,2,Mill Lane\nA,Day 2,501\n", None),
+        ("van,day,time,site\nA,Thu,2 pm,501\nA,Thu,9:15,Mill Lane\n", None),
+        ("van,day,time,site\nA,Thu,2 pm,501\nA,Thu,9:15,Mill Lane\n", "9-17"),
+        ("van,date,time,site\nA,2022-02-10,13:00,501\nA,2022-02-10,9:00,Mill Lane\n", "9-17"),
+        ("van,day,stop,site\nA,Thu,2,501\nA,Thu,1,Mill Lane\n", "9-17"),
+        ("van,day,09:00,13:00\nA,Thu,Mill Lane,501\n", "9-17"),
+    ],
+)
+def test_a_planners_own_stops_within_a_day(tmp_path, content, hours):
+    data = read(tmp_path, MEAN, **FORTNIGHT | {"cycle": "week"}, stops_per_day=2, hours=hours)
+    assert routes(tmp_path, data, content) == [[-1, -1, 1, 2]]
+
+
+def test_a_time_that_leaves_the_period_open_is_refused(tmp_path):
+    data = read(tmp_path, MEAN, **FORTNIGHT, stops_per_day=2)
+    for when in ("Thu", "Week 2", "week 3 Thu", "week 1 Tue", "week 1 Thu stop 3"):
+        assert mentions(faults(tmp_path, data, f"van,day,site\nA,{when},501\n"), "not a period")
+    crowded = "van,week,day,site\n" + "A,1,Mon,501\n" * 3
+    assert [p.row for p in faults(tmp_path, data, crowded)] == [4]
+
+
+def test_a_move_takes_time_only_within_a_day(tmp_path):
+    data = read(tmp_path, MEAN, **FORTNIGHT, stops_per_day=2, hours="9-17", speed=40)
+    assert routes(tmp_path, data, "van,period,site\nA,2,501\nA,3,Mill Lane\n")[0][1:3] == [2, 1]
+    assert mentions(faults(tmp_path, data, "van,period,site\nA,1,501\nA,2,Mill Lane\n"), "cannot")

@@ -6,7 +6,7 @@ import unicodedata
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 from zoneinfo import ZoneInfo
 
 from pydantic import (
@@ -17,6 +17,7 @@ from pydantic import (
     field_validator,
     model_validator,
 )
+from pydantic.fields import FieldInfo
 
 from mfrsp.io.planner import date_text, spans
 
@@ -260,9 +261,8 @@ class ReadOptions(BaseModel):
     def tours(self) -> bool:
         """Whether any option of a service that tours is given."""
         return (spans.weeks_in(self.cycle and spans.parse_cycle(self.cycle)) or 1) > 1 or any(
-            getattr(self, name) != field.default and name != "keep_sheet"
-            for name, field in ReadOptions.model_fields.items()
-            if field.json_schema_extra in ({"group": TOURS}, {"group": RULES})
+            getattr(self, name) != field.default and not name.endswith("_sheet")
+            for name, field in _service_fields().items()
         )
 
     @property
@@ -369,6 +369,16 @@ class ReadOptions(BaseModel):
             if self.period and spans.parse_period(self.period) != spans.DAY:
                 raise ValueError("--stops-per-day and --period both set a stop's length; give one")
         return self
+
+
+def service_numbers() -> list[str]:
+    """Return the options of a service that tours which take a number."""
+    return [n for n, f in _service_fields().items() if {int, float} & {*get_args(f.annotation)}]
+
+
+def _service_fields() -> dict[str, FieldInfo]:
+    groups = ({"group": TOURS}, {"group": RULES})
+    return {n: f for n, f in ReadOptions.model_fields.items() if f.json_schema_extra in groups}
 
 
 def by_place(option: str) -> ByPlace | None:

@@ -154,7 +154,9 @@ def _check(given: dict[str, Any], at: Setting, options: ReadOptions, findings: F
 
     if counts := [flag(n) for n in ("min_visits", "max_visits", "working_days") if n in given]:
         unit = "day" if calendar.has_days else "period"
-        findings.assume(f"{', '.join(counts)}: {unit}s in each cycle of {at.days}.")
+        findings.assume(
+            f"{', '.join(counts)}: counted in a whole cycle, of {counted(at.days, unit)}."
+        )
     if "working_days" in given and (calendar.weeks or 1) > 1:
         most, weeks = given["working_days"], calendar.weeks or 1
         if 0 < most <= at.days // weeks:

@@ -1,12 +1,14 @@
 """An instance together with its map and the source of its demand."""
 
+import json
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mfrsp.problem import Instance
+from mfrsp import rules
+from mfrsp.problem import Depot, Instance
 from mfrsp.problem.checks import Floats
 
 
@@ -17,11 +19,11 @@ class Region:
     Attributes
     ----------
     lower, upper, mean, deviation
-        Periods x customers: the range, and the mean and standard deviation of the lognormal.
+        Blocks x customers: the range, and the mean and standard deviation of the lognormal.
     whole
         Whether drawn demand is rounded to whole numbers.
     mad
-        Periods x customers, where a planner's files give moments and no history.
+        Blocks x customers, where a planner's files give moments and no history.
     history, held_out
         A planner's cycles to plan on, and those kept back to test on.
     site_xy, customer_xy
@@ -44,19 +46,31 @@ class Region:
     map_unit: str = ""
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def periods(self) -> int:
+        """The periods of a plan, of which a block of the demand may hold several."""
+        return len(self.mean) * self.instance.waiting_periods
+
     def to_frame(self) -> pd.DataFrame:
-        """One row, with a column a field and arrays as nested lists."""
+        """One row, with a column a field, arrays as nested lists, and the rules as JSON."""
         values = {f.name: getattr(self.instance, f.name) for f in fields(Instance)}
         values |= {f.name: getattr(self, f.name) for f in fields(self) if f.name != "instance"}
+        if depot := self.instance.depot:
+            values["depot"] = np.array([depot.to_site, depot.from_site])
+        values["rules"] = json.dumps([rule.as_dict() for rule in self.instance.rules])
         return pd.DataFrame([{name: _plain(value) for name, value in values.items()}])
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame) -> "Region":
+        """A field that the frame lacks keeps its default."""
         values = {str(name): restore(value) for name, value in frame.to_dict("records")[0].items()}
         for name in ("site_names", "customer_names", "notes"):
             values[name] = list(values[name])
-        instance = Instance(**{f.name: values.pop(f.name) for f in fields(Instance)})
-        return cls(instance=instance, **values)
+        if values.get("depot") is not None:
+            values["depot"] = Depot(*values["depot"])
+        values["rules"] = list(map(rules.from_dict, json.loads(values.get("rules", "[]"))))
+        given = {f.name: values.pop(f.name) for f in fields(Instance) if f.name in values}
+        return cls(instance=Instance(**given), **values)
 
 
 def restore(value: Any) -> Any:

@@ -36,4 +36,4 @@ def changed_instance(region: Region, problem: Problem) -> Instance:
 
 def load_plan(region: Region, routes: Any) -> Plan:
     """The plan in the `routes` cell of a solve."""
-    return Plan.from_routes(region.instance, np.reshape(restore(routes), (-1, len(region.mean))))
+    return Plan.from_routes(region.instance, np.reshape(restore(routes), (-1, region.periods)))

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from mfrsp.io.artefacts import read_artefact, write_artefact
-from mfrsp.problem.errors import InputError
+from mfrsp.problem.errors import InfeasibleError, InputError, NoPlanError
 from mfrsp.study.fingerprints import fingerprint
 from mfrsp.study.tasks import Batch, SolveTask, SplitTask
 
@@ -57,7 +57,10 @@ def stored(
     else:
         log.info("%s %s: computing %s", kind, task.key, task.options)
         seed = task.problem.samples.instance.seed
-        frame = compute().assign(key=task.key)
+        try:
+            frame = compute().assign(key=task.key)
+        except (InfeasibleError, NoPlanError) as error:
+            raise InputError(f"{task.problem.samples.instance.title}: {error}") from error
         write_artefact(path, frame, kind=kind, settings=task.describe(), seed=seed)
     return read_artefact(path)
 

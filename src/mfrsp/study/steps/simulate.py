@@ -32,7 +32,7 @@ def simulate_batch(
     done: dict[tuple[str, int, bytes], pd.DataFrame] = {}
     for task in batch.tasks:
         plan = load_plan(region, routes[task.solve.key])
-        same = (task.problem.key, plan.fleet_size, plan.vehicles.tobytes())
+        same = (task.problem.key, plan.fleet_size, plan.routes.tobytes())
         if same not in done:
             problem = changed_instance(region, task.problem)
             done[same] = mfrsp.simulate(problem, plan, scenarios, threads)

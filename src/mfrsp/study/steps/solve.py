@@ -69,6 +69,8 @@ def _record(
         "fleet_size": plan.fleet_size,
         "at_max_fleet": instance.min_fleet < plan.fleet_size == instance.max_fleet,
         "moves": plan.num_moves,
+        "stops": int(plan.vehicles.sum()),
+        "distance_driven": float(plan.distance_driven(instance).sum()),
         "seconds": solution.seconds,
         "iterations": solution.iterations,
         "threads": solution.settings.threads,

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from mfrsp.problem.routes import NOT_PARKED
+from mfrsp.study.axes import INSTANCE
 from mfrsp.study.catalogue import instance_title
 from mfrsp.study.tables.layout import Measure, Table, side_by_side
 from mfrsp.study.tables.results import Results, tidy
@@ -21,14 +22,17 @@ def instance_tables(results: Results) -> list[Table]:
     ]
     caption = "The instances, with their own costs, before any sweep changes them."
     tables = [side_by_side("instances", caption, results.instances, measures, ["instance"])]
-    notes = [
-        {"instance": instance_title(labels["instance"]), "note": note}
+    # The values of a sweep share most of their notes.
+    notes = dict.fromkeys(
+        (instance_title(labels["instance"]), note)
         for labels, region in results.regions()
         for note in region.notes
-    ]
+    )
     if notes:
         caption = "What was read, left out or assumed in the planner's files."
-        tables.append(Table("reading", caption, pd.DataFrame(notes)))
+        tables.append(
+            Table("reading", caption, pd.DataFrame(list(notes), columns=["instance", "note"]))
+        )
     return tables
 
 
@@ -40,6 +44,8 @@ def objectives_table(solves: pd.DataFrame) -> Table:
         Measure("moves", "moves", "d"),
         Measure("seconds", "seconds", ",.2f"),
     ]
+    if solves["options"].any():
+        measures[4:4] = [Measure("stops", "stops", "d"), Measure("distance", "distance_driven")]
     caption = "The cost of each plan under its own model, and the proven bound."
     return side_by_side("objectives", caption, solves, measures)
 
@@ -69,7 +75,8 @@ def places(results: Results) -> pd.DataFrame:
         for k, name in enumerate(instance.customer_names or ()):
             x, y = region.customer_xy[k]
             place = common | {"role": "customer", "name": name, "x": x, "y": y}
-            for period, mean in enumerate(region.mean[:, k], start=1):
+            means = np.repeat(region.mean[:, k], instance.waiting_periods)
+            for period, mean in enumerate(means / instance.waiting_periods, start=1):
                 rows.append(place | {"period": period, "mean_demand": mean})
     details = ["unit", "role", "name", "x", "y", "period", "mean_demand"]
-    return tidy(rows, ["instance", "range", "replication", *details])
+    return tidy(rows, [*INSTANCE, *details])

@@ -5,7 +5,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from mfrsp.io.artefacts import read_artefact
@@ -93,7 +92,7 @@ class Results:
             rows.append(
                 labels
                 | sizes
-                | {"periods": len(region.mean), "mean_demand": np.mean(region.mean.sum(axis=1))}
+                | {"periods": region.periods, "mean_demand": region.mean.sum() / region.periods}
                 | {f"own_{name}": getattr(instance, name) for name in costs}
             )
         return tidy(rows)

@@ -166,7 +166,7 @@ def _history(
         hint = ""
         if noun != "period":
             hint = " If it has counts only for the days on which a vehicle came, set --visit-log."
-        elif 2 * absent.sum() > size:
+        elif 2 * absent.sum() > filled[..., ~never].size:
             hint = (
                 " If it has counts only for the days on which a vehicle came, set --visit-log, "
                 "and say with --demand-waits how long people wait for one."
