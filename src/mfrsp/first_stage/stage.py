@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mfrsp.first_stage.fleet_limit import fleet_limit
-from mfrsp.problem import Demand, Instance, Plan
+from mfrsp.problem import Demand, InputError, Instance, Plan
 from mfrsp.problem.checks import Floats, Ints, rounded
-from mfrsp.problem.routes import NOT_PARKED, park_when_idle
+from mfrsp.problem.routes import NOT_PARKED, park_when_idle, split_into_routes
+from mfrsp.recourse.network import cheapest_routes
 from mfrsp.rules import breaches
 from mfrsp.rules.rows import Rows
 
@@ -69,6 +70,11 @@ class FirstStage:
             driving_cost=float(rounded(self.driving_cost / money)),
         )
 
+    def without_moves(self) -> "FirstStage":
+        """A copy of a `plain` stage in which no vehicle can move."""
+        parked = self.instance.parked()
+        return replace(self, instance=parked, travel=parked.travel.copy())
+
     @property
     def num_periods(self) -> int:
         return len(self.stop_cost)
@@ -117,6 +123,35 @@ class FirstStage:
         driven = plan.distance_driven(self.instance).sum() if self.driving_cost else 0.0
         stops = np.vdot(self.stop_cost, plan.vehicles)
         return float(self.fixed_cost * plan.fleet_size + stops + self.driving_cost * driven)
+
+    def cost_of_counts(self, vehicles: Floats | Ints) -> float:
+        """The cost of periods x sites `vehicles`, whole or not, where the stage is `plain`."""
+        return float(self.fixed_cost * vehicles[0].sum() + np.vdot(self.stop_cost, vehicles))
+
+    def cost_of_stops(self, routes: Ints) -> Floats:
+        """What the stops of each route cost."""
+        stops = self.stop_cost[np.arange(self.num_periods), routes]
+        costs: Floats = (stops * (routes != NOT_PARKED)).sum(axis=-1)
+        return costs
+
+    def cheapest_route(self, stop_cost: Floats) -> Ints:
+        """The route of a `plain` stage that costs least under another periods x sites cost."""
+        if self.overnight:
+            return stop_cost.argmin(axis=1)
+        lengths, routes = cheapest_routes(stop_cost, self.travel)
+        route: Ints = routes[lengths.argmin()]
+        return route
+
+    def routes_through(self, vehicles: Ints) -> Ints | None:
+        """Some routes of a `plain` stage that make these counts, or None if there are none."""
+        if not self.overnight:
+            try:
+                return split_into_routes(self.instance, vehicles)
+            except InputError:
+                return None
+        if (vehicles.sum(axis=1) != vehicles[0].sum()).any():
+            return None
+        return np.column_stack([np.repeat(np.arange(self.num_sites), row) for row in vehicles])
 
     def allows(self, plan: Plan) -> bool:
         """Whether a plan keeps the fleet's bounds, and every rule by that rule's own check."""

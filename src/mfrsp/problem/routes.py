@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.problem.checks import Floats, Ints, rounded
 from mfrsp.problem.errors import InputError
 from mfrsp.problem.instance import Instance
 
@@ -71,7 +71,7 @@ def _move_cost(instance: Instance) -> Floats:
     if distance is None:
         distance = np.zeros(instance.travel_periods.shape)
     # The small charge for each move prefers one long move to a relay of short ones.
-    cost = distance / (distance.max() or 1.0) + 1e-6
+    cost = rounded(distance / (distance.max() or 1.0)) + 1e-6
     np.fill_diagonal(cost, 0.0)
     return cost
 

@@ -8,7 +8,7 @@ import mfrsp
 from mfrsp.ambiguity import Model
 from mfrsp.solvers.decomposition.master import Master
 from mfrsp.solvers.monitor import Monitor
-from mfrsp.solvers.pyomo_search import open_session
+from mfrsp.solvers.pyomo.search import open_session
 from support.cases import load, problem
 
 INSTANCE, DEMAND = problem(load("tiny_optima")[0])

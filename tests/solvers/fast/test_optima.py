@@ -4,10 +4,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mfrsp
-from mfrsp.solvers.fast import driver, period
 from support.brute_force import OPTIONS, optimum, small_problem
 from support.cases import entries, load, problem
 from support.real_data import needs_shared_data, p_median, pennsylvania
+from support.tuning import tuned
 
 seeds = st.integers(0, 2**32 - 1)
 every_model = st.sampled_from(OPTIONS)
@@ -98,9 +98,7 @@ def test_the_searches_for_many_sites_agree_with_those_for_few(seed, options, los
     rng, travel = np.random.default_rng(seed), lost * (1 - np.eye(6))
     instance, demand = small_problem(rng, 6, 3, 7, travel_periods=travel, max_fleet=None)
     expected = mfrsp.solve(instance, demand, gap=0, **options).objective
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(period, "MANY_SITES", 1)
-        patch.setattr(driver, "MANY_SITES", 1)
+    with tuned(many_sites=1):
         solution = assert_solves(instance, demand, expected, **options)
     assert solution.bound <= expected * (1 + 1e-9)
 
@@ -120,8 +118,7 @@ def test_sparse_repeated_samples_are_not_taken_for_a_rising_chain():
     for day in range(1, 60, 4):
         samples[day, 1, rng.choice(40, 3, replace=False)] = 10
     problem = mfrsp.Instance(distance, 1 - np.eye(40), 100, 30, 1, 100), mfrsp.Demand(samples)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(driver, "MANY_SITES", 41)
+    with tuned(many_sites=41):
         expected = mfrsp.solve(*problem, "sp", gap=0).objective
     assert_solves(*problem, expected, model="sp")
 

@@ -6,30 +6,22 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mfrsp
-from mfrsp.ambiguity import Model
 from mfrsp.problem.plan import count_vehicles
-from mfrsp.solvers.fast import dense_master, driver, highs_master, incumbent, moving
-from mfrsp.solvers.fast.local_search import LocalSearch
-from mfrsp.solvers.fast.stand_in import StandIn, _soft_tail
-from mfrsp.solvers.monitor import Monitor
+from mfrsp.solvers.fast.heuristics.local_search import LocalSearch
+from mfrsp.solvers.fast.heuristics.surrogate import Surrogate, _soft_tail
 from support.brute_force import OPTIONS, optimum, towns
+from support.tuning import EAGER, WITHOUT_BERTHS, WITHOUT_THE_KERNEL, begun, tuned
 
 seeds = st.integers(0, 2**32 - 1)
 every_model = st.sampled_from(OPTIONS)
 
 
-def solved(instance, demand, patches=(), **options):
-    with pytest.MonkeyPatch.context() as patch:
-        for change in patches:
-            patch.setattr(*change)
+def solved(instance, demand, tuning=None, **options):
+    with tuned(**tuning or {}):
         solution = mfrsp.solve(instance, demand, gap=0, **options)
     assert solution.status == "optimal"
     assert max(row.bound for row in solution.history) <= solution.objective + 1e-6
     return pytest.approx(solution.objective, rel=1e-6, abs=1e-9)
-
-
-WITHOUT_BERTHS = [(driver, "_berths", lambda model: None)]
-WITHOUT_THE_KERNEL = [(dense_master, "_MOST_PIVOTS", 0)]
 
 
 @settings(max_examples=50)
@@ -37,7 +29,7 @@ WITHOUT_THE_KERNEL = [(dense_master, "_MOST_PIVOTS", 0)]
 def test_berths_and_routes_agree(seed, options, formulation):
     instance, demand = towns(np.random.default_rng(seed), 4, 4)
     options = options | {"formulation": formulation}
-    assert driver._berths(Model(instance, demand, mfrsp.Settings(**options))) is not None
+    assert begun(instance, demand, **options)[0].berths is not None
     expected = solved(instance, demand, WITHOUT_BERTHS, **options).expected
     assert expected == solved(instance, demand, **options)
 
@@ -46,10 +38,8 @@ def test_berths_and_routes_agree(seed, options, formulation):
 @given(seeds, every_model)
 def test_the_heuristics_of_a_long_search_keep_it_exact(seed, options):
     instance, demand = towns(np.random.default_rng(seed), 4, 4, travel_periods=1 - np.eye(4))
-    eager = [(incumbent, "_QUICK", 0), (moving, "_HEAD_START", 0), (moving, "_PATIENCE", 0)]
-    eager += [(moving, "_URGENT", (0.9, 0)), (moving, "_OTHERWISE", (0.9, 0))]
     assert solved(instance, demand, **options).expected == solved(
-        instance, demand, eager, **options
+        instance, demand, EAGER, **options
     )
 
 
@@ -73,7 +63,7 @@ def test_a_vehicle_cannot_skip_a_stop_to_save_travel_time():
 
 def test_a_stalled_lp_is_solved_another_way():
     instance, demand = towns(np.random.default_rng(0))
-    stalled = [(highs_master, "_PIVOTS_A_ROW", 0), *WITHOUT_THE_KERNEL]
+    stalled = {"highs_pivots": 0} | WITHOUT_THE_KERNEL
     assert solved(instance, demand).expected == solved(instance, demand, stalled)
 
 
@@ -82,9 +72,9 @@ def test_a_stalled_lp_is_solved_another_way():
 def test_highs_takes_over_from_the_simplex_kernel_and_agrees(seed, model, parked, berths):
     instance, demand = towns(np.random.default_rng(seed), 6, travel_periods=np.zeros((6, 6)))
     instance = instance.parked() if parked else instance
-    patches = [] if berths else WITHOUT_BERTHS
-    expected = solved(instance, demand, patches + WITHOUT_THE_KERNEL, model=model).expected
-    assert expected == solved(instance, demand, patches, model=model)
+    tuning = {} if berths else WITHOUT_BERTHS
+    expected = solved(instance, demand, tuning | WITHOUT_THE_KERNEL, model=model).expected
+    assert expected == solved(instance, demand, tuning, model=model)
 
 
 def test_a_pivot_on_rounding_does_not_stall_the_kernel():
@@ -98,7 +88,7 @@ def test_a_pivot_on_rounding_does_not_stall_the_kernel():
 
 def test_a_full_pool_of_cuts_keeps_the_search_exact():
     instance, demand = towns(np.random.default_rng(3), 9, 12)
-    cramped = [(dense_master, "_MOST_CUTS", 2)]
+    cramped = {"dense_cuts": 2}
     assert solved(instance.parked(), demand).expected == solved(instance.parked(), demand, cramped)
 
 
@@ -107,12 +97,11 @@ def test_a_full_pool_of_cuts_keeps_the_search_exact():
 def test_a_descent_lowers_the_cost_and_keeps_to_the_travel_times(seed, shaken):
     rng = np.random.default_rng(seed)
     instance, demand = towns(rng, 6, 5, capacity=8, min_fleet=4, max_fleet=4)
-    model = Model(instance, demand, mfrsp.Settings(model="sp"))
-    task = driver._task(model, Monitor(model), None)
-    best, crowded = incumbent.Incumbent(task, (4, 4)), np.zeros((4, 5), dtype=np.int64)
+    problem, run, best = begun(instance, demand, model="sp")
+    model, crowded = run.monitor.model, np.zeros((4, 5), dtype=np.int64)
     costs = [best.offer(count_vehicles(crowded, 6))]
 
-    search = LocalSearch(task, crowded, StandIn(task, best.minima))
+    search = LocalSearch(problem, run, crowded, Surrogate(problem, run, best.minima))
     if shaken:
         search.shake(rng, 2)
         costs = [model.price(mfrsp.Plan.from_routes(instance, search._routes))]

@@ -8,8 +8,8 @@ from mfrsp.solvers.decomposition.master import Master
 from mfrsp.solvers.decomposition.objectives import OBJECTIVES
 from mfrsp.solvers.decomposition.sample_average import SampleAverage
 from mfrsp.solvers.monitor import Monitor
-from mfrsp.solvers.pyomo_search import open_session, search
-from mfrsp.solvers.pyomo_session import Stopped
+from mfrsp.solvers.pyomo.search import open_session, search
+from mfrsp.solvers.pyomo.session import Stopped
 
 __all__ = ["solve_decomposition"]
 

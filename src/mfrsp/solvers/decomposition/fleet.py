@@ -11,7 +11,7 @@ from mfrsp.ambiguity import Model
 from mfrsp.problem.checks import Ints
 from mfrsp.problem.plan import count_vehicles
 from mfrsp.problem.routes import NOT_PARKED, park_when_idle
-from mfrsp.solvers.pyomo_session import Point, Session
+from mfrsp.solvers.pyomo.session import Session, Values
 
 
 class NamedFleet:
@@ -53,11 +53,11 @@ class NamedFleet:
         """sum_m x[j, m, t]."""
         return pyo.quicksum(vehicle.parked[period, site] for vehicle in self.vehicles)
 
-    def counts(self, point: Point) -> Ints:
+    def counts(self, point: Values) -> Ints:
         """Periods x sites: how many vehicles the point parks."""
         return self._parked(point).sum(axis=0)
 
-    def plan(self, point: Point) -> Ints:
+    def plan(self, point: Values) -> Ints:
         """The point's counts, after parking each vehicle whenever it is idle.
 
         X lets a vehicle in use stand nowhere. A plan does not, and parking never costs more.
@@ -67,7 +67,7 @@ class NamedFleet:
         routes = np.where(parked.any(axis=2), parked.argmax(axis=2), NOT_PARKED)
         return count_vehicles(park_when_idle(self._instance, routes), len(self.sites))
 
-    def _parked(self, point: Point) -> Any:
+    def _parked(self, point: Values) -> Any:
         values = point(x for vehicle in self.vehicles for x in vehicle.parked.values())
         return values.reshape(-1, len(self.periods), len(self.sites)) > 0.5
 

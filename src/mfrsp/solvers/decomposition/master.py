@@ -10,13 +10,13 @@ from mfrsp.solvers.decomposition.fleet import NamedFleet
 from mfrsp.solvers.decomposition.objectives import OBJECTIVES, Estimate
 from mfrsp.solvers.decomposition.subproblem import Cut, Subproblem
 from mfrsp.solvers.monitor import Monitor
-from mfrsp.solvers.pyomo_search import Relaxation, open_session
-from mfrsp.solvers.pyomo_session import Point, Session
+from mfrsp.solvers.pyomo.search import Form, open_session
+from mfrsp.solvers.pyomo.session import Session, Values
 
 _VIOLATION = 1e-11
 
 
-class Master(Relaxation):
+class Master(Form):
     """The MILP over X, the multipliers and the deltas. One solve of it is one iteration."""
 
     complete = False
@@ -33,10 +33,10 @@ class Master(Relaxation):
         self._subproblem = Subproblem(model, open_session(monitor))
         self._known: set[tuple[int, bytes]] = set()
 
-    def vehicles(self, point: Point) -> Ints:
+    def vehicles(self, point: Values) -> Ints:
         return self._fleet.plan(point)
 
-    def refine(self, point: Point) -> bool:
+    def refine(self, point: Values) -> bool:
         """Solve the subproblem at the point, and cut off each delta that is too low."""
         before, counts = len(self._known), self._fleet.counts(point)
         for estimate in self._estimates:
@@ -50,7 +50,7 @@ class Master(Relaxation):
                     self._add_cut(estimate, cut, periods, delta)
         return len(self._known) > before
 
-    def _values(self, point: Point, multipliers: list[Any]) -> Floats:
+    def _values(self, point: Values, multipliers: list[Any]) -> Floats:
         if not multipliers:
             return np.zeros(self._shape)
         # A psi just under 0, within the solver's tolerance, would leave the subproblem unbounded.

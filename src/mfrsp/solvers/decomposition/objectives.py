@@ -9,8 +9,8 @@ import pyomo.environ as pyo
 from mfrsp.ambiguity import Model
 from mfrsp.ambiguity.term import risks
 from mfrsp.problem.checks import Floats
-from mfrsp.solvers.pyomo_risk import add_risk
-from mfrsp.solvers.pyomo_session import Session
+from mfrsp.solvers.pyomo.risk import add_risk
+from mfrsp.solvers.pyomo.session import Session
 
 
 class Estimate(NamedTuple):

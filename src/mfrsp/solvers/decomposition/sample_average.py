@@ -8,12 +8,12 @@ from mfrsp.ambiguity import Model
 from mfrsp.ambiguity.term import risks
 from mfrsp.problem.checks import Ints
 from mfrsp.solvers.decomposition.fleet import NamedFleet
-from mfrsp.solvers.pyomo_risk import add_risk
-from mfrsp.solvers.pyomo_search import Relaxation
-from mfrsp.solvers.pyomo_session import Point, Session
+from mfrsp.solvers.pyomo.risk import add_risk
+from mfrsp.solvers.pyomo.search import Form
+from mfrsp.solvers.pyomo.session import Session, Values
 
 
-class SampleAverage(Relaxation):
+class SampleAverage(Form):
     """One MILP, in which each vehicle has flows of its own in each sample and period:
 
     sum_jm served[i, j, m] + short[i] = W[i]
@@ -39,7 +39,7 @@ class SampleAverage(Relaxation):
             session.add(program.risk[k])
         program.objective = pyo.Objective(expr=objective)
 
-    def vehicles(self, point: Point) -> Ints:
+    def vehicles(self, point: Values) -> Ints:
         return self._fleet.plan(point)
 
     def _add_recourse(self, sample: int, t: int, demand: list[float]) -> Any:

@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 
 from mfrsp.ambiguity import Model
 from mfrsp.problem.checks import Floats, Ints
-from mfrsp.solvers.pyomo_session import Point, Session
+from mfrsp.solvers.pyomo.session import Session, Values
 
 
 class Cut(NamedTuple):
@@ -87,7 +87,7 @@ class Subproblem:
             if outcome.finished and outcome.point is not None:
                 return self._cut(outcome.point, centre)
 
-    def _cut(self, point: Point, centre: Floats) -> Cut:
+    def _cut(self, point: Values, centre: Floats) -> Cut:
         """The best v, k and pi follow from lambda and W.
 
         Working them out here keeps a cut valid whatever the solver's tolerances, and gives the

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
 from mfrsp.first_stage.formulation import Formulation
-from mfrsp.solvers.pyomo_session import Session
+from mfrsp.solvers.pyomo.session import Session
 
 # Rows or columns in one block: the clock is heeded between blocks.
 _BATCH = 2000

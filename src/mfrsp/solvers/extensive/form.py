@@ -13,9 +13,9 @@ from mfrsp.solvers.extensive.fleet import Fleet
 from mfrsp.solvers.extensive.transport import add_transport
 from mfrsp.solvers.feasibility import find_some_plan
 from mfrsp.solvers.monitor import Monitor
-from mfrsp.solvers.pyomo_risk import add_risk
-from mfrsp.solvers.pyomo_search import Relaxation, open_session, search
-from mfrsp.solvers.pyomo_session import Point, Session, Stopped
+from mfrsp.solvers.pyomo.risk import add_risk
+from mfrsp.solvers.pyomo.search import Form, open_session, search
+from mfrsp.solvers.pyomo.session import Session, Stopped, Values
 
 
 class Place(NamedTuple):
@@ -26,7 +26,7 @@ class Place(NamedTuple):
     scenario: int
 
 
-class ExtensiveForm(Relaxation):
+class ExtensiveForm(Form):
     """minimise  the first stage + sum over terms of weight * (rho_cost * rho + risk),
 
     where the risk is that of cost[t, s] summed over periods, and for each piece
@@ -66,13 +66,13 @@ class ExtensiveForm(Relaxation):
             for rho in (model.instance.shortage_cost, 0.0) if term.adaptive else (0.0,):
                 self._add_pieces_at(k, nobody, rho)
 
-    def vehicles(self, point: Point) -> Ints:
+    def vehicles(self, point: Values) -> Ints:
         return np.rint([point(stops) for stops in self._fleet.by_block]).astype(np.int64)
 
-    def plan(self, point: Point) -> Plan:
+    def plan(self, point: Values) -> Plan:
         return self._model.first_stage.formulation.plan(point(self._fleet.columns))
 
-    def refine(self, point: Point) -> bool:
+    def refine(self, point: Values) -> bool:
         before, vehicles = len(self.generated), self.vehicles(point)
         for k, term in enumerate(self._model.terms):
             if term.adaptive:

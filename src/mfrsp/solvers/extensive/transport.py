@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 
 from mfrsp.ambiguity import Piece
 from mfrsp.problem import Instance
-from mfrsp.solvers.pyomo_session import Session
+from mfrsp.solvers.pyomo.session import Session
 
 
 def add_transport(

@@ -14,7 +14,7 @@ from mfrsp.problem import Demand, InputError, Instance, Settings
 from mfrsp.solvers.extensive.form import ExtensiveForm, Place, generate_pieces
 from mfrsp.solvers.feasibility import require_some_plan
 from mfrsp.solvers.monitor import Monitor
-from mfrsp.solvers.pyomo_session import Session
+from mfrsp.solvers.pyomo.session import Session
 from mfrsp.solvers.scaling import scale
 
 _COMMENT = {".lp": "\\", ".mps": "*"}

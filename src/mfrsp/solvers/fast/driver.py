@@ -1,7 +1,7 @@
 """Choose and run the searches for one model."""
 
 import math
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext, suppress
 from dataclasses import replace
 
@@ -10,148 +10,119 @@ import numpy as np
 from mfrsp.ambiguity import Model
 from mfrsp.ambiguity.scenarios import ScenarioTerm
 from mfrsp.problem.checks import Floats, Ints
-from mfrsp.recourse import Berths
-from mfrsp.solvers.fast.branching import Brancher
-from mfrsp.solvers.fast.dense_master import UnstableError
-from mfrsp.solvers.fast.incumbent import Incumbent
+from mfrsp.solvers.fast.bounds.decoupling import fix_worst_case, one_period
+from mfrsp.solvers.fast.bounds.overnight import PeriodsApart
+from mfrsp.solvers.fast.cuts.relaxation import Relaxation, RescaleError
+from mfrsp.solvers.fast.heuristics.incumbent import Incumbent
+from mfrsp.solvers.fast.masters.dense import UnstableError
 from mfrsp.solvers.fast.moving import search_with_moves
-from mfrsp.solvers.fast.period import MANY_SITES, one_period
-from mfrsp.solvers.fast.regions import Regions
-from mfrsp.solvers.fast.relaxation import Relaxation, RescaleError
-from mfrsp.solvers.fast.split import Split
-from mfrsp.solvers.fast.task import StoppedError, Task
-from mfrsp.solvers.fast.tree import Tree
-from mfrsp.solvers.fast.witness import witness
+from mfrsp.solvers.fast.problem import SearchProblem
+from mfrsp.solvers.fast.run import Run, StoppedError
+from mfrsp.solvers.fast.tree.branching import Brancher
+from mfrsp.solvers.fast.tree.search import Tree
+from mfrsp.solvers.fast.tuning import Tuning
 from mfrsp.solvers.monitor import Monitor
 
-# Nodes that the one tree gets before the periods are tried apart.
-_HEAD_START = 40
-_WITNESS_ROUNDS = 4
 
-# From this many periods x sites on, the LP with moves is slow to give its first bound.
-_MANY_STOPS = 2000
-
-# No move can evade a branch on a parked fleet, so it pays to branch early.
-_PARKED_SLACK = 0.5
-
-# Berths are used if this share of the customers have a home, if the costs' short cuts add up to
-# less than the second share, and if a site has no more than this many on average.
-_AT_HOME, _SHORT_CUTS, _MOST_BERTHS = 0.5, 0.02, 8
-# Finding the short cuts takes customers x sites steps a home, and does not heed the clock.
-_MOST_STEPS = 1e8
-
-
-def solve_fast(model: Model, monitor: Monitor) -> None:
+def solve_fast(model: Model, monitor: Monitor, tuning: Tuning | None = None) -> None:
     """Search until the monitor is closed or stopped."""
     if monitor.closed:
         return
-    threads, periods = model.settings.threads, model.demand.num_periods
+    threads = model.settings.threads
     with ThreadPoolExecutor(threads) if threads > 1 else nullcontext() as workers:
-        task = _one_period_for_all(_task(model, monitor, workers))
-
-        def report(vehicles: Ints, cost: float) -> None:
-            monitor.offer(np.broadcast_to(vehicles, (periods, task.num_sites)), cost)
-
-        best = Incumbent(task, (model.instance.min_fleet, model.max_fleet), report)
+        run = Run(monitor, tuning or Tuning(), workers, threads)
         with suppress(StoppedError):
-            best.guess()
-            best.offer(monitor.vehicles[: task.num_periods])
-            monitor.report()
-            while True:
-                try:
-                    return _search(task, best)
-                except RescaleError:
-                    continue
-                except UnstableError:
-                    task.dense = False
+            _solve_plain(SearchProblem.of(model, run.tuning), run)
 
 
-def _task(model: Model, monitor: Monitor, workers: Executor | None) -> Task:
-    return Task(
-        terms=model.terms,
-        travel=model.instance.travel_periods.copy(),
-        fixed_cost=model.instance.fixed_cost,
-        stay_reward=np.full(model.instance.num_sites, model.instance.stay_reward, dtype=float),
-        mean_demand=np.sum([term.weight * term.typical_demand for term in model.terms], axis=0),
-        most_vehicles=model.max_fleet,
-        regions=Regions(model.network),
-        monitor=monitor,
-        berths=_berths(model),
-        workers=workers,
-    )
+def _solve_plain(whole: SearchProblem, run: Run) -> None:
+    """Every search from here on takes short cuts that hold for the paper's first stage alone."""
+    if not whole.first_stage.plain:
+        raise ValueError("These searches need a plain first stage.")
+    monitor, problem = run.monitor, _one_period_for_all(whole)
+
+    def report(vehicles: Ints, cost: float) -> None:
+        monitor.offer(np.broadcast_to(vehicles, (whole.num_periods, whole.num_sites)), cost)
+
+    best = Incumbent(problem, run, problem.first_stage.fleet, report)
+    best.guess()
+    best.offer(monitor.vehicles[: problem.num_periods])
+    monitor.report()
+    while True:
+        try:
+            return _search(problem, run, best)
+        except RescaleError:
+            continue
+        except UnstableError:
+            run.dense = False
 
 
-def _berths(model: Model) -> Berths | None:
-    """The berths, if they fit the costs and are worth their columns."""
-    network, peak = model.network, model.demand.upper.max(axis=0)
-    crowded = np.ceil(peak / network.capacity).sum() > (_MOST_BERTHS - 1) * network.cost.shape[1]
-    if crowded or min(network.cost.shape) * network.cost.size > _MOST_STEPS:
-        return None
-    berths = Berths(network, peak)
-    fitting = (berths.home >= 0).mean() >= _AT_HOME and berths.short_cuts < _SHORT_CUTS
-    return berths if fitting else None
-
-
-def _one_period_for_all(task: Task) -> Task:
+def _one_period_for_all(problem: SearchProblem) -> SearchProblem:
     """If all periods are alike, the best placing for one is best for all, and nothing moves."""
-    term, *others = task.terms
+    term, *others = problem.terms
     if others or not isinstance(term, ScenarioTerm) or not term.is_steady:
-        return task
-    periods, first = task.num_periods, one_period(term, 0)
+        return problem
+    stop_cost = problem.first_stage.stop_cost.sum(axis=0, keepdims=True)
     return replace(
-        task,
-        terms=[replace(first, weight=periods * term.weight)],
-        stay_reward=periods * task.stay_reward,
-        mean_demand=task.mean_demand[:1],
+        problem.with_first_stage(stop_cost=stop_cost),
+        terms=[replace(one_period(term, 0), weight=problem.num_periods * term.weight)],
+        mean_demand=problem.mean_demand[:1],
     )
 
 
-def _search(task: Task, best: Incumbent) -> None:
-    monitor = task.monitor
-    many_sites = task.num_sites >= MANY_SITES
-    apart = task.overnight and (task.num_periods > 1 or many_sites)
-    tied = any(term.ties_periods for term in task.terms)
-    centre = None
-    if apart and not tied:
-        Split(task, task.terms, best.fleet, best.vehicles, best.report).run()
-        best.offer(monitor.vehicles[: task.num_periods])
-    elif not apart and (many_sites or task.num_periods * task.num_sites > _MANY_STOPS):
-        centre = _ignore_travel(task, best)
+def _search(problem: SearchProblem, run: Run, best: Incumbent) -> None:
+    monitor, tuning, stage = run.monitor, run.tuning, problem.first_stage
+    many_sites = problem.num_sites >= tuning.many_sites
+    apart = stage.overnight and (problem.num_periods > 1 or many_sites)
+    coupled = any(term.ties_periods for term in problem.terms)
+    guess = None
+    if apart and not coupled:
+        PeriodsApart(problem, run, problem.terms, best.vehicles, best.report).search()
+        best.offer(monitor.vehicles[: problem.num_periods])
+    elif not apart and (many_sites or problem.num_periods * problem.num_sites > tuning.many_stops):
+        guess = _ignore_travel(problem, run, best)
     if monitor.closed:
         return
 
-    if not (task.overnight or task.parked):
-        return search_with_moves(task, best, centre)
+    if not (stage.overnight or stage.parked):
+        return search_with_moves(problem, run, best, guess)
 
-    parts = Relaxation(task), Brancher(task), best, lambda: 0.999 * monitor.tolerance, centre
-    tree = Tree(*parts, slack=_PARKED_SLACK if task.parked else None)
-    if apart and tied:
-        tree.grow(0 if many_sites else _HEAD_START)
-        _split_under_witnesses(task, best)
+    relaxation = Relaxation(problem, run)
+    tree = Tree(
+        relaxation,
+        Brancher(problem, tuning),
+        best,
+        lambda: tuning.tree_tolerance * monitor.tolerance,
+        best.centre(relaxation.master, guess),
+        slack=tuning.parked_slack if stage.parked else None,
+    )
+    if apart and coupled:
+        tree.grow(0 if many_sites else tuning.coupled_head_start)
+        _solve_against_worst_cases(problem, run, best)
     tree.grow(math.inf)
 
 
-def _split_under_witnesses(task: Task, best: Incumbent) -> None:
-    """Bound a model whose CVaR or radius ties the periods, by fixing what the adversary does.
+def _solve_against_worst_cases(problem: SearchProblem, run: Run, best: Incumbent) -> None:
+    """Bound a model whose CVaR or radius couples the periods, by fixing what the adversary does.
 
     Against the best plan's worst case the periods are independent. Their optima bound the model
     from below and make a new plan; its worst case is mixed in for the next round.
     """
-    monitor, worst, last = task.monitor, None, None
-    for _ in range(_WITNESS_ROUNDS):
-        if monitor.closed or best.vehicles is last:
+    worst, last = None, None
+    for _ in range(run.tuning.worst_case_rounds):
+        if run.monitor.closed or best.vehicles is last:
             return
         last = best.vehicles
-        if (worst := witness(task.terms, best.minima, worst)) is None:
+        if (worst := fix_worst_case(problem.terms, best.minima, worst)) is None:
             return
-        Split(task, [worst], best.fleet, last, lambda vehicles, _: best.offer(vehicles)).run()
+        PeriodsApart(problem, run, [worst], last, lambda plan, _: best.offer(plan)).search()
 
 
-def _ignore_travel(task: Task, best: Incumbent) -> Floats | None:
-    """A quick bound and plan from pretending that moves are overnight, and a centre to cut at."""
-    if (worst := witness(task.terms, best.minima)) is None:
+def _ignore_travel(problem: SearchProblem, run: Run, best: Incumbent) -> Floats | None:
+    """A quick bound and plan from pretending that moves are overnight, and counts to cut at."""
+    if (worst := fix_worst_case(problem.terms, best.minima)) is None:
         return None
-    split = Split(task, [worst], best.fleet, best.vehicles, lambda plan, _: best.round(plan))
-    average = split.run(brief=True).mean(axis=0)
+    apart = PeriodsApart(problem, run, [worst], best.vehicles, lambda plan, _: best.round(plan))
+    average = apart.search(brief=True).mean(axis=0)
     best.polish()
-    return np.tile(average, (task.num_periods, 1))
+    return np.tile(average, (problem.num_periods, 1))

@@ -1,103 +1,100 @@
 """Moves that take time: share the work between three searches.
 
-The tree over all plans always ends, and is the quickest if it needs few nodes. The periods apart,
-under tolls, usually prove far more. A parked fleet proves next to nothing, but its LP is a period's
-size, and its best plans are seldom more than a move or two from the best of all.
+The tree over all plans always ends, and is the quickest if it needs few nodes. The Lagrangian
+bound, from the periods apart, usually proves far more. A parked fleet proves next to nothing, but
+its LP is a period's size, and its best plans are seldom more than a move or two from the best.
 """
-
-from dataclasses import replace
 
 import numpy as np
 
 from mfrsp.problem.checks import Floats
-from mfrsp.solvers.fast.branching import Brancher
-from mfrsp.solvers.fast.fleet_bounds import FleetBounds
-from mfrsp.solvers.fast.incumbent import Incumbent
-from mfrsp.solvers.fast.master import Point
-from mfrsp.solvers.fast.relaxation import Relaxation
-from mfrsp.solvers.fast.task import Task
-from mfrsp.solvers.fast.tree import Tree
-
-# After its root, the parked fleet gets this many nodes, but at most this multiple of the work.
-_HEAD_START, _HEAD_WORK = 30, 3.0
-
-# Nodes that the tree gets before the other searches join in.
-_PATIENCE = 2
-
-# The parked fleet is then solved to a finer gap than the one asked for, with a share of the work.
-_FINE_GAP, _SCOUTING = 2e-4, 0.2
-
-# Tolls get a share of the work beyond some multiple of what it took to start the tree. They get
-# it sooner if they may close the gap, or if it is too wide for the tree to be likely to.
-_URGENT, _OTHERWISE, _WIDE = (0.75, 1.0), (0.5, 4.0), 6e-3
-
-# What starting counts as at the least, for each period: a round of tolls costs that much in Python.
-_LEAST_START = 1_200_000
+from mfrsp.solvers.fast.bounds.by_fleet import FleetBounds
+from mfrsp.solvers.fast.cuts.relaxation import Relaxation
+from mfrsp.solvers.fast.heuristics.incumbent import Incumbent
+from mfrsp.solvers.fast.masters.base import Point
+from mfrsp.solvers.fast.masters.berths import BerthMaster
+from mfrsp.solvers.fast.problem import SearchProblem
+from mfrsp.solvers.fast.run import Run
+from mfrsp.solvers.fast.tree.branching import Brancher
+from mfrsp.solvers.fast.tree.search import Tree
 
 
-def search_with_moves(task: Task, best: Incumbent, centre: Floats | None) -> None:
-    """Search until the monitor is closed."""
-    monitor, brancher, parked = task.monitor, Brancher(task), None
-    if task.berths is None:
-        relaxation = Relaxation(task)
+def search_with_moves(
+    problem: SearchProblem, run: Run, best: Incumbent, guess: Floats | None
+) -> None:
+    """Search until the monitor is closed. The first cuts are made at `guess`, if there is one."""
+    monitor, tuning = run.monitor, run.tuning
+    brancher, parked = Brancher(problem, tuning), None
+    if problem.berths is None:
+        relaxation = Relaxation(problem, run)
+        centre = best.centre(relaxation.master, guess)
     else:
-        # Only HiGHS can go on from these cuts once there are moves.
-        relaxation = Relaxation(replace(task.without_moves(), dense=False))
-        parked = _start_parked(relaxation, brancher, best, centre)
+        # The dense master could not go on from these cuts once there are moves.
+        relaxation = Relaxation(problem.without_moves(), run, BerthMaster)
+        parked = _start_parked(relaxation, brancher, best, guess)
         if monitor.closed:
             return
-        relaxation.switch(task)
+        relaxation.switch(problem)
+        centre = parked.centre
 
-    start = centre if parked is None else parked.centre
-    tree = Tree(relaxation, brancher, best, lambda: 0.999 * monitor.tolerance, start)
-    tree.grow(_PATIENCE + 1)
+    parts = brancher, best
+    tree = Tree(relaxation, *parts, lambda: tuning.tree_tolerance * monitor.tolerance, centre)
+    tree.grow(tuning.tree_head_start + 1)
     if monitor.closed:
         return
 
-    fine, scout = _FINE_GAP * monitor.size, None
+    fine, parked_tree = tuning.parked_gap * monitor.size, None
     if parked is not None and parked.bound < best.cost - fine:
-        scout = Tree(Relaxation(task.without_moves()), brancher, best, lambda: fine, parked.centre)
-    _share_work(task, best, tree, FleetBounds(relaxation, brancher, best, tree.centre), scout)
+        small = Relaxation(problem.without_moves(), run)
+        parked_tree = Tree(small, *parts, lambda: fine, parked.centre)
+    by_fleet = FleetBounds(relaxation, *parts, tree.centre)
+    _share_work(problem, run, best, tree, by_fleet, parked_tree)
 
 
 def _start_parked(
-    relaxation: Relaxation, brancher: Brancher, best: Incumbent, centre: Floats | None
+    relaxation: Relaxation, brancher: Brancher, best: Incumbent, guess: Floats | None
 ) -> Tree:
     """A short search, for its plan, cuts, centre and pseudo-costs."""
-    monitor, work = relaxation.task.monitor, relaxation.task.work
+    run, monitor = relaxation.run, relaxation.run.monitor
     fleets = np.arange(best.fleet[0], best.fleet[1] + 1)
 
     def prove(point: Point) -> None:
         monitor.prove_by_fleet(fleets, relaxation.master.bounds(point, fleets))
 
+    centre = best.centre(relaxation.master, guess)
     tree = Tree(relaxation, brancher, best, lambda: monitor.tolerance, centre, prove)
     tree.finish_node()
-    most = _HEAD_WORK * work.done
-    while not (monitor.closed or tree.finished or tree.nodes > _HEAD_START or work.done > most):
+    most_nodes, most_work = run.tuning.parked_nodes, run.tuning.parked_work * run.work
+    while not (monitor.closed or tree.finished or tree.nodes > most_nodes or run.work > most_work):
         tree.step()
     return tree
 
 
 def _share_work(
-    task: Task, best: Incumbent, tree: Tree, by_fleet: FleetBounds, scout: Tree | None
+    problem: SearchProblem,
+    run: Run,
+    best: Incumbent,
+    tree: Tree,
+    by_fleet: FleetBounds,
+    parked: Tree | None,
 ) -> None:
-    monitor, work = task.monitor, task.work
-    start = max(work.done, _LEAST_START * task.num_periods)
-    tolled = scouted = compared = 0
+    monitor, tuning = run.monitor, run.tuning
+    start = max(run.work, tuning.least_start_work * problem.num_periods)
+    on_fleets = on_parked = exchanged_at = 0
     while not (monitor.closed or tree.finished):
-        # This looks at every open node, so it is done ever more seldom.
-        if tree.nodes > 1.05 * compared:
-            compared = tree.nodes
+        if tree.nodes > tuning.exchange_growth * exchanged_at:
+            exchanged_at = tree.nodes
             tree.exchange(by_fleet.fleets, by_fleet.bounds)
-        before, hope = work.done, by_fleet.hope
-        wide = best.cost - monitor.bound > _WIDE * monitor.size
-        share, delay = _URGENT if wide or hope >= best.cost - monitor.tolerance else _OTHERWISE
-        if hope > monitor.bound and tolled < share * (before - delay * start):
+        before, hope = run.work, by_fleet.hope
+        wide = best.cost - monitor.bound > tuning.wide_gap * monitor.size
+        urgent = wide or hope >= best.cost - monitor.tolerance
+        share, delay = tuning.urgent_lagrangian if urgent else tuning.other_lagrangian
+        if hope > monitor.bound and on_fleets < share * (before - delay * start):
             by_fleet.step()
-            tolled += work.done - before
-        elif scout is not None and not scout.finished and scouted < _SCOUTING * before:
-            scout.step()
-            scouted += work.done - before
+            on_fleets += run.work - before
+        elif parked and not parked.finished and on_parked < tuning.parked_share * before:
+            parked.step()
+            on_parked += run.work - before
         else:
             tree.step()
         monitor.prove(tree.bound)

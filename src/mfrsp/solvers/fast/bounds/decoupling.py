@@ -1,0 +1,113 @@
+"""Take the periods apart.
+
+A CVaR or a radius couples them. Fixing what the adversary does undoes that, and can only lower any
+plan's cost.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from numpy.typing import ArrayLike
+
+from mfrsp.ambiguity import Piece, Term
+from mfrsp.ambiguity.pricing import CostCurve, Minimum
+from mfrsp.ambiguity.scenarios import ScenarioTerm
+from mfrsp.problem.checks import Floats, Ints
+from mfrsp.recourse import Berths
+from mfrsp.solvers.fast.problem import SearchProblem
+from mfrsp.solvers.fast.run import Run
+
+
+def fix_worst_case(
+    terms: Sequence[Term], minima: Sequence[Minimum], earlier: ScenarioTerm | None = None
+) -> ScenarioTerm | None:
+    """A plan's worst case as a mean over fixed scenarios, half and half with `earlier`.
+
+    None if some term is not a worst case over distributions.
+    """
+    parts = [] if earlier is None else [(0.5, (earlier.demand, earlier.weights))]
+    for term, minimum in zip(terms, minima, strict=True):
+        for share, tangent in minimum.support:
+            if (part := term.witness(tangent.weights, tangent.note)) is None:
+                return None
+            parts.append((term.weight * share * (1.0 if earlier is None else 0.5), part))
+    return ScenarioTerm.mix(terms[0].network, parts)
+
+
+def decouple(
+    problem: SearchProblem, run: Run, weights: Sequence[Floats], vehicles: Ints
+) -> Sequence[Term]:
+    """The terms as means under `weights`, with any radius spent against `vehicles`.
+
+    There are none if that cannot be done.
+    """
+    terms = [
+        replace(term, weights=own, level=None, radius=term.radius and term.rho_cost)
+        for term, own in zip(problem.terms, weights, strict=True)
+        if own.any()
+    ]
+    if all(term.radius is None for term in terms):
+        return terms
+    minima = [CostCurve(term, vehicles, run.check_clock).minimise(exact=False) for term in terms]
+    return [] if (found := fix_worst_case(terms, minima)) is None else [found]
+
+
+@dataclass(eq=False, kw_only=True)
+class _PeriodTerm(Term):
+    """One period of any term that is a sum over periods."""
+
+    whole: Term
+    period: int
+
+    def __post_init__(self) -> None:
+        self.adaptive = self.whole.adaptive
+
+    @property
+    def typical_demand(self) -> Floats:
+        return self.whole.typical_demand[self.period : self.period + 1]
+
+    def berth_cuts(
+        self,
+        berths: Berths,
+        occupancy: Floats,
+        rho: float,
+        weights: Floats,
+        first: int = 0,
+        *,
+        separate: bool = False,
+    ) -> Floats:
+        where = occupancy, rho, weights, self.period
+        return self.whole.berth_cuts(berths, *where, separate=separate)
+
+    def pieces(self, period: int, vehicles: ArrayLike, rho: float) -> list[Piece]:
+        return self.whole.pieces(self.period, vehicles, rho)
+
+    def fill(
+        self,
+        table: Floats,
+        vehicles: ArrayLike,
+        rho: float,
+        weights: Floats,
+        periods: slice,
+        exact: bool,
+    ) -> None:
+        self.whole.fill(table, vehicles, rho, weights, slice(self.period, self.period + 1), exact)
+
+
+def period_problem(problem: SearchProblem, terms: Sequence[Term], period: int) -> SearchProblem:
+    """One period of `terms`, in which vehicles cost only their stops."""
+    own = slice(period, period + 1)
+    return replace(
+        problem.with_first_stage(fixed_cost=0.0, stop_cost=problem.first_stage.stop_cost[own]),
+        terms=[one_period(term, period) for term in terms],
+        mean_demand=problem.mean_demand[own],
+    )
+
+
+def one_period(term: Term, period: int) -> Term:
+    weights = term.weights[period : period + 1]
+    if isinstance(term, ScenarioTerm):
+        return replace(term, weights=weights, demand=term.demand[period : period + 1])
+    return _PeriodTerm(
+        network=term.network, weights=weights, weight=term.weight, whole=term, period=period
+    )

@@ -1,0 +1,100 @@
+"""Overnight moves: for a given fleet, solve the periods apart.
+
+One tree for all periods has to enumerate the product of their trees, and stalls. Apart, their
+sizes only add up. Where moves do take time, ignoring that still gives a lower bound.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from mfrsp.ambiguity import Term
+from mfrsp.problem.checks import Floats, Ints
+from mfrsp.solvers.fast.bounds.period import Period
+from mfrsp.solvers.fast.problem import SearchProblem
+from mfrsp.solvers.fast.run import Run
+
+
+class PeriodsApart:
+    """The search over fleets, with a search of each period for each fleet that might be best.
+
+    Parameters
+    ----------
+    terms
+        Sums over periods, which add up to the problem's second stage or to less.
+    start
+        Periods x sites: the best plan known.
+    on_better
+        Receives the vehicles of each better plan, and its cost under `terms`.
+    """
+
+    def __init__(
+        self,
+        problem: SearchProblem,
+        run: Run,
+        terms: Sequence[Term],
+        start: Ints,
+        on_better: Callable[[Ints, float], object],
+    ) -> None:
+        self._monitor, self._on_better = run.monitor, on_better
+        self._tuning, stage = run.tuning, problem.first_stage
+        self._fleets = np.arange(stage.fleet[0], stage.fleet[1] + 1)
+        # In a plain first stage a stop costs the same at every site.
+        per_vehicle = stage.fixed_cost + float(stage.stop_cost[:, 0].sum())
+        self._first_stage = per_vehicle * self._fleets
+        self._periods = [Period(problem, run, terms, t) for t in range(problem.num_periods)]
+        self._tried: list[int] = []
+        self._cost, self._vehicles = np.inf, start
+
+    def search(self, *, brief: bool = False) -> Ints:
+        """Search until the gap is closed, be it the monitor's or that under the terms.
+
+        A `brief` search ends once the most promising fleet has its first bound. Returns the best
+        vehicles under the terms.
+        """
+        monitor, fleet = self._monitor, int(self._vehicles[0].sum())
+        while True:
+            try:
+                self._advance(fleet)
+            finally:
+                bounds = np.array([period.bounds for period in self._periods], dtype=np.float64)
+                totals = self._first_stage + bounds.sum(axis=0)
+                monitor.prove_by_fleet(self._fleets, totals)
+                self._combine(fleet)
+            if monitor.closed or totals.min() >= self._cost - monitor.tolerance:
+                return self._vehicles
+            ruled_out = totals[fleet - self._fleets[0]] >= self._cost - monitor.tolerance
+            if ruled_out or all(period.has_first_bound(fleet) for period in self._periods):
+                fleet = self._next_fleet(totals)
+                if brief and fleet in self._tried:
+                    return self._vehicles
+
+    def _advance(self, fleet: int) -> None:
+        """Work on a period that has no bound yet, or else on the one with the widest gap."""
+        if fleet not in self._tried:
+            for period, start in zip(self._periods, self._vehicles, strict=True):
+                period.open(fleet, start)
+            self._tried.append(fleet)
+
+        def urgency(period: Period) -> tuple[bool, bool, float]:
+            return not period.finished(fleet), not period.has_first_bound(fleet), period.gap(fleet)
+
+        max(self._periods, key=urgency).advance(fleet)
+
+    def _combine(self, fleet: int) -> None:
+        if fleet not in self._tried:
+            return
+        best = [period.best(fleet) for period in self._periods]
+        cost = self._first_stage[fleet - self._fleets[0]] + sum(each.cost for each in best)
+        if cost < self._cost:
+            self._cost, self._vehicles = cost, np.concatenate([each.vehicles for each in best])
+            self._on_better(self._vehicles, cost)
+
+    def _next_fleet(self, totals: Floats) -> int:
+        """The fleet with the lowest bound, or a step towards it: far bounds are merely loose."""
+        wanted = int(self._fleets[totals.argmin()])
+        nearest = min(self._tried, key=lambda fleet: abs(fleet - wanted))
+        stride = max(1, nearest // self._tuning.fleet_stride)
+        step = min(max(wanted, nearest - stride), nearest + stride)
+        ruled_out = totals[step - self._fleets[0]] >= self._cost - self._monitor.tolerance
+        return wanted if ruled_out else step

@@ -1,0 +1,1 @@
+"""The Benders cuts that tighten a master: making them, and keeping them for later."""

@@ -1,0 +1,42 @@
+"""The pool that remembers cuts."""
+
+import numpy as np
+
+from mfrsp.problem.checks import Floats
+from mfrsp.solvers.fast.masters.rows import LpRows
+
+
+class CutPool:
+    """Cuts that have left the LP. Finding one here is far cheaper than making it again."""
+
+    def __init__(self, places: int, capacity: int) -> None:
+        self._rows = LpRows.blank(capacity, places)
+        self._size = 0
+        self._free: list[int] = []
+        self._next = 0
+
+    def store(self, cuts: LpRows) -> None:
+        """Keep cuts, in place of old ones once the pool is full."""
+        capacity = self._rows.size
+        cuts = cuts.take(slice(capacity))
+        slots = [self._free.pop() for _ in range(min(len(self._free), cuts.size))]
+        fresh = cuts.size - len(slots)
+        slots += [(self._next + k) % capacity for k in range(fresh)]
+        self._next = (self._next + fresh) % capacity
+        self._size = min(self._size + fresh, capacity)
+        for column, new in zip(self._rows, cuts, strict=True):
+            column[slots] = new
+
+    def withdraw(self, placing: Floats, values: Floats, least: float) -> tuple[LpRows, Floats]:
+        """Take out each cost's most violated cut, if it fails by over `least`, and by how much."""
+        if not self._size:
+            return self._rows.take(slice(0)), np.empty(0)
+        violation = self._rows.take(slice(self._size)).violation(placing, values)
+        found = np.flatnonzero(violation > least)
+        if len(found) > 1:
+            found = found[np.argsort(-violation[found], kind="stable")]
+            found = found[np.unique(self._rows.variables[found, 0], return_index=True)[1]]
+        cuts = self._rows.take(found)
+        self._rows.floor[found] = -np.inf
+        self._free.extend(found.tolist())
+        return cuts, violation[found]

@@ -1,0 +1,1 @@
+"""Finding plans: rounding, local search, and pricing what they find."""

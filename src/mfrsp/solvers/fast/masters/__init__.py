@@ -1,0 +1,1 @@
+"""The LP of a search, the master, in each of its forms."""

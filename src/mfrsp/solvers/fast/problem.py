@@ -1,0 +1,90 @@
+"""What one search solves: the whole model, or a part of it. How it does so is in `run`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from mfrsp.ambiguity import Model, Term
+from mfrsp.first_stage import FirstStage
+from mfrsp.problem.checks import Floats
+from mfrsp.recourse import Berths
+from mfrsp.solvers.fast.clusters import SiteClusters
+from mfrsp.solvers.fast.tuning import Tuning
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SearchProblem:
+    """minimise  the cost of `first_stage` + the sum of `terms`.
+
+    Its periods are those of the terms, and its *counts* the vehicles by period and site.
+
+    Attributes
+    ----------
+    mean_demand
+        Periods x customers, which guides the first plan.
+    peak_demand, horizon
+        Of the whole model: the most demand that one period can have, and the number of periods.
+    berths
+        Those of the sites, if the cuts are to use them.
+    stops_per_period
+        The most that one vehicle adds to the counts of one period.
+    """
+
+    first_stage: FirstStage
+    terms: Sequence[Term]
+    mean_demand: Floats
+    peak_demand: float
+    horizon: int
+    clusters: SiteClusters
+    berths: Berths | None = None
+    stops_per_period: int = 1
+
+    @classmethod
+    def of(cls, model: Model, tuning: Tuning) -> "SearchProblem":
+        periods = model.demand.num_periods
+        return cls(
+            first_stage=model.first_stage,
+            terms=model.terms,
+            mean_demand=np.sum([term.weight * term.typical_demand for term in model.terms], axis=0),
+            peak_demand=float(model.demand.upper.sum(axis=1).max()),
+            horizon=periods,
+            clusters=SiteClusters(model.network, tuning.neighbours),
+            berths=_berths(model, tuning),
+            stops_per_period=model.first_stage.num_periods // periods,
+        )
+
+    @property
+    def num_periods(self) -> int:
+        return len(self.mean_demand)
+
+    @property
+    def num_sites(self) -> int:
+        return self.first_stage.num_sites
+
+    @property
+    def num_places(self) -> int:
+        return self.num_sites if self.berths is None else len(self.berths.site)
+
+    def most_count(self, fleet: int | None = None) -> int:
+        """The most that one period's counts add up to under `fleet`; by default, the largest."""
+        return self.stops_per_period * (self.first_stage.fleet[1] if fleet is None else fleet)
+
+    def with_first_stage(self, **changes: Any) -> "SearchProblem":
+        return replace(self, first_stage=replace(self.first_stage, **changes))
+
+    def without_moves(self) -> "SearchProblem":
+        return replace(self, first_stage=self.first_stage.without_moves())
+
+
+def _berths(model: Model, tuning: Tuning) -> Berths | None:
+    """The berths, if they fit the costs and are worth their columns."""
+    network, peak = model.network, model.demand.upper.max(axis=0)
+    filled = np.ceil(peak / network.capacity).sum()
+    crowded = filled > (tuning.most_berths - 1) * network.cost.shape[1]
+    if crowded or min(network.cost.shape) * network.cost.size > tuning.most_berth_steps:
+        return None
+    berths = Berths(network, peak)
+    at_home = (berths.home >= 0).mean() >= tuning.least_at_home
+    return berths if at_home and berths.short_cuts < tuning.most_short_cuts else None

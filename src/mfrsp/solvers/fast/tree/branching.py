@@ -1,0 +1,107 @@
+"""The choice of what to branch on: the fleet, and then the count of a cluster in a period."""
+
+import numpy as np
+
+from mfrsp.problem.checks import Ints
+from mfrsp.solvers.fast.masters.base import WHOLE, Point
+from mfrsp.solvers.fast.masters.branch import Branch
+from mfrsp.solvers.fast.problem import SearchProblem
+from mfrsp.solvers.fast.tree.node import Node
+from mfrsp.solvers.fast.tuning import Tuning
+
+
+class Brancher:
+    """Picks branches by pseudo-cost. Periods look alike, so they share a cluster's record."""
+
+    def __init__(self, problem: SearchProblem, tuning: Tuning) -> None:
+        self._problem, self._tuning = problem, tuning
+        self._members, isolation = problem.clusters.members, problem.clusters.isolation
+        # Clusters x (lower, upper) limits.
+        self._gains, self._trials = np.zeros((2, len(self._members), 2))
+        self._prior = isolation / isolation.mean() + tuning.least_prior
+
+        # A branch in one period drags along those that vehicles cannot cheaply part from it.
+        periods = np.arange(problem.num_periods)
+        apart = np.abs(periods[:, None] - periods)
+        overnight = problem.first_stage.overnight
+        reach = (apart == 0) if overnight else np.exp(-apart / tuning.branch_reach)
+        self._reach = reach / reach.sum(axis=1).max()
+
+    def learn(self, node: Node) -> None:
+        """Record by how much the branch that made `node` raised the bound."""
+        if node.origin is not None and node.bound < np.inf:
+            branch, distance, before = node.origin
+            where = branch.cluster, int(branch.upper)
+            distance = max(distance, self._tuning.least_branch_distance)
+            self._gains[where] += (node.bound - before) / distance
+            self._trials[where] += 1
+            node.origin = None
+
+    def split(self, node: Node, point: Point) -> list[Node]:
+        """Children that exclude a fractional point, the most promising first."""
+        fleet = point.fleet
+        if abs(fleet - round(fleet)) > WHOLE and node.fleet[0] < fleet < node.fleet[1]:
+            return _by_fleet(node, int(fleet))[:: 1 if fleet % 1 < 0.5 else -1]
+
+        counts = point.vehicles @ self._members.T
+        down = counts - np.floor(counts)
+        scale = (self._gains.sum() + 1e-9) / (self._prior @ self._trials.sum(axis=1) + 1e-9)
+        cost = (self._gains + scale * self._prior[:, None]) / (self._trials + 1)
+        score = np.sqrt(cost[:, 0] * down * cost[:, 1] * (1 - down))
+        score *= self._reach @ score
+        score[np.minimum(down, 1 - down) <= WHOLE / 2] = -1.0
+        while score.max() >= 0:
+            period, cluster = divmod(int(score.argmax()), len(self._members))
+            count, below = float(counts[period, cluster]), int(counts[period, cluster])
+            # The elastic variable may have let the LP break a limit that the node already has.
+            low, high = self._range(node, period, cluster)
+            if low <= below < high:
+                children = _by_count(node, period, cluster, below, count)
+                rise, fall = cost[cluster] * [below + 1 - count, count - below]
+                return children[:: 1 if fall < rise else -1]
+            score[period, cluster] = -1.0
+        return self.isolate(node, point)
+
+    def isolate(self, node: Node, point: Point) -> list[Node]:
+        """Children that part the point, rounded, from the node's other counts, if it has others.
+
+        This is for when the LP cannot prove that a whole point is best, as through rounding errors.
+        """
+        least, most = node.fleet
+        if least < most:
+            return _by_fleet(node, min(max(round(point.fleet), least), most - 1))
+        for (period, site), count in np.ndenumerate(np.rint(point.vehicles)):
+            low, high = self._range(node, period, site)
+            if low < high:
+                below = min(max(int(count), low), high - 1)
+                return _by_count(node, period, site, below, float(count))
+        return []
+
+    def contains(self, node: Node, vehicles: Ints, fleet: int) -> bool:
+        """Whether a plan with these counts and this fleet obeys the node's branches."""
+        return node.fleet[0] <= fleet <= node.fleet[1] and all(
+            branch.sign * (vehicles[branch.period] @ self._members[branch.cluster] - limit) >= 0
+            for branch, limit in node.limits.items()
+        )
+
+    def only_counts(self, node: Node, shape: tuple[int, ...]) -> Ints:
+        """The counts to which `isolate` has pinned a node."""
+        return np.reshape([self._range(node, t, j)[0] for t, j in np.ndindex(shape)], shape)
+
+    def _range(self, node: Node, period: int, cluster: int) -> tuple[int, int]:
+        most = self._problem.most_count(node.fleet[1])
+        return (
+            node.limits.get(Branch(period, cluster, upper=False), 0),
+            node.limits.get(Branch(period, cluster, upper=True), most),
+        )
+
+
+def _by_fleet(node: Node, below: int) -> list[Node]:
+    return [node.with_fleet(node.fleet[0], below), node.with_fleet(below + 1, node.fleet[1])]
+
+
+def _by_count(node: Node, period: int, cluster: int, below: int, count: float) -> list[Node]:
+    return [
+        node.with_limit(Branch(period, cluster, upper=True), below, count - below),
+        node.with_limit(Branch(period, cluster, upper=False), below + 1, below + 1 - count),
+    ]

@@ -1,0 +1,1 @@
+"""What the Pyomo methods share: sessions with solvers, and the loop that drives them."""

@@ -1,0 +1,111 @@
+"""A persistent HiGHS behind Pyomo's appsi_highs.
+
+appsi keeps HiGHS in step with the model, and this module runs it. appsi's own `solve` would scan
+the whole model for changes, redirect the process's output, and ignore Ctrl-C until it returns.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import highspy
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.contrib.appsi.solvers import Highs
+
+from mfrsp.problem.checks import Floats
+from mfrsp.solvers.highs_run import HighsRun
+from mfrsp.solvers.monitor import Monitor
+from mfrsp.solvers.pyomo.session import Outcome, Session, Stopped, Values
+
+# Rows or columns passed at once: HiGHS copies its matrix for each batch, and the clock waits.
+_BATCH = 2000
+
+_STRICT = {
+    "mip_rel_gap": 0.0,
+    "mip_feasibility_tolerance": 1e-9,
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+}
+_Status = highspy.HighsModelStatus
+
+
+class HighsSession(Session):
+    """Each row and column reaches HiGHS once, however often the model is solved."""
+
+    _monitor: Monitor
+
+    def __init__(self, monitor: Monitor) -> None:
+        super().__init__(monitor)
+        self._appsi = Highs(only_child_vars=True)
+        self._appsi.set_instance(self.program)
+        self._highs: Any = self._appsi._solver_model
+        self._set(output_flag=False, threads=monitor.model.settings.threads, mip_abs_gap=0.0)
+        self._columns: list[Any] = []
+        self._rows: list[Any] = []
+        self._is_mip = self._has_objective = self._abandoned = False
+
+    def add(self, block: Any) -> None:
+        columns = list(block.component_data_objects(pyo.Var))
+        self._is_mip = self._is_mip or any(column.is_integer() for column in columns)
+        self._columns += columns
+        self._rows += block.component_data_objects(pyo.Constraint)
+        if len(self._columns) + len(self._rows) >= _BATCH:
+            self._flush()
+        self.pulse()
+
+    def solve(
+        self,
+        gap: float = 0.0,
+        enough: float = math.inf,
+        watch: Callable[[Outcome], None] | None = None,
+    ) -> Outcome:
+        if self._abandoned:
+            raise Stopped
+        self._flush()
+        if not self._has_objective:
+            self._appsi.set_objective(self.program.objective)
+            self._has_objective = True
+        self._appsi.update_params()
+        self.pulse()
+        self._set(**(_STRICT if self._strict else {"mip_rel_gap": gap}))
+        # An LP's limit would add up over its solves, so only a callback stops those.
+        self._set(time_limit=self._monitor.remaining if self._is_mip else math.inf)
+
+        def outcome(values: Floats | None, bound: float) -> Outcome:
+            return Outcome(None if values is None else self._point(values), bound)
+
+        run = HighsRun(self._highs, enough)
+        if not run.follow(self._monitor, watch and (lambda *news: watch(outcome(*news)))):
+            self._abandoned = True
+            return outcome(run.best, run.bound)
+
+        status, info = self._highs.getModelStatus(), self._highs.getInfo()
+        if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
+            if self.tighten():
+                return self.solve(gap, enough, watch)
+            raise RuntimeError(
+                f"HiGHS ended with the status {self._highs.modelStatusToString(status)!r}. The "
+                "costs may span too many orders of magnitude for this method; use method='auto'."
+            )
+        finished = status == _Status.kOptimal
+        found = finished or info.primal_solution_status == highspy.kSolutionStatusFeasible
+        point = self._point(self._highs.getSolution().col_value) if found else None
+        return Outcome(point, info.mip_dual_bound if self._is_mip else -math.inf, finished)
+
+    def _point(self, values: Any) -> Values:
+        column, solution = self._appsi._pyomo_var_to_solver_var_map, np.asarray(values)
+        return lambda variables: solution[[column[id(variable)] for variable in variables]]
+
+    def _flush(self) -> None:
+        appsi = self._appsi
+        for add, items in (appsi.add_variables, self._columns), (appsi.add_constraints, self._rows):
+            for start in range(0, len(items), _BATCH):
+                self.pulse()
+                add(items[start : start + _BATCH])
+            items.clear()
+
+    def _set(self, **options: Any) -> None:
+        for name, value in options.items():
+            if self._highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+                raise RuntimeError(f"HiGHS refused the option {name} = {value!r}.")

@@ -1,0 +1,120 @@
+"""The bounds from solving the periods apart under Lagrangian multipliers."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import mfrsp
+from mfrsp.solvers.fast.bounds.by_fleet import FleetBounds
+from mfrsp.solvers.fast.bounds.decoupling import decouple
+from mfrsp.solvers.fast.bounds.lagrangian import LagrangianDual
+from mfrsp.solvers.fast.cuts.relaxation import Relaxation
+from mfrsp.solvers.fast.tree.branching import Brancher
+from mfrsp.solvers.fast.tree.search import Tree
+from support.brute_force import OPTIONS, every_plan, optimum, small_problem, towns
+from support.tuning import begun
+
+seeds = st.integers(0, 2**32 - 1)
+SLOW_MOVES = 1 - np.eye(3)
+
+
+def guessed(instance, demand, **options):
+    problem, run, best = begun(instance, demand, **options)
+    best.guess()
+    return problem, run, best
+
+
+def planted(problem, run, best, tolerance, **options):
+    """A tree, and the parts that it shares with other searches."""
+    parts = Relaxation(problem, run), Brancher(problem, run.tuning), best
+    return Tree(*parts, tolerance, best.centre(parts[0].master), **options), parts
+
+
+def six_vehicles_for_ten_towns():
+    rng = np.random.default_rng(0)
+    places = rng.uniform(0, 100, (10, 2))
+    distance = np.linalg.norm(places[:, None] - places, axis=2)
+    costs = {"capacity": 100, "fixed_cost": 1500, "assignment_cost": 0.1, "shortage_cost": 15}
+    instance = mfrsp.Instance(distance, np.ceil(distance / 60), **costs, min_fleet=6, max_fleet=6)
+    return instance, mfrsp.Demand(rng.uniform(20, 80, (5, 8, 10)))
+
+
+def rested(dual):
+    while not dual.resting:
+        dual.step()
+    return dual.bound
+
+
+@settings(max_examples=40)
+@given(seeds, st.sampled_from(["sp", "mad"]), st.sampled_from([small_problem, towns]))
+def test_any_multipliers_give_a_bound(seed, model, make):
+    rng = np.random.default_rng(seed)
+    instance, demand = make(rng, 3, 4, travel_periods=SLOW_MOVES, min_fleet=2, max_fleet=2)
+    problem, run, best = guessed(instance, demand, model=model)
+    first = rng.normal(-10, 10, (4, 3))
+    dual = LagrangianDual(problem, run, problem.terms, 2, first, np.ones((4, 3)), best)
+    assert -np.inf < rested(dual) <= optimum(instance, demand, model=model) + 1e-7
+
+
+@settings(max_examples=30)
+@given(seeds, st.sampled_from(OPTIONS))
+def test_decoupled_terms_cost_no_plan_more(seed, options):
+    rng = np.random.default_rng(seed)
+    instance, demand = towns(rng, 3, travel_periods=SLOW_MOVES, max_fleet=2)
+    problem, run, best = guessed(instance, demand, **options)
+    tree, (relaxation, *_) = planted(problem, run, best, lambda: 0.0)
+    tree.finish_node()
+    # Not even duals that are far off may make the weights too heavy.
+    proof = tree.root.proof._replace(charges=tree.root.proof.charges * rng.choice([1, 5]))
+    terms = decouple(problem, run, relaxation.weights(proof), best.vehicles)
+    for plan in every_plan(instance, 3):
+        apart = sum(t.weight * t.cuts(plan.vehicles, 0, t.weights)[..., 0].sum() for t in terms)
+        assert plan.first_stage_cost(instance) + apart <= run.monitor.model.price(plan) + 1e-7
+
+
+@settings(max_examples=30)
+@given(seeds, st.sampled_from(OPTIONS), st.sampled_from(["exact", "published"]))
+def test_no_fleet_is_bounded_above_its_optimum(seed, options, formulation):
+    instance, demand = towns(np.random.default_rng(seed), 3, travel_periods=SLOW_MOVES, max_fleet=3)
+    options = options | {"formulation": formulation}
+    problem, run, best = guessed(instance, demand, **options)
+    tree, parts = planted(problem, run, best, lambda: run.monitor.tolerance)
+    by_fleet = FleetBounds(*parts, tree.centre)
+    for _ in range(60):
+        tree.exchange(by_fleet.fleets, by_fleet.bounds)
+        by_fleet.step()
+        tree.step()
+    for fleet, bound in zip(by_fleet.fleets.tolist(), by_fleet.bounds, strict=True):
+        fixed = instance.replace(min_fleet=fleet, max_fleet=fleet)
+        assert -np.inf < bound <= optimum(fixed, demand, **options) + 1e-6
+
+
+def test_multipliers_close_a_gap_that_the_lp_leaves():
+    instance, demand = six_vehicles_for_ten_towns()
+    least = mfrsp.solve(instance, demand, "sp", gap=0)
+
+    problem, run, best = guessed(instance, demand, model="sp")
+    best.offer(least.plan.vehicles)
+    tree, _ = planted(problem, run, best, lambda: 0.0, slack=0.01)
+    tree.finish_node()
+    dual = LagrangianDual(
+        problem, run, problem.terms, 6, tree.root.proof.stop_cost, 1.0 * best.vehicles, best
+    )
+    assert tree.root.bound < 0.999 * least.objective
+    assert 0.9999 * least.objective < rested(dual) < least.objective + 1e-6
+
+
+def test_a_tree_exchanges_bounds_by_fleet():
+    problem, run, best = guessed(*six_vehicles_for_ten_towns(), model="sp")
+    tree, _ = planted(problem, run, best, lambda: 1.0)
+    for _ in range(4):
+        tree.finish_node()
+    bounds = np.full(1, -np.inf)
+    tree.exchange(np.array([6]), bounds)
+    assert bounds[0] == pytest.approx(tree.bound)
+    assert not tree.finished
+
+    # Only the node in hand, and its descendants, outlive a bound that rules the fleet out.
+    tree.exchange(np.array([6]), np.array([best.cost]))
+    assert all(bound >= best.cost for bound, _, _ in tree._open)
