@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 ROOT = Path(__file__).parents[1]
+SHARED_DATA = ROOT.parent / "shared" / "data"
 OURS, BASELINE = "ours", "baseline"
 
 
@@ -12,6 +13,7 @@ class Limits(NamedTuple):
     cap: float
     time_limit: float | None
     must_only: bool
+    checkout: str | None = None
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,8 @@ class Job:
             options["time_limit"] = limits.cap
         elif limits.time_limit is not None and "time_limit" in options:
             options["time_limit"] = min(options["time_limit"], limits.time_limit)
+        if "checkout" in options:
+            options["checkout"] = limits.checkout
         if limits.must_only and self.must_gap is not None:
             options["gap"] = self.must_gap
         return options

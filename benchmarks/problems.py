@@ -4,7 +4,7 @@ import numpy as np
 import yaml
 
 import mfrsp
-from benchmarks.jobs import ROOT
+from benchmarks.jobs import ROOT, SHARED_DATA
 from benchmarks.measure.timing import Unavailable
 from mfrsp.study.config import validate_config
 from mfrsp.study.generation.paper import plane_region
@@ -13,21 +13,31 @@ from mfrsp.study.grid import expand, paper_radius
 
 SEED = 0
 
-_PENNSYLVANIA = ROOT.parent / "shared" / "data" / "pa_vaccinations"
+_PENNSYLVANIA = SHARED_DATA / "pa_vaccinations"
+_RISKS = {"": {}, "cvar": {"mean_weight": 0.0}, "mixed": {"mean_weight": 0.5, "cvar_level": 0.9}}
 _CLINIC = {"capacity": 600, "fixed_cost": 7000, "assignment_cost": 0.1, "shortage_cost": 10}
 
 
 def problem(cell):
     """The instance and the demand."""
+    if "service" in cell:
+        # Imported here, as an older checkout has no touring services.
+        from benchmarks.services import service
+
+        return service(cell)
     if "instance" in cell:
         return _paper(cell)
     return _region(cell["sites"]) if "sites" in cell else _pennsylvania()
 
 
-def model_options(cell):
-    model = cell["model"].removesuffix("_cvar")
-    options = {"model": model, "mean_weight": 1.0 if model == cell["model"] else 0.0}
-    return options | ({"radius": paper_radius(cell["samples"])} if model == "wasserstein" else {})
+def model_options(cell, demand):
+    model, _, risk = cell["model"].partition("_")
+    options = {"model": model, **_RISKS[risk]}
+    if model == "wasserstein" and "service" in cell:
+        options["radius"] = 0.1 * float((demand.upper - demand.mean).sum())
+    elif model == "wasserstein":
+        options["radius"] = paper_radius(cell["samples"])
+    return options
 
 
 def scenarios(cell, count):

@@ -16,7 +16,7 @@ def solve(cell, parked=False, repeats=1, **options):
     """Of several solves from scratch, the one whose time is the median is reported."""
     instance, demand = problems.problem(cell)
     instance = instance.parked() if parked else instance
-    options |= problems.model_options(cell)
+    options |= problems.model_options(cell, demand)
     _load(options)
     runs = [timed(lambda: mfrsp.solve(instance, demand, **options)) for _ in range(repeats)]
     solution, times = sorted(runs, key=lambda run: run[1]["seconds"])[repeats // 2]
