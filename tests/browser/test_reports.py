@@ -3,10 +3,11 @@
 import io
 import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
 
-from support.town import AWKWARD_NAMES, history, succeed, write_town
+from support.town import AWKWARD_NAMES, COSTS, history, succeed, write_town
 
 pytestmark = pytest.mark.browser
 
@@ -113,4 +114,47 @@ def test_paper_has_the_answer_first_and_a_map_for_every_period(visit, folder):
     page.emulate_media(media="print")
     assert page.locator(".period svg:visible").count() == 7
     assert page.locator("button:visible").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth") <= 680
+
+
+@pytest.fixture(scope="module")
+def month(tmp_path_factory):
+    """The score of a round of 70 sites and 20 days, with two stops a day and some breaches."""
+    folder, random = tmp_path_factory.mktemp("month"), np.random.default_rng(0)
+    names = [*NAMES, *(f"Community centre of village {number}" for number in range(66))]
+    sites = {"name": names, "x": random.uniform(0, 200, 70), "y": random.uniform(0, 90, 70)}
+    pd.DataFrame(sites | {"mean": 100, "sd": 20}).to_csv(folder / "sites.csv", index=False)
+    stops = [(1 + at % 2, 1 + at // 2, name) for at, name in enumerate(names[:66])]
+    pd.DataFrame(stops, columns=["vehicle", "period", "site"]).to_csv(folder / "s.csv", index=False)
+    calendar = {"cycle": "4weeks", "weekdays": "mon-fri", "stops_per_day": 2, "hours": "9-17"}
+    service = {"demand_waits": "cycle", "depot": "100,45", "driving_cost": 1, "min_visits": 1}
+    files = {"sites": folder / "sites.csv", "out": folder}
+    succeed("evaluate", folder / "s.csv", **files, **calendar, **service, **COSTS)
+    return folder / "evaluation.html"
+
+
+@pytest.mark.parametrize("width", [PHONE, 768, DESKTOP])
+def test_a_months_round_fits_its_screen(visit, month, width):
+    page = visit(month, width)
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    cells = page.locator(".days td:visible, .sites td:visible, .sites th:visible")
+    assert cells.evaluate_all("all => all.filter(c => c.scrollWidth > c.clientWidth + 1)") == []
+    assert page.locator(".sites tbody tr:visible").count() == 66
+    assert page.locator(".period:visible h3").all_inner_texts() == ["Whole cycle"]
+    page.get_by_label("Day", exact=True).select_option(label="Week 2, Tuesday")
+    assert page.locator(".period:visible svg:visible .pin").count() == 4
+    assert page.locator(".period:visible svg:visible .depot").count() == 1
+
+
+def test_a_months_round_prints_one_map_and_every_day(visit, month):
+    from pypdf import PdfReader
+
+    page = visit(month)
+    page.get_by_role("button", name="Next").click()
+    sheets = [sheet.extract_text() for sheet in PdfReader(io.BytesIO(page.pdf(format="A4"))).pages]
+    assert len(sheets) <= 8
+    page.set_viewport_size({"width": 680, "height": 1000})
+    page.emulate_media(media="print")
+    assert page.locator(".period:visible h3").all_inner_texts() == ["Whole cycle"]
+    assert page.locator(".days tbody tr:visible").count() == 20
     assert page.evaluate("document.documentElement.scrollWidth") <= 680

@@ -43,6 +43,16 @@ def write_moments(folder):
     return {"sites": Path(folder, "stops.csv"), **COSTS}
 
 
+def write_round(folder, names=NAMES, cycles=6):
+    """Write weekly totals, and return the settings of a fortnight's round from a depot."""
+    town, weeks = write_town(folder, names=names), 2 * cycles
+    totals = np.random.default_rng(1).poisson([25, 9, 7, 11], (weeks, 4))
+    mondays = pd.date_range("2025-01-06", periods=weeks, freq="7D").strftime("%Y-%m-%d")
+    pd.DataFrame(totals, pd.Index(mondays, name="week"), names).to_csv(town["demand"])
+    calendar = {"cycle": "2weeks", "weekdays": "mon,thu", "demand_waits": "cycle"}
+    return town | calendar | {"depot": names[3], "stop_cost": 12, "driving_cost": 0.5}
+
+
 def make_case(values, **changes):
     settings = PlanSettings(**values | changes)
     return Case(read_planner_files(settings), settings)

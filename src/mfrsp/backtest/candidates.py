@@ -1,6 +1,7 @@
 """The ways of planning that a back-test compares."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from time import perf_counter
 from typing import Any
@@ -49,11 +50,17 @@ class Candidates:
     _prepared: bool = field(init=False, default=False)
 
     def __post_init__(self) -> None:
-        # With one period nothing can move, and the parked fleet would be `sp` again.
-        self.names = [name for name in MODELS + BASELINES if name != "parked" or self.periods > 1]
+        # With one period nothing can move, and the parked fleet would be `sp` again. A service
+        # that tours has no such choice: its nights are free, and its rules may force it to move.
+        may_park = self.periods > 1 and not self.instance.tours
+        self.names = [name for name in MODELS + BASELINES if name != "parked" or may_park]
 
     def plans(self, demand: Demand) -> Iterator[tuple[str, Solution]]:
         """Yield each candidate's plan, until the budget is spent or proves too small."""
+        with suppress(mfrsp.NoPlanError):
+            yield from self._plans(demand)
+
+    def _plans(self, demand: Demand) -> Iterator[tuple[str, Solution]]:
         if self.budget.spent:
             return
         sp = self._solve("sp", demand, None)
@@ -76,13 +83,14 @@ class Candidates:
         self._prepared, began = True, perf_counter()
         formulation = self.options.get("formulation", "exact")
         if seconds_for_a_split(self.instance, demand, formulation) > self.budget.remaining:
-            self.names.remove("wasserstein")
             self.radius = None
         elif self.radius is None:
             allowed = self.budget.at_most(_RADIUS_SHARE_OF_TIME * self.budget.remaining)
             self.radius = cross_validate_radius(
                 self.instance, demand, allowed, _RADIUS_SPLITS, seed=self.seed, **self.options
             )
+        if self.radius is None:
+            self.names.remove("wasserstein")
         self.calibration_seconds = perf_counter() - began
 
     def _solve(self, name: str, demand: Demand, start: Solution | None) -> Solution:

@@ -37,7 +37,7 @@ class Drift:
 
 
 def detect_drift(samples: Floats) -> Drift | None:
-    """Test cycles x periods x customers `samples` against the same cycles in random order."""
+    """Test cycles x blocks x customers `samples` against the same cycles in random order."""
     count = len(samples)
     if count < MIN_CYCLES or not samples.any():
         return None

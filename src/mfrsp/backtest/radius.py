@@ -21,11 +21,13 @@ def seconds_for_a_split(instance: Instance, demand: Demand, formulation: str = "
     """Estimate the time that one split of the cross-validation takes, whatever its time limit.
 
     A solve always prices its plan exactly, and with a hundred places that alone can take minutes
-    under the Wasserstein model. This times it for one period of one sample, and scales up.
+    under the Wasserstein model. This times it for one block of one sample, and scales up.
     """
     samples = demand.require_samples("the Wasserstein model")
-    period = [int(demand.mean.sum(axis=1).argmax())]
-    piece = Demand(samples[:1, period], demand.lower[period], demand.upper[period])
+    block = [int(demand.mean.sum(axis=1).argmax())]
+    piece = Demand(samples[:1, block], demand.lower[block], demand.upper[block])
+    if instance.tours:
+        instance = _block_as_period(instance)
     plan = unless_interrupted(mfrsp.solve(instance, piece, "sp", gap=0.2, time_limit=1.0)).plan
     radius = SHARES[2] * default_radii(piece)[-1]
     began = perf_counter()
@@ -33,10 +35,25 @@ def seconds_for_a_split(instance: Instance, demand: Demand, formulation: str = "
     return (perf_counter() - began) * len(samples) * demand.num_periods * _PRICINGS_A_SPLIT
 
 
+def _block_as_period(instance: Instance) -> Instance:
+    """An instance with a vehicle for each stop of one block, and no rule, as rules span blocks."""
+    stops = instance.waiting_periods
+    return Instance(
+        instance.distance,
+        instance.travel_periods,
+        instance.capacity,
+        instance.fixed_cost / stops,
+        instance.assignment_cost,
+        instance.shortage_cost,
+        min_fleet=instance.min_fleet,
+        max_fleet=None if instance.max_fleet is None else instance.max_fleet * stops,
+    )
+
+
 def cross_validate_radius(
     instance: Instance, demand: Demand, budget: Budget, splits: int, **options: Any
-) -> float:
-    """Return the radius whose plans cost least on held-out samples.
+) -> float | None:
+    """Return the radius whose plans cost least on held-out samples; None if none came in time.
 
     Parameters
     ----------
@@ -54,10 +71,13 @@ def cross_validate_radius(
         before = budget.remaining
         # The radii share one limit, so none may count on time left over by the others.
         limit = budget.for_next(2 * len(radii))
-        calibration = mfrsp.calibrate_radius(
-            instance, demand, radii=radii, splits=[split], time_limit=limit, **options
-        )
+        try:
+            calibration = mfrsp.calibrate_radius(
+                instance, demand, radii=radii, splits=[split], time_limit=limit, **options
+            )
+        except mfrsp.NoPlanError:
+            break
         scores.append(calibration.scores)
         if not budget.repeats(before, 1):
             break
-    return float(choose_radius(pd.concat(scores, ignore_index=True)))
+    return float(choose_radius(pd.concat(scores, ignore_index=True))) if scores else None

@@ -86,7 +86,7 @@ def run_backtest(
     Parameters
     ----------
     samples
-        Cycles x periods x customers, in time order.
+        Cycles x blocks x customers, in time order.
     fit
         Gives the `Demand` of some cycles. By default, their samples and observed range.
     folds

@@ -7,10 +7,10 @@ import click
 import mfrsp
 
 _COMMANDS = {
-    "init": "Copy a working example into a folder.",
+    "init": "Copy a working example into a folder: a clinic, or a service that tours.",
     "plan": "Decide how many vehicles to run and where each stands.",
     "compare": "Back-test the models on your history and recommend one.",
-    "evaluate": "Score a schedule against your history.",
+    "evaluate": "Score a schedule, and list the rules that it breaks.",
     "run": "Run the Snakemake workflow: sweeps, simulation, clusters.",
 }
 

@@ -7,7 +7,7 @@ import click
 
 from mfrsp.cli.failures import explaining_failures
 from mfrsp.cli.options import GroupedCommand, setting_options
-from mfrsp.planning.settings import BACKTEST, EXTRAS, FLEET, LIMITS, MODEL, SOLVER
+from mfrsp.planning.settings import BACKTEST, EXTRAS, FLEET, LIMITS, SOLVER
 
 _FILES = ("evaluation.csv", "evaluation.json", "evaluation.html")
 _PATH = click.Path(path_type=Path, readable=False)
@@ -23,7 +23,7 @@ _PATH = click.Path(path_type=Path, readable=False)
     help="The schedule to score, instead of the argument.",
 )
 @click.option("--schedule-sheet", metavar="TEXT", help="Sheet that holds the schedule.")
-@setting_options(without=(FLEET, MODEL, LIMITS, BACKTEST, EXTRAS, SOLVER))
+@setting_options(without=(FLEET, LIMITS, BACKTEST, EXTRAS, SOLVER))
 @explaining_failures
 def evaluate(
     schedule: Path | None,
@@ -34,10 +34,10 @@ def evaluate(
     quiet: bool,
     **flags: Any,
 ) -> None:
-    """Score a schedule, from mfrsp plan or your own, against every cycle of a history.
+    """Score a schedule, from mfrsp plan or your own, and list the rules that it breaks.
 
-    SCHEDULE has the columns vehicle, period and site. Writes evaluation.html, evaluation.csv and
-    evaluation.json.
+    SCHEDULE has the columns vehicle, period and site. It is scored on every cycle of the history,
+    and priced under --model. Writes evaluation.html, evaluation.csv and evaluation.json.
     """
     from mfrsp.cli.loading import load_case
     from mfrsp.problem import InputError
@@ -52,7 +52,7 @@ def evaluate(
     from mfrsp.cli.output import staged, write_text
     from mfrsp.io.planner import read_schedule
     from mfrsp.planning import records
-    from mfrsp.planning.pipeline import evaluate_plan
+    from mfrsp.planning.scoring import score_plan
     from mfrsp.report.plan import cautions, pages, terminal
 
     warnings = list(case.data.warnings)
@@ -61,14 +61,14 @@ def evaluate(
     given = read_schedule(path, case.data, unbounded, case.settings, schedule_sheet, warnings)
     with Console(quiet) as console:
         console.begin(case, warnings)
-        evaluation = evaluate_plan(case, given)
+        score = score_plan(case, given)
         console.finishing()
-        doubts = cautions.about_case(case)
-        record = records.evaluation_record(evaluation, warnings + doubts)
+        doubts = cautions.about_score(score)
+        record = records.evaluation_record(score, warnings + doubts)
         with staged(out) as new:
-            write_text(new / table, records.evaluation_table(evaluation).to_csv(index=False))
+            write_text(new / table, records.evaluation_table(score.evaluation).to_csv(index=False))
             write_text(new / summary, records.to_json(record))
-            write_text(new / report, pages.evaluation_page(evaluation, warnings, path.name))
-        click.echo(f"\n{terminal.evaluation_summary(evaluation)}\n")
+            write_text(new / report, pages.evaluation_page(score, warnings, path.name))
+        click.echo(f"\n{terminal.evaluation_summary(score)}\n")
         console.warn(doubts)
         click.echo(f"Open {out / report} in a browser. Every score is in {out / table}.")

@@ -41,12 +41,11 @@ def plan(settings_file: Path | None, out: Path, quiet: bool, **flags: Any) -> No
         console.begin(case, warnings)
         result = make_plan(case, console)
         doubts, best = cautions.about_plan(result), result.solution.plan
+        record = records.plan_record(result, warnings + doubts, cautions.hints(result))
         with staged(out) as new:
-            write_schedule(new / schedule, best, case.data)
+            write_schedule(new / schedule, best, case.data, records.stop_details(result.evaluation))
             write_text(new / stops, records.to_json(records.stops_record(case, best)))
-            write_text(
-                new / summary, records.to_json(records.plan_record(result, warnings + doubts))
-            )
+            write_text(new / summary, records.to_json(record))
             write_text(new / report, pages.plan_page(result, warnings))
         click.echo(f"\n{terminal.plan_summary(result)}\n")
         console.warn(doubts)

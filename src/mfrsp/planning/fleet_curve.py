@@ -1,17 +1,22 @@
 """What one more vehicle buys, and what one fewer loses."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 import mfrsp
 from mfrsp.backtest.budget import Budget, Counter, unless_interrupted
 from mfrsp.problem import Demand, Instance, Plan, Solution
+from mfrsp.problem.routes import NOT_PARKED
 
 # Neighbouring fleets often differ by under 1%, so their gaps must be well below that.
 GAP = 1e-3
+
+#: Why a fleet has no plan: it cannot keep the rules, or time ended before one was found.
+Unplanned = Literal["infeasible", "no_plan"]
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,8 @@ class FleetPoint:
 
     Attributes
     ----------
+    status
+        That of its solve, or why it has no plan. The figures are then NaN.
     allowed
         Whether the size is within the bounds that the planner gave.
     """
@@ -33,6 +40,14 @@ class FleetPoint:
     unmet_demand: float
     allowed: bool
 
+    @classmethod
+    def without_plan(cls, fleet_size: int, why: Unplanned, allowed: bool) -> "FleetPoint":
+        return cls(fleet_size, math.nan, math.nan, math.nan, why, math.nan, math.nan, allowed)
+
+    @property
+    def has_plan(self) -> bool:
+        return not math.isnan(self.objective)
+
 
 def sizes_around(best: int) -> list[int]:
     """Fleet sizes to try, the most telling first, since time may run out."""
@@ -44,8 +59,8 @@ def sizes_around(best: int) -> list[int]:
 
 def solve_other_fleets(
     instance: Instance, demand: Demand, best: Plan, budget: Budget, counter: Counter, **options: Any
-) -> Iterator[Solution]:
-    """Yield the best plan for each fleet size around `best`, until the budget is spent.
+) -> Iterator[tuple[int, Solution | Unplanned]]:
+    """Yield each fleet size around `best` with its best plan, until the budget is spent.
 
     The instance's fleet bounds are set aside: a planner with four vehicles wants to know what a
     fifth would do. `options` go to `mfrsp.solve`.
@@ -58,14 +73,23 @@ def solve_other_fleets(
         fixed = instance.replace(min_fleet=size, max_fleet=size)
         limit = budget.for_next(len(sizes) - done)
         start = _resized(fixed, best, size)
-        yield unless_interrupted(
-            mfrsp.solve(fixed, demand, time_limit=limit, start=start, **options)
-        )
+        try:
+            solution = mfrsp.solve(fixed, demand, time_limit=limit, start=start, **options)
+        except mfrsp.InfeasibleError:
+            yield size, "infeasible"
+        except mfrsp.NoPlanError:
+            yield size, "no_plan"
+        else:
+            yield size, unless_interrupted(solution)
     counter(len(sizes), len(sizes))
 
 
 def _resized(instance: Instance, plan: Plan, size: int) -> Plan | None:
-    """The plan with routes dropped or repeated, as a first guess for a fleet of `size`."""
+    """The plan with routes dropped or added, as a first guess for a fleet of `size`."""
     if not (size and plan.fleet_size):
         return None
-    return Plan.from_routes(instance, plan.routes[np.arange(size) % plan.fleet_size])
+    routes = plan.routes[np.arange(size) % plan.fleet_size]
+    if instance.tours:
+        # A repeated route may break a rule or cost more than it saves. An idle vehicle cannot.
+        routes[plan.fleet_size :] = NOT_PARKED
+    return Plan.from_routes(instance, routes)

@@ -42,7 +42,7 @@ class Outcome:
 
     @property
     def mean_demand(self) -> Floats:
-        """Periods x customers."""
+        """Blocks x customers."""
         return np.tensordot(self.distribution.probabilities, self.distribution.scenarios, axes=1)
 
 

@@ -13,12 +13,13 @@ from mfrsp.backtest.candidates import hopeless
 from mfrsp.backtest.radius import cross_validate_radius, seconds_for_a_split
 from mfrsp.planning import fleet_curve
 from mfrsp.planning.case import Case
-from mfrsp.planning.fleet_curve import FleetPoint
+from mfrsp.planning.fleet_curve import FleetPoint, Unplanned
+from mfrsp.planning.models import default_model, require_data_for_model
 from mfrsp.planning.observer import Observer
 from mfrsp.planning.outcome import Outcome, equally_likely, thinned
 from mfrsp.planning.results import Comparison, Evaluation, PlanResult, Skipped
 from mfrsp.planning.settings import SOLVER, names_in
-from mfrsp.problem import Distribution, InputError, Plan, Solution
+from mfrsp.problem import Distribution, InputError, Solution
 
 # The most that each step may take, as shares of the time limit. The plan gets what the steps
 # before it leave, less a reserve for the checks after it.
@@ -52,16 +53,9 @@ def compare_models(case: Case, budget: Budget, observer: Observer) -> Comparison
     return None if verdict is None else Comparison(backtest, verdict)
 
 
-def evaluate_plan(case: Case, plan: Plan) -> Evaluation:
-    """Score a plan on every cycle of the history."""
-    history = equally_likely(case.require_history("Scoring a schedule"))
-    return Evaluation(case, plan, Outcome.of(case.instance, plan, history), case.data.cycle_labels)
-
-
 def _check_model(case: Case) -> None:
     settings = case.settings
-    if settings.model in ("sp", "wasserstein"):
-        case.require_history(f"--model {settings.model}", ", or use --model mad")
+    require_data_for_model(case)
     if settings.model == "wasserstein" and settings.radius == "auto" and case.num_cycles < 2:
         raise InputError(
             "--radius auto needs 2 or more whole cycles of history, and the files hold 1. "
@@ -85,7 +79,7 @@ class _Run:
 
         first = self.solve(options, more_to_do=named and self.why_no_backtest() is None)
         others = self.other_fleets(first, options)
-        solution = self.best_of(first, others)
+        solution = self.best_of(first, [s for s in others.values() if isinstance(s, Solution)])
         comparison = comparison or self.compare(0 if hopeless(solution) else _CHECKING_MODEL)
 
         self.observer.finishing()
@@ -95,8 +89,11 @@ class _Run:
             worst = Outcome.of(instance, plan, thinned(solution.worst_case().mean))
         usual = worst if samples is None else Outcome.of(instance, plan, equally_likely(samples))
         assert usual is not None
-        by_size = {other.plan.fleet_size: other for other in [*others, first, solution]}
-        points = [self.point(by_size[size], usual.distribution) for size in sorted(by_size)]
+        by_size = others | {found.plan.fleet_size: found for found in (first, solution)}
+        points = [
+            self.point(size, by_size[size], solution.bound, usual.distribution)
+            for size in sorted(by_size)
+        ]
         return PlanResult(
             case=case,
             solution=solution,
@@ -117,6 +114,17 @@ class _Run:
             yield
         except KeyboardInterrupt:
             self.interrupted = True
+
+    @contextmanager
+    def naming_the_limit(self) -> Iterator[None]:
+        """A solve knows only its own share of the time."""
+        try:
+            yield
+        except mfrsp.NoPlanError:
+            raise mfrsp.NoPlanError(
+                f"--time-limit {self.settings.time_limit:g} ran out before a plan was found that "
+                "keeps all the rules. There may well be one: raise the limit, or ease the rules."
+            ) from None
 
     def allow(self, share: float) -> Budget:
         return self.budget.at_most(share * self.settings.time_limit)
@@ -147,8 +155,7 @@ class _Run:
             return self.settings.model, "user"
         if isinstance(comparison, Comparison):
             return comparison.verdict.model, "backtest"
-        # A handful of cycles is too few to stand for the future as they are.
-        return ("sp" if self.case.num_cycles >= MIN_CYCLES else "mad"), "default"
+        return default_model(self.case), "default"
 
     def choose_radius(self, comparison: Comparison | Skipped | None) -> float:
         if self.settings.radius != "auto":
@@ -159,7 +166,7 @@ class _Run:
         self.observer.step("Choosing the radius")
         with self.interruptible():
             self.require_time_for_radius()
-            return cross_validate_radius(
+            radius = cross_validate_radius(
                 self.case.instance,
                 self.case.demand,
                 self.allow(_CHOOSING_RADIUS),
@@ -168,6 +175,13 @@ class _Run:
                 gap=self.settings.backtest_gap,
                 **self.settings.shared_options,
             )
+            if radius is None:
+                raise mfrsp.NoPlanError(
+                    "--radius auto found no plan that keeps the rules in its share of the time, "
+                    "though one may exist. Raise --time-limit, give a number for --radius, or use "
+                    "--model mad or sp."
+                )
+            return radius
         return 0.0
 
     def require_time_for_radius(self) -> None:
@@ -188,7 +202,7 @@ class _Run:
         solution = None
         if not self.interrupted:
             self.observer.step(f"Planning with model {options['model']}")
-            with self.interruptible():
+            with self.interruptible(), self.naming_the_limit():
                 solution = mfrsp.solve(
                     self.case.instance,
                     self.case.demand,
@@ -198,25 +212,31 @@ class _Run:
                     **options,
                 )
         if solution is None:
-            self.observer.step("Interrupted: making a quick plan (Ctrl-C again to give up)")
-            solution = mfrsp.solve(
-                self.case.instance,
-                self.case.demand,
-                gap=settings.gap,
-                time_limit=hurried,
-                **options,
-            )
-            if solution.status == "time_limit":
-                solution = replace(solution, status="interrupted")
+            solution = self.quick_plan(options, hurried)
         self.interrupted |= solution.status == "interrupted"
         return solution
 
-    def other_fleets(self, solution: Solution, options: dict[str, Any]) -> list[Solution]:
-        found: list[Solution] = []
+    def quick_plan(self, options: dict[str, Any], seconds: float) -> Solution:
+        self.observer.step("Interrupted: making a quick plan (Ctrl-C again to give up)")
+        case = self.case
+        try:
+            solution = mfrsp.solve(
+                case.instance, case.demand, gap=self.settings.gap, time_limit=seconds, **options
+            )
+        except mfrsp.NoPlanError:
+            # The cause is Ctrl-C, and a larger time limit is no remedy.
+            raise KeyboardInterrupt from None
+        cut_short = solution.status == "time_limit"
+        return replace(solution, status="interrupted") if cut_short else solution
+
+    def other_fleets(
+        self, solution: Solution, options: dict[str, Any]
+    ) -> dict[int, Solution | Unplanned]:
+        found = {}
         if self.settings.fleet_curve and not self.interrupted and not self.budget.spent:
             self.observer.step("Trying other fleet sizes")
             with self.interruptible():
-                for other in fleet_curve.solve_other_fleets(
+                for size, other in fleet_curve.solve_other_fleets(
                     self.case.instance,
                     self.case.demand,
                     solution.plan,
@@ -225,7 +245,7 @@ class _Run:
                     gap=max(self.settings.gap, fleet_curve.GAP),
                     **options,
                 ):
-                    found.append(other)
+                    found[size] = other
         return found
 
     def best_of(self, solution: Solution, others: list[Solution]) -> Solution:
@@ -244,15 +264,22 @@ class _Run:
             instance.max_fleet is None or size <= instance.max_fleet
         )
 
-    def point(self, solution: Solution, distribution: Distribution) -> FleetPoint:
+    def point(
+        self, size: int, solution: Solution | Unplanned, floor: float, distribution: Distribution
+    ) -> FleetPoint:
+        """`floor` is the main solve's bound, which holds for every fleet that is allowed."""
+        if not isinstance(solution, Solution):
+            return FleetPoint.without_plan(size, solution, self.allows(size))
+        if self.allows(size) and floor > solution.bound:
+            solution = replace(solution, bound=min(floor, solution.objective))
         outcome = Outcome.of(self.case.instance, solution.plan, distribution)
         return FleetPoint(
-            fleet_size=solution.plan.fleet_size,
+            fleet_size=size,
             objective=solution.objective,
             bound=solution.bound,
             gap=solution.gap,
             status=solution.status,
             share_served=outcome.share_served,
             unmet_demand=outcome.mean("unmet_demand"),
-            allowed=self.allows(solution.plan.fleet_size),
+            allowed=self.allows(size),
         )

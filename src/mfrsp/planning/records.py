@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 import mfrsp
 from mfrsp.backtest.intervals import CONFIDENCE, Interval
 from mfrsp.io.planner.spreadsheet_text import protect_text
 from mfrsp.planning.case import Case
 from mfrsp.planning.outcome import Outcome
-from mfrsp.planning.results import Comparison, Evaluation, PlanResult
+from mfrsp.planning.results import Comparison, Evaluation, PlanResult, Score
 from mfrsp.problem import Plan
+from mfrsp.rules import Breach
 
 #: Raised when a key is removed or changes its meaning. New keys may appear without it.
 FORMAT_VERSION = 1
@@ -22,7 +24,7 @@ FORMAT_VERSION = 1
 Record = dict[str, Any]
 
 
-def plan_record(result: PlanResult, warnings: list[str]) -> Record:
+def plan_record(result: PlanResult, warnings: list[str], hints: list[str]) -> Record:
     """The content of ``summary.json``."""
     solution, comparison = result.solution, result.comparison
     tested = isinstance(comparison, Comparison)
@@ -46,6 +48,8 @@ def plan_record(result: PlanResult, warnings: list[str]) -> Record:
         "fleet_curve": [asdict(point) for point in result.fleet_curve],
         "backtest": _backtest(comparison) if isinstance(comparison, Comparison) else None,
         "backtest_skipped": None if tested else comparison,
+        **_itinerary(result.evaluation),
+        "hints": hints,
     }
     record = _framed(body, result.case, warnings)
     record["settings"]["model"] = solution.settings.model
@@ -59,16 +63,35 @@ def comparison_record(case: Case, comparison: Comparison, warnings: list[str]) -
     return _framed(_backtest(comparison), case, warnings)
 
 
-def evaluation_record(evaluation: Evaluation, warnings: list[str]) -> Record:
+def evaluation_record(score: Score, warnings: list[str]) -> Record:
     """The content of ``evaluation.json``."""
+    evaluation, model, breakdown = score.evaluation, score.model, score.breakdown
     body = {
         "fleet_size": evaluation.plan.fleet_size,
         "moves": evaluation.plan.num_moves,
         **_outcome(evaluation.outcome),
-        "cost_interval": evaluation.cost_interval,
+        "cost_interval": evaluation.cost_interval if evaluation.cycle_labels else None,
         "confidence": CONFIDENCE,
+        "objective": breakdown and breakdown.total,
+        "model": model and model.model,
+        "radius": model and model.radius,
+        "cost_breakdown": breakdown and asdict(breakdown),
+        **_itinerary(evaluation),
     }
     return _framed(body, evaluation.case, warnings)
+
+
+def stop_details(evaluation: Evaluation) -> dict[str, NDArray[Any]]:
+    """The further columns of ``schedule.csv``, each vehicles x periods, if the service tours."""
+    if not evaluation.tours:
+        return {}
+    itinerary, labels = evaluation.itinerary, evaluation.case.data.period_labels
+    return {
+        "period_label": np.broadcast_to(labels, evaluation.plan.routes.shape),
+        "distance": itinerary.distances,
+        "driving_cost": itinerary.driving_costs,
+        "stop_cost": itinerary.stop_costs,
+    }
 
 
 def stops_record(case: Case, plan: Plan) -> Record:
@@ -105,9 +128,12 @@ def comparison_table(case: Case, comparison: Comparison) -> pd.DataFrame:
 
 
 def evaluation_table(evaluation: Evaluation) -> pd.DataFrame:
-    """The content of ``evaluation.csv``: a row a cycle."""
-    table = evaluation.outcome.table.copy()
-    table.insert(0, "cycle", [protect_text(label) for label in evaluation.cycle_labels])
+    """The content of ``evaluation.csv``: a row a cycle or, with no history, one of means."""
+    outcome, labels = evaluation.outcome, evaluation.cycle_labels
+    table = outcome.table.copy()
+    if not labels:
+        table, labels = pd.DataFrame([{c: outcome.mean(c) for c in table}]), ("worst case",)
+    table.insert(0, "cycle", [protect_text(label) for label in labels])
     return table
 
 
@@ -139,13 +165,51 @@ def _framed(body: Record, case: Case, warnings: list[str]) -> Record:
             "sites": len(data.site_names),
             "customers": len(data.customer_names),
             "period_labels": data.period_labels,
+            "day_labels": data.calendar.day_labels,
+            "block_labels": data.calendar.block_labels,
             "cycle_labels": data.cycle_labels,
+            "gap_unit": data.calendar.gap_unit,
             "distance_unit": data.distance_unit,
         },
         "warnings": warnings,
         "assumptions": data.assumptions,
         "settings": case.settings.model_dump(mode="json"),
     }
+
+
+def _itinerary(evaluation: Evaluation) -> Record:
+    data, itinerary = evaluation.case.data, evaluation.itinerary
+
+    def served_from(site: int) -> dict[str, float] | None:
+        # Without blocks to sum over, the table of every place and site can be very large.
+        if not evaluation.tours:
+            return None
+        return {data.customer_names[p]: served for p, served in evaluation.catchment(site).items()}
+
+    return {
+        "stops": itinerary.num_stops,
+        "distance": itinerary.distance,
+        "vehicles": [
+            {"vehicle": number, **work._asdict()}
+            for number, work in enumerate(itinerary.vehicles, 1)
+        ],
+        "visits": [
+            {
+                "site": data.site_names[site],
+                "visits": len(visits.days),
+                "days": [day + 1 for day in visits.days],
+                "gaps": visits.gaps,
+                "serves": served_from(site),
+            }
+            for site, visits in enumerate(itinerary.sites)
+        ],
+        "breaches": [_breach(breach, evaluation.case) for breach in evaluation.breaches],
+    }
+
+
+def _breach(breach: Breach, case: Case) -> Record:
+    site = None if breach.site is None else case.data.site_names[breach.site]
+    return {"rule": type(breach.rule).__name__, "site": site, "message": breach.message}
 
 
 def _outcome(outcome: Outcome) -> Record:

@@ -11,9 +11,11 @@ from mfrsp.backtest import Backtest, Verdict
 from mfrsp.backtest.intervals import Interval, cost_interval
 from mfrsp.planning.case import Case
 from mfrsp.planning.fleet_curve import FleetPoint
+from mfrsp.planning.itinerary import Itinerary
 from mfrsp.planning.outcome import Outcome
-from mfrsp.problem import CostBreakdown, Plan, Solution
+from mfrsp.problem import CostBreakdown, Plan, Settings, Solution
 from mfrsp.problem.checks import Floats
+from mfrsp.rules import Breach, breaches
 
 #: Why there is no back-test.
 Skipped = Literal["no_history", "short_history", "switched_off", "time_limit", "interrupted"]
@@ -36,10 +38,34 @@ class Evaluation:
     outcome: Outcome
     cycle_labels: tuple[str, ...]
 
+    @property
+    def tours(self) -> bool:
+        """Whether to show it as a round. A depot alone changes no cost, but is to be seen."""
+        return self.case.instance.tours or self.case.instance.depot is not None
+
     @cached_property
     def shortage(self) -> Floats:
-        """Periods x customers: the mean unmet demand."""
+        """Blocks x customers: the mean unmet demand."""
         return mfrsp.expected_shortage(self.case.instance, self.plan, *self.outcome.distribution)
+
+    @cached_property
+    def service(self) -> Floats:
+        """Blocks x customers x sites: the mean demand served."""
+        return mfrsp.expected_service(self.case.instance, self.plan, *self.outcome.distribution)
+
+    @cached_property
+    def itinerary(self) -> Itinerary:
+        return Itinerary(self.case, self.plan)
+
+    @cached_property
+    def breaches(self) -> list[Breach]:
+        return breaches(self.case.instance, self.plan)
+
+    def catchment(self, site: int) -> dict[int, float]:
+        """The places that a site's stops serve, most first, with their mean demand served."""
+        served = self.service[:, :, site].sum(axis=0)
+        places = np.argsort(-served, kind="stable").tolist()
+        return {place: float(served[place]) for place in places if served[place] > 1e-9}
 
     @property
     def worst_served(self) -> dict[int, float]:
@@ -54,6 +80,22 @@ class Evaluation:
     def cost_interval(self) -> Interval:
         """The mean cost of the past cycles, with its interval."""
         return cost_interval(self.outcome.table)
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """What `mfrsp evaluate` finds.
+
+    Attributes
+    ----------
+    model, breakdown
+        The model of the settings, and the schedule's objective under it. Both are None for
+        `wasserstein` with no radius given.
+    """
+
+    evaluation: Evaluation
+    model: Settings | None
+    breakdown: CostBreakdown | None
 
 
 @dataclass(frozen=True, eq=False)

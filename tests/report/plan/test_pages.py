@@ -12,6 +12,7 @@ from mfrsp.planning.pipeline import make_plan
 from mfrsp.report.plan import cautions, tables, terminal
 from mfrsp.report.plan.map import draw_map
 from mfrsp.report.plan.pages import plan_page
+from mfrsp.report.plan.views import views_of
 from support.town import AWKWARD_NAMES, history, make_case, write_town
 
 QUICK = {"backtest": False, "fleet_curve": False}
@@ -59,7 +60,7 @@ def test_the_shortage_table_adds_up_to_the_simulated_shortage(result):
 
 
 def test_the_map_keeps_distances_and_has_north_up(result):
-    drawn = draw_map(result.evaluation, 640)
+    drawn = draw_map(result.evaluation, views_of(result.evaluation), 640)
     circles = {circle.tip.rpartition(":")[0]: circle for circle in drawn.frames[0].circles}
     points = np.array([circles[name][:2] for name in AWKWARD_NAMES])
     pixels, text = drawn.bar

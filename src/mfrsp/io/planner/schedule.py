@@ -2,9 +2,11 @@
 
 import csv
 import io
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -33,27 +35,41 @@ _NOT_A_STOP = {
 }
 
 
-def write_schedule(path: str | Path, plan: Plan, data: PlannerData) -> None:
+def write_schedule(
+    path: str | Path, plan: Plan, data: PlannerData, details: Mapping[str, Any] | None = None
+) -> None:
     """Write a row of vehicle, period and site for each stay, counting from 1.
 
     A name that a spreadsheet would run or convert gets an apostrophe in front.
     The file appears whole or not at all.
+
+    Parameters
+    ----------
+    details
+        Further columns by header, each a vehicles x periods array of text or numbers.
     """
-    text = io.StringIO()
+    text, details = io.StringIO(), details or {}
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["vehicle", "period", "site"])
-    for vehicle, route in enumerate(plan.routes, 1):
+    writer.writerow(["vehicle", "period", "site", *details])
+    for vehicle, route in enumerate(plan.routes):
         stays = [
-            (vehicle, period, protect_text(data.site_names[site]))
-            for period, site in enumerate(route, 1)
+            (period + 1, data.site_names[site], *(d[vehicle, period] for d in details.values()))
+            for period, site in enumerate(route)
             if site != NOT_PARKED
         ]
         # A vehicle that never parks still belongs to the fleet.
-        writer.writerows(stays or [(vehicle, 1, "")])
+        for stay in stays or [(1, *[""] * (1 + len(details)))]:
+            writer.writerow([vehicle + 1, *map(_cell, stay)])
     content = text.getvalue()
     with replacing(path) as scratch:
         # Excel needs the byte-order mark to show accents; other programs are better off without.
         scratch.write_bytes(content.encode("ascii" if content.isascii() else "utf-8-sig"))
+
+
+def _cell(value: str | float) -> str:
+    if isinstance(value, str):
+        return protect_text(value)
+    return "" if np.isnan(value) else f"{round(value, 6):.15g}"
 
 
 def read_schedule(

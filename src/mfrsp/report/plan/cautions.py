@@ -1,9 +1,9 @@
-"""Reasons to doubt a result, each with what to do about it."""
+"""Reasons to doubt a result, and hints, each with what to do about it."""
 
 from mfrsp.backtest import MIN_CYCLES
 from mfrsp.io.planner.problems import counted, listed
 from mfrsp.planning.case import Case
-from mfrsp.planning.results import PlanResult
+from mfrsp.planning.results import PlanResult, Score
 from mfrsp.report.plan.numbers import amount, as_given, percent, quantity
 
 
@@ -19,12 +19,9 @@ def about_plan(result: PlanResult) -> list[str]:
     cycle, used = case.cycle_noun, len(case.cycle_labels)
     found = about_case(case)
     if size == 0 and case.instance.max_fleet != 0:
-        most = settings.capacity * case.demand.num_periods * settings.shortage_cost
-        found.append(
-            f"No vehicle was found to pay for itself. One costs {as_given(settings.fixed_cost)} a "
-            f"{cycle} and, even when always full, avoids only {amount(most)} of shortage cost. "
-            f"Check that --fixed-cost is for one {cycle}, raise --shortage-cost, or set --fleet."
-        )
+        found.append(_no_vehicle(case))
+    if idle := sum(not work.stops for work in result.evaluation.itinerary.vehicles):
+        found.append(_idle_vehicles(result, idle))
     if 0 < used < MIN_CYCLES:
         found.append(
             f"The plan rests on only {counted(used, cycle)} of history, so demand is likely to "
@@ -39,6 +36,60 @@ def about_plan(result: PlanResult) -> list[str]:
     if settings.window and not case.num_cycles:
         found.append("--window has no effect on this plan: the files give no history.")
     return found
+
+
+def about_score(score: Score) -> list[str]:
+    """Cautions about the score of a schedule."""
+    found = about_case(score.evaluation.case)
+    if score.model is None:
+        found.append(
+            "The schedule was not priced under model wasserstein, as --radius is auto. "
+            "Give the radius of the plan's summary.json."
+        )
+    return found
+
+
+def hints(result: PlanResult) -> list[str]:
+    """What the planner may have meant, though the plan is sound for what was asked."""
+    case, plan = result.case, result.solution.plan
+    if case.settings.demand_waits != "period" or plan.num_periods == 1:
+        return []
+    if result.evaluation.outcome.share_served < 0.5:
+        seen = "Most demand goes unserved."
+    elif plan.vehicles.any() and not plan.num_moves and case.instance.num_sites > 1:
+        seen = f"No vehicle changes its stop all {case.cycle_noun}."
+    else:
+        return []
+    return [
+        f"{seen} That can be right for a service whose demand is lost unless it is met when it "
+        "arises. If your people wait for the next visit, as for a mobile library or pantry, "
+        "--demand-waits (day, week or cycle) may be what you meant."
+    ]
+
+
+def _no_vehicle(case: Case) -> str:
+    settings, cycle = case.settings, case.cycle_noun
+    most = settings.capacity * len(case.data.period_labels) * settings.shortage_cost
+    costs = f"One costs {as_given(settings.fixed_cost)} a {cycle}"
+    check = f"Check that --fixed-cost is for one {cycle}"
+    if case.instance.tours:
+        return (
+            f"No vehicle was found to pay for itself. {costs}, and its stops and driving on top. "
+            f"{check} and --stop-cost for one stop, raise --shortage-cost, or set --min-visits."
+        )
+    return (
+        f"No vehicle was found to pay for itself. {costs} and, even when always full, avoids only "
+        f"{amount(most)} of shortage cost. {check}, raise --shortage-cost, or set --fleet."
+    )
+
+
+def _idle_vehicles(result: PlanResult, idle: int) -> str:
+    forced = result.solution.plan.fleet_size <= result.case.instance.min_fleet
+    remedy = "Lower --fleet or --min-fleet." if forced else "The plan is as good without."
+    return (
+        f"{counted(idle, 'vehicle')} {'has' if idle == 1 else 'have'} no stop all "
+        f"{result.case.cycle_noun}, and the fixed cost is still counted. {remedy}"
+    )
 
 
 def drift(case: Case) -> str | None:

@@ -1,23 +1,28 @@
-"""The geometry of the map: places, stops, moves and labels, for each period."""
+"""The geometry of the map: places, stops, moves and the depot, for each view of the plan."""
 
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 
 from mfrsp.io.planner.data import PlannerData
+from mfrsp.io.planner.problems import counted
 from mfrsp.planning.results import Evaluation
 from mfrsp.problem.checks import Floats
+from mfrsp.problem.plan import DEPOT
 from mfrsp.report.plan import numbers
+from mfrsp.report.plan.map_labels import Box, Label, Spot, place_labels
+from mfrsp.report.plan.views import View
 
 _KM_A_DEGREE = 111.195
 _KM_IN = {"km": 1.0, "mi": 1.609344, "m": 1e-3, "ft": 3.048e-4}
-_CHARACTER, _LINE = 6.3, 13
-_PIN_WIDTH, _PIN_HEIGHT = 18, 22
+# Half the width of a marker, and how far it rises above its place.
+_PIN, _DOT, _DEPOT = (9, 22), (4, 4), (8, 8)
 # With more places than this, only the stops in use are named.
 _FEW_PLACES = 40
-
-Box = tuple[float, float, float, float]
+# A place is joined to a stop that serves at least this share of its demand.
+_NOTABLE_SHARE = 0.1
 
 
 class Circle(NamedTuple):
@@ -37,19 +42,13 @@ class Pin(NamedTuple):
     tip: str
 
 
-class Label(NamedTuple):
-    x: float
-    y: float
-    text: str
-    is_stop: bool
-
-
 class Frame(NamedTuple):
-    """One period."""
+    """One view. `catchments` join places to the stops that serve them."""
 
     circles: list[Circle]
     pins: list[Pin]
     moves: list[Box]
+    catchments: list[Box]
     labels: list[Label]
 
 
@@ -61,11 +60,23 @@ class Map:
     height: int
     frames: list[Frame]
     unused_sites: list[list[float]]
+    depot: list[float] | None
     bar: tuple[float, str] | None
 
 
-def draw_map(evaluation: Evaluation, width: int) -> Map | None:
-    """Lay out every period `width` pixels wide. None if the places cannot be positioned."""
+@dataclass(frozen=True)
+class _Layout:
+    """Where things are, in pixels."""
+
+    sites: Floats
+    customers: Floats
+    depot: Floats | None
+    size: tuple[int, int]
+    largest_radius: float
+
+
+def draw_map(evaluation: Evaluation, views: list[View], width: int) -> Map | None:
+    """Lay out every view `width` pixels wide. None if the places cannot be positioned."""
     data = evaluation.case.data
     flat = _flatten(data)
     if flat is None:
@@ -76,29 +87,35 @@ def draw_map(evaluation: Evaluation, width: int) -> Map | None:
     zoom = 1 / (float(np.max(span / room)) or 1.0)
     height = int(max(span[1] * zoom + 2 * margin[1], 200))
     pixels = (flat - low - span / 2) * [zoom, -zoom] + [width / 2, height / 2]
-    sites, customers = np.split(pixels.round(1), [len(data.site_names)])
+    ends = np.cumsum([len(data.site_names), len(data.customer_names)])
+    sites, customers, rest = np.split(pixels.round(1), ends)
+    depot = rest[0] if len(rest) else _depot_among(data, sites)
+    largest = min(width / 30, 22) * min(1.0, (30 / len(customers)) ** 0.4)
+    layout = _Layout(sites, customers, depot, (width, height), largest)
 
     demand = evaluation.outcome.mean_demand
-    largest = min(width / 30, 22) * min(1.0, (30 / len(customers)) ** 0.4)
-    per_unit = largest / (float(np.sqrt(demand.max())) or 1.0)
-    frames = [
-        _frame(evaluation, period, sites, customers, demand[period], per_unit, (width, height))
-        for period in range(len(data.period_labels))
-    ]
+    # Days share one scale, so that they can be compared. The whole cycle has its own.
+    peaks = {
+        whole: max(demand[view.blocks].sum(axis=0).max() for view in views if view.whole == whole)
+        for whole in {view.whole for view in views}
+    }
+    frames = [_frame(evaluation, view, layout, float(peaks[view.whole])) for view in views]
     places = set(data.customer_names)
     only_stops = [name not in places for name in data.site_names]
     bar = None
     if data.site_xy is not None and span.any() and data.distance_unit in _KM_IN:
         length = numbers.round_length(width / 5 / zoom)
         bar = round(length * zoom, 1), f"{numbers.amount(length)} {data.distance_unit}"
-    return Map(width, height, frames, sites[only_stops].tolist(), bar)
+    marked = None if depot is None else depot.tolist()
+    return Map(width, height, frames, sites[only_stops].tolist(), marked, bar)
 
 
 def _flatten(data: PlannerData) -> Floats | None:
-    """Sites, then customers, on a plane in the unit of distance."""
+    """Sites, then customers, then the depot if it has coordinates, on a plane."""
     if data.site_xy is None or data.customer_xy is None:
         return _sketch(data)
-    points = np.vstack([data.site_xy, data.customer_xy])
+    depot = [] if data.depot_xy is None else [data.depot_xy]
+    points = np.vstack([data.site_xy, data.customer_xy, *depot])
     if not np.isfinite(points).all():
         return _sketch(data)
     if data.geographic:
@@ -107,6 +124,11 @@ def _flatten(data: PlannerData) -> Floats | None:
         points = np.column_stack([east * np.cos(np.radians(points[:, 1].mean())), points[:, 1]])
         points *= _KM_A_DEGREE / _KM_IN.get(data.distance_unit, 1.0)
     return points
+
+
+def _depot_among(data: PlannerData, sites: Floats) -> Floats | None:
+    named = data.depot_name in data.site_names
+    return sites[data.site_names.index(str(data.depot_name))] if named else None
 
 
 def _sketch(data: PlannerData) -> Floats | None:
@@ -120,86 +142,78 @@ def _sketch(data: PlannerData) -> Floats | None:
     return np.vstack([points, points])
 
 
-def _frame(
-    evaluation: Evaluation,
-    period: int,
-    sites: Floats,
-    customers: Floats,
-    demand: Floats,
-    per_unit: float,
-    size: tuple[int, int],
-) -> Frame:
+def _frame(evaluation: Evaluation, view: View, layout: _Layout, peak: float) -> Frame:
     data, plan = evaluation.case.data, evaluation.plan
-    unmet, counts = np.maximum(evaluation.shortage[period], 0), plan.vehicles[period]
+    demand = evaluation.outcome.mean_demand[view.blocks].sum(axis=0)
+    unmet = np.maximum(evaluation.shortage[view.blocks].sum(axis=0), 0)
+    per_unit = layout.largest_radius / (float(np.sqrt(peak)) or 1.0)
     circles = {}
     for place in np.argsort(-demand, kind="stable"):
         name = data.customer_names[place]
         radius, short = (per_unit * np.sqrt([demand[place], unmet[place]])).round(1)
         tip = f"demand {numbers.quantity(demand[place])}, unserved {numbers.quantity(unmet[place])}"
-        x, y = customers[place]
+        x, y = layout.customers[place]
         circles[name] = Circle(x, y, max(radius, 1.5), short, f"{name}: {tip}")
-    pins = {}
-    for site in sorted(np.flatnonzero(counts), key=lambda site: sites[site, 1]):
-        name, (x, y) = data.site_names[site], sites[site]
-        pins[name] = Pin(x, y, int(counts[site]), f"{name}: {counts[site]} parked")
+    counts, pins = plan.vehicles[view.periods].max(axis=0), {}
+    for site in sorted(np.flatnonzero(counts), key=lambda site: layout.sites[site, 1]):
+        name, (x, y) = data.site_names[site], layout.sites[site]
+        tip = f"{counts[site]} parked"
+        if view.whole:
+            tip = counted(len(evaluation.itinerary.sites[site].days), "visit")
+        pins[name] = Pin(x, y, int(counts[site]), f"{name}: {tip}")
+
+    catchments = []
+    if evaluation.tours:
+        served = evaluation.service[view.blocks].sum(axis=0) * (counts > 0)
+        for place, site in np.argwhere(served > _NOTABLE_SHARE * demand[:, None]):
+            if (layout.customers[place] != layout.sites[site]).any():
+                catchments.append((*layout.customers[place], *layout.sites[site]))
+    moves = [] if view.whole else _moves(evaluation, view, layout)
+    labels = _labels(pins, circles, view, layout, data.depot_name)
+    return Frame(list(circles.values()), list(pins.values()), moves, catchments, labels)
+
+
+def _moves(evaluation: Evaluation, view: View, layout: _Layout) -> list[Box]:
+    def position(site: int) -> Floats | None:
+        return layout.depot if site == DEPOT else layout.sites[site]
 
     moves = set()
-    for route in plan.routes[plan.routes[:, period] >= 0]:
-        earlier = route[:period][route[:period] >= 0]
-        if len(earlier) and earlier[-1] != route[period]:
-            moves.add((*sites[earlier[-1]], *sites[route[period]]))
-    labels = _labels(pins, circles, size)
-    return Frame(list(circles.values()), list(pins.values()), sorted(moves), labels)
+    for leg in evaluation.itinerary.legs:
+        start, end = position(leg.origin), position(leg.target)
+        if leg.period in view.periods and start is not None and end is not None:
+            # There and back is one line, as two would fill each other's dashes.
+            first, second = sorted([tuple(start), tuple(end)])
+            if first != second:
+                moves.add((*first, *second))
+    return sorted(moves)
 
 
-def _labels(pins: dict[str, Pin], circles: dict[str, Circle], size: tuple[int, int]) -> list[Label]:
-    """Put each name beside its place where it covers no pin or name; else leave it out."""
-    half = _PIN_WIDTH / 2
-    taken: list[Box] = [(p.x - half, p.y - _PIN_HEIGHT, p.x + half, p.y) for p in pins.values()]
-    # A name that touches another stop's pin would be read as that stop's.
-    halos = {
-        name: (b[0] - 6, b[1] - 3, b[2] + 6, b[3] + 3) for name, b in zip(pins, taken, strict=True)
-    }
-    taken.append((0, size[1] - 26, size[0] / 3, size[1]))
+def _labels(
+    pins: dict[str, Pin], circles: dict[str, Circle], view: View, layout: _Layout, depot: str | None
+) -> list[Label]:
+    def radius(name: str) -> float:
+        return circles[name].radius if name in circles else 3
+
+    marker, spots = _DOT if view.whole else _PIN, []
+    if depot is not None and layout.depot is not None and depot not in pins:
+        x, y = layout.depot
+        spots.append(Spot(depot, x, y, max(radius(depot), _DEPOT[0]), *_DEPOT, bold=True))
+    for name in sorted(pins, key=lambda name: (-pins[name].vehicles, -radius(name) * view.whole)):
+        spots.append(Spot(name, *pins[name][:2], radius(name), *marker, bold=not view.whole))
+    if len(circles) <= _FEW_PLACES:
+        named = {spot.name for spot in spots}
+        spots += [Spot(name, *circle[:3]) for name, circle in circles.items() if name not in named]
     discs = [
         (c.x - c.radius, c.y - c.radius, c.x + c.radius, c.y + c.radius) for c in circles.values()
     ]
-    others = circles if len(circles) <= _FEW_PLACES else {}
-    labels = []
-    for name in dict.fromkeys([*sorted(pins, key=lambda name: -pins[name].vehicles), *others]):
-        is_stop = name in pins
-        x, y = (pins[name] if is_stop else circles[name])[:2]
-        text = name if len(name) <= 24 else f"{name[:23]}…"
-        wide = _CHARACTER * (1.08 if is_stop else 1) * len(text)
-        radius = (circles[name].radius if name in circles else 3) + 1
-        aside = max(radius, half) + 2 if is_stop else radius + 2
-        above = max(radius, _PIN_HEIGHT) if is_stop else radius
-        corners = [
-            (x - wide / 2, y + radius),
-            (x + aside, y - _LINE / 2 - 8 * is_stop),
-            (x - aside - wide, y - _LINE / 2 - 8 * is_stop),
-            (x - wide / 2, y - above - _LINE - 1),
-            (x, y + radius),
-            (x - wide, y + radius),
-            (x + aside, y),
-            (x - aside - wide, y),
-            (x - aside - wide, y - above - 4),
-            (x + aside, y - above - 4),
-        ]
-        boxes = [(left, top, left + wide, top + _LINE) for left, top in corners]
-        free = [box for box in boxes if _inside(box, size) and not _overlaps(box, taken)]
-        if free:
-            foreign = [halo for other, halo in halos.items() if other != name]
-            box = min(free, key=lambda box: (_overlaps(box, foreign), _overlaps(box, discs)))
-            taken.append(box)
-            labels.append(Label(round(box[0] + wide / 2, 1), round(box[3] - 3, 1), text, is_stop))
-    return labels
+    if len(circles) > _FEW_PLACES:
+        # A crowded map has no room for words that every name begins with.
+        shared = _shared_words([*circles, *pins])
+        spots = [spot._replace(name=spot.name.removeprefix(shared)) for spot in spots]
+    return place_labels(spots, discs, layout.size)
 
 
-def _inside(box: Box, size: tuple[int, int]) -> bool:
-    return box[0] >= 2 and box[1] >= 2 and box[2] <= size[0] - 2 and box[3] <= size[1] - 2
-
-
-def _overlaps(box: Box, others: list[Box]) -> int:
-    left, top, right, bottom = box
-    return sum(left < o[2] and o[0] < right and top < o[3] and o[1] < bottom for o in others)
+def _shared_words(names: list[str]) -> str:
+    """The words that all the names begin with, short of any name's last."""
+    columns = zip(*(name.split(" ")[:-1] for name in names), strict=False)
+    return "".join(f"{words[0]} " for words in takewhile(lambda w: len(set(w)) == 1, columns))

@@ -8,13 +8,14 @@ import jinja2
 import mfrsp
 from mfrsp.io.planner.problems import counted
 from mfrsp.planning.case import Case
-from mfrsp.planning.results import Comparison, Evaluation, PlanResult
-from mfrsp.report.plan import cautions, charts, numbers, tables, wording
+from mfrsp.planning.results import Comparison, Evaluation, PlanResult, Score
+from mfrsp.report.plan import cautions, charts, numbers, rounds, tables, wording
 from mfrsp.report.plan.map import draw_map
+from mfrsp.report.plan.views import views_of
 
 # Phones and paper get a map of their own, as shrinking the wide one would shrink its text.
 _NARROW_MAP, _WIDE_MAP = 350, 640
-# A single period needs no list of stops beside its map: the timetable is that list.
+# The timetable lists the stops of a single period, or of a round, so those maps stand alone.
 _ONLY_MAP = 900
 
 
@@ -27,6 +28,7 @@ def plan_page(result: PlanResult, warnings: list[str]) -> str:
         cautions.about_plan(result),
         warnings,
         result=result,
+        hints=cautions.hints(result),
         situations=tables.situations(result),
         **_schedule_parts(result.evaluation, result.solution.objective),
         **_fleet_charts(result),
@@ -40,38 +42,61 @@ def comparison_page(case: Case, comparison: Comparison, warnings: list[str]) -> 
     return _render("comparison.html", case, cautions.about_case(case), warnings, **parts)
 
 
-def evaluation_page(evaluation: Evaluation, warnings: list[str], schedule: str) -> str:
+def evaluation_page(score: Score, warnings: list[str], schedule: str) -> str:
     """The content of ``evaluation.html``. `schedule` names the file that was scored."""
-    case, parts = evaluation.case, _schedule_parts(evaluation, evaluation.outcome.cost)
-    found = cautions.about_case(case)
-    return _render("evaluation.html", case, found, warnings, schedule=schedule, **parts)
+    evaluation, found = score.evaluation, cautions.about_score(score)
+    parts = _schedule_parts(evaluation, evaluation.outcome.cost)
+    return _render(
+        "evaluation.html", evaluation.case, found, warnings, score=score, schedule=schedule, **parts
+    )
 
 
 def _schedule_parts(evaluation: Evaluation, level: float) -> dict[str, Any]:
-    labels, periods = evaluation.cycle_labels, range(evaluation.plan.num_periods)
+    labels, views = evaluation.cycle_labels, views_of(evaluation)
     cost_chart = None
     if len(labels) > 1:
         costs = evaluation.outcome.table["total_cost"].tolist()
         cost_chart = charts.line_chart(
             range(len(labels)), costs, labels, level=level, from_zero=True
         )
+    tours = evaluation.tours
+    alone = tours or len(views) == 1
     return {
         "evaluation": evaluation,
+        "tours": tours,
+        "views": views,
         "maps": {
-            "wide": draw_map(evaluation, _WIDE_MAP if len(periods) > 1 else _ONLY_MAP),
-            "narrow": draw_map(evaluation, _NARROW_MAP),
+            "wide": draw_map(evaluation, views, _ONLY_MAP if alone else _WIDE_MAP),
+            "narrow": draw_map(evaluation, views, _NARROW_MAP),
         },
-        "stops": [tables.stops(evaluation, period) for period in periods],
-        "timetable": tables.timetable(evaluation),
+        **(_round_tables(evaluation) if tours else _period_tables(evaluation)),
         "shortage": tables.shortage(evaluation),
+        "shortage_columns": tables.shortage_columns(evaluation),
         "cost_chart": cost_chart,
     }
 
 
+def _period_tables(evaluation: Evaluation) -> dict[str, Any]:
+    periods = range(evaluation.plan.num_periods)
+    return {
+        "stops": [tables.stops(evaluation, period) for period in periods],
+        "timetable": tables.timetable(evaluation),
+    }
+
+
+def _round_tables(evaluation: Evaluation) -> dict[str, Any]:
+    return {
+        "days": rounds.days(evaluation),
+        "visited": rounds.visited_sites(evaluation),
+        "unvisited": rounds.unvisited_sites(evaluation),
+    }
+
+
 def _fleet_charts(result: PlanResult) -> dict[str, Any]:
-    points, chosen = result.fleet_curve, result.solution.plan.fleet_size
-    if not points:
-        return {}
+    points = [point for point in result.fleet_curve if point.has_plan]
+    chosen = result.solution.plan.fleet_size
+    if len(points) < 2:
+        return {"fleet_cost_chart": None}
     sizes = [point.fleet_size for point in points]
     labels = [str(size) for size in sizes]
     styles = ["chosen" if p.fleet_size == chosen else "" if p.allowed else "barred" for p in points]
@@ -109,6 +134,7 @@ def _render(template: str, case: Case, doubts: list[str], warnings: list[str], *
     )
     writers = (numbers.amount, numbers.as_given, numbers.gap, numbers.percent, numbers.quantity)
     environment.filters.update({f.__name__: f for f in (*writers, numbers.signed, counted)})
+    environment.filters["first_up"] = lambda text: text[:1].upper() + text[1:]
     demand_chart = None
     if case.data.samples is not None and case.num_cycles > 1:
         totals = case.data.samples.sum(axis=(1, 2)).tolist()
@@ -123,6 +149,8 @@ def _render(template: str, case: Case, doubts: list[str], warnings: list[str], *
             for name, value in case.settings.model_dump(exclude_defaults=True).items()
         },
         cycle=case.cycle_noun,
+        day_noun="day" if case.data.calendar.has_days else "period",
+        rules=rounds.rules(case),
         cautions=doubts,
         warnings=warnings,
         demand_chart=demand_chart,

@@ -20,7 +20,7 @@ class Slot(NamedTuple):
 
 
 class ShortageRow(NamedTuple):
-    """Unmet demand by period, with a shade from 0 to 4 for each."""
+    """Unmet demand by stretch of time, with a shade from 0 to 4 for each."""
 
     name: str
     cells: list[tuple[float, int]]
@@ -58,9 +58,17 @@ def stops(evaluation: Evaluation, period: int) -> list[tuple[str, list[int]]]:
     return sorted((names[site], (np.flatnonzero(here == site) + 1).tolist()) for site in used)
 
 
+def shortage_columns(evaluation: Evaluation) -> tuple[str, ...]:
+    """The blocks of demand; or the days, in a round of several days with several blocks each."""
+    calendar = evaluation.case.data.calendar
+    many = evaluation.tours and len(calendar.block_labels) > len(calendar.day_labels) > 1
+    return calendar.day_labels if many else calendar.block_labels
+
+
 def shortage(evaluation: Evaluation) -> list[ShortageRow]:
     """The places that go shortest, the rest together, and last the total. Empty if none does."""
-    unmet, demand = evaluation.shortage, evaluation.outcome.mean_demand
+    demand, stretches = evaluation.outcome.mean_demand, len(shortage_columns(evaluation))
+    unmet = evaluation.shortage.reshape(stretches, -1, demand.shape[1]).sum(axis=1)
     totals, names = unmet.sum(axis=0), evaluation.case.data.customer_names
     order = [place for place in np.argsort(-totals, kind="stable") if totals[place] > 1e-9]
     if not order:
@@ -96,7 +104,9 @@ def situations(result: PlanResult) -> list[Situation]:
     if result.worst_case is not None:
         name = f"The average {cycle} under the model's worst demand"
         rows.append(_situation(name, result.worst_case))
-    rows.append(_situation("Every place at the top of its range in every period", result.peak))
+    calendar = result.case.data.calendar
+    always = "" if calendar.block_noun == "cycle" else f" in every {calendar.block_noun}"
+    rows.append(_situation(f"Every place at the top of its range{always}", result.peak))
     return sorted(rows, key=lambda row: row.cost)
 
 

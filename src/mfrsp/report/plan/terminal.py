@@ -6,16 +6,23 @@ from collections.abc import Iterable
 from mfrsp.backtest.intervals import Interval
 from mfrsp.io.planner.problems import counted
 from mfrsp.planning.case import Case
-from mfrsp.planning.results import Comparison, Evaluation, PlanResult
-from mfrsp.report.plan import wording
+from mfrsp.planning.results import Comparison, PlanResult, Score
+from mfrsp.report.plan import cautions, wording
 from mfrsp.report.plan.numbers import amount, gap, quantity
 
 
 def plan_summary(result: PlanResult) -> str:
     service = wording.service(result.evaluation, result.solution.objective)
-    answer = [wording.cost(result), service, *wording.fairness(result.evaluation)]
-    lines = _bullets([*answer, *wording.one_more_vehicle(result), *wording.trust(result)])
-    return f"{wording.headline(result)}.\n{lines}"
+    sentences = [
+        *wording.the_round(result.evaluation),
+        wording.cost(result),
+        service,
+        *wording.fairness(result.evaluation),
+        *cautions.hints(result),
+        *wording.one_more_vehicle(result),
+        *wording.trust(result),
+    ]
+    return f"{wording.headline(result)}.\n{_bullets(sentences)}"
 
 
 def comparison_summary(case: Case, comparison: Comparison) -> str:
@@ -35,18 +42,31 @@ def comparison_summary(case: Case, comparison: Comparison) -> str:
     return f"{table}\n\n{_bullets([wording.verdict(comparison, case), *notes])}"
 
 
-def evaluation_summary(evaluation: Evaluation) -> str:
+def evaluation_summary(score: Score) -> str:
+    evaluation = score.evaluation
     plan, cycle = evaluation.plan, evaluation.case.cycle_noun
-    costs, interval = evaluation.outcome.table["total_cost"], evaluation.cost_interval
-    lines = [wording.service(evaluation), *wording.fairness(evaluation)]
-    if len(costs) > 1:
+    lines = [
+        *wording.the_round(evaluation),
+        *wording.price(score),
+        wording.service(evaluation),
+        *wording.fairness(evaluation),
+    ]
+    if len(evaluation.cycle_labels) > 1:
+        costs, interval = evaluation.outcome.table["total_cost"], evaluation.cost_interval
         lines.append(
             f"The 95% interval of the mean cost is {amount(interval.low)} to "
             f"{amount(interval.high)}. The costliest {cycle} "
             f"({evaluation.cycle_labels[int(costs.argmax())]}) cost {amount(costs.max())}."
         )
-    fleet = f"{counted(plan.fleet_size, 'vehicle')} and {counted(plan.num_moves, 'move')}"
-    return f"The schedule has {fleet}.\n{_bullets(lines)}"
+    fleet = counted(plan.fleet_size, "vehicle")
+    if not evaluation.tours:
+        fleet += f" and {counted(plan.num_moves, 'move')}"
+    parts = [
+        f"The schedule has {fleet}.",
+        _bullets([*lines, *wording.rules_kept(evaluation)]),
+        _bullets((breach.message for breach in evaluation.breaches), indent="  "),
+    ]
+    return "\n".join(filter(None, parts))
 
 
 def _interval(interval: Interval) -> str:
@@ -54,8 +74,8 @@ def _interval(interval: Interval) -> str:
     return f"{mean} ({low} to {high})"
 
 
-def _bullets(sentences: Iterable[str]) -> str:
-    return "\n".join(
-        textwrap.fill(text, 98, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False)
-        for text in sentences
+def _bullets(sentences: Iterable[str], indent: str = "") -> str:
+    wrapper = textwrap.TextWrapper(
+        98, initial_indent=f"{indent}- ", subsequent_indent=f"{indent}  ", break_on_hyphens=False
     )
+    return "\n".join(map(wrapper.fill, sentences))

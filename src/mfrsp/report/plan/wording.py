@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 from mfrsp.backtest import MIN_CYCLES
+from mfrsp.backtest.candidates import HOPELESS_GAP
 from mfrsp.io.planner.problems import counted
 from mfrsp.planning.case import Case
 from mfrsp.planning.outcome import Outcome
-from mfrsp.planning.results import Comparison, Evaluation, PlanResult, Skipped
+from mfrsp.planning.results import Comparison, Evaluation, PlanResult, Score, Skipped
+from mfrsp.problem import Settings
 from mfrsp.report.plan.numbers import amount, gap, percent, quantity, signed
 
 NAMES = {
@@ -41,8 +43,25 @@ def headline(result: PlanResult) -> str:
 
 def cost(result: PlanResult) -> str:
     """What the objective is, since it is not an average under every model."""
-    settings, cycle = result.solution.settings, result.case.cycle_noun
-    figure = f"The planned cost is {amount(result.solution.objective)} a {cycle}"
+    solution, case = result.solution, result.case
+    figure = _objective(solution.objective, solution.settings, result.breakdown.relaxation, case)
+    return f"The planned cost is {figure}"
+
+
+def price(score: Score) -> list[str]:
+    """A schedule's objective, unless that is its mean cost over the history."""
+    evaluation, model, parts = score.evaluation, score.model, score.breakdown
+    if model is None or parts is None:
+        return []
+    if evaluation.cycle_labels and amount(parts.total) == amount(evaluation.outcome.cost):
+        return []
+    figure = _objective(parts.total, model, parts.relaxation, evaluation.case)
+    return [f"Priced as a plan of model {model.model}, it costs {figure}"]
+
+
+def _objective(value: float, settings: Settings, relaxation: float, case: Case) -> str:
+    cycle = case.cycle_noun
+    figure = f"{amount(value)} a {cycle}"
     if settings.mean_weight < 1:
         tail = percent(1 - settings.cvar_level)
         basis = (
@@ -52,8 +71,35 @@ def cost(result: PlanResult) -> str:
         basis = "on average"
     if settings.model == "sp":
         return f"{figure}, {basis}, if demand stays as it was."
-    overstated = " The published formulation overstates it." * (result.breakdown.relaxation > 0)
+    overstated = " The published formulation overstates it." * (relaxation > 0)
     return f"{figure}, {basis}, under the worst demand that the model allows.{overstated}"
+
+
+def the_round(evaluation: Evaluation) -> list[str]:
+    """The stops and the driving of a service that tours."""
+    case, itinerary, size = evaluation.case, evaluation.itinerary, evaluation.plan.fleet_size
+    if not (evaluation.tours and itinerary.num_stops):
+        return []
+    visited, sites = sum(bool(site.days) for site in itinerary.sites), len(itinerary.sites)
+    where = f"{visited} of the {sites} sites" if visited < sites else f"all {sites} sites"
+    subject, ending = ("The vehicle", "s") if size == 1 else ("The vehicles", "")
+    text = f"{subject} make{ending} {counted(itinerary.num_stops, 'stop')} a {case.cycle_noun}"
+    text += f", at {where}" * (sites > 1)
+    if itinerary.distance > 0:
+        text += f", and drive{ending} {amount(itinerary.distance)} {case.data.distance_unit}"
+    return [f"{text}."]
+
+
+def rules_kept(evaluation: Evaluation) -> list[str]:
+    """Whether a schedule keeps the rules, if there are any."""
+    if not evaluation.case.instance.rules:
+        return []
+    if not evaluation.breaches:
+        return ["It keeps every rule."]
+    return [
+        f"It breaks the rules in {counted(len(evaluation.breaches), 'way')}. Its cost includes "
+        "nothing for that, so a plan that keeps them may cost more."
+    ]
 
 
 def service(evaluation: Evaluation, cost_said: float | None = None) -> str:
@@ -105,10 +151,20 @@ def one_more_vehicle(result: PlanResult) -> list[str]:
     for word, other in (("more", points.get(size + 1)), ("fewer", points.get(size - 1))):
         if other is None:
             continue
+        if other.status == "infeasible":
+            sentences.append(f"With one vehicle {word}, the rules cannot be kept.")
+            continue
+        if not other.has_plan:
+            sentences.append(f"With one vehicle {word}, no plan was found in time; one may exist.")
+            continue
+        if other.gap > HOPELESS_GAP:
+            sentences.append(f"Time was too short to tell what one vehicle {word} would do.")
+            continue
         change = other.objective - points[size].objective
-        costs = f"{'raise' if change >= 0 else 'lower'} the planned cost by {amount(abs(change))}"
+        verb, limit = ("raise", "at most") if change >= 0 else ("lower", "at least")
+        costs = f"{verb} the planned cost by {amount(abs(change))}"
         if other.status != "optimal":
-            costs += f" (unfinished: gap {gap(other.gap)})"
+            costs += f" {limit} (unfinished: gap {gap(other.gap)})"
         sentences.append(
             f"One vehicle {word} would {costs} and serve {percent(other.share_served)} of demand."
         )
@@ -172,6 +228,9 @@ def trust(result: PlanResult) -> list[str]:
             f"cost {amount(table['total_cost'].iloc[worst])}."
         )
     sentences.append(_track_record(result))
+    if result.case.settings.fleet_curve and not result.fleet_curve:
+        why = "the run was interrupted" if result.interrupted else "time ran out"
+        sentences.append(f"Other fleet sizes were not tried, as {why}.")
     if isinstance(result.comparison, Comparison):
         outcome, model = result.comparison.verdict, result.solution.settings.model
         if model in outcome.beaten:

@@ -1,0 +1,39 @@
+"""The steps of `mfrsp evaluate`."""
+
+from mfrsp.ambiguity import Model
+from mfrsp.planning.case import Case
+from mfrsp.planning.models import default_model, require_data_for_model
+from mfrsp.planning.outcome import Outcome, equally_likely, thinned
+from mfrsp.planning.results import Evaluation, Score
+from mfrsp.problem import Plan, Settings
+
+
+def score_plan(case: Case, plan: Plan) -> Score:
+    """Price a plan as `make_plan` would, and score it on every cycle of the history.
+
+    Without a history it is scored under the worst demand. Neither needs a solve, so the plan may
+    break rules, and even rules that no plan can keep.
+    """
+    require_data_for_model(case)
+    model = _model(case)
+    if case.data.samples is None:
+        assert model is not None
+        distribution = thinned(model.worst_case(plan).mean)
+    else:
+        distribution = equally_likely(case.data.samples)
+    outcome = Outcome.of(case.instance, plan, distribution)
+    evaluation = Evaluation(case, plan, outcome, case.data.cycle_labels)
+    if model is None:
+        return Score(evaluation, None, None)
+    return Score(evaluation, model.settings, model.breakdown(plan))
+
+
+def _model(case: Case) -> Model | None:
+    settings, radius = case.settings, None
+    name = default_model(case) if settings.model == "auto" else settings.model
+    if name == "wasserstein":
+        if settings.radius == "auto":
+            return None
+        radius = settings.radius
+    chosen = Settings(model=name, radius=radius, **settings.shared_options)
+    return Model(case.instance, case.demand, chosen)

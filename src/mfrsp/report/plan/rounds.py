@@ -1,0 +1,178 @@
+"""The rows of the tables of a service that tours: its rules, its days and its sites."""
+
+from itertools import groupby
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from mfrsp.planning.case import Case
+from mfrsp.planning.results import Evaluation
+from mfrsp.problem.routes import NOT_PARKED
+from mfrsp.report.plan.numbers import as_given, percent, quantity
+from mfrsp.report.plan.wording import joined
+
+# More than this many days or places in one cell are counted and not named.
+_NAMED = 6
+
+
+class Stop(NamedTuple):
+    """A stay at one site. `when` is its part of the day, and empty if a day has one period."""
+
+    when: str
+    site: str
+
+
+class Shift(NamedTuple):
+    """One vehicle's day."""
+
+    stops: list[Stop]
+    distance: float
+
+
+class Day(NamedTuple):
+    label: str
+    starts_week: bool
+    shifts: list[Shift]
+
+
+class SiteRow(NamedTuple):
+    name: str
+    visits: int
+    days: list[str]
+    gaps: str
+    served: float
+    places: str
+
+
+def rules(case: Case) -> list[tuple[str, str]]:
+    """The rules that were given, each with its value or the column that holds its values."""
+    cycle, gaps = case.cycle_noun, case.data.calendar.gap_unit
+    meanings = {
+        "open_days": "Days on which a site is open",
+        "max_vehicles": "Vehicles at a site at once, at most",
+        "min_visits": f"Visits to a site in a {cycle}, at least",
+        "max_visits": f"Visits to a site in a {cycle}, at most",
+        "min_gap": f"Gap between visits in {gaps}, at least",
+        "max_gap": f"Gap between visits in {gaps}, at most",
+        "keep": "Stops that must be kept",
+        "working_days": f"A vehicle's working days in a {cycle}, at most",
+        "longest_drive": f"One drive in {case.data.distance_unit}, at most",
+    }
+    rows = []
+    for name, value in case.settings.pick(*meanings).items():
+        if isinstance(value, Path):
+            rows.append((meanings[name], value.name))
+        elif name in case.settings.site_columns:
+            rows.append((meanings[name], f"column '{value}'"))
+        elif value is not None:
+            rows.append((meanings[name], value if isinstance(value, str) else as_given(value)))
+    return rows
+
+
+def days(evaluation: Evaluation) -> list[Day]:
+    """Each day, with every vehicle's stops in order."""
+    itinerary, data = evaluation.itinerary, evaluation.case.data
+    calendar, rows = data.calendar, []
+    for day, periods in enumerate(itinerary.days):
+        shifts = []
+        for route, driven in zip(evaluation.plan.routes, itinerary.distances, strict=True):
+            stops = []
+            for site, stay in groupby(
+                zip(route[periods], calendar.slot_labels, strict=True), _first
+            ):
+                if site != NOT_PARKED:
+                    stops.append(Stop(_span([slot for _, slot in stay]), data.site_names[site]))
+            shifts.append(Shift(stops, float(driven[periods].sum())))
+        week = calendar.days_per_week
+        starts_week = bool(week and day and day % week == 0)
+        rows.append(Day(calendar.day_labels[day], starts_week, shifts))
+    return rows
+
+
+def visited_sites(evaluation: Evaluation) -> list[SiteRow]:
+    """The sites with a visit, by name."""
+    data, rows = evaluation.case.data, []
+    for site, visits in enumerate(evaluation.itinerary.sites):
+        if not visits.days:
+            continue
+        served, name = evaluation.catchment(site), data.site_names[site]
+        rows.append(
+            SiteRow(
+                name,
+                len(visits.days),
+                _day_names(visits.days, data.calendar.day_labels),
+                _gap_text(visits.gaps),
+                sum(served.values()),
+                _catchment_text(name, {data.customer_names[p]: part for p, part in served.items()}),
+            )
+        )
+    return sorted(rows, key=lambda row: row.name.casefold())
+
+
+def unvisited_sites(evaluation: Evaluation) -> list[tuple[str, str]]:
+    """The sites with no visit, by name, each with what becomes of its own demand."""
+    data, demand = evaluation.case.data, evaluation.outcome.mean_demand.sum(axis=0)
+    served, rows = evaluation.service.sum(axis=0), []
+    for name, visits in zip(data.site_names, evaluation.itinerary.sites, strict=True):
+        if visits.days:
+            continue
+        fate = ""
+        if name in data.customer_names and demand[place := data.customer_names.index(name)]:
+            used = [site for site in np.argsort(-served[place]) if served[place, site] > 1e-9]
+            stops = ", ".join(_first_few([data.site_names[site] for site in used], "more"))
+            share = percent(served[place].sum() / demand[place])
+            fate = f"{share} served, at {stops}" if used else "not served"
+        rows.append((name, fate))
+    return sorted(rows, key=lambda row: row[0].casefold())
+
+
+def _catchment_text(site: str, served: dict[str, float]) -> str:
+    """The places, most served first. Those under a hundredth of the whole are only counted."""
+    if list(served) == [site]:
+        return "itself"
+    least = sum(served.values()) / 100
+    named = [
+        f"{'itself' if place == site else place}\N{NO-BREAK SPACE}({quantity(round(part) or part)})"
+        for place, part in served.items()
+        if part >= least
+    ][:_NAMED]
+    rest = [f"{len(served) - len(named)} more"] * (len(served) > len(named))
+    return joined(named + rest) if served else "nobody"
+
+
+def _first(pair: tuple[int, str]) -> int:
+    return pair[0]
+
+
+def _span(slots: list[str]) -> str:
+    """``09:00-11:00`` and ``11:00-13:00`` make ``09:00-13:00``; other labels are joined by "to"."""
+    first, last = slots[0], slots[-1]
+    if first == last:
+        return first
+    if ":" in first and "-" in first:
+        return f"{first.partition('-')[0]}-{last.partition('-')[2]}"
+    return f"{first} to {last}"
+
+
+def _day_names(days: list[int], labels: tuple[str, ...]) -> list[str]:
+    """The days, with three or more in a row as one stretch."""
+    if len(days) == len(labels) > 1:
+        return ["always"]
+    names: list[str] = []
+    for run in np.split(days, np.flatnonzero(np.diff(days) > 1) + 1):
+        named = [labels[day] for day in run]
+        names += [f"{named[0]} to {named[-1]}"] if len(named) > 2 else named
+    return _first_few(names, "more: see the timetable")
+
+
+def _gap_text(gaps: list[int]) -> str:
+    if len(set(gaps)) == 1:
+        return str(gaps[0])
+    return ", ".join(map(str, gaps)) if len(gaps) <= _NAMED else f"{min(gaps)} to {max(gaps)}"
+
+
+def _first_few(items: list[str], rest: str) -> list[str]:
+    if len(items) <= _NAMED + 1:
+        return items
+    return [*items[:_NAMED], f"and {len(items) - _NAMED} {rest}"]
