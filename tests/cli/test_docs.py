@@ -6,7 +6,7 @@ from pathlib import Path
 from mfrsp.cli.options import flag
 from mfrsp.io.planner import ReadOptions
 from mfrsp.planning.settings import PlanSettings
-from support.town import read_json, succeed
+from support.town import mfrsp, read_json, succeed
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -18,13 +18,26 @@ def test_the_guides_commands_run_as_printed(tmp_path, monkeypatch):
     for program, *arguments in map(shlex.split, script.splitlines()):
         if program == "cd":
             os.chdir(*arguments)
-            # The shortest history that the guide asks for, which keeps the back-tests quick.
-            rows = Path("demand.csv").read_text().splitlines(keepends=True)
-            Path("demand.csv").write_text("".join(rows[: 1 + 6 * 7 * 20]))
+            if arguments == ["clinic"]:
+                # The shortest history that the guide asks for, which keeps the back-tests quick.
+                rows = Path("demand.csv").read_text().splitlines(keepends=True)
+                Path("demand.csv").write_text("".join(rows[: 1 + 6 * 7 * 20]))
         else:
             assert program == "mfrsp"
             succeed(*arguments)
 
+    round_, today = read_json("plan/summary.json"), read_json("today/evaluation.json")
+    assert (round_["status"], round_["warnings"], round_["hints"]) == ("optimal", [], [])
+    assert {breach["rule"] for breach in today["breaches"]} == {
+        "SiteLimit",
+        "Visits",
+        "Gaps",
+        "WorkingDays",
+    }
+    command, error = re.findall(r"```text\n\$ mfrsp (.*?)\n(.*?)```", guide, re.DOTALL)[0]
+    assert " ".join(error.split()) in mfrsp(*command.split()).stderr
+
+    os.chdir("../clinic")
     summary = read_json("plan/summary.json")
     assert f"Run {summary['fleet_size']} vehicles" in Path("plan/report.html").read_text("utf-8")
     assert summary["warnings"] == []

@@ -1,4 +1,4 @@
-"""Where the example and the workflow are: inside an installed wheel, or in the checkout."""
+"""Where the examples and the workflow are: inside an installed wheel, or in the checkout."""
 
 from pathlib import Path
 
@@ -7,8 +7,8 @@ import mfrsp
 _PACKAGE = Path(mfrsp.__file__).resolve().parent
 
 
-def example_folder() -> Path:
-    return _find("_examples", "examples") / "lehigh"
+def example_folder(name: str = "lehigh") -> Path:
+    return _find("_examples", "examples") / name
 
 
 def workflow_folder() -> Path:

@@ -8,20 +8,44 @@ import click
 from mfrsp.cli.bundled import example_folder
 from mfrsp.cli.failures import explaining_failures
 
+_PLAN = "mfrsp plan --settings settings.yaml    # one plan and its report"
+# What to say of each example's data, and what to run on it.
+_EXAMPLES = {
+    "lehigh": (
+        "The places are real; the demand is synthetic.",
+        [_PLAN, "mfrsp run                              # a sweep, as set in config.yaml"],
+    ),
+    "touring": (
+        "The places are invented, and the demand is synthetic.",
+        [_PLAN, "mfrsp evaluate current_schedule.csv --settings settings.yaml"],
+    ),
+}
+
 
 @click.command()
 @click.argument("folder", default=".", type=click.Path(path_type=Path, file_okay=False))
+@click.option(
+    "--example",
+    type=click.Choice(list(_EXAMPLES), case_sensitive=False),
+    default="lehigh",
+    show_default=True,
+    help="Which example to copy.",
+)
 @click.option("--force", is_flag=True, help="Replace files that have the example's names.")
 @explaining_failures
-def init(folder: Path, force: bool) -> None:
+def init(folder: Path, example: str, force: bool) -> None:
     """Copy a working example into FOLDER (by default, this one).
 
-    It is twenty places in Lehigh County, Pennsylvania, with a synthetic history of visits.
+    lehigh is a clinic that stands where each day's demand is: twenty places in Lehigh County,
+    Pennsylvania, with a synthetic history of visits.
+
+    touring is a library that people wait for: fourteen invented villages, a depot, a round of two
+    weeks and a few rules.
     """
     from mfrsp.cli.output import staged
     from mfrsp.io.planner.problems import InputProblems, Problem
 
-    files = {path.name: path.read_bytes() for path in sorted(example_folder().iterdir())}
+    files = {path.name: path.read_bytes() for path in sorted(example_folder(example).iterdir())}
     problems = []
     for name, content in files.items():
         path = folder / name
@@ -39,8 +63,9 @@ def init(folder: Path, force: bool) -> None:
             (new / name).write_bytes(content)
 
     click.echo(f"Copied {', '.join(files)} to {folder.resolve()}.")
-    click.echo("The places are real; the demand is synthetic. Next:\n")
+    origin, commands = _EXAMPLES[example]
+    click.echo(f"{origin} Next:\n")
     if folder.resolve() != Path.cwd():
         click.echo(f"    cd {shlex.quote(str(folder))}")
-    click.echo("    mfrsp plan --settings settings.yaml    # one plan and its report")
-    click.echo("    mfrsp run                              # a sweep, as set in config.yaml")
+    for command in commands:
+        click.echo(f"    {command}")
