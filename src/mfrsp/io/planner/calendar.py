@@ -130,8 +130,7 @@ def lay_out(
 
     if period > DAY:
         labels = numbered_labels("Week" if period == WEEK else "Month", periods)
-        dates = tuple(range(0, 7 * periods + 1, 7)) if period == WEEK else None
-        return Calendar(labels, labels, period_minutes=period, dates=dates)
+        return Calendar(labels, labels, period_minutes=period, dates=_weekly(period, periods))
     if periods % len(slots) and options.tours:
         message = f"--cycle {cycle} is not a whole number of days of {len(slots)} periods."
         raise refusal(None, message, f"Give a multiple of {len(slots)}, or weeks such as 2weeks.")
@@ -156,7 +155,7 @@ def from_options(options: ReadOptions, cycle: str | int, findings: Findings) -> 
     week = _week(options)
     # Whoever asks for 14 days means a fortnight of the calendar.
     if not week and (not isinstance(cycle, int) or (period == DAY and cycle % 7 == 0)):
-        week = week_from(range(7), spans.parse_week_start(options.week_start or "mon"))
+        week = _week(options, "mon-sun")
         if options.tours and cycle != "day" and period <= DAY:
             findings.assume("There is service on all seven days of the week (--weekdays).")
     hours = spans.parse_hours(options.hours) if options.hours else None
@@ -175,12 +174,20 @@ def from_labels(labels: Sequence[str], period: int, options: ReadOptions) -> Cal
         days = numbered_labels("Day", len(names) // len(slots))
     weekdays = [day for label in days if (day := spans.weekday_number(label)) is not None]
     week = weekdays if len(weekdays) == len(days) else _week(options)
-    dates = _dates(week, len(days)) if period <= DAY else None
+    if not week and options.tours and len(days) == 7 * options.cycle_weeks:
+        week = _week(options, "mon-sun")
+    dates = _dates(week, len(days)) if period <= DAY else _weekly(period, len(days))
     return Calendar(names, days, slots, period, dates)
 
 
 def with_blocks(calendar: Calendar, options: ReadOptions, findings: Findings) -> Calendar:
     """Cut each day into its stops, and group the periods into blocks."""
+    if options.cycle_weeks > 1 and calendar.weeks != options.cycle_weeks:
+        message = (
+            f"The {counted(len(calendar.period_labels), 'period')} of the demand's own cycle do "
+            f"not make {options.cycle_weeks} weeks."
+        )
+        raise refusal(None, message, "Leave out --cycle, or give their days with --weekdays.")
     if (options.stops_per_day or 1) > 1:
         calendar = _with_stops(calendar, options)
     waits, periods = options.demand_waits, len(calendar.period_labels)
@@ -223,8 +230,8 @@ def _with_stops(calendar: Calendar, options: ReadOptions) -> Calendar:
     return replace(calendar, period_labels=labels, slot_labels=slots, period_minutes=minutes)
 
 
-def _week(options: ReadOptions) -> tuple[int, ...]:
-    weekdays = spans.parse_weekdays(options.weekdays) if options.weekdays else ()
+def _week(options: ReadOptions, default: str = "") -> tuple[int, ...]:
+    weekdays = spans.parse_weekdays(text) if (text := options.weekdays or default) else ()
     return week_from(weekdays, spans.parse_week_start(options.week_start or "mon"))
 
 
@@ -233,6 +240,10 @@ def _dates(week: Sequence[int], days: int) -> tuple[int, ...] | None:
         return None
     first = [week[0] + (weekday - week[0]) % 7 for weekday in week]
     return tuple(first[day % len(week)] + day // len(week) * 7 for day in range(days + 1))
+
+
+def _weekly(period: int, periods: int) -> tuple[int, ...] | None:
+    return tuple(range(0, 7 * periods + 1, 7)) if period == WEEK else None
 
 
 def _day_labels(dates: Sequence[int]) -> tuple[str, ...]:

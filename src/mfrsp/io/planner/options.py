@@ -258,9 +258,20 @@ class ReadOptions(BaseModel):
         return tuple(dict.fromkeys(path for path in paths if path is not None))
 
     @property
+    def cycle_weeks(self) -> int:
+        """The length of a cycle that is given in weeks, or else 0."""
+        return spans.weeks_in(self.cycle and spans.parse_cycle(self.cycle)) or 0
+
+    @property
+    def waits_by_day(self) -> bool:
+        """Whether demand waits, for a plan of days or parts of days."""
+        days = spans.parse_period(self.period or "day") <= spans.DAY
+        return days and self.demand_waits != "period"
+
+    @property
     def tours(self) -> bool:
         """Whether any option of a service that tours is given."""
-        return (spans.weeks_in(self.cycle and spans.parse_cycle(self.cycle)) or 1) > 1 or any(
+        return self.cycle_weeks > 1 or any(
             getattr(self, name) != field.default and not name.endswith("_sheet")
             for name, field in _service_fields().items()
         )

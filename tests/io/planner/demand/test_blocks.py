@@ -159,6 +159,14 @@ def test_named_weekdays_join_into_longer_cycles(tmp_path):
     assert data.calendar.dates == (0, 3, 7, 10, 14)
 
 
+def test_named_shifts_are_added_up(tmp_path):
+    rows = [[*on(day, 2), shift] for day in range(14) for shift in ("AM", "PM")]
+    demand = history(rows, ["site", "date", "count", "shift"])
+    assert mill(read(tmp_path, demand, cycle="2weeks", demand_waits="week")) == [[28, 28]]
+    one_day = read(tmp_path, demand, demand_waits="day", period="4h", speed=40)
+    assert (one_day.period_labels, mill(one_day)[0]) == (("AM", "PM"), [4])
+
+
 def test_moments_are_for_one_block(tmp_path):
     given = {"cycle": "4weeks", "weekdays": "mon-fri", "stops_per_day": 2, "hours": "9-17"}
     data = read(tmp_path, MEAN, demand_waits="week", **given)

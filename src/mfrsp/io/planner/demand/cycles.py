@@ -83,35 +83,22 @@ def are_weeks(labels: list[str]) -> bool:
 
 def calendar_of(labels: list[str], file: str, options: ReadOptions, findings: Findings) -> Calendar:
     """Return the calendar of a cycle whose parts a file names: its periods, or else its blocks."""
-    waits = options.demand_waits != "period" and not _has_long_periods(options)
-    weeks = spans.weeks_in(spans.parse_cycle(options.cycle)) if options.cycle else None
-    if waits and (are_weeks(labels) or (options.cycle and _are_blocks(labels, weeks, options))):
+    blocks = {"week": options.cycle_weeks, "cycle": 1}.get(options.demand_waits)
+    are_blocks = options.cycle and len(labels) == blocks and labels[0].startswith("Period")
+    if options.waits_by_day and (are_weeks(labels) or are_blocks):
         every = "week" if len(labels) == 1 else f"{len(labels)} weeks"
         calendar = with_blocks(from_options(options, every, findings), options, findings)
-        if are_weeks(labels) and calendar.block_noun == "day":
+        if calendar.block_noun == "day":
             raise _too_coarse(file, "week", every, options)
         if are_weeks(labels) and calendar.weeks != len(labels):
             message = f"Its columns make cycles of {counted(len(labels), 'week')}."
             raise refusal(file, message, f"Give --cycle {len(labels)}weeks.")
         return calendar
-    no_weeks = weeks and weeks > 1 and not (options.weekdays or len(labels) == 7 * weeks)
     if (options.cycle or "").isdigit() and options.cycle != str(len(labels)):
-        no_weeks = True
-    calendar = from_labels(labels, labelled_period_minutes(labels, file, options), options)
-    if no_weeks or (weeks and weeks > 1 and calendar.weeks not in (None, weeks)):
-        message = f"Its columns make cycles of {counted(len(labels), 'period')}."
+        message = f"It gives {counted(len(labels), 'period')}."
         raise refusal(file, message, f"Leave out --cycle {options.cycle}.")
+    calendar = from_labels(labels, labelled_period_minutes(labels, file, options), options)
     return with_blocks(calendar, options, findings)
-
-
-def _has_long_periods(options: ReadOptions) -> bool:
-    return spans.parse_period(options.period or "day") > spans.DAY
-
-
-def _are_blocks(labels: list[str], weeks: int | None, options: ReadOptions) -> bool:
-    """Say whether numbered periods are as many as the blocks that the options ask for."""
-    blocks = {"week": weeks, "cycle": 1}.get(options.demand_waits)
-    return len(labels) == blocks and all(map(numbered, labels))
 
 
 def labelled_period_minutes(labels: list[str], file: str, options: ReadOptions) -> int:
@@ -120,6 +107,8 @@ def labelled_period_minutes(labels: list[str], file: str, options: ReadOptions) 
         return spans.parse_period(options.period)
     if all(label.lower().startswith("hour ") for label in labels):
         return 60
+    if options.tours and are_weeks(labels):
+        return spans.WEEK
     if len(labels) > 1 and are_within_a_day(labels):
         message = f"Its periods ({listed(labels)}) lie within a day, but their length is not given."
         raise refusal(file, message, "Set --period, such as 4h.")
@@ -153,18 +142,17 @@ def cycles_by_label(
         days, cycle = np.unique(records.day, return_inverse=True)
         cycles = [date.fromordinal(day).isoformat() for day in days]
     asked = spans.parse_cycle(options.cycle) if options.cycle else None
-    waits = options.demand_waits != "period" and not _has_long_periods(options)
     if periods == [""]:
-        if waits:
+        if options.waits_by_day:
             return _cut_totals(cycle, cycles, nouns["cycle"], file, options, findings)
         return _cut_run(cycle, cycles, asked or 1, file, options, findings)
     if cycles == [""]:
-        if waits and are_weeks(periods):
+        if options.waits_by_day and are_weeks(periods):
             return _cut_totals(period, periods, "Week", file, options, findings)
         default = 1 if are_weeks(periods) else None
         return _cut_run(period, periods, asked or default, file, options, findings)
 
-    weeks = spans.weeks_in(asked) or 0
+    weeks = options.cycle_weeks
     no_week = dated or (len(periods) > 7 and not options.period)
     miscounted = isinstance(asked, int) and asked != len(periods) and not options.tours
     if miscounted or (weeks == 1 and no_week) or (weeks and dated):
@@ -193,6 +181,8 @@ def cycles_by_label(
         )
         raise refusal(file, message, "Set --period, such as 4h.")
     weekdays = [day for label in periods if (day := spans.weekday_number(label)) is not None]
+    if len(weekdays) < len(periods) and nouns["cycle"] == "Week" and options.weekdays:
+        weekdays = list(spans.parse_weekdays(options.weekdays))
     if weeks > 1 and len(weekdays) == len(periods):
         calendar = with_blocks(
             lay_out(spans.DAY, asked or 1, weekdays, None, options), options, findings
@@ -262,8 +252,6 @@ def _cut_run(
     if length == len(labels):
         findings.assume(f"{file} is one cycle; set --cycle to cut it into several.")
         periods, firsts = tuple(labels), ["Cycle 1"]
-    if weeks and options.tours and not options.period:
-        minutes = spans.WEEK
     calendar = with_blocks(from_labels(periods, minutes, options), options, findings)
     return Cycles(slot, length, calendar, tuple(firsts))
 

@@ -53,12 +53,12 @@ def read_history(tables: list[Table], layouts: list[Layout], places: Places) -> 
     _check_duplicates(records, tables, customers)
     if len(findings.problems) > before:
         return None
-    # Shifts that the file names are the plan's periods, unless demand waits beyond their day.
-    shifts = records.period[0] and options.demand_waits in ("period", "day")
-    long_periods = spans.parse_period(options.period or "day") > spans.DAY
-    if all(dated) and not shifts and options.demand_waits != "period" and not long_periods:
+    # Shifts that the file names are the periods of a plan of one day. Otherwise they are added up.
+    one_day = options.demand_waits == "day" and options.cycle in (None, "day")
+    shifts = records.period[0] and one_day and options.period != "day" and not options.stops_per_day
+    if all(dated) and options.waits_by_day and not shifts:
         cycles = blocks_by_date(records, span, file, options, findings)
-    elif all(dated) and not shifts:
+    elif all(dated) and not records.period[0]:
         cycles = cycles_by_date(records, span, file, options, findings)
     else:
         cycles = cycles_by_label(records, _nouns(tables[0], layouts[0]), file, options, findings)

@@ -160,7 +160,7 @@ def _repeating(table: Table) -> Calendar:
     options, findings = table.options, table.findings
     defaults: dict[str, str | int] = {"period": 1, "day": "day"}
     calendar = from_options(options, defaults.get(options.demand_waits, "week"), findings)
-    if calendar.period_labels == ("Day 1",) and not options.stops_per_day:
+    if len(calendar.period_labels) == 1 and not options.tours:
         calendar = from_labels(["Period 1"], calendar.period_minutes or DAY, options)
     calendar = with_blocks(calendar, options, findings)
     blocks, noun = len(calendar.block_labels), calendar.block_noun

@@ -64,7 +64,7 @@ def find_times(table: Table, layout: Layout, sites: list[int]) -> None:
     if layout.across != "period" and "time" not in keys:
         if not dated:
             add("period", headed("period"))
-        elif options.cycle in (None, "day") and options.period != "day":
+        elif options.waits_by_day or (options.cycle in (None, "day") and options.period != "day"):
             add("period", [c for c in headed("period") if _splits_days(table, keys, c)])
     if layout.across in ("date", "time", "period"):
         warn_of_unused_columns(table, [c for c in free() if c not in layout.counts], layout.across)
