@@ -19,8 +19,14 @@ def positive(text: str) -> float:
     return float(text)
 
 
+def checkout(text: str) -> str:
+    if not Path(text, "src", "mfrsp").is_dir():
+        raise argparse.ArgumentTypeError(f"{text} has no src/mfrsp; give the root of a checkout")
+    return str(Path(text).resolve())
+
+
 def make_parser() -> argparse.ArgumentParser:
-    names = "\n".join(f"  {name:<14}{entry.work}" for name, entry in BENCHMARKS.items())
+    names = "\n".join(f"  {name:<21}{entry.work}" for name, entry in BENCHMARKS.items())
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks",
         description=__doc__,
@@ -38,6 +44,7 @@ def make_parser() -> argparse.ArgumentParser:
     )
     add("--sample", type=int, metavar="K", help="keep a seeded draw of K cells of each benchmark")
     add("--cap", type=positive, default=600.0, help="seconds for each baseline (default: 600)")
+    add("--checkout", type=checkout, metavar="FOLDER", help="the code that *_beside compare with")
     add("--time-limit", type=positive, help="lower the time limit of each of our own solves")
     add("--must-only", action="store_true", help="stop each solve at the gap it must reach")
     add("--jobs", type=int, default=1, help="measurements at once, each on its own core")
@@ -87,7 +94,8 @@ def main(arguments: list[str] | None = None) -> int:
     except ValueError as error:
         parser.error(str(error))
 
-    limits, log = Limits(args.cap, args.time_limit, args.must_only), args.out / "results.jsonl"
+    limits = Limits(args.cap, args.time_limit, args.must_only, args.checkout)
+    log = args.out / "results.jsonl"
     if args.resume:
         done = results.latest(log)
         jobs = [job for job in jobs if not results.is_done(done.get(job.key), job, limits)]

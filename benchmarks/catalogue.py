@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from benchmarks import judges
-from benchmarks.jobs import BASELINE, Job
+from benchmarks.jobs import BASELINE, OURS, Job
 from benchmarks.results import Record
 
 MODELS = ("sp", "sp_cvar", "mad", "mad_cvar", "wasserstein", "wasserstein_cvar")
@@ -46,6 +46,36 @@ def against(name: str, cells: list, ours: dict, function: str, theirs: dict) -> 
     ]
 
 
+def touring(name: str, cells: list, must_gap: float, gap: float, time_limit: float) -> list[Job]:
+    """Our solve and the extensive form's on each cell, to the same gap."""
+    ours, theirs = {"gap": gap, "time_limit": time_limit}, {"gap": gap, "method": "extensive"}
+    return [
+        Job(name, SOLVE, cell, options, role, must_gap=must_gap)
+        for cell in cells
+        for role, options in ((OURS, ours), (BASELINE, theirs))
+    ]
+
+
+def beside_checkout(name: str, work: str, cells: list, repeats: int) -> Benchmark:
+    """Each cell by this code, and straight afterwards by that of `--checkout`."""
+    options = {"gap": 1e-4, "time_limit": 120, "repeats": repeats}
+    jobs = [
+        job
+        for cell in cells
+        for job in (
+            Job(name, SOLVE, cell, options),
+            Job(name, "solving.solve_in_checkout", cell, {**options, "checkout": None}, BASELINE),
+        )
+    ]
+    judge = partial(judges.slow_down, most=1.15)
+    return Benchmark(
+        f"{work}, beside another checkout", "at most 15% slower", "faster", jobs, judge
+    )
+
+
+_SMALL, _PENNSYLVANIA = paper((1, 2, 3), MODELS), grid(place=["pennsylvania"], model=["mad"])
+_SIZED = ("weekly_clinic", "monthly_pantry")
+_RISKY = [m for m in MODELS if m not in ("sp", "mad")] + [f"{m}_mixed" for m in MODELS[::2]]
 _PUBLISHED = {"formulation": "published"}
 _PAPERS_METHOD = {**_PUBLISHED, "method": "decomposition"}
 _INSTANCE_3 = {"instance": 3, "range": "20-60", "capacity": 100, "samples": 10}
@@ -55,7 +85,7 @@ BENCHMARKS = {
         "Instances 1-3, six models, exact, N = 10, to 0.01%",
         "median 3 s, none over 60 s",
         "median 0.5 s",
-        solves("small", paper((1, 2, 3), MODELS), gap=1e-4, time_limit=60),
+        solves("small", _SMALL, gap=1e-4, time_limit=60),
         partial(judges.solve_times, must=3, aim=0.5, longest=60),
     ),
     "exact": Benchmark(
@@ -127,7 +157,7 @@ BENCHMARKS = {
         "Pennsylvania, overnight moves, MAD, to 0.01%",
         "15 s",
         "3 s",
-        solves("pennsylvania", grid(place=["pennsylvania"], model=["mad"]), time_limit=120),
+        solves("pennsylvania", _PENNSYLVANIA, time_limit=120),
         partial(judges.gaps, must=(1e-4, 15), aim=(1e-4, 3)),
     ),
     "sites100": Benchmark(
@@ -143,6 +173,50 @@ BENCHMARKS = {
         "2%",
         solves("sites300", grid(sites=[300], model=["sp", "mad"]), gap=2e-2, time_limit=300),
         partial(judges.any_gap, limit=300, aim=2e-2, megabytes=4000),
+    ),
+    "food_bank": Benchmark(
+        "The food bank's month, with and without a visit to every stop, MAD, to 0.01%",
+        "10 s",
+        "1 s",
+        touring(
+            "food_bank",
+            grid(service=["food_bank"], min_visits=[0, 1], model=["mad"]),
+            1e-4,
+            1e-4,
+            60,
+        ),
+        partial(judges.beside_extensive, must=(1e-4, 10), aim=(1e-4, 1)),
+    ),
+    "services": Benchmark(
+        "A weekly clinic and a monthly pantry, SP and MAD",
+        "1% in 30 s, under 2 GB",
+        "0.1% in 10 s",
+        touring("services", grid(service=_SIZED, model=["sp", "mad"]), 1e-2, 1e-3, 30),
+        partial(judges.beside_extensive, must=(1e-2, 30), aim=(1e-3, 10), megabytes=2000),
+    ),
+    "services_risk": Benchmark(
+        "The same with a CVaR, and under Wasserstein",
+        "3% in 60 s, under 2 GB",
+        "1% in 60 s",
+        touring("services_risk", grid(service=_SIZED, model=_RISKY), 3e-2, 1e-2, 60),
+        partial(judges.beside_extensive, must=(3e-2, 60), aim=(1e-2, 60), megabytes=2000),
+    ),
+    "library": Benchmark(
+        "2 vans, 40 sites, 10 days of 4 stops, a depot, `Visits` and `Gaps`, SP and MAD",
+        "a plan in 10 s, and 5% in 120 s",
+        "1% in 120 s",
+        touring(
+            "library",
+            grid(service=["library"], seed=range(3), model=["sp", "mad"]),
+            5e-2,
+            1e-2,
+            120,
+        ),
+        partial(judges.beside_extensive, must=(5e-2, 120), aim=(1e-2, 120), first_plan=10),
+    ),
+    "small_beside": beside_checkout("small_beside", "`small`", _SMALL, 3),
+    "pennsylvania_beside": beside_checkout(
+        "pennsylvania_beside", "`pennsylvania`", _PENNSYLVANIA, 9
     ),
     "scaling": Benchmark(
         "The kernel with ten times the samples, periods or test scenarios",

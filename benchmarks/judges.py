@@ -16,6 +16,10 @@ class Finding(NamedTuple):
     aim: bool | None = None
 
 
+_UNPAIRED = Finding("no cell has both measurements", None)
+_CONTRADICTION = Finding("the two methods contradict each other", False, False)
+
+
 def solve_times(records: list[Record], must: float, aim: float, longest: float) -> Finding:
     """An unfinished solve counts as endless."""
     times = [_seconds_to(record, record["options"]["gap"]) for record in records]
@@ -69,20 +73,10 @@ def any_gap(records: list[Record], limit: float, aim: float, megabytes: float) -
 
 def speed_up(records: list[Record], must: float, aim: float, same_model: bool = True) -> Finding:
     """Judged by the least ratio. A baseline that its cap stopped gives only a lower bound."""
-    pairs = [
-        (ours["figures"], theirs["figures"])
-        for ours in records
-        for theirs in records
-        if (ours["role"], theirs["role"]) == (OURS, BASELINE) and ours["cell"] == theirs["cell"]
-    ]
-    if not pairs:
-        return Finding("no cell has both measurements", None)
-    # A baseline's plan cannot beat our bound; nor, on the same model, can its bound beat our plan.
-    for ours, theirs in pairs:
-        slack = 1e-6 * abs(ours["objective"])
-        undercut = theirs["objective"] < ours["bound"] - slack
-        if undercut or (same_model and theirs["bound"] > ours["objective"] + slack):
-            return Finding("the two methods contradict each other", False, False)
+    if not (pairs := _pairs(records)):
+        return _UNPAIRED
+    if _contradict(pairs, same_model):
+        return _CONTRADICTION
     if any(ours["status"] != "optimal" for ours, _ in pairs):
         return Finding("one of our own solves did not finish", None)
 
@@ -106,6 +100,52 @@ def speed_up(records: list[Record], must: float, aim: float, same_model: bool = 
     return Finding(text, *met)
 
 
+def beside_extensive(
+    records: list[Record],
+    must: tuple[float, float],
+    aim: tuple[float, float],
+    megabytes: float = math.inf,
+    first_plan: float | None = None,
+) -> Finding:
+    """`gaps` of our solves, with a plan in `first_plan` seconds, and how the baseline fared."""
+    if _contradict(_pairs(records)):
+        return _CONTRADICTION
+    ours, theirs = ([r for r in records if r["role"] == role] for role in (OURS, BASELINE))
+    if not ours:
+        return _UNPAIRED
+    text, *met = gaps(ours, must, aim, megabytes)
+    if first_plan is not None:
+        text += f"; first plan: {_span([r['figures']['first_plan'] for r in ours])}"
+        in_time = _all([_has_plan(record, first_plan) for record in ours])
+        met = [_all([each, in_time]) for each in met]
+    if theirs:
+        cap = max(record["options"]["time_limit"] for record in theirs)
+        text += f". `extensive`, capped at {_time(cap)}: {gaps(theirs, must, aim).measured}"
+        if first_plan is not None:
+            text += f"; first plan: {_span([r['figures']['first_plan'] for r in theirs])}"
+    return Finding(text, *met)
+
+
+def slow_down(records: list[Record], most: float) -> Finding:
+    """Our time over another checkout's, both in all and in the median cell."""
+    if not (pairs := _pairs(records)):
+        return _UNPAIRED
+    if _contradict(pairs):
+        return _CONTRADICTION
+    ours, theirs = (
+        sum(figures["seconds"] for figures in side) for side in zip(*pairs, strict=True)
+    )
+    ratios = [a["seconds"] / b["seconds"] for a, b in pairs]
+    text = (
+        f"{ours / theirs:.2f} x its time in all ({_time(ours)} against {_time(theirs)}); "
+        f"by cell, median {median(ratios):.2f} x and at most {max(ratios):.2f} x"
+    )
+    if any(figures["status"] != "optimal" for pair in pairs for figures in pair):
+        return Finding(f"{text}; some solves did not finish", None)
+    worst = max(ours / theirs, median(ratios))
+    return Finding(text, worst <= most, worst < 1)
+
+
 def simulation(records: list[Record], must: float, aim: float, threaded: float) -> Finding:
     """Each model's plan must meet the targets."""
     found = {
@@ -125,7 +165,7 @@ def _one_plan(records: list[Record], must: float, aim: float, threaded: float) -
         return Finding("a measurement is missing", None)
     ours, theirs = by_role[OURS], by_role[BASELINE]
     if theirs["difference"] > 1e-6:
-        return Finding("the two methods contradict each other", False, False)
+        return _CONTRADICTION
     ratio = theirs["seconds"] / theirs["share"] / ours["seconds"]
     text = f"{ratio:.1f} x ({_time(ours['seconds'])} against {_time(ratio * ours['seconds'])}"
     text += ")" if theirs["share"] == 1 else f", scaled up from {theirs['share']:.1%} of them)"
@@ -163,6 +203,33 @@ def compilation(records: list[Record]) -> Finding:
         r["figures"]["first_compiled"] > r["figures"]["second_compiled"] == 0 for r in records
     )
     return Finding("; ".join(parts), clean)
+
+
+def _pairs(records: list[Record]) -> list[tuple[Record, Record]]:
+    """Our figures and the baseline's, for each cell that has both."""
+    return [
+        (ours["figures"], theirs["figures"])
+        for ours in records
+        for theirs in records
+        if (ours["role"], theirs["role"]) == (OURS, BASELINE) and ours["cell"] == theirs["cell"]
+    ]
+
+
+def _contradict(pairs: list[tuple[Record, Record]], same_model: bool = True) -> bool:
+    """A baseline's plan cannot beat our bound; nor, on the same model, its bound our plan."""
+
+    def beats(plan: Record, proof: Record) -> bool:
+        return plan["objective"] + 1e-6 * abs(plan["objective"]) < proof["bound"]
+
+    return any(
+        beats(theirs, ours) or (same_model and beats(ours, theirs)) for ours, theirs in pairs
+    )
+
+
+def _has_plan(record: Record, within: float) -> bool | None:
+    if record["figures"]["first_plan"] <= within:
+        return True
+    return None if record["options"]["time_limit"] < within else False
 
 
 def _seconds_to(record: Record, gap: float) -> float:

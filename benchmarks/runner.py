@@ -65,11 +65,14 @@ class _Process:
             "cores": cores,
             "answer": str(self._answer),
         }
+        environment = os.environ | _ONE_THREAD
+        if checkout := order["options"].get("checkout"):
+            environment["PYTHONPATH"] = str(Path(checkout, "src"))
         with self._errors.open("w") as errors:
             self.child = subprocess.Popen(
                 [sys.executable, "-m", "benchmarks.worker", json.dumps(order)],
                 cwd=ROOT,
-                env=os.environ | _ONE_THREAD,
+                env=environment,
                 stdout=errors,
                 stderr=errors,
             )

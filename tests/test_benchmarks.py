@@ -18,8 +18,8 @@ def module(monkeypatch):
 
 @pytest.fixture
 def command(module, capsys, tmp_path):
-    def run(*arguments):
-        assert module("__main__").main([*arguments, "--out", str(tmp_path)]) == 0
+    def run(*arguments, code=0):
+        assert module("__main__").main([*arguments, "--out", str(tmp_path)]) == code
         return capsys.readouterr().out.strip().splitlines()
 
     return run
@@ -54,6 +54,7 @@ def test_selection(command):
         (["small", "--only", "size=1"], "only the keys"),
         (["small", "--only", "instance=9"], "the values of instance"),
         (["--report"], "does not exist"),
+        (["small_beside", "--checkout", "nowhere"], "nowhere has no src/mfrsp"),
     ],
 )
 def test_bad_arguments(command, capsys, arguments, message):
@@ -88,10 +89,39 @@ def test_run_logs_renders_and_resumes(command, tmp_path):
         ("saa", [record(1), record(50, role="baseline")], True, False),
         ("saa", [record(1), record(50, gap=0.5, role="baseline")], True, None),
         ("saa", [record(1), record(900, role="baseline", objective=90)], False, False),
+        ("food_bank", [record(5), record(50, role="baseline")], True, False),
+        ("food_bank", [record(0.5), record(50, role="baseline", bound=101)], False, False),
+        ("services", [record(1), record(60, gap=0.5, role="baseline", peak_mb=9000)], True, True),
+        ("library", [record(100, gap=0.04, limit=120, first_plan=2)], True, False),
+        ("library", [record(20, first_plan=11)], False, False),
+        ("small_beside", [record(1.1), record(1, role="baseline")], True, False),
+        ("small_beside", [record(1.2), record(1, role="baseline")], False, False),
+        ("small_beside", [record(1), record(60, gap=0.1, role="baseline")], None, None),
     ],
 )
 def test_verdicts(module, name, records, must, aim):
     assert module("catalogue").BENCHMARKS[name].judge(records)[1:] == (must, aim)
+
+
+def test_another_checkout_is_solved_by_its_own_library(command, tmp_path):
+    package = tmp_path / "old" / "src" / "mfrsp"
+    package.mkdir(parents=True)
+    (package / "__init__.py").write_text("raise SystemExit('the other library')")
+    cell = ["small_beside", "--only", "model=mad_cvar", "--sample", "1"]
+    command(*cell, "--checkout", str(tmp_path / "old"), code=1)
+    ours, theirs = map(json.loads, (tmp_path / "results.jsonl").read_text().splitlines())
+    assert (ours["figures"]["status"], theirs["error"]) == ("optimal", "the other library")
+
+
+def test_a_solve_without_a_plan_is_a_measurement(module):
+    cell = {"service": "library", "seed": 0, "model": "sp"}
+    figures = module("measure.solving").solve(cell, method="extensive", time_limit=0)
+    found = (
+        module("catalogue")
+        .BENCHMARKS["library"]
+        .judge([record(0) | {"figures": figures | {"peak_mb": 1}}])
+    )
+    assert (figures["status"], found.must) == ("no_plan", False)
 
 
 def test_lp_baseline_prices_as_the_kernel_does(module):

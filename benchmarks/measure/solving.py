@@ -2,12 +2,13 @@
 
 import math
 import signal
+from pathlib import Path
 
 import numpy as np
 
 import mfrsp
 from benchmarks import problems
-from benchmarks.measure.timing import timed
+from benchmarks.measure.timing import Unavailable, timed
 from mfrsp.calibration import PAPER_RADII
 from mfrsp.recourse import warm_up
 
@@ -17,9 +18,12 @@ def solve(cell, parked=False, repeats=1, **options):
     instance, demand = problems.problem(cell)
     instance = instance.parked() if parked else instance
     options |= problems.model_options(cell, demand)
-    _load(options)
-    runs = [timed(lambda: mfrsp.solve(instance, demand, **options)) for _ in range(repeats)]
+    _load(options, tours="service" in cell)
+    runs = [timed(lambda: _solve_or_none(instance, demand, options)) for _ in range(repeats)]
     solution, times = sorted(runs, key=lambda run: run[1]["seconds"])[repeats // 2]
+    if solution is None:
+        nothing = dict.fromkeys(["objective", "gap", "first_plan"], math.inf)
+        return {**times, **nothing, "status": "no_plan", "bound": -math.inf, "trace": []}
 
     # The solve's own clock leaves out its checks and scaling, which count here.
     outside = times["seconds"] - solution.seconds
@@ -27,8 +31,10 @@ def solve(cell, parked=False, repeats=1, **options):
     for row in solution.history:
         if not trace or row.gap < trace[-1][1]:
             trace.append((row.seconds + outside, row.gap))
+    plans = (row.seconds + outside for row in solution.history if row.objective < math.inf)
     return {
         **times,
+        "first_plan": next(plans, times["seconds"]),
         "status": solution.status,
         "objective": solution.objective,
         "bound": solution.bound,
@@ -37,6 +43,15 @@ def solve(cell, parked=False, repeats=1, **options):
         "iterations": solution.iterations,
         "trace": [*trace, (times["seconds"], solution.gap)],
     }
+
+
+def solve_in_checkout(cell, checkout, **options):
+    """`solve` by the library of another checkout, which the runner has put on the path."""
+    if checkout is None:
+        raise Unavailable("no --checkout was given")
+    if not Path(mfrsp.__file__).is_relative_to(checkout):
+        raise RuntimeError(f"mfrsp was imported from {mfrsp.__file__}, and not from {checkout}.")
+    return solve(cell, **options)
 
 
 def calibrate(cell, gap, time_limit):
@@ -60,8 +75,17 @@ def calibrate(cell, gap, time_limit):
     return {**times, "gap": worst, "trace": [(times["seconds"], worst)]}
 
 
-def _load(options):
+def _solve_or_none(instance, demand, options):
+    try:
+        return mfrsp.solve(instance, demand, **options)
+    # An older checkout always has a plan, and no such error.
+    except getattr(mfrsp, "NoPlanError", ()):
+        return None
+
+
+def _load(options, tours=False):
     """Keep compilation and imports off the clock, by solving a toy in the same way."""
     warm_up()
     toy = mfrsp.Instance(9 * (1 - np.eye(2)), np.zeros((2, 2)), 5, 4, 1, 5)
+    toy = toy.replace(driving_cost=0.1) if tours else toy
     mfrsp.solve(toy, mfrsp.Demand(samples=[4 * np.eye(2)]), **options | {"time_limit": None})
