@@ -8,6 +8,7 @@ import numpy as np
 
 import mfrsp
 from mfrsp.backtest import Backtest, Verdict
+from mfrsp.backtest.candidates import HOPELESS_GAP
 from mfrsp.backtest.intervals import Interval, cost_interval
 from mfrsp.planning.case import Case
 from mfrsp.planning.fleet_curve import FleetPoint
@@ -127,3 +128,10 @@ class PlanResult:
     comparison: Comparison | Skipped
     interrupted: bool
     seconds: float
+
+    @property
+    def empty_for_want_of_time(self) -> bool:
+        """Whether it has no vehicle, and the search ended far short of proving that none pays."""
+        solution = self.solution
+        unproven = solution.status != "optimal" and solution.gap > HOPELESS_GAP
+        return unproven and not solution.plan.fleet_size

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -107,3 +108,19 @@ def test_demand_that_waits_is_suggested_only_where_it_might_help(tmp_path, sampl
     for text in (terminal.plan_summary(result), pages.plan_page(result, [])):
         assert ("may be what you meant" in " ".join(text.split())) == bool(seen)
     assert not any("--demand-waits" in text for text in cautions.about_plan(result))
+
+
+def test_an_empty_plan_is_blamed_on_the_costs_only_once_that_is_proven(tmp_path):
+    proven = make_plan(make_case(write_town(tmp_path), **QUICK, stop_cost=1e4))
+    assert terminal.plan_summary(proven).startswith("Run no vehicles")
+    assert "--stop-cost" in cautions.about_plan(proven)[0]
+    cut = replace(proven, solution=replace(proven.solution, status="time_limit", bound=0.0))
+    assert terminal.plan_summary(cut).startswith("The search ended before it found a vehicle")
+    assert cautions.about_plan(cut) == cautions.hints(cut) == []
+
+
+def test_vehicles_that_the_planner_forces_to_idle_are_pointed_out(tmp_path):
+    result = make_plan(make_case(write_round(tmp_path), **QUICK, fleet=2, stop_cost=1e4))
+    (caution,) = cautions.about_plan(result)
+    assert caution.startswith("2 vehicles have no stop all fortnight")
+    assert "Lower --fleet" in caution

@@ -18,7 +18,7 @@ def about_plan(result: PlanResult) -> list[str]:
     model, size = result.solution.settings.model, result.solution.plan.fleet_size
     cycle, used = case.cycle_noun, len(case.cycle_labels)
     found = about_case(case)
-    if size == 0 and case.instance.max_fleet != 0:
+    if size == 0 and case.instance.max_fleet != 0 and not result.empty_for_want_of_time:
         found.append(_no_vehicle(case))
     if idle := sum(not work.stops for work in result.evaluation.itinerary.vehicles):
         found.append(_idle_vehicles(result, idle))
@@ -54,6 +54,8 @@ def hints(result: PlanResult) -> list[str]:
     case, plan = result.case, result.solution.plan
     if case.settings.demand_waits != "period" or plan.num_periods == 1:
         return []
+    if result.empty_for_want_of_time:
+        return []
     if result.evaluation.outcome.share_served < 0.5:
         seen = "Most demand goes unserved."
     elif plan.vehicles.any() and not plan.num_moves and case.instance.num_sites > 1:
@@ -63,7 +65,7 @@ def hints(result: PlanResult) -> list[str]:
     return [
         f"{seen} That can be right for a service whose demand is lost unless it is met when it "
         "arises. If your people wait for the next visit, as for a mobile library or pantry, "
-        "--demand-waits (day, week or cycle) may be what you meant."
+        "--demand-waits may be what you meant: try --demand-waits cycle."
     ]
 
 
@@ -85,7 +87,7 @@ def _no_vehicle(case: Case) -> str:
 
 def _idle_vehicles(result: PlanResult, idle: int) -> str:
     forced = result.solution.plan.fleet_size <= result.case.instance.min_fleet
-    remedy = "Lower --fleet or --min-fleet." if forced else "The plan is as good without."
+    remedy = "Lower --fleet or --min-fleet." if forced else "The others can run this timetable."
     return (
         f"{counted(idle, 'vehicle')} {'has' if idle == 1 else 'have'} no stop all "
         f"{result.case.cycle_noun}, and the fixed cost is still counted. {remedy}"

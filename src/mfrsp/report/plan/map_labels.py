@@ -1,8 +1,10 @@
 """Put names on the map where they cover nothing."""
 
+from collections import Counter
 from typing import NamedTuple
 
 _CHARACTER, _LINE = 6.3, 13
+_LONGEST = 24
 
 Box = tuple[float, float, float, float]
 
@@ -46,9 +48,15 @@ def place_labels(spots: list[Spot], discs: list[Box], size: tuple[int, int]) -> 
     halos = {spot: (b[0] - 6, b[1] - 3, b[2] + 6, b[3] + 3) for spot, b in markers.items()}
     scale_bar = (0, size[1] - 26, size[0] / 3, size[1])
     taken: list[Box] = [*markers.values(), scale_bar]
+    beginnings = Counter(spot.name[: _LONGEST - 1] for spot in spots)
     labels = []
     for spot in spots:
-        text = spot.name if len(spot.name) <= 24 else f"{spot.name[:23]}…"
+        text = spot.name
+        if len(text) > _LONGEST:
+            # Where names begin alike, it is the end that tells them apart.
+            alike = beginnings[text[: _LONGEST - 1]] > 1
+            half = _LONGEST // 2
+            text = f"{text[: half - 1]}…{text[-half:]}" if alike else f"{text[: _LONGEST - 1]}…"
         wide = _CHARACTER * (1.08 if spot.bold else 1) * len(text)
         free = [b for b in _around(spot, wide) if _inside(b, size) and not _overlaps(b, taken)]
         if free:

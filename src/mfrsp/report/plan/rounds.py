@@ -1,6 +1,8 @@
 """The rows of the tables of a service that tours: its rules, its days and its sites."""
 
+import re
 from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -77,10 +79,8 @@ def days(evaluation: Evaluation) -> list[Day]:
     for day, periods in enumerate(itinerary.days):
         shifts = []
         for route, driven in zip(evaluation.plan.routes, itinerary.distances, strict=True):
-            stops = []
-            for site, stay in groupby(
-                zip(route[periods], calendar.slot_labels, strict=True), _first
-            ):
+            stops, slots = [], zip(route[periods], calendar.slot_labels, strict=True)
+            for site, stay in groupby(slots, itemgetter(0)):
                 if site != NOT_PARKED:
                     stops.append(Stop(_span([slot for _, slot in stay]), data.site_names[site]))
             shifts.append(Shift(stops, float(driven[periods].sum())))
@@ -107,7 +107,7 @@ def visited_sites(evaluation: Evaluation) -> list[SiteRow]:
                 _catchment_text(name, {data.customer_names[p]: part for p, part in served.items()}),
             )
         )
-    return sorted(rows, key=lambda row: row.name.casefold())
+    return sorted(rows, key=lambda row: _by_name(row.name))
 
 
 def unvisited_sites(evaluation: Evaluation) -> list[tuple[str, str]]:
@@ -124,7 +124,12 @@ def unvisited_sites(evaluation: Evaluation) -> list[tuple[str, str]]:
             share = percent(served[place].sum() / demand[place])
             fate = f"{share} served, at {stops}" if used else "not served"
         rows.append((name, fate))
-    return sorted(rows, key=lambda row: row[0].casefold())
+    return sorted(rows, key=lambda row: _by_name(row[0]))
+
+
+def _by_name(name: str) -> str:
+    """A key that puts ``Stop 2`` before ``Stop 10``."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(12), name.casefold())
 
 
 def _catchment_text(site: str, served: dict[str, float]) -> str:
@@ -139,10 +144,6 @@ def _catchment_text(site: str, served: dict[str, float]) -> str:
     ][:_NAMED]
     rest = [f"{len(served) - len(named)} more"] * (len(served) > len(named))
     return joined(named + rest) if served else "nobody"
-
-
-def _first(pair: tuple[int, str]) -> int:
-    return pair[0]
 
 
 def _span(slots: list[str]) -> str:

@@ -37,6 +37,8 @@ def joined(words: Sequence[str]) -> str:
 
 
 def headline(result: PlanResult) -> str:
+    if result.empty_for_want_of_time:
+        return "The search ended before it found a vehicle worth running"
     size = result.solution.plan.fleet_size
     return f"Run {counted(size, 'vehicle')}" if size else "Run no vehicles"
 
