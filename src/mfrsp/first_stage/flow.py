@@ -21,17 +21,19 @@ class Flow:
     most
         Periods x sites: the most vehicles that can stand there.
     arcs
-        None if any stop can follow any other at no cost, or if a shift has one stop.
+        None if the order of the stops does not matter, or is left out.
     """
 
     def __init__(self, builder: Builder, stage: FirstStage, rows: Rows) -> None:
         periods, largest = stage.num_periods, stage.fleet[1]
         self.roads = roads = Roads.of(stage.instance, periods, rows.longest)
         self.most, cost = np.minimum(rows.most, largest), stage.stop_cost
-        if roads.shift == 1:
-            round_trip = roads.to_site + roads.from_site
-            self.most = self.most * (round_trip < np.inf)
-            cost = cost + stage.driving_cost * np.nan_to_num(round_trip, posinf=0.0)
+        ordered = stage.in_order and roads.order_matters(bool(stage.driving_cost))
+        round_trip = roads.round_trips()
+        self.most = self.most * (round_trip < np.inf)
+        if not ordered:
+            # A shift drives at least the longest of its stops' round trips, and so their mean.
+            cost = cost + stage.driving_cost * np.nan_to_num(round_trip, posinf=0.0) / roads.shift
 
         self.fleet = int(builder.columns(stage.fixed_cost, *stage.fleet, True))
         self.on_duty = builder.columns(np.zeros(periods // roads.shift), 0, largest, True)
@@ -43,7 +45,7 @@ class Flow:
         builder.enter(within, self.on_duty, -1.0)
 
         self.arcs: Arcs | None = None
-        if roads.shift > 1 and (stage.driving_cost or rows.longest < np.inf or roads.travel.any()):
+        if ordered:
             self.arcs = arcs = roads.arcs(self.most > 0)
             self._moves = builder.columns(stage.driving_cost * arcs.distance, 0, largest)
             stops, balance = self.stops[arcs.period, arcs.site], arcs.balance(len(within)).tocoo()

@@ -32,8 +32,9 @@ class Formulation:
                 "is no depot; give a depot, or drop the working days."
             )
         on_duty = np.resize(flow.on_duty, rows.days)
-        columns = np.concatenate([[flow.fleet], on_duty, flow.stops.ravel()])
-        columns = np.append(columns, self._add_capped(rows, columns))
+        columns = np.concatenate(
+            [[flow.fleet], on_duty, flow.stops.ravel(), self._add_capped(rows)]
+        )
         self._add_rules(rows, columns)
         self.by_block = self._add_blocks(stage.instance.waiting_periods)
         self.program = self._builder.finish()
@@ -53,14 +54,11 @@ class Formulation:
         builder.enter(sums[:, None], flow.stops.reshape(shape))
         return columns
 
-    def _add_capped(self, rows: Rows, columns: Ints) -> Ints:
+    def _add_capped(self, rows: Rows) -> Ints:
         """A column for each min(cap, sum of stops), tied to its stops on the sides that matter."""
         builder, flow, count = self._builder, self.flow, len(rows.cap)
-        if not count:
-            return np.empty(0, dtype=np.int64)
-        group = np.repeat(np.arange(count), [len(each) for each in rows.members])
-        stop, cap = np.concatenate(rows.members), np.array(rows.cap)
-        most = flow.most.ravel()[stop - rows.stops[0, 0]]
+        (group, stop), cap, columns = rows.memberships(), np.array(rows.cap), flow.stops.ravel()
+        most = flow.most.ravel()[stop]
         group, stop, most = group[most > 0], stop[most > 0], most[most > 0]
         pushed_up, held_down = (
             np.isin(rows.first_capped + np.arange(count), rows.quantity[side])

@@ -9,7 +9,9 @@ import numpy as np
 from mfrsp.first_stage.fleet_limit import fleet_limit
 from mfrsp.problem import Demand, InputError, Instance, Plan
 from mfrsp.problem.checks import Floats, Ints, rounded
+from mfrsp.problem.plan import count_vehicles
 from mfrsp.problem.routes import NOT_PARKED, park_when_idle, split_into_routes
+from mfrsp.problem.tours import Roads, join_stops
 from mfrsp.recourse.network import cheapest_routes
 from mfrsp.rules import breaches
 from mfrsp.rules.rows import Rows
@@ -36,6 +38,8 @@ class FirstStage:
         Whether it is the paper's first stage: demand does not wait, driving is free, there are no
         rules, and a stop earns the same anywhere. Every short cut of the fast path rests on this,
         so anything new switches them all off.
+    in_order
+        False for a relaxation that leaves out the order of each vehicle's stops.
     """
 
     instance: Instance
@@ -46,6 +50,7 @@ class FirstStage:
     driving_cost: float
     travel: Ints
     plain: bool
+    in_order: bool = True
 
     @classmethod
     def of(cls, instance: Instance, demand: Demand) -> "FirstStage":
@@ -113,6 +118,15 @@ class FirstStage:
         return Rows(self.instance, self.num_periods)
 
     @cached_property
+    def roads(self) -> Roads:
+        return Roads.of(self.instance, self.num_periods, self.rows.longest)
+
+    @property
+    def drives_matter(self) -> bool:
+        """Whether the order of a vehicle's stops costs anything, or is limited."""
+        return self.roads.order_matters(bool(self.driving_cost))
+
+    @cached_property
     def formulation(self) -> "Formulation":
         """All of it as one sparse MILP."""
         from mfrsp.first_stage.formulation import Formulation
@@ -164,6 +178,13 @@ class FirstStage:
         if self.plain:
             routes = park_when_idle(self.instance, routes)
         return Plan.from_routes(self.instance, routes)
+
+    def share_out(self, routes: Ints) -> Plan:
+        """A plan with these routes' stops that drives no more, and shares the shifts evenly."""
+        shifts = routes.reshape(len(routes), self.num_periods // self.roads.shift, self.roads.shift)
+        on_duty = (shifts != NOT_PARKED).any(axis=2).sum(axis=0)
+        vehicles = count_vehicles(routes, self.num_sites)
+        return self.tidy(join_stops(self.roads, vehicles, len(routes), on_duty))
 
     def smallest_plan(self) -> Plan:
         """The least fleet, doing nothing that costs. Rules that ask for stops rule it out."""

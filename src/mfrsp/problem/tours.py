@@ -73,6 +73,20 @@ class Roads:
         distances = (np.where(each > longest, np.inf, each) for each in (between, *ends))
         return cls(day, day if apart else periods, instance.travel, *distances)
 
+    def order_matters(self, priced: bool) -> bool:
+        """Whether a vehicle's next stop depends on its last, given if driving is `priced`."""
+        legs = self.between, self.to_site, self.from_site
+        limited = self.travel.any() or any(np.isinf(each).any() for each in legs)
+        return self.shift > 1 and (priced or bool(limited))
+
+    def round_trips(self) -> Floats:
+        """By site: no shift with a stop there drives less."""
+        there, back = self.to_site, self.from_site
+        for _ in range(min(self.shift, len(there)) - 1):
+            there = (there[:, None] + self.between).min(axis=0)
+            back = (self.between + back).min(axis=1)
+        return there + back
+
     def arcs(self, usable: NDArray[np.bool_]) -> Arcs:
         """The network over the stops that periods x sites `usable` marks."""
         periods, sites = usable.shape

@@ -4,14 +4,17 @@ from functools import cache
 
 import numpy as np
 
-from mfrsp.recourse import ascent, simplex
+from mfrsp.recourse import annealing, ascent, simplex
 from mfrsp.recourse.berths import Berths
 from mfrsp.recourse.network import Network, cheapest_routes
 
 
 @cache
-def warm_up(raising: bool = True) -> None:
-    """Load the kernels, compiling those not yet on disk; the Wasserstein one only if `raising`."""
+def warm_up(raising: bool = True, touring: bool = True) -> None:
+    """Load the kernels, compiling those not yet on disk.
+
+    The Wasserstein one is loaded only if `raising`, and the annealing only if `touring`.
+    """
     network, one, cube = Network([[1.0]], 1.0, 2.0), np.ones((1, 1)), np.ones((1, 1, 1))
     table = network.new_table(one, separate=False, slopes=True)
     network.serve(one, cube)
@@ -23,3 +26,9 @@ def warm_up(raising: bool = True) -> None:
     simplex.solve(simplex.new_lp(np.ones(1), 1), 0, 1)
     if raising:
         network.raised_cuts(table, one, one, cube, one, 1.0, cube > 1, exact=True)
+    if touring:
+        line, one_line, whole = np.zeros(4), np.zeros(4, dtype=np.int64), np.zeros((1, 1), np.int64)
+        drives, rows = (whole, one, line, line, whole), (line, one_line, one_line, line)
+        ground = annealing.Ground(1, 1, 1, one, one, one, *drives, *rows, one_line, one_line, line)
+        outlook, state = annealing.Outlook(one, one, one, cube), np.zeros(annealing.STEPS + 1)
+        annealing.anneal(ground, outlook, whole, 0, 0, one_line, state, whole, whole, whole)

@@ -90,6 +90,11 @@ class Rows:
         self.cap += np.broadcast_to(cap, shape).ravel().tolist()
         return first + np.arange(math.prod(shape)).reshape(shape)
 
+    def memberships(self) -> tuple[Ints, Ints]:
+        """A pair for each stop of each capped quantity: which of those, and which of `stops`."""
+        group = np.repeat(np.arange(len(self.cap)), [len(each) for each in self.members])
+        return group, np.concatenate([group[:0], *self.members]) - self.stops[0, 0]
+
     def at_least(
         self, quantities: Ints, least: ArrayLike, sites: ArrayLike = NONE, factors: ArrayLike = 1
     ) -> None:

@@ -100,8 +100,8 @@ def solve(
     if start is not None:
         require_plan("start", start)
         start.require_fit(instance, original.num_periods)
-    search = _method("extensive" if instance.tours else method)
-    warm_up(any(term.adaptive for term in original.terms))
+    search = _method(method)
+    warm_up(any(term.adaptive for term in original.terms), instance.tours)
 
     monitor = Monitor(scaled, money, progress)
     with monitor.catching_interrupts():

@@ -161,9 +161,13 @@ class Monitor:
     def tick(self) -> None:
         """Count an iteration of a method that makes thousands, and report only some."""
         self.iterations += 1
-        wait = max(_SECONDS_BETWEEN_REPORTS, self.seconds / 1000)
-        if not self.history or self.seconds > self.history[-1].seconds + wait:
+        if self.report_is_due:
             self.report()
+
+    @property
+    def report_is_due(self) -> bool:
+        wait = max(_SECONDS_BETWEEN_REPORTS, self.seconds / 1000)
+        return not self.history or self.seconds > self.history[-1].seconds + wait
 
     def report(self) -> None:
         """Add the present state to the history, and show it to the caller."""

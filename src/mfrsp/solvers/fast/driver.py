@@ -18,6 +18,7 @@ from mfrsp.solvers.fast.masters.dense import UnstableError
 from mfrsp.solvers.fast.moving import search_with_moves
 from mfrsp.solvers.fast.problem import SearchProblem
 from mfrsp.solvers.fast.run import Run, StoppedError
+from mfrsp.solvers.fast.touring.search import search_tours
 from mfrsp.solvers.fast.tree.branching import Brancher
 from mfrsp.solvers.fast.tree.search import Tree
 from mfrsp.solvers.fast.tuning import Tuning
@@ -32,13 +33,12 @@ def solve_fast(model: Model, monitor: Monitor, tuning: Tuning | None = None) -> 
     with ThreadPoolExecutor(threads) if threads > 1 else nullcontext() as workers:
         run = Run(monitor, tuning or Tuning(), workers, threads)
         with suppress(StoppedError):
-            _solve_plain(SearchProblem.of(model, run.tuning), run)
+            solve = _solve_plain if model.first_stage.plain else search_tours
+            solve(SearchProblem.of(model, run.tuning), run)
 
 
 def _solve_plain(whole: SearchProblem, run: Run) -> None:
     """Every search from here on takes short cuts that hold for the paper's first stage alone."""
-    if not whole.first_stage.plain:
-        raise ValueError("These searches need a plain first stage.")
     monitor, problem = run.monitor, _one_period_for_all(whole)
 
     def report(vehicles: Ints, cost: float) -> None:

@@ -71,6 +71,12 @@ class SearchProblem:
         """The most that one period's counts add up to under `fleet`; by default, the largest."""
         return self.stops_per_period * (self.first_stage.fleet[1] if fleet is None else fleet)
 
+    def spread_demand(self) -> Floats:
+        """Periods x sites: the counts needed to serve each customer from its nearest site."""
+        network = self.terms[0].network
+        nearest = np.eye(self.num_sites)[network.cost.argmin(axis=1)]
+        return self.mean_demand @ nearest / network.capacity
+
     def with_first_stage(self, **changes: Any) -> "SearchProblem":
         return replace(self, first_stage=replace(self.first_stage, **changes))
 

@@ -229,3 +229,34 @@ class Tuning:
     # Their LP need not be solved exactly: so many rounds of routes that gain this much of a stride.
     multiplier_pricings: int = 30
     least_route_gain: float = 1e-3
+
+    # ---- Services that tour ----
+    # Scaling puts the optimum near this, which stands in for the cost until there is a good plan.
+    usual_cost: float = 1e4
+    # Fleets tried for a first plan, each larger than the last, before HiGHS looks for one.
+    first_fleets: int = 4
+    # The share of a full layout's steps that a mere guess gets.
+    first_effort: float = 0.3
+    # A layout's steps for each vehicle and period: where the order of stops is free, and where not.
+    layout_steps: tuple[int, int] = (1000, 4000)
+    # It cools in this many stages or more, of at most so many steps between looks at the clock.
+    layout_stages: int = 20
+    annealing_run: int = 100_000
+    # The first and the last heat, in shares of the cost for each stop. An improvement starts from
+    # a good plan, and each change of its stops has to be priced, so it runs cooler.
+    layout_heat: tuple[float, float] = (0.2, 0.003)
+    improving_heat: tuple[float, float] = (0.03, 0.002)
+    # What one step of annealing takes, in ticks.
+    step_ticks: int = 8
+    # The first improvement's work for each vehicle and period. The nth gets n times that.
+    improving_work: int = 100_000
+    # Improvements in vain after which HiGHS's MIP takes over from a tree that can do no more.
+    improving_patience: int = 6
+    # Cuts that annealing keeps for each block. Older ones were made too far away to rule much out.
+    remembered_cuts: int = 48
+    # Nodes searched without the order of the stops: enough to settle the fleet.
+    unordered_nodes: int = 4
+    # A round of the MIP ends at this share of the gap asked for, or after so many plans: the cuts
+    # at those plans are what it lacks.
+    milp_gap: float = 0.5
+    milp_plans: int = 10

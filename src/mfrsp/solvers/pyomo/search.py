@@ -9,8 +9,6 @@ from mfrsp.solvers.pyomo.highs import HighsSession
 from mfrsp.solvers.pyomo.named import NamedSession
 from mfrsp.solvers.pyomo.session import Outcome, Session, Values
 
-_SECONDS_BETWEEN_REPORTS = 0.25
-
 
 class Form(ABC):
     """A MILP whose optimum is at most the model's."""
@@ -56,9 +54,7 @@ def search(form: Form, monitor: Monitor) -> None:
     def watch(outcome: Outcome) -> None:
         before = monitor.objective, monitor.bound
         take(outcome)
-        last = monitor.history[-1].seconds if monitor.history else 0.0
-        due = monitor.seconds > last + max(_SECONDS_BETWEEN_REPORTS, last / 1000)
-        if monitor.objective < before[0] or (due and monitor.bound > before[1]):
+        if monitor.objective < before[0] or (monitor.report_is_due and monitor.bound > before[1]):
             monitor.report()
 
     while not (monitor.closed or monitor.stopped):

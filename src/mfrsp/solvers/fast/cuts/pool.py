@@ -15,6 +15,10 @@ class CutPool:
         self._free: list[int] = []
         self._next = 0
 
+    @property
+    def cuts(self) -> LpRows:
+        return self._rows.take(np.flatnonzero(self._rows.floor[: self._size] > -np.inf))
+
     def store(self, cuts: LpRows) -> None:
         """Keep cuts, in place of old ones once the pool is full."""
         capacity = self._rows.size

@@ -49,7 +49,7 @@ class Relaxation:
             for term in problem.terms
         ]
         room = run.tuning.pool_cuts * (min(periods, run.tuning.pool_periods) + 1)
-        self._pool = CutPool(self.master.places, room)
+        self.pool = CutPool(self.master.places, room)
         self._probes = 0
 
     def switch(self, problem: SearchProblem) -> None:
@@ -61,7 +61,7 @@ class Relaxation:
         if _size(self.run) < self._size / self.run.tuning.rescale_factor:
             raise RescaleError
         if (idle := self.master.purge()) is not None:
-            self._pool.store(idle)
+            self.pool.store(idle)
         self.run.monitor.tick()
         return self.master.solve()
 
@@ -75,7 +75,7 @@ class Relaxation:
 
     def recall(self, point: Point) -> float:
         """Add the pool's cuts that `point` violates. Returns about their worth."""
-        cuts, violation = self._pool.withdraw(point.placing, point.values, _LEAST_VIOLATION)
+        cuts, violation = self.pool.withdraw(point.placing, point.values, _LEAST_VIOLATION)
         if cuts.size:
             self.master.add_rows(cuts)
         return self.master.unit * float(violation.sum())

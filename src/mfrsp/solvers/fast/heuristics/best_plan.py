@@ -57,11 +57,8 @@ class BestPlan:
             return self._seen.get(key, math.inf)
         if routes is None and (routes := problem.first_stage.routes_through(vehicles)) is None:
             return self._seen.setdefault(key, math.inf)
-        curves = [CostCurve(term, vehicles, run.check_clock) for term in problem.terms]
-        cost, minima = self._price(vehicles, curves, exact=False)
-        if cost < self.cost:
-            with run.monitor.pricing():
-                cost, minima = self._price(vehicles, curves, exact=True)
+        first_stage = problem.first_stage.cost_of_counts(vehicles)
+        cost, minima = price_counts(problem, run, vehicles, first_stage, self.cost)
         self._consider(Priced(cost, routes, minima))
         if cost < self.cost:
             self.cost, self.vehicles, self._routes, self.minima = cost, vehicles, routes, minima
@@ -71,12 +68,22 @@ class BestPlan:
     def _consider(self, plan: Priced) -> None:
         """Called with each new plan, before it may become the best."""
 
-    def _price(
-        self, vehicles: Ints, curves: list[CostCurve], *, exact: bool
-    ) -> tuple[float, list[Minimum]]:
-        terms = self._problem.terms
+
+def price_counts(
+    problem: SearchProblem, run: Run, counts: Ints, first_stage: float, to_beat: float
+) -> tuple[float, list[Minimum]]:
+    """A plan's cost, and each term's minimum. Unless it is under `to_beat` it may be too low."""
+    terms = problem.terms
+    curves = [CostCurve(term, counts, run.check_clock) for term in terms]
+
+    def price(exact: bool) -> tuple[float, list[Minimum]]:
         solved = sum(curve.work for curve in curves)
         minima = [curve.minimise(exact=exact) for curve in curves]
-        self._run.count_kernel(sum(curve.work for curve in curves) - solved, terms[0].network)
+        run.count_kernel(sum(curve.work for curve in curves) - solved, terms[0].network)
         second = sum(term.weight * m.value for term, m in zip(terms, minima, strict=True))
-        return self._problem.first_stage.cost_of_counts(vehicles) + second, minima
+        return first_stage + second, minima
+
+    if (rough := price(exact=False))[0] >= to_beat:
+        return rough
+    with run.monitor.pricing():
+        return price(exact=True)

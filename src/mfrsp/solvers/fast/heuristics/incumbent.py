@@ -1,8 +1,7 @@
 """The heuristics that find and improve a search's best plan, and when they run."""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from mfrsp.problem.checks import Floats, Ints
 from mfrsp.problem.plan import count_vehicles
 from mfrsp.solvers.fast.cuts.probe import Probe
 from mfrsp.solvers.fast.heuristics.best_plan import BestPlan, Priced
+from mfrsp.solvers.fast.heuristics.effort import Effort
 from mfrsp.solvers.fast.heuristics.local_search import LocalSearch
 from mfrsp.solvers.fast.heuristics.surrogate import Surrogate
 from mfrsp.solvers.fast.masters.base import WHOLE, Master, Point
@@ -21,6 +21,8 @@ from mfrsp.solvers.fast.run import Run
 class Incumbent(BestPlan):
     """The best plan, with the means to look for a better one: the `Primal` of a plain tree."""
 
+    settles_counts = True
+
     def __init__(
         self,
         problem: SearchProblem,
@@ -30,10 +32,8 @@ class Incumbent(BestPlan):
     ) -> None:
         super().__init__(problem, run, fleet, report)
         self._tuning = run.tuning
-        self._spent = 0
-        self._started = run.work
+        self._effort = Effort(run)
         self._surrogate: Surrogate | None = None
-        self._failures = 0
         self._random = np.random.default_rng(0)
         self._polished = math.inf
         # The best rounding since the last local search: the next one starts from it.
@@ -42,7 +42,7 @@ class Incumbent(BestPlan):
 
     def guess(self) -> None:
         """Offer plans that put vehicles where the demand is."""
-        spread = self._spread()
+        spread = self._problem.spread_demand()
         needed = math.ceil(spread.sum(axis=1).mean())
         for every in self._tuning.spare_vehicle_every:
             self.round(spread, needed + 1 + needed // every)
@@ -52,7 +52,7 @@ class Incumbent(BestPlan):
         """Where to make the first cuts: at `vehicles`, or else well inside the relaxation."""
         problem, even = self._problem, self._tuning.centre_evenness
         if vehicles is None:
-            spread = self._spread().mean(axis=0) + 1e-9
+            spread = self._problem.spread_demand().mean(axis=0) + 1e-9
             spread = (1 - even) * spread / spread.sum() + even / problem.num_sites
             vehicles = np.tile(spread * self.fleet_size, (problem.num_periods, 1))
         rhos = np.array([minimum.rho for minimum in self.minima])
@@ -61,7 +61,7 @@ class Incumbent(BestPlan):
     def at_whole(self, vehicles: Ints, fleet: int) -> None:
         self.offer(vehicles)
 
-    def at_centre(self, vehicles: Floats) -> None:
+    def at_centre(self, vehicles: Floats, fleet: float) -> None:
         self.round(vehicles)
 
     def at_node(self, point: Point, near_root: bool) -> None:
@@ -69,21 +69,22 @@ class Incumbent(BestPlan):
 
     def round(self, vehicles: Floats | Ints, fleet: int | None = None) -> None:
         """Offer a whole plan near fractional `vehicles`: parked, unless moves are overnight."""
-        problem, before = self._problem, self._run.work
+        problem = self._problem
         fleet = round(vehicles[0].sum()) if fleet is None else fleet
         fleet = min(max(fleet, self.fleet[0]), self.fleet[1])
         if problem.first_stage.overnight:
-            self.offer(np.array([problem.clusters.round(period, fleet) for period in vehicles]))
+            whole = np.array([problem.clusters.round(period, fleet) for period in vehicles])
         else:
             parked = problem.clusters.round(vehicles.mean(axis=0), fleet)
-            self.offer(np.tile(parked, (problem.num_periods, 1)))
-        self._spent += self._run.work - before
+            whole = np.tile(parked, (problem.num_periods, 1))
+        with self._effort.working():
+            self.offer(whole)
 
     def search_from(self, vehicles: Floats, near_root: bool) -> None:
         """Round fractional counts and search on, within a share of all work."""
-        if not (near_root or self._may_work):
+        if not (near_root or self._effort.may_work):
             return
-        with self._working():
+        with self._effort.working():
             self.round(vehicles)
             if not self._problem.first_stage.overnight and np.ptp(vehicles, axis=0).max() > WHOLE:
                 self._offer_routes(self._round_routes(vehicles))
@@ -91,7 +92,7 @@ class Incumbent(BestPlan):
                 return
             if self.cost < self._polished:
                 self.polish()
-            elif self._candidate is not None and (near_root or self._may_work):
+            elif self._candidate is not None and (near_root or self._effort.may_work):
                 self._descend(self._search(*self._candidate[1:]))
         if not near_root:
             self.explore()
@@ -100,8 +101,8 @@ class Incumbent(BestPlan):
         """Shake good plans and descend from them, while the heuristics' share of work lasts."""
         if self._run.work < self._tuning.quick_work or not len(self._routes):
             return
-        while self._may_work and not self._run.monitor.closed:
-            with self._working():
+        while self._effort.may_work and not self._run.monitor.closed:
+            with self._effort.working():
                 self._shake()
 
     def polish(self) -> None:
@@ -109,24 +110,11 @@ class Incumbent(BestPlan):
         self._descend(self._search(self._routes, self.minima))
         self._polished = self.cost
 
-    @property
-    def _may_work(self) -> bool:
-        share = self._tuning.heuristic_share / (
-            1 + self._failures / self._tuning.heuristic_patience
-        )
-        return self._spent <= share * (self._run.work - self._started)
-
-    @contextmanager
-    def _working(self) -> Iterator[None]:
-        others = self._run.work - self._spent
-        yield
-        self._spent = self._run.work - others
-
     def _consider(self, plan: Priced) -> None:
         if plan.cost <= self._best_by_fleet.get(len(plan.routes), plan).cost:
             self._best_by_fleet[len(plan.routes)] = plan
         if plan.cost < self.cost:
-            self._failures, self._surrogate = 0, None
+            self._effort.failures, self._surrogate = 0, None
         elif self._candidate is None or plan.cost < self._candidate.cost:
             self._candidate = plan
 
@@ -142,7 +130,7 @@ class Incumbent(BestPlan):
             start = self._best_by_fleet.get(fleet, start)
         routes = np.resize(random.permutation(start.routes), (fleet, self._problem.num_periods))
         search = self._search(routes, start.minima)
-        search.shake(random, 1 + self._failures % self._tuning.most_shaken)
+        search.shake(random, 1 + self._effort.failures % self._tuning.most_shaken)
         self._descend(search)
 
     def _search(self, routes: Ints, minima: list[Minimum]) -> LocalSearch:
@@ -154,7 +142,7 @@ class Incumbent(BestPlan):
         return LocalSearch(problem, run, routes, self._surrogate)
 
     def _descend(self, search: LocalSearch) -> None:
-        self._failures += 1
+        self._effort.failures += 1
         for routes in search.descend():
             cost = self._offer_routes(routes)
             if (
@@ -175,10 +163,3 @@ class Incumbent(BestPlan):
             route[:] = problem.first_stage.cheapest_route(-left.clip(0.0, 1.0))
             left -= count_vehicles(route[None], problem.num_sites)
         return chosen
-
-    def _spread(self) -> Floats:
-        """Periods x sites: the vehicles needed to serve each customer from its nearest site."""
-        problem = self._problem
-        network = problem.terms[0].network
-        nearest = np.eye(problem.num_sites)[network.cost.argmin(axis=1)]
-        return problem.mean_demand @ nearest / network.capacity

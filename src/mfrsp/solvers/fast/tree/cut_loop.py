@@ -160,7 +160,7 @@ class CutLoop:
 
     def _show_centre(self, lp: _Round, centre: Probe) -> None:
         if lp.node.near_root and (lp.number + 1) % self._tuning.round_every == 0:
-            self._primal.at_centre(self._master.count(centre.placing))
+            self._primal.at_centre(self._master.count(centre.placing), lp.point.fleet)
             if centre.value < self._cutoff():
                 self._primal.explore()
 

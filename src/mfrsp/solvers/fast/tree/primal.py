@@ -15,23 +15,24 @@ class Primal(Protocol):
         The range of fleets that is searched.
     cost, vehicles, fleet_size
         The best plan's exact cost, which is infinite while there is none, its counts and its fleet.
+    settles_counts
+        Whether `at_whole` is sure to find the cheapest plan. If not, the tree sets a node aside
+        when branching on counts can do no more for it.
     """
 
     fleet: tuple[int, int]
     cost: float
     vehicles: Ints
+    settles_counts: bool
 
     @property
     def fleet_size(self) -> int: ...
 
     def at_whole(self, vehicles: Ints, fleet: int) -> None:
-        """Consider the cheapest plan with these counts and this fleet, if there is one.
+        """Consider the cheapest plan with these counts and this fleet, if there is one."""
 
-        The proof rests on this: the tree drops a node that has no other counts.
-        """
-
-    def at_centre(self, vehicles: Floats) -> None:
-        """See the counts of the centre, now and then, near the root."""
+    def at_centre(self, vehicles: Floats, fleet: float) -> None:
+        """See the counts of the centre and the LP's fleet, now and then, near the root."""
 
     def explore(self) -> None:
         """Look for a better plan unaided: the relaxation has room for one."""

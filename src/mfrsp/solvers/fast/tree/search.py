@@ -50,6 +50,8 @@ class Tree:
         self._loop = CutLoop(relaxation, primal, self._cutoff, centre, self._on_solved, slack)
         self._serial = count()
         self._open: list[tuple[float, int, Node]] = []
+        self._aside: list[Node] = []
+        self._aside_bound = math.inf
         self.root = Node(fleet or primal.fleet)
         self._current: Node | None = self.root
         self._steps = self._search()
@@ -62,7 +64,7 @@ class Tree:
         """No plan in the range costs less."""
         waiting = self._open[0][0] if self._open else math.inf
         current = math.inf if self._current is None else self._current.bound
-        return min(waiting, current, self._primal.cost)
+        return min(waiting, current, self._aside_bound, self._primal.cost)
 
     @property
     def centre(self) -> Probe:
@@ -71,7 +73,8 @@ class Tree:
 
     @property
     def finished(self) -> bool:
-        return self.bound >= self._cutoff()
+        """Whether the gap is closed, or held open by a node that was set aside."""
+        return self.bound >= min(self._cutoff(), self._aside_bound)
 
     def step(self) -> None:
         """Solve one more LP."""
@@ -113,7 +116,7 @@ class Tree:
         return cost - self._tolerance() if cost < math.inf else cost
 
     def _nodes(self) -> list[Node]:
-        waiting = [node for _, _, node in self._open]
+        waiting = [node for _, _, node in self._open] + self._aside
         return waiting if self._current is None else [self._current, *waiting]
 
     def _search(self) -> Iterator[None]:
@@ -149,7 +152,12 @@ class Tree:
             return [node]
 
         branch = self._brancher.isolate if ending is Ending.WHOLE else self._brancher.split
-        if not (children := branch(node, point)):
+        children = branch(node, point)
+        if not self._primal.settles_counts and (ending is Ending.WHOLE or not children):
+            self._aside.append(node)
+            self._aside_bound = min(self._aside_bound, node.bound)
+            return []
+        if not children:
             counts = self._brancher.only_counts(node, point.vehicles.shape)
             self._primal.at_whole(counts, node.fleet[0])
             self._dropped_at = self._primal.cost

@@ -1,0 +1,125 @@
+"""A master that holds the first stage's own LP, rules and all."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mfrsp.first_stage.program import Builder, Program
+from mfrsp.problem.checks import Floats, Ints
+from mfrsp.solvers.fast.masters.base import Point
+from mfrsp.solvers.fast.masters.certificate import Certificate
+from mfrsp.solvers.fast.masters.highs import ELASTIC, FLEET, HighsMaster, packed
+from mfrsp.solvers.fast.masters.rows import LpRows
+from mfrsp.solvers.fast.problem import SearchProblem
+from mfrsp.solvers.fast.touring.folding import fold
+
+# Its certificates price no routes.
+_NO_STOPS, _NO_ROUTES = np.empty((0, 0)), np.empty((0, 0), dtype=np.int64)
+
+
+class ProgramMaster(HighsMaster):
+    """The first stage's columns are the vehicles' columns, and its rows the fixed rows.
+
+    The last fixed row keeps the program's fleet under the master's, which carries the cost. It is
+    elastic like the branches, so the LP is feasible whenever the rules are.
+    """
+
+    def first_stage_cost(self, placing: Floats, mixed: float) -> float:
+        return mixed
+
+    def smooth(self, best: Certificate, latest: Certificate) -> Certificate:
+        return latest
+
+    def whole_program(self, cuts: LpRows) -> tuple[Program, Ints, Ints]:
+        """The unfolded MILP with this LP's cuts and those given, in the model's units.
+
+        Also returns its columns for the placing, and for the master's variables.
+        """
+        program, placing = with_places(self._problem)
+        builder = Builder(program)
+        variables = np.full(len(self._cost), -1)
+        variables[2:] = builder.columns(self.unit * self._cost[2:], 0.0, self._upper[2:])
+        for rows in (self._rows.take(self._tags < 0), cuts):
+            numbers = builder.rows(rows.floor)[:, None]
+            builder.enter(numbers, placing[rows.period], rows.places)
+            builder.enter(numbers, variables[rows.variables], rows.factors)
+        return builder.finish(), placing, variables
+
+    def point_at(self, placing: Floats, values: Floats) -> Point:
+        """A solution of `whole_program` as a point to cut off. It proves nothing."""
+        proof = Certificate(-math.inf, _NO_STOPS, 0.0, _NO_ROUTES, 0 * values)
+        unknown = math.nan
+        primal = placing, self.count(placing), unknown, unknown, values, unknown
+        return Point(*primal, np.empty(0), -math.inf, 0 * placing, proof)
+
+    def _lay_out(self) -> None:
+        program, placing = with_places(self._problem)
+        fleet = self._problem.first_stage.formulation.flow.fleet
+        program, place = fold(program, np.append(placing, fleet))
+        self._placing, self._own_fleet = place[placing], int(place[fleet])
+        self._program = program = program._replace(cost=program.cost.copy())
+        program.cost[self._own_fleet] = 0.0
+        self._transposed = program.matrix.T.tocsr()
+
+        highs, matrix, count = self._highs, program.matrix, len(program.cost)
+        self._first_column = first = len(self._is_vehicle)
+        # Days and vehicles are much alike, which makes this LP highly degenerate.
+        highs.setOptionValue("dual_simplex_cost_perturbation_multiplier", 1.0)
+        nothing = np.zeros((count, 0))
+        self._add_columns(program.cost, program.upper, nothing.astype(np.int64), nothing)
+        highs.changeColsBounds(count, first + np.arange(count, dtype=np.int32), *program[1:3])
+        entries = matrix.nnz, matrix.indptr[:-1], first + matrix.indices, matrix.data
+        highs.addRows(len(program.floor), program.floor, program.ceiling, *entries)
+        link = np.array([[FLEET, ELASTIC, first + self._own_fleet]]), np.array([[1.0, 1.0, -1.0]])
+        highs.addRows(1, [0.0], [math.inf], *packed(*link))
+
+    def _entries(self, rows: LpRows) -> tuple[Ints, Floats]:
+        return self._first_column + self._placing[rows.period], rows.places
+
+    def _read(self, columns: Floats) -> Floats:
+        self._solution = columns.clip(self._program.lower, self._program.upper)
+        return self._solution[self._placing]
+
+    def _fleet_and_cost(self, vehicles: Floats) -> tuple[float, float]:
+        fleet = float(np.clip(self._solution[self._own_fleet], *self._fleet))
+        fixed_cost = self._problem.first_stage.fixed_cost
+        return fleet, fixed_cost * fleet + float(self._program.cost @ self._solution)
+
+    def _certify(
+        self, base: float, by_rows: Floats, duals: Floats, charges: Floats
+    ) -> tuple[Floats, Certificate]:
+        """Move the fixed rows into the objective too. Each column goes to its cheaper bound."""
+        program, for_fleet = self._program, float(duals[-1])
+        prices = np.where(program.ceiling < math.inf, duals[:-1], duals[:-1].clip(0.0))
+        reduced = program.cost - self._transposed @ prices
+        reduced[self._placing] += by_rows
+        reduced[self._own_fleet] += max(for_fleet, 0.0)
+        base += float(prices @ program.floor)
+        base += float(np.minimum(reduced * program.lower, reduced * program.upper).sum())
+        per_vehicle = self._problem.first_stage.fixed_cost - max(for_fleet, 0.0)
+        return by_rows, Certificate(base, _NO_STOPS, per_vehicle, _NO_ROUTES, charges)
+
+    def _forget(self, stale: NDArray[np.bool_]) -> None:
+        """No column is ever dropped."""
+
+
+def with_places(problem: SearchProblem) -> tuple[Program, Ints]:
+    """The first stage's program with a column for each block and place, and those columns."""
+    formulation, berths = problem.first_stage.formulation, problem.berths
+    if berths is None:
+        return formulation.program, formulation.by_block
+    builder, stops = Builder(formulation.program), formulation.by_block
+    room = berths.fill(formulation.program.upper[stops])
+    placing, sums = builder.columns(0.0, 0.0, room, True), builder.rows(0 * stops, 0.0)
+    builder.enter(sums, stops, -1.0)
+    builder.enter(sums[:, berths.site], placing)
+
+    # Berths fill in order, and the first only if a vehicle comes.
+    later = np.flatnonzero(np.diff(berths.site) == 0) + 1
+    order = builder.rows(0 * room[:, later])
+    builder.enter(order, placing[:, later - 1], room[:, later])
+    builder.enter(order, placing[:, later], -1.0)
+    first = berths.of(np.zeros(problem.num_sites, dtype=np.int64))
+    formulation.flow.require_arrivals(builder, np.where(first < berths.last, placing[:, first], -1))
+    return builder.finish(), placing

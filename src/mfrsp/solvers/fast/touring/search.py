@@ -1,0 +1,55 @@
+"""The order in which the parts of the touring search run."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+from mfrsp.solvers.fast.cuts.relaxation import Relaxation, RescaleError
+from mfrsp.solvers.fast.problem import SearchProblem
+from mfrsp.solvers.fast.run import Run
+from mfrsp.solvers.fast.touring.finishing import finish
+from mfrsp.solvers.fast.touring.keeper import Keeper
+from mfrsp.solvers.fast.touring.master import ProgramMaster
+from mfrsp.solvers.fast.tree.branching import Brancher
+from mfrsp.solvers.fast.tree.search import Tree
+from mfrsp.solvers.feasibility import find_some_plan
+
+
+def search_tours(problem: SearchProblem, run: Run) -> None:
+    """Search until the monitor is closed. Raises `InfeasibleError` if there is no plan."""
+    monitor, keeper = run.monitor, Keeper(problem, run)
+    keeper.guess()
+    find_some_plan(monitor)
+    run.check_clock()
+    if monitor.has_plan:
+        keeper.offer(monitor.plan)
+        monitor.report()
+    while monitor.has_plan and not monitor.closed:
+        with suppress(RescaleError):
+            return _search(problem, run, keeper)
+
+
+def _search(problem: SearchProblem, run: Run, keeper: Keeper) -> None:
+    monitor, tuning, stage = run.monitor, run.tuning, problem.first_stage
+    loose = replace(problem, first_stage=replace(stage, in_order=False))
+    relaxation = Relaxation(loose if stage.drives_matter else problem, run, ProgramMaster)
+    master, brancher = relaxation.master, Brancher(problem, tuning)
+    assert isinstance(master, ProgramMaster)
+
+    def tolerance() -> float:
+        return tuning.tree_tolerance * monitor.tolerance
+
+    tree = Tree(relaxation, brancher, keeper, tolerance, keeper.centre(master))
+    if stage.drives_matter:
+        # Without the order of the stops the LP is small, and gives a bound, cuts and plans at once.
+        tree.grow(tuning.unordered_nodes)
+        keeper.improve()
+        if monitor.closed:
+            return
+        relaxation.switch(problem)
+        centre = tree.centre._replace(first_stage_cost=monitor.size)
+        tree = Tree(relaxation, brancher, keeper, tolerance, centre)
+    tree.grow(math.inf)
+    while not monitor.closed and keeper.failures < tuning.improving_patience:
+        keeper.improve()
+    finish(relaxation, master, keeper)
