@@ -127,6 +127,7 @@ def test_all_problems_come_in_one_list_and_earlier_output_stays(town, tmp_path):
         ({"min_fleet": 3, "max_fleet": 2}, "--min-fleet 3 is above --max-fleet 2"),
         ({"fleet": 3, "max_fleet": 2}, "--fleet 3 is outside"),
         ({"method": "decomposition"}, "needs --formulation published"),
+        ({"stop_cost": 1, "formulation": "published"}, "use --formulation exact"),
         ({"radius": "wide"}, "'wide' is not a radius"),
         ({"model": "best"}, "--model is 'best'"),
         ({"time_limit": "nan"}, "--time-limit is 'nan'"),

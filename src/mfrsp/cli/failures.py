@@ -56,4 +56,11 @@ def _with_flags(error: Exception) -> str:
         return str(error)
     names = "|".join(name for name in PlanSettings.model_fields if "_" in name)
     text = re.sub(rf"\b({names})\b", lambda match: flag(match[0]), str(error))
+    # A name of one word, such as model, is an option only where a quoted value follows.
+    words = "|".join(name for name in PlanSettings.model_fields if "_" not in name)
+    text = re.sub(rf"(?<![\w-])({words})(?:=|( is ))'(\w+)'", _as_option, text)
     return text.replace(" is None", " is not given")
+
+
+def _as_option(match: re.Match[str]) -> str:
+    return f"--{match[1]}{match[2] or ' '}{match[3]}"
