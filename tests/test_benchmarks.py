@@ -103,6 +103,7 @@ def test_verdicts(module, name, records, must, aim):
     assert module("catalogue").BENCHMARKS[name].judge(records)[1:] == (must, aim)
 
 
+@pytest.mark.slow
 def test_another_checkout_is_solved_by_its_own_library(command, tmp_path):
     package = tmp_path / "old" / "src" / "mfrsp"
     package.mkdir(parents=True)

@@ -32,3 +32,20 @@ def pennsylvania():
     km = 2 * 6371.0088 * np.arcsin(np.sqrt(np.sin((lat[:, None] - lat) / 2) ** 2 + across))
     instance = mfrsp.Instance(km, np.zeros(km.shape), 600, 7000, 0.1, 10)
     return instance, mfrsp.Demand(days.to_numpy().reshape(26, 7, 20))
+
+
+def capacitated(name):
+    """A capacitated location problem of OR-Library, and its optimum."""
+    folder = SHARED_DATA / "capacitated"
+    numbers = np.array((folder / f"{name}.txt").read_text().split(), dtype=float)
+    sites, customers = numbers[:2].astype(int)
+    capacity, opening = numbers[2 : 2 + 2 * sites].reshape(sites, 2).T
+    rows = numbers[2 + 2 * sites :].reshape(customers, 1 + sites)
+    demand, unit_cost = rows[:, 0], rows[:, 1:] / rows[:, :1]
+    (size,) = set(capacity)
+    # A shortage dearer than opening any site for a single unit is never chosen.
+    ban = opening.max() + customers * unit_cost.max()
+    limits = {"stop_cost": opening, "rules": [mfrsp.rules.SiteLimit(1)], "max_fleet": sites}
+    instance = mfrsp.Instance(unit_cost, np.zeros((sites, sites)), size, 0, 1, ban, **limits)
+    optima = dict(line.split()[:2] for line in (folder / "optima.txt").read_text().splitlines())
+    return instance, mfrsp.Demand(demand[None, None]), float(optima[name])

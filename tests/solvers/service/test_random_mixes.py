@@ -1,0 +1,116 @@
+"""Both methods, and enumeration, on random mixes of the wider model's fields and rules."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+import mfrsp
+from mfrsp.rules import breaches
+from support.brute_force import OPTIONS
+from support.services import Enumeration, build, random_service
+
+QUICK = range(24)
+
+
+def seeds(quick, slow):
+    return [*quick, *(pytest.param(s, marks=pytest.mark.slow) for s in range(len(quick), slow))]
+
+
+@cache
+def drawn(seed):
+    """Fields, demand, a model, and the optimum: infinite if the rules clash."""
+    fields, demand = random_service(np.random.default_rng(seed))
+    options = OPTIONS[seed % len(OPTIONS)]
+    return fields, demand, options, Enumeration(fields, demand).optimum(**options)
+
+
+def least_cost(fields, demand, **options):
+    instance = build(fields)
+    try:
+        solution = mfrsp.solve(instance, demand, gap=0, **options)
+    except mfrsp.InfeasibleError:
+        return np.inf
+    assert solution.status == "optimal"
+    assert breaches(instance, solution.plan) == []
+    first_stage = Enumeration(fields, demand).cost(solution.plan.routes)
+    assert solution.plan.first_stage_cost(instance) == pytest.approx(first_stage)
+    return solution.objective
+
+
+def loosened(rule, rng):
+    """The rule with some of its limits one step looser."""
+    step = 8 if rule["rule"] == "LongestDrive" else 1
+    looser = dict(rule)
+    for side, sign in ("least", -1), ("most", 1):
+        if side in rule:
+            limits = np.array(rule[side], dtype=float)
+            limits = limits + sign * step * (rng.random(limits.shape) < 0.8)
+            looser[side] = limits.clip(min=0).tolist()
+    return looser
+
+
+@pytest.mark.parametrize("seed", seeds(QUICK, 600))
+def test_both_methods_agree_with_enumeration(seed):
+    fields, demand, options, optimum = drawn(seed)
+    for method in ("auto", "extensive"):
+        cost = least_cost(fields, demand, method=method, **options)
+        assert cost == pytest.approx(optimum, rel=1e-6), method
+
+
+def test_the_quick_seeds_mix_everything():
+    every = [drawn(seed) for seed in QUICK]
+    feasible = [fields for fields, _, _, optimum in every if optimum < np.inf]
+    assert 4 <= len(every) - len(feasible) <= len(every) / 3
+    assert {rule["rule"] for fields in feasible for rule in fields["rules"]} >= {
+        "SiteLimit",
+        "RequiredStops",
+        "Visits",
+        "Gaps",
+        "WorkingDays",
+        "LongestDrive",
+    }
+    for key in (
+        "depot",
+        "driving_cost",
+        "stop_cost",
+        "stay_reward",
+        "travel_periods",
+        "periods_per_day",
+    ):
+        assert {bool(np.any(fields.get(key))) for fields in feasible} == {True, False}, key
+    assert {fields["waiting_periods"] > 1 for fields in feasible} == {True, False}
+
+
+@pytest.mark.parametrize("seed", seeds(QUICK[:6], 300))
+def test_a_looser_rule_never_costs_more(seed):
+    """One rule is loosened and then dropped, and then the fleet is freed."""
+    fields, demand, options, cost = drawn(seed)
+    rng, changes = np.random.default_rng(seed), []
+    if fields["rules"]:
+        first, *others = fields["rules"]
+        changes = [{"rules": [loosened(first, rng), *others]}, {"rules": others}]
+    if (
+        fields["fixed_cost"]
+        > fields["stay_reward"] * build(fields).waiting_periods * demand.num_periods
+    ):
+        changes.append({"min_fleet": 0, "max_fleet": None})
+    for change in changes or [{"max_fleet": fields["max_fleet"] + 1}]:
+        fields, before = fields | change, cost
+        cost = least_cost(fields, demand, **options)
+        assert cost <= before + 1e-6 * abs(before), change
+
+
+@pytest.mark.parametrize("seed", seeds(QUICK, 300))
+def test_the_checks_of_a_plan_agree_with_the_definitions(seed):
+    """On random routes, which mostly break something."""
+    fields, demand = random_service(rng := np.random.default_rng(seed))
+    instance, enumeration = build(fields), Enumeration(fields, demand)
+    shape = fields["max_fleet"], demand.num_periods * instance.waiting_periods
+    for routes in rng.integers(-2, instance.num_sites, (20, *shape)).clip(min=-1):
+        try:
+            plan = mfrsp.Plan.from_routes(instance, routes)
+            cost = np.inf if breaches(instance, plan) else plan.first_stage_cost(instance)
+        except mfrsp.InputError:
+            cost = np.inf
+        assert cost == pytest.approx(enumeration.cost(routes))
