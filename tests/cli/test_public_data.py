@@ -45,3 +45,20 @@ def test_food_pantry_with_moments_only(tmp_path):
     summary = read_json(tmp_path / "summary.json")
     assert (summary["model"], summary["data"]["sites"]) == ("mad", 70)
     assert summary["fleet_size"] == len(read_json(tmp_path / "stops.geojson")["features"]) > 0
+
+
+@pytest.mark.parametrize(
+    ("rule", "optimum", "fleet", "stops"),
+    [((), 28_811.91, 3, 51), (("--min-visits", "1"), 37_100.08, 4, 70)],
+)
+def test_the_food_banks_month(tmp_path, rule, optimum, fleet, stops):
+    command = (
+        "plan --cycle 20 --period day --demand-waits cycle --model mad --depot 42.15,-76.83 "
+        "--capacity 350 --fixed-cost 4000 --stop-cost 150 --driving-cost 1.5 "
+        "--assignment-cost 0.6 --shortage-cost 15 --max-fleet 8 --no-fleet-curve"
+    )
+    succeed(*command.split(), *rule, sites=DATA / "food_pantry" / "stops.csv", out=tmp_path)
+    summary = read_json(tmp_path / "summary.json")
+    assert summary["objective"] == pytest.approx(optimum, rel=1e-4)
+    assert (summary["status"], summary["fleet_size"]) == ("optimal", fleet)
+    assert len(read_json(tmp_path / "stops.geojson")["features"]) == stops

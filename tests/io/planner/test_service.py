@@ -29,7 +29,7 @@ def test_without_the_options_the_instance_is_the_papers(tmp_path):
 
 
 def test_numbers_and_columns_become_rules(tmp_path):
-    sites = with_column("Least", 2, "", 1, sites=with_column("Rent (€)", "1,200.5", "", 3))
+    sites = with_column("Least", 2, "", 1, sites=with_column("Rent (€)", "€1,200.5", "", "3 €"))
     given = {"min_visits": "least", "max_visits": "3", "stop_cost": "Rent (€)", "max_gap": 5}
     crews = {"working_days": 4, "longest_drive": 70, "max_vehicles": 1, "driving_cost": 0.5}
     data = read(tmp_path, sites=sites, weekdays="mon-fri", **given, **crews)
@@ -162,7 +162,10 @@ def test_a_limit_on_the_night_holds_until_a_rule_needs_days(tmp_path):
     assert not data.travel_periods.any() and mentions(data.warnings, "--free-time", "no effect")
 
 
-def test_working_days_that_look_weekly_are_questioned(tmp_path):
+def test_values_that_rule_out_much_are_questioned(tmp_path):
+    assert mentions(read(tmp_path, cycle=4, min_gap=5).warnings, "allows no visit")
+    far = read(tmp_path, depot="Mill Lane", longest_drive=75)
+    assert mentions(far.warnings, "does not reach from the depot to '00501'.")
     assert mentions(read(tmp_path, cycle="2weeks", working_days=5).warnings, "give 10")
 
 

@@ -1,17 +1,14 @@
 """Every option that says which files to read and how."""
 
 import codecs
-import math
 import unicodedata
-from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Any, Literal, Self, get_args
 from zoneinfo import ZoneInfo
 
 from pydantic import (
     BaseModel,
-    BeforeValidator,
     ConfigDict,
     Field,
     field_validator,
@@ -20,6 +17,7 @@ from pydantic import (
 from pydantic.fields import FieldInfo
 
 from mfrsp.io.planner import date_text, spans
+from mfrsp.io.planner.by_place import ByPlace, SiteAmount, SiteCount, SiteWeekdays
 
 FILES = "Files"
 SITES = "Sites"
@@ -29,67 +27,6 @@ TRAVEL = "Travel"
 TOURS = "A service that tours"
 RULES = "Rules for sites (one value for all, or the header of a column of the sites file)"
 SPELLING = "How the files are written"
-
-
-@dataclass(frozen=True)
-class ByPlace:
-    """Marks an option that takes one value for all places, or a header of the sites file.
-
-    Attributes
-    ----------
-    holds
-        Any numbers of 0 or more, whole ones, or lists of weekdays.
-    of
-        The places that have a value.
-    is_limit
-        Whether an empty cell is no limit; otherwise it is 0.
-    """
-
-    holds: Literal["amounts", "counts", "weekdays"]
-    of: Literal["site", "customer"] = "site"
-    is_limit: bool = True
-
-    @property
-    def empty(self) -> str:
-        return "no limit" if self.is_limit else "0"
-
-    @property
-    def zero(self) -> str:
-        return "closed" if self.holds == "weekdays" else "0"
-
-    def parse(self, value: Any) -> Any:
-        """Return a number, or text that is a list of weekdays or a header."""
-        if self.holds == "weekdays" and isinstance(value, list | tuple):
-            value = ",".join(map(str, value))
-        if value is None or (self.holds == "weekdays" and isinstance(value, str) and value.strip()):
-            return value
-        try:
-            number = math.nan if isinstance(value, bool) else float(value)
-        except (TypeError, ValueError):
-            if isinstance(value, str) and value.strip():
-                return value
-            number = math.nan
-        whole = self.holds == "counts"
-        if self.holds != "weekdays" and 0 <= number < 1e15 and not (whole and number % 1):
-            return int(number) if whole else number
-        wanted = f"a {'whole ' * whole}number of 0 or more"
-        wanted = "a list of weekdays" if self.holds == "weekdays" else wanted
-        raise ValueError(f"{value!r} is neither {wanted} nor a header of the sites file")
-
-    def is_header(self, value: Any) -> bool:
-        if self.holds == "weekdays" and value is not None:
-            try:
-                return not spans.parse_weekdays(value)
-            except ValueError:
-                return True
-        return isinstance(value, str)
-
-
-_AMOUNTS, _COUNTS = ByPlace("amounts", is_limit=False), ByPlace("counts")
-_WEEKDAYS = ByPlace("weekdays")
-SiteAmount = Annotated[float | str | None, BeforeValidator(_AMOUNTS.parse), _AMOUNTS]
-SiteCount = Annotated[int | str | None, BeforeValidator(_COUNTS.parse), _COUNTS]
-SiteWeekdays = Annotated[str | None, BeforeValidator(_WEEKDAYS.parse), _WEEKDAYS]
 
 
 def _option(group: str, description: str, default: Any = None, **bounds: Any) -> Any:
@@ -294,7 +231,7 @@ class ReadOptions(BaseModel):
     @field_validator("demand_waits", mode="before")
     @classmethod
     def _any_case_of_block(cls, value: Any) -> Any:
-        word = value.strip().lower() if isinstance(value, str) else value
+        word = unicodedata.normalize("NFKC", str(value)).strip().lower()
         if word in ("month", "fortnight"):
             cycle = "4weeks" if word == "month" else "2weeks"
             raise ValueError(f"for a {word}, give cycle here, and {cycle} as the cycle")

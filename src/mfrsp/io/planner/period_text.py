@@ -12,7 +12,7 @@ from mfrsp.io.planner.calendar import Calendar
 from mfrsp.io.planner.date_text import parse_clock, parse_stamp
 from mfrsp.io.planner.demand.labels import is_clock, is_period_label, numbered
 from mfrsp.io.planner.names import name_key
-from mfrsp.io.planner.problems import listed, shortened
+from mfrsp.io.planner.problems import Problem, listed, shortened
 from mfrsp.io.planner.tables.dates import read_dates
 from mfrsp.io.planner.tables.grid import Flags, Ints
 from mfrsp.io.planner.tables.numbers import readings
@@ -78,11 +78,14 @@ def read_periods(
     unknown = (period == UNKNOWN) & ~crowded
     if len(parts) == 1:
         cells.complain(unknown, "{} is not a period of the plan.", remedy)
-    else:
-        cells.table.findings.add_each(
-            np.flatnonzero(unknown),
-            lambda at: cells.problem(at, f"'{shortened(texts[at])}' is not in the plan.", remedy),
-        )
+        return period
+
+    def describe(at: int) -> Problem:
+        written = " ".join(f"'{shortened(part.text(at))}'" for part in parts.values())
+        message = f"{written} is not a period of the plan."
+        return Problem(cells.table.name, int(cells.rows[at]) + 1, None, message, remedy)
+
+    cells.table.findings.add_each(np.flatnonzero(unknown), describe)
     return period
 
 
@@ -90,8 +93,8 @@ def _texts(noun: str, cells: Cells, calendar: Calendar) -> list[str]:
     """Return each cell as words: a bare number with its noun, and a date as week and weekday."""
 
     def worded(text: str) -> str:
-        number = re.fullmatch(r"(\d{1,9})(?:\.0)?", text)
-        return f"{noun} {number[1]}" if number and noun != "period" else text
+        number = readings(text)[0]
+        return f"{noun} {number:.0f}" if number % 1 == 0 and noun != "period" else text
 
     texts = cells.map(worded, object)
     dated = cells.map(lambda t: bool(parse_stamp(t)) and _find(worded(t), calendar) is None, bool)

@@ -16,7 +16,7 @@ from mfrsp.io.planner.data import PlannerData
 from mfrsp.io.planner.names import UNLISTED, Names, name_key
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.period_text import read_periods
-from mfrsp.io.planner.problems import counted
+from mfrsp.io.planner.problems import counted, listed
 from mfrsp.io.planner.spreadsheet_text import protect_text
 from mfrsp.io.planner.tables.grid import Ints
 from mfrsp.io.planner.tables.numbers import DASHES
@@ -114,6 +114,11 @@ def read_schedule(
         findings.warn(
             f"{file}: a vehicle has no stop, and serves nobody, in {unparked:,} of "
             f"{counted(routes.size, 'vehicle-period')}."
+        )
+    numbers = [str(number) for number in range(1, len(routes) + 1)]
+    if instance.tours and list(map(_vehicle_key, read.vehicles)) != numbers:
+        findings.warn(
+            f"{file}: the results number its vehicles from 1: {listed(read.vehicles, 12)}."
         )
     if warnings is not None:
         warnings.extend(findings.warnings)

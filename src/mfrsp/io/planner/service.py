@@ -103,6 +103,7 @@ def service_fields(
     if "open_days" in given:
         given["open_days"] = _closed_periods(given["open_days"], at, findings)
     _say_what_is_idle(given, at, options, findings)
+    _question(given, at, findings)
 
     fields = {name: np.nan_to_num(given[name]) for name in _FIELDS if name in given}
     rules = []
@@ -157,13 +158,26 @@ def _check(given: dict[str, Any], at: Setting, options: ReadOptions, findings: F
         findings.assume(
             f"{', '.join(counts)}: counted in a whole cycle, of {counted(at.days, unit)}."
         )
-    if "working_days" in given and (calendar.weeks or 1) > 1:
-        most, weeks = given["working_days"], calendar.weeks or 1
-        if 0 < most <= at.days // weeks:
-            findings.warn(
-                f"--working-days {most} is for the whole cycle of {weeks} weeks. "
-                f"For as many as {most} in each week, give {most * weeks}."
-            )
+
+
+def _question(given: dict[str, Any], at: Setting, findings: Findings) -> None:
+    """Warn of values that rule out more than is likely to be meant."""
+    weeks, most = at.calendar.weeks or 1, given.get("working_days", 0)
+    if weeks > 1 and 0 < most <= at.days // weeks:
+        findings.warn(
+            f"--working-days {most} is for the whole cycle of {weeks} weeks. "
+            f"For as many as {most} in each week, give {most * weeks}."
+        )
+    barred = np.broadcast_to(given.get("min_gap", 0) > at.calendar_days, len(at.site_names))
+    if barred.any():
+        findings.warn(
+            f"--min-gap is longer than the cycle of {at.calendar_days} {at.calendar.gap_unit}, "
+            f"which allows no visit to {_sites(at, barred)}. Lower it, or lengthen --cycle."
+        )
+    if at.depot and at.calendar.periods_per_day == 1:
+        far = np.maximum(at.depot.to_site, at.depot.from_site) > given.get("longest_drive", np.inf)
+        if far.any():
+            findings.warn(f"--longest-drive does not reach from the depot to {_sites(at, far)}.")
 
 
 def _closed_periods(open_days: Any, at: Setting, findings: Findings) -> Floats:
@@ -198,6 +212,9 @@ def _say_what_is_idle(
             "--depot: no effect on the choice of stops without --driving-cost or --longest-drive; "
             "it only adds to the distances that are reported."
         )
+    one_stop = at.calendar.periods_per_day == 1 and options.free_time is None
+    if options.hours and options.waits_by_day and one_stop:
+        findings.warn("--hours: no effect with one stop a day, since the demand waits for it.")
     if options.free_nights and (at.days == 1 or at.calendar.periods_per_day == 1):
         findings.warn("--free-nights: no effect without several days of several periods.")
 

@@ -14,13 +14,15 @@ from mfrsp.io.planner.demand.cycles import LEFT_OUT, Cycles, month_calendar, wee
 from mfrsp.io.planner.demand.records import Records
 from mfrsp.io.planner.demand.rhythm import date_step, find_rhythm, month_of, weekday_of
 from mfrsp.io.planner.demand.timeline import (
+    in_kept_cycles,
     iso,
     refuse_stray_dates,
     report_empty,
+    report_partial,
     without_partial_days,
 )
 from mfrsp.io.planner.options import ReadOptions
-from mfrsp.io.planner.problems import Findings, counted, listed, refusal
+from mfrsp.io.planner.problems import Findings, refusal
 from mfrsp.io.planner.spans import DAY, MONTH
 from mfrsp.io.planner.tables.grid import Ints
 
@@ -50,38 +52,30 @@ def blocks_by_date(
     slot = np.searchsorted(starts, records.day, side="right") - 1
     placed = (slot >= 0) & (records.day < ends[slot])
     partial = (slot < 0) | (records.day >= ends[-1])
-    if partial.any():
-        dates = [iso(day) for day in np.unique(records.day[partial])]
-        findings.warn(
-            f"{file}: left out {records.describe(partial)} in partial cycles, "
-            f"on {counted(len(dates), 'day')}: {listed(dates, 12, quote='')}."
-        )
+    report_partial(records, partial, file, findings)
     if (closed := ~placed & ~partial).any():
         findings.warn(f"{file}: left out {records.describe(closed)} on days not in --weekdays.")
 
     kept = np.ones(count, dtype=bool)
-    if not options.visit_log:
-        # The days on which a daily history should have records, or else the blocks.
-        due, noun = starts, "week" if step != MONTH else "month"
-        if step == DAY:
-            due, noun = np.arange(starts[0], ends[-1]), "day"
-            due = due[np.isin(weekday_of(due), weekday_of(records.day[placed]))]
-            empty = np.setdiff1d(due, days)
-        elif step == MONTH:
-            empty = np.delete(starts, slot[placed])
-        else:
-            empty = np.setdiff1d(np.arange(due[0], ends[-1], np.gcd.reduce(np.diff(days))), days)
-        if len(empty):
-            if options.empty_days == "skip":
-                kept[(np.searchsorted(starts, empty, side="right") - 1) // blocks] = False
-            report_empty(empty, noun, kept, file, findings)
-    cycle = (slot // blocks).clip(0)
-    slot = np.where(placed & kept[cycle], slot - np.cumsum(~kept)[cycle] * blocks, LEFT_OUT)
+    empty = _unrecorded(records.day[placed], days, step, starts, int(ends[-1]))
+    if len(empty) and not options.visit_log:
+        if options.empty_days == "skip":
+            kept[(np.searchsorted(starts, empty, side="right") - 1) // blocks] = False
+        report_empty(empty, spans.describe(step).removeprefix("a "), kept, file, findings)
+    slot = in_kept_cycles(np.where(placed, slot, LEFT_OUT), kept, blocks)
     labels = tuple(iso(day)[: 7 if step == MONTH else 10] for day in starts[::blocks][kept])
     cycles = Cycles(slot, blocks, calendar, labels)
     if step == MONTH and calendar.weeks:
         return replace(cycles, scale=7 * calendar.weeks / (ends - starts)[kept])
     return cycles
+
+
+def _unrecorded(used: Ints, days: Ints, step: int, starts: Ints, end: int) -> Ints:
+    """Return the days, weeks or months up to `end` in which no site has a record."""
+    if step == MONTH:
+        return starts[~np.isin(month_of(starts), month_of(days))]
+    due = np.arange(starts[0], end, 1 if step == DAY else np.gcd.reduce(np.diff(days)))
+    return np.setdiff1d(due[np.isin(weekday_of(due), weekday_of(used))], days)
 
 
 def _of_days(

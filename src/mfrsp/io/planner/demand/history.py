@@ -8,7 +8,8 @@ import numpy as np
 from mfrsp.io.planner import limits, spans
 from mfrsp.io.planner.calendar import Calendar
 from mfrsp.io.planner.demand.blocks import blocks_by_date
-from mfrsp.io.planner.demand.cycles import LEFT_OUT, Cycles, cycles_by_label
+from mfrsp.io.planner.demand.cycles import LEFT_OUT, Cycles
+from mfrsp.io.planner.demand.labelled import cycles_by_label
 from mfrsp.io.planner.demand.labels import order_labels
 from mfrsp.io.planner.demand.layout import Layout
 from mfrsp.io.planner.demand.records import Records, read_records

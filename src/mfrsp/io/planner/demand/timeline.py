@@ -46,12 +46,7 @@ def cycles_by_date(
     if rhythm.period < DAY:
         slot = slot + ((records.second / 60 - rhythm.opens) // rhythm.period).astype(np.int64)
     placed = serving & (days[index] == records.day) & (slot < count * length)
-    if (partial := serving & ~placed).any():
-        dates = [iso(day) for day in np.unique(records.day[partial])]
-        findings.warn(
-            f"{file}: left out {records.describe(partial)} in partial cycles, "
-            f"on {counted(len(dates), 'day')}: {listed(dates, 12, quote='')}."
-        )
+    report_partial(records, serving & ~placed, file, findings)
 
     starts = np.arange(count) * length
     labels = [iso(day) for day in days[np.searchsorted(first_slot + parts, starts, side="right")]]
@@ -64,8 +59,7 @@ def cycles_by_date(
         for edge in (0, parts - 1) if options.empty_days == "skip" else ():
             kept[((first_slot[empty] + edge) // length).clip(max=count - 1)] = False
         report_empty(days[empty], "day", kept, file, findings)
-    cycle = (slot // length).clip(0, count - 1)
-    slot = np.where(placed & kept[cycle], slot - np.cumsum(~kept)[cycle] * length, LEFT_OUT)
+    slot = in_kept_cycles(np.where(placed, slot, LEFT_OUT), kept, length)
     cycle_labels = tuple(label for label, keep in zip(labels, kept, strict=True) if keep)
     calendar = rhythm.calendar(int(weekday_of(days)[0]), options)
     return Cycles(slot, length, with_blocks(calendar, options, findings), cycle_labels)
@@ -151,6 +145,22 @@ def without_partial_days(records: Records, span: tuple[int, int]) -> tuple[int, 
     if days[-1] == last and latest[-1] < latest[:-1].min() == latest[:-1].max() > earliest[-2]:
         last -= 1
     return first, last
+
+
+def in_kept_cycles(slot: Ints, kept: Flags, length: int) -> Ints:
+    """Number the slots as if only the kept cycles, of `length` slots each, were there."""
+    cycle = (slot // length).clip(0)
+    return np.where((slot >= 0) & kept[cycle], slot - np.cumsum(~kept)[cycle] * length, LEFT_OUT)
+
+
+def report_partial(records: Records, partial: Flags, file: str, findings: Findings) -> None:
+    """Say which records lie before the first whole cycle or after the last."""
+    if partial.any():
+        dates = [iso(day) for day in np.unique(records.day[partial])]
+        findings.warn(
+            f"{file}: left out {records.describe(partial)} in partial cycles, "
+            f"on {counted(len(dates), 'day')}: {listed(dates, 12, quote='')}."
+        )
 
 
 def report_empty(days: Ints, noun: str, kept: Flags, file: str, findings: Findings) -> None:

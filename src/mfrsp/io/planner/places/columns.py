@@ -5,8 +5,9 @@ from math import nan
 import numpy as np
 
 from mfrsp.io.planner import spans
+from mfrsp.io.planner.by_place import ByPlace
 from mfrsp.io.planner.names import UNLISTED
-from mfrsp.io.planner.options import ByPlace, by_place
+from mfrsp.io.planner.options import by_place
 from mfrsp.io.planner.places.sites import Places
 from mfrsp.io.planner.problems import Findings, counted, flag, refusal
 from mfrsp.io.planner.tables.grid import Floats
@@ -70,8 +71,9 @@ def _values(cells: Cells, kind: ByPlace) -> Floats:
         cells.complain(faulty, "{} is not a list of weekdays.", "Write mon-fri, Tue,Thu or closed.")
         return bits
     remedy = f"Correct it, or leave it empty for {kind.empty}."
-    values = read_numbers(cells, counts=kind.holds == "counts", remedy=remedy)
-    if kind.holds == "counts":
+    whole = kind.holds == "counts"
+    values = read_numbers(cells, counts=whole, money=not whole, remedy=remedy)
+    if whole:
         cells.complain(values % 1 > 0, "{} is not a whole number.", remedy)
     return values
 

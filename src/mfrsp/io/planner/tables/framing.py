@@ -12,6 +12,7 @@ from mfrsp.io.planner.names import Names, is_total
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.problems import Findings, Problem, counted, listed, refusal
 from mfrsp.io.planner.tables.grid import Flags, Grid, Ints
+from mfrsp.io.planner.tables.numbers import CURRENCIES
 from mfrsp.io.planner.tables.table import Cells, Table
 from mfrsp.io.planner.tables.vocabulary import Kind, header_key
 
@@ -22,7 +23,7 @@ _NOTE = re.compile(
 )
 _UNIT = re.compile(
     r"[-\u2013#%\u00b0]|[(\[].*[)\]]|deg(?:rees?)?|\u00b0[new]|people|persons|visits|units?|text"
-    r"|[ymd]{2,4}[-/.][ymd]{2}[-/.][ymd]{2,4}|" + "|".join(spans.UNITS),
+    r"|[ymd]{2,4}[-/.][ymd]{2}[-/.][ymd]{2,4}|" + f"[{CURRENCIES}]|" + "|".join(spans.UNITS),
     re.IGNORECASE,
 )
 

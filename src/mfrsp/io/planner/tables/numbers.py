@@ -13,6 +13,7 @@ from mfrsp.io.planner.tables.table import Cells
 POINT, COMMA = 0, 1
 # Accounting formats show a zero as a dash.
 DASHES = ("", "-", "--", "\u2013", "\u2014")
+CURRENCIES = "$\u20ac\u00a3\u00a5\u20b9"
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
@@ -42,7 +43,12 @@ def is_number(text: str) -> bool:
 
 
 def read_numbers(
-    cells: Cells, *, signed: bool = False, counts: bool = False, remedy: str = "Correct it."
+    cells: Cells,
+    *,
+    signed: bool = False,
+    counts: bool = False,
+    money: bool = False,
+    remedy: str = "Correct it.",
 ) -> Floats:
     """Return the value of each cell, NaN if empty, recording a problem for any other text.
 
@@ -52,8 +58,11 @@ def read_numbers(
         Whether a value may be negative.
     counts
         Whether the values are likely to be whole, which helps to read ``1.234``.
+    money
+        Whether a value may have the sign of a currency.
     """
     words, typed, inverse = cells.distinct()
+    words = [word.strip(f"{CURRENCIES} ") for word in words] if money else words
     both = np.array([readings(word) for word in words]).reshape(-1, 2)
     both[typed, COMMA] = both[typed, POINT]
     values = np.fmax(both[:, POINT], both[:, COMMA])
@@ -122,7 +131,6 @@ def _decimal_mark(
         mark = next(iter(grouping))
     if mark is None or (whole and mark not in grouping and not shown):
         return None
-    table.findings.assume(
-        f"{table.name}: '{example}' is read as {readings(example)[mark]:g} (--decimal)."
-    )
+    value = readings(example.strip(f"{CURRENCIES} "))[mark]
+    table.findings.assume(f"{table.name}: '{example}' is read as {value:g} (--decimal).")
     return mark
