@@ -1,4 +1,9 @@
-"""Turn the options of a service that tours into fields and rules of an instance."""
+"""Turn the options of a service that tours into fields and rules of an instance.
+
+A new option is a field of `ReadOptions` in the group `TOURS` or `RULES`, and an entry in `_FIELDS`
+or `_RULES` here. Its flag, its settings key and its sweep follow from the field. A type from
+`by_place` lets it name a column of the sites file.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
