@@ -22,5 +22,3 @@ open_days: open
 min_visits: least_visits
 min_gap: rest_days # calendar days from one visit to the next
 working_days: 8 # of the 10
-
-model: sp

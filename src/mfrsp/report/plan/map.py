@@ -22,7 +22,7 @@ _PIN, _DOT, _DEPOT = (9, 22), (4, 4), (8, 8)
 # With more places than this, only the stops in use are named.
 _FEW_PLACES = 40
 # A place is joined to a stop that serves at least this share of its demand.
-_NOTABLE_SHARE = 0.1
+_NOTABLE_SHARE = 0.2
 
 
 class Circle(NamedTuple):

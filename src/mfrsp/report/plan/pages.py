@@ -87,6 +87,7 @@ def _period_tables(evaluation: Evaluation) -> dict[str, Any]:
 def _round_tables(evaluation: Evaluation) -> dict[str, Any]:
     return {
         "days": rounds.days(evaluation),
+        "vehicle_groups": rounds.vehicle_groups(evaluation),
         "visited": rounds.visited_sites(evaluation),
         "unvisited": rounds.unvisited_sites(evaluation),
     }

@@ -1,5 +1,6 @@
 """The rows of the tables of a service that tours: its rules, its days and its sites."""
 
+import math
 import re
 from itertools import groupby
 from operator import itemgetter
@@ -16,6 +17,7 @@ from mfrsp.report.plan.wording import joined
 
 # More than this many days or places in one cell are counted and not named.
 _NAMED = 6
+_ABREAST = 4
 
 
 class Stop(NamedTuple):
@@ -90,6 +92,13 @@ def days(evaluation: Evaluation) -> list[Day]:
     return rows
 
 
+def vehicle_groups(evaluation: Evaluation) -> list[list[int]]:
+    """The vehicles that have a stop, in even groups that each fit across a page."""
+    working = np.flatnonzero([work.stops for work in evaluation.itinerary.vehicles])
+    groups = math.ceil(len(working) / _ABREAST)
+    return [group.tolist() for group in np.array_split(working, groups)] if groups else []
+
+
 def visited_sites(evaluation: Evaluation) -> list[SiteRow]:
     """The sites with a visit, by name."""
     data, rows = evaluation.case.data, []
@@ -158,8 +167,6 @@ def _span(slots: list[str]) -> str:
 
 def _day_names(days: list[int], labels: tuple[str, ...]) -> list[str]:
     """The days, with three or more in a row as one stretch."""
-    if len(days) == len(labels) > 1:
-        return ["always"]
     names: list[str] = []
     for run in np.split(days, np.flatnonzero(np.diff(days) > 1) + 1):
         named = [labels[day] for day in run]
