@@ -1,6 +1,7 @@
 """The columns and rows of one type of vehicle."""
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from mfrsp.first_stage.program import Builder
 from mfrsp.first_stage.stage import FirstStage
@@ -57,21 +58,31 @@ class Flow:
             builder.enter(working, np.repeat(self.on_duty, roads.shift))
             builder.enter(working[:, None], self.stops, -1.0)
 
-    def require_arrivals(self, builder: Builder, columns: Ints) -> None:
+    def require_arrivals(self, builder: Builder, columns: Ints, company: int = 0) -> None:
         """Keep each of runs x sites `columns` under the vehicles that come to the site in that run.
 
         The runs are equal parts of the horizon. This holds for any column that is at most 1, and 0
-        without a stop.
+        without a stop. It rules out a fraction of a vehicle that stays at the site. With `company`,
+        that many nearest sites count as the site too, which rules out shuttling between them.
         """
         if (arcs := self.arcs) is None:
             return
         rows = np.full(columns.shape, NONE)
         rows[columns != NONE] = builder.rows(np.zeros((columns != NONE).sum()))
         builder.enter(rows, columns, -1.0)
-        own = rows[arcs.period // (len(self.stops) // len(rows)), arcs.site]
-        of_node = np.concatenate([own, own, np.full(len(self.on_duty), NONE)])
-        coming = (arcs.head != OFF_DUTY) & (of_node[arcs.head] != of_node[arcs.tail])
-        builder.enter(of_node[arcs.head[coming]], self._moves[coming])
+
+        sites, between = self.stops.shape[1], self.roads.between
+        groups = np.argsort(between + between.T - np.eye(sites), axis=1)[:, : 1 + company]
+        belongs = np.zeros((sites + 1, sites), dtype=bool)  # sites, or none, x groups
+        belongs[groups, np.arange(sites)[:, None]] = True
+        starts = np.full(len(self.on_duty), NONE)
+        run = arcs.period // (len(self.stops) // len(rows))
+        run, site = (np.concatenate([each, each, starts]) for each in (run, arcs.site))
+        moves = np.flatnonzero(arcs.head != OFF_DUTY)
+        arc, group = csr_array(belongs)[site[arcs.head[moves]]].nonzero()
+        tail, head = arcs.tail[moves[arc]], arcs.head[moves[arc]]
+        coming = (run[tail] != run[head]) | ~belongs[site[tail], group]
+        builder.enter(rows[run[head], group][coming], self._moves[moves[arc]][coming])
 
     def routes(self, values: Floats) -> Ints:
         """Vehicles x periods sites at a whole solution, which drive least."""

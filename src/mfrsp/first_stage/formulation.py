@@ -31,6 +31,9 @@ class Formulation:
                 "Working days cannot be limited while driving is priced or limited and there "
                 "is no depot; give a depot, or drop the working days."
             )
+        # Days x sites: the columns of the visits, and the sites at which a rule holds them down.
+        self._visits = np.full((rows.days, stage.num_sites), NONE)
+        self._limited = np.zeros(stage.num_sites, dtype=bool)
         on_duty = np.resize(flow.on_duty, rows.days)
         columns = np.concatenate(
             [[flow.fleet], on_duty, flow.stops.ravel(), self._add_capped(rows)]
@@ -42,6 +45,23 @@ class Formulation:
     def plan(self, values: Floats) -> Plan:
         """The plan at a whole solution of the program. It costs no more than that solution."""
         return self._stage.tidy(self.flow.routes(values))
+
+    def tie_presence(self, builder: Builder, present: Ints, company: int) -> None:
+        """Add what holds of blocks x sites columns that are 1 if there is a stop, and else 0.
+
+        These rows cut off no plan. Without them a rule or a drive sees only a sliver of a vehicle.
+        """
+        for size in range(1 + company):
+            self.flow.require_arrivals(builder, present, size)
+        limited = np.where(self._limited, present, NONE)
+        rows = np.full(present.shape, NONE)
+        rows[limited != NONE] = builder.rows(np.zeros((limited != NONE).sum()))
+        builder.enter(rows, limited, -1.0)
+        periods = np.arange(self._stage.num_periods)
+        block, day = np.unique(
+            [periods * len(each) // len(periods) for each in (rows, self._visits)], axis=1
+        )
+        builder.enter(rows[block], self._visits[day])
 
     def _add_blocks(self, waiting: int) -> Ints:
         builder, flow = self._builder, self.flow
@@ -77,9 +97,11 @@ class Formulation:
         builder.enter(below, result, -1.0)
         builder.enter(below[group], columns[stop])
         if "visits" in vars(rows):
-            # A visit needs an arrival: a fraction of a vehicle that stays all day is not one.
             visits = rows.visits - rows.first_capped
             flow.require_arrivals(builder, np.where(below[visits] == NONE, NONE, result[visits]))
+            self._visits = result[visits]
+            known = (result != NONE) | (size == 0)
+            self._limited = known[visits].all(axis=0) & (own & held_down)[visits].any(axis=0)
 
         # Only a cap of 1 is ever held down.
         tied = (own & held_down)[group]

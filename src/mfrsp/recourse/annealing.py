@@ -11,7 +11,7 @@ import numpy as np
 
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.recourse import shuffling
-from mfrsp.recourse.compiling import kernel, routine
+from mfrsp.recourse.compiling import inlined, kernel
 from mfrsp.recourse.shuffling import Move
 
 
@@ -63,7 +63,7 @@ HEAT, PULL, PENALTY, BEST, ALLOWANCE, STEPS = range(6)
 _REVISE, _FACTOR, _CHEAPEST, _DEAREST = 256, 1.1, 1.0, 1e5
 
 
-@routine
+@inlined
 def _drive(ground: Ground, route: Ints, first: int) -> tuple[float, float]:
     """The cost of one shift's drives, and how many of them are too long or too quick."""
     cost, faults, last, left = 0.0, 0.0, -1, 0
@@ -86,7 +86,7 @@ def _drive(ground: Ground, route: Ints, first: int) -> tuple[float, float]:
     return cost, faults
 
 
-@routine
+@inlined
 def _drives(ground: Ground, routes: Ints, move: Move, size: int) -> tuple[float, float]:
     """The same for all the shifts that a move touches."""
     cost = faults = 0.0
@@ -102,7 +102,7 @@ def _drives(ground: Ground, routes: Ints, move: Move, size: int) -> tuple[float,
     return cost, faults
 
 
-@routine
+@inlined
 def _shift_quantity(ground: Ground, tally: Tally, quantity: int, by: float) -> float:
     """Returns how much more the rows are broken."""
     worse = 0.0
@@ -113,7 +113,7 @@ def _shift_quantity(ground: Ground, tally: Tally, quantity: int, by: float) -> f
     return worse
 
 
-@routine
+@inlined
 def _count(ground: Ground, tally: Tally, vehicle: int, t: int, j: int, by: int) -> float:
     """Add or take away one stop. Returns how much more the rules are broken."""
     if j < 0:
@@ -135,7 +135,7 @@ def _count(ground: Ground, tally: Tally, vehicle: int, t: int, j: int, by: int) 
     return worse
 
 
-@routine
+@inlined
 def _recount(ground: Ground, tally: Tally, routes: Ints, move: Move, size: int, by: int) -> float:
     """Count a move that has been made, or with `by` -1 take that back."""
     worse = 0.0
@@ -150,7 +150,7 @@ def _recount(ground: Ground, tally: Tally, routes: Ints, move: Move, size: int, 
     return worse
 
 
-@routine
+@inlined
 def _make(ground: Ground, routes: Ints, excess: Ints, move: Move, size: int) -> tuple[float, int]:
     """Exchange the move's sites with the timetable's, so that a second call undoes the first.
 
@@ -168,7 +168,7 @@ def _make(ground: Ground, routes: Ints, excess: Ints, move: Move, size: int) -> 
     return cost, away
 
 
-@routine
+@inlined
 def _foresee(outlook: Outlook, excess: Ints, heights: Floats) -> float:
     """The least that changing the stops by `excess` adds to the second stage."""
     total = 0.0
@@ -269,7 +269,7 @@ def anneal(
     return False
 
 
-@routine
+@inlined
 def _copy(source: Ints, target: Ints) -> None:
     for vehicle in range(len(source)):
         for t in range(source.shape[1]):

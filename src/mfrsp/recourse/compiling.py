@@ -38,6 +38,11 @@ def routine(function: Function) -> Function:
     return cast(Function, _inner(_nrt=False)(function))
 
 
+def inlined(function: Function) -> Function:
+    """Like `routine`, for one so short that passing it a workspace would take most of its time."""
+    return cast(Function, _inner(_nrt=False, forceinline=True)(function))
+
+
 def allocator(function: Function) -> Function:
     """Compile a function that only kernels call, and that makes arrays."""
     return cast(Function, _inner()(function))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mfrsp.problem.checks import Ints
-from mfrsp.recourse.compiling import allocator, routine
+from mfrsp.recourse.compiling import allocator, inlined
 
 # The most periods in one stretch of a move.
 _LONGEST = 8
@@ -25,25 +25,25 @@ def new_move() -> Move:
     return Move(np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size, np.int64))
 
 
-@routine
+@inlined
 def uniform(random: Ints) -> float:
     """A number in (0, 1), from a linear congruence whose state is random[0]."""
     random[0] = random[0] * 6364136223846793005 + 1442695040888963407
     return float(((random[0] >> 32) & 0x7FFFFFFF) + 0.5) / 2**31
 
 
-@routine
+@inlined
 def _below(random: Ints, count: int) -> int:
     return int(uniform(random) * count)
 
 
-@routine
+@inlined
 def _put(move: Move, size: int, vehicle: int, period: int, site: int) -> int:
     move.vehicle[size], move.period[size], move.site[size] = vehicle, period, site
     return size + 1
 
 
-@routine
+@inlined
 def _insert(
     move: Move, size: int, route: Ints, vehicle: int, out: int, into: int, site: int
 ) -> int:
@@ -54,14 +54,14 @@ def _insert(
     return _put(move, size, vehicle, into, site)
 
 
-@routine
+@inlined
 def _nearby(random: Ints, period: int, shift: int) -> int:
     """A period of the same shift."""
     first = max(period - period % shift, period - _LONGEST + 1)
     return first + _below(random, min(period - period % shift + shift, period + _LONGEST) - first)
 
 
-@routine
+@inlined
 def _other_site(random: Ints, neighbours: Ints, site: int) -> int:
     """Mostly a neighbour of `site`, or no site."""
     chance = uniform(random)
@@ -70,7 +70,7 @@ def _other_site(random: Ints, neighbours: Ints, site: int) -> int:
     return -1 if chance < 0.4 else int(neighbours[site, _below(random, neighbours.shape[1])])
 
 
-@routine
+@inlined
 def draw(
     move: Move, routes: Ints, neighbours: Ints, shift: int, block: int, free: bool, random: Ints
 ) -> int:

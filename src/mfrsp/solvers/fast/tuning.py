@@ -51,6 +51,8 @@ class Tuning:
     # What a pivot takes for each row.
     highs_pivot_ticks: float = 8.0
     dense_pivot_ticks: float = 0.5
+    # The pivots that a step of the interior-point method takes as long as.
+    interior_pivots: int = 40
 
     # ---- Masters ----
     # Room for cuts in the dense LP, for each variable: several times what a basis holds.
@@ -254,6 +256,15 @@ class Tuning:
     improving_patience: int = 6
     # Cuts that annealing keeps for each block. Older ones were made too far away to rule much out.
     remembered_cuts: int = 48
+    # This LP is dear beside its cuts, so it has several cost variables even for one block, and
+    # takes several cuts on each back from the pool at once.
+    touring_groups: int = 16
+    touring_recalls: int = 3
+    # From this many columns on, the first LP is several times quicker by the interior point.
+    interior_columns: int = 10_000
+    # A visit needs an arrival at the site and at each group of it and up to this many neighbours.
+    # Larger groups hardly raise the bound.
+    company: int = 2
     # Nodes searched without the order of the stops: enough to settle the fleet.
     unordered_nodes: int = 4
     # A round of the MIP ends at this share of the gap asked for, or after so many plans: the cuts

@@ -31,16 +31,25 @@ class CutPool:
         for column, new in zip(self._rows, cuts, strict=True):
             column[slots] = new
 
-    def withdraw(self, placing: Floats, values: Floats, least: float) -> tuple[LpRows, Floats]:
-        """Take out each cost's most violated cut, if it fails by over `least`, and by how much."""
+    def withdraw(
+        self, placing: Floats, values: Floats, least: float, each: int
+    ) -> tuple[LpRows, Floats]:
+        """Take out `each` cost's most violated cuts, of those that fail by over `least`.
+
+        Also returns by how much each cost's first one fails.
+        """
         if not self._size:
             return self._rows.take(slice(0)), np.empty(0)
         violation = self._rows.take(slice(self._size)).violation(placing, values)
         found = np.flatnonzero(violation > least)
+        first = found
         if len(found) > 1:
             found = found[np.argsort(-violation[found], kind="stable")]
-            found = found[np.unique(self._rows.variables[found, 0], return_index=True)[1]]
+            found = found[np.argsort(self._rows.variables[found, 0], kind="stable")]
+            costs = self._rows.variables[found, 0]
+            rank = np.arange(len(found)) - np.searchsorted(costs, costs)
+            found, first = found[rank < each], found[rank == 0]
         cuts = self._rows.take(found)
         self._rows.floor[found] = -np.inf
         self._free.extend(found.tolist())
-        return cuts, violation[found]
+        return cuts, violation[first]

@@ -7,7 +7,7 @@ import numpy as np
 from mfrsp.problem.checks import Floats
 from mfrsp.solvers.fast.cuts.pool import CutPool
 from mfrsp.solvers.fast.cuts.probe import Probe
-from mfrsp.solvers.fast.cuts.separation import Accuracy, GroupSeparator, Separator, TailSeparator
+from mfrsp.solvers.fast.cuts.separation import Accuracy, Separator, TailSeparator
 from mfrsp.solvers.fast.masters.base import Master, Point
 from mfrsp.solvers.fast.masters.certificate import Certificate
 from mfrsp.solvers.fast.masters.choice import choose_master
@@ -43,9 +43,8 @@ class Relaxation:
         periods, tails = problem.num_periods, any(term.level is not None for term in problem.terms)
         self._size = _size(run)
         self.master = make_master(problem, run, self._size / problem.horizon, 2 + periods * tails)
-        mean = GroupSeparator if self.master.one_placing else Separator
         self._separators = [
-            (mean if term.level is None else TailSeparator)(problem, run, self.master, term)
+            (Separator if term.level is None else TailSeparator)(problem, run, self.master, term)
             for term in problem.terms
         ]
         room = run.tuning.pool_cuts * (min(periods, run.tuning.pool_periods) + 1)
@@ -75,7 +74,9 @@ class Relaxation:
 
     def recall(self, point: Point) -> float:
         """Add the pool's cuts that `point` violates. Returns about their worth."""
-        cuts, violation = self.pool.withdraw(point.placing, point.values, _LEAST_VIOLATION)
+        cuts, violation = self.pool.withdraw(
+            point.placing, point.values, _LEAST_VIOLATION, self.master.recalls
+        )
         if cuts.size:
             self.master.add_rows(cuts)
         return self.master.unit * float(violation.sum())

@@ -24,7 +24,11 @@ class Accuracy(Enum):
 
 
 class Separator:
-    """A mean has one cost variable a period."""
+    """A mean has a cost variable for each period, or for each group that the master asks for.
+
+    Groups take a few times fewer rounds of cuts than one variable does, and keep the LP small. They
+    are runs of periods if those share one placing, and else runs of a period's scenarios.
+    """
 
     # Whether the scenarios' cuts are made one by one.
     _separate = False
@@ -64,13 +68,29 @@ class Separator:
     ) -> tuple[float, LpRows]:
         """The term's value at a point, which may be too low, and cuts made there."""
         term = self._term
-        table = self._table(placing, rho, term.weights, accuracy)[:, 0]
+        table = self._table(placing, rho, term.weights, accuracy)
+        table = table.reshape(-1, table.shape[2])
+        if self._groups is not None:
+            table = self._groups @ table
         value = term.weight * (term.rho_cost * rho + float(table[:, VALUE].sum()))
-        return value, self._rows(table, np.arange(len(table)), self._costs)
+        return value, self._rows(table, self._periods, self._costs)
 
     def _declare(self) -> None:
-        cost = np.full(self._problem.num_periods, self._term.weight)
-        self._costs = self._master.add_variables(cost, self._ceiling)
+        periods, master, weights = self._problem.num_periods, self._master, self._term.weights
+        self._groups, self._periods, ceiling = None, np.arange(periods), self._ceiling
+        if master.one_placing and periods > 1:
+            weights, count, ceiling = np.ones((1, periods)), master.cost_groups, periods * ceiling
+        else:
+            count = master.cost_groups // periods
+            self._separate = count > 1
+        if count > 1:
+            middle = (weights.cumsum(axis=1) - weights / 2) / weights.sum(axis=1, keepdims=True)
+            group = np.minimum(count * middle, count - 1).astype(np.int64)
+            group += count * np.arange(len(weights))[:, None]
+            used = np.unique(group[weights > 0])
+            self._groups, self._periods = 1.0 * (used[:, None] == group.ravel()), used // count
+        cost = np.full(len(self._periods), self._term.weight)
+        self._costs = master.add_variables(cost, ceiling)
 
     def _table(self, placing: Floats, rho: float, weights: Floats, accuracy: Accuracy) -> Floats:
         """The term's cuts, with a slope for each place.
@@ -115,37 +135,6 @@ class Separator:
         # One whole vehicle cannot save more than the entire cost.
         savings = (-table[:, SLOPES:]).clip(0.0, np.maximum(table[:, CONSTANT, None], 0.0))
         return rows._replace(period=periods, places=savings, floor=table[:, CONSTANT])
-
-
-class GroupSeparator(Separator):
-    """A mean on a single placing has a cost variable for each run of periods, or of scenarios.
-
-    That takes a few times fewer rounds of cuts than one variable does, and keeps the LP small.
-    """
-
-    def separate(
-        self,
-        placing: Floats,
-        rho: float,
-        point: Point | None,
-        accuracy: Accuracy,
-        *,
-        thorough: bool,
-    ) -> tuple[float, LpRows]:
-        table = self._table(placing, rho, self._term.weights, accuracy)
-        table = self._groups @ table.reshape(-1, table.shape[2])
-        value = self._term.weight * float(table[:, VALUE].sum())
-        return value, self._rows(table, np.zeros(len(table), dtype=np.int64), self._costs)
-
-    def _declare(self) -> None:
-        periods = self._problem.num_periods
-        self._separate = periods == 1
-        weights = self._term.weights[0] if self._separate else np.ones(periods)
-        count = self._tuning.cost_groups
-        group = (count * (weights.cumsum() - weights / 2) / weights.sum()).astype(np.int64)
-        self._groups = (np.unique(group[weights > 0])[:, None] == group).astype(np.float64)
-        cost = np.full(len(self._groups), self._term.weight)
-        self._costs = self._master.add_variables(cost, periods * self._ceiling)
 
 
 class TailSeparator(Separator):

@@ -66,6 +66,10 @@ class Master(ABC):
     columns_wait = False
     # Whether all periods share one placing, so that a cut may span several.
     one_placing = False
+    # About how many cost variables a mean is to have, if more than one a period.
+    cost_groups = 0
+    # The most cuts on each cost variable that come back from the pool at once.
+    recalls = 1
 
     def __init__(self, problem: SearchProblem, run: Run, unit: float) -> None:
         self._problem, self._run, self._tuning = problem, run, run.tuning

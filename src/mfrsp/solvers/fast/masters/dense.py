@@ -29,6 +29,7 @@ class DenseMaster(Master):
 
     def __init__(self, problem: SearchProblem, run: Run, unit: float) -> None:
         super().__init__(problem, run, unit)
+        self.cost_groups = run.tuning.cost_groups
         # With one site, the cluster of all sites is that site.
         self._first_cluster = min(problem.num_sites, len(problem.clusters.members) - 1)
         self._members = self.spread(problem.clusters.members[self._first_cluster :])

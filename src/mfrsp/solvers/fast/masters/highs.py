@@ -270,7 +270,9 @@ def run_on_the_clock(highs: highspy.Highs, run: Run) -> None:
     # HiGHS counts its time limit over all runs of one object.
     highs.setOptionValue("time_limit", highs.getRunTime() + run.monitor.remaining)
     highs.run()
-    run.count_highs(highs.getInfo().simplex_iteration_count, highs.getNumRow())
+    info = highs.getInfo()
+    interior = run.tuning.interior_pivots * max(info.ipm_iteration_count, 0)
+    run.count_highs(info.simplex_iteration_count + interior, highs.getNumRow())
 
 
 def _accepted(status: highspy.HighsStatus) -> None:

@@ -113,7 +113,8 @@ class _Judge:
     def outlook(self) -> Outlook:
         slopes = plain(self._cuts[:, SLOPES:])
         heights = self._cuts[:, CONSTANT] + np.einsum("bjk,bj->bk", slopes, self.counts)
-        return Outlook(*self._margins, (heights - self._here[:, VALUE, None]).clip(max=0.0), slopes)
+        heights = plain((heights - self._here[:, VALUE, None]).clip(max=0.0))
+        return Outlook(*self._margins, heights, slopes)
 
     def consider(self, counts: Ints, allowance: float) -> bool:
         """Move to `counts` if that adds less than `allowance`."""

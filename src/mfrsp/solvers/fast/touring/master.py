@@ -12,6 +12,7 @@ from mfrsp.solvers.fast.masters.certificate import Certificate
 from mfrsp.solvers.fast.masters.highs import ELASTIC, FLEET, HighsMaster, packed
 from mfrsp.solvers.fast.masters.rows import LpRows
 from mfrsp.solvers.fast.problem import SearchProblem
+from mfrsp.solvers.fast.run import Run
 from mfrsp.solvers.fast.touring.folding import fold
 
 # Its certificates price no routes.
@@ -25,6 +26,10 @@ class ProgramMaster(HighsMaster):
     elastic like the branches, so the LP is feasible whenever the rules are.
     """
 
+    def __init__(self, problem: SearchProblem, run: Run, unit: float, width: int) -> None:
+        super().__init__(problem, run, unit, width)
+        self.cost_groups, self.recalls = run.tuning.touring_groups, run.tuning.touring_recalls
+
     def first_stage_cost(self, placing: Floats, mixed: float) -> float:
         return mixed
 
@@ -36,7 +41,7 @@ class ProgramMaster(HighsMaster):
 
         Also returns its columns for the placing, and for the master's variables.
         """
-        program, placing = with_places(self._problem)
+        program, placing = _with_places(self._problem, self._tuning.company)
         builder = Builder(program)
         variables = np.full(len(self._cost), -1)
         variables[2:] = builder.columns(self.unit * self._cost[2:], 0.0, self._upper[2:])
@@ -54,7 +59,7 @@ class ProgramMaster(HighsMaster):
         return Point(*primal, np.empty(0), -math.inf, 0 * placing, proof)
 
     def _lay_out(self) -> None:
-        program, placing = with_places(self._problem)
+        program, placing = _with_places(self._problem, self._tuning.company)
         fleet = self._problem.first_stage.formulation.flow.fleet
         program, place = fold(program, np.append(placing, fleet))
         self._placing, self._own_fleet = place[placing], int(place[fleet])
@@ -66,6 +71,9 @@ class ProgramMaster(HighsMaster):
         self._first_column = first = len(self._is_vehicle)
         # Days and vehicles are much alike, which makes this LP highly degenerate.
         highs.setOptionValue("dual_simplex_cost_perturbation_multiplier", 1.0)
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", 2)
+        if count > self._tuning.interior_columns:
+            highs.setOptionValue("solver", "ipm")
         nothing = np.zeros((count, 0))
         self._add_columns(program.cost, program.upper, nothing.astype(np.int64), nothing)
         highs.changeColsBounds(count, first + np.arange(count, dtype=np.int32), *program[1:3])
@@ -104,7 +112,7 @@ class ProgramMaster(HighsMaster):
         """No column is ever dropped."""
 
 
-def with_places(problem: SearchProblem) -> tuple[Program, Ints]:
+def _with_places(problem: SearchProblem, company: int) -> tuple[Program, Ints]:
     """The first stage's program with a column for each block and place, and those columns."""
     formulation, berths = problem.first_stage.formulation, problem.berths
     if berths is None:
@@ -121,5 +129,6 @@ def with_places(problem: SearchProblem) -> tuple[Program, Ints]:
     builder.enter(order, placing[:, later - 1], room[:, later])
     builder.enter(order, placing[:, later], -1.0)
     first = berths.of(np.zeros(problem.num_sites, dtype=np.int64))
-    formulation.flow.require_arrivals(builder, np.where(first < berths.last, placing[:, first], -1))
+    present = np.where(first < berths.last, placing[:, first], -1)
+    formulation.tie_presence(builder, present, company)
     return builder.finish(), placing
