@@ -24,11 +24,11 @@ def build(fields):
     return mfrsp.Instance(**fields | {"depot": depot, "rules": listed})
 
 
-def random_service(rng):
+def random_service(rng, shapes=SHAPES):
     """The fields of an instance with a random mix of everything, and its demand."""
-    sites, periods, fleet = SHAPES[rng.integers(len(SHAPES))]
+    sites, periods, fleet = shapes[rng.integers(len(shapes))]
     divisors = [k for k in range(1, periods + 1) if periods % k == 0]
-    waiting, customers = int(rng.choice(divisors)), rng.integers(2, 5)
+    waiting, customers = int(rng.choice(divisors)), rng.integers(2, max(sites, 4) + 1)
     per_day = int(rng.choice([1, *divisors])) if rng.random() < 0.8 else None
 
     def often(chance):

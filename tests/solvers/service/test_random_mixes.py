@@ -58,6 +58,16 @@ def test_both_methods_agree_with_enumeration(seed):
         assert cost == pytest.approx(optimum, rel=1e-6), method
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(120))
+def test_both_methods_agree_beyond_enumeration(seed):
+    shapes = [(5, 6, 3), (6, 8, 2), (7, 6, 3), (5, 12, 2), (4, 9, 4)]
+    fields, demand = random_service(np.random.default_rng(seed), shapes)
+    options = OPTIONS[seed % len(OPTIONS)]
+    expected = least_cost(fields, demand, method="extensive", **options)
+    assert least_cost(fields, demand, **options) == pytest.approx(expected, rel=1e-6)
+
+
 def test_the_quick_seeds_mix_everything():
     every = [drawn(seed) for seed in QUICK]
     feasible = [fields for fields, _, _, optimum in every if optimum < np.inf]
