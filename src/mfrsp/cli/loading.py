@@ -1,6 +1,7 @@
 """From the command line and the settings file to a `Case`, or to one list of problems."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -59,6 +60,12 @@ def load_case(
     findings.problems.extend(obstacles(list(outputs), inputs))
     findings.raise_problems()
     assert settings is not None and data is not None
+    if settings.vehicles:
+        data.warnings.extend(
+            f"{flag(name)}: no effect, since {settings.vehicles.name} gives it for each type."
+            for name in ("capacity", "fixed_cost")
+            if getattr(settings, name) is not None
+        )
     return Case(data, settings)
 
 
@@ -73,12 +80,11 @@ def _read_settings(path: Path) -> dict[str, Any]:
 
 def _reading_options(values: dict[str, Any]) -> ReadOptions | None:
     """The reading options if they are sound, so that a bad cost hides no fault in the files."""
-    try:
-        return ReadOptions.model_validate(
-            {name: value for name, value in values.items() if name in ReadOptions.model_fields}
-        )
-    except ValidationError:
-        return None
+    own = {name: value for name, value in values.items() if name in ReadOptions.model_fields}
+    for unread in ({}, {"shortage_cost": None, "budget": None}):
+        with suppress(ValidationError):
+            return ReadOptions.model_validate(own | unread)
+    return None
 
 
 def _explain(fault: ErrorDetails, name: str, source: Path | None) -> Iterator[Problem]:

@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args, get_origin
 
 import click
 
-from mfrsp.io.planner.options import FILES, RULES, TOURS, ReadOptions, by_place
+from mfrsp.io.planner.options import FILES, PEOPLE, RULES, TODAY, TOURS, ReadOptions, by_place
 from mfrsp.planning import settings
 from mfrsp.planning.settings import PlanSettings, group_of
 
@@ -19,6 +19,8 @@ _FIRST = (
     FILES,
     settings.COSTS,
     settings.FLEET,
+    PEOPLE,
+    TODAY,
     TOURS,
     RULES,
     settings.MODEL,

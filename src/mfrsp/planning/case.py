@@ -9,7 +9,7 @@ from mfrsp.backtest import Backtest, Budget, Drift, detect_drift, run_backtest
 from mfrsp.backtest.budget import Counter
 from mfrsp.io.planner.data import PlannerData
 from mfrsp.planning.settings import PlanSettings
-from mfrsp.problem import Demand, InputError, Instance
+from mfrsp.problem import Demand, InputError, Instance, Plan
 from mfrsp.problem.checks import Floats
 
 
@@ -23,6 +23,11 @@ class Case:
     @cached_property
     def instance(self) -> Instance:
         return self.data.instance(**self.settings.costs, **self.settings.fleet_bounds)
+
+    @cached_property
+    def current(self) -> Plan | None:
+        """Today's timetable, which may break the rules and the bounds on the fleet."""
+        return self.data.current and self.data.current.plan(self.instance)
 
     @property
     def num_cycles(self) -> int:
@@ -65,10 +70,16 @@ class Case:
         return "cycle"
 
     @property
+    def break_even(self) -> Floats:
+        """By customer: the distance beyond which serving demand costs more than not serving it."""
+        price = self.instance.assignment_cost
+        costs = np.broadcast_to(self.instance.shortage_cost, self.instance.num_customers)
+        return costs / price if price else np.full(len(costs), np.inf)
+
+    @property
     def reach(self) -> float:
-        """The distance beyond which serving demand costs more than leaving it unserved."""
-        price = self.settings.assignment_cost
-        return self.settings.shortage_cost / price if price else np.inf
+        """The greatest `break_even`."""
+        return float(self.break_even.max())
 
     def require_history(self, purpose: str, alternative: str = "") -> Floats:
         """Every cycle's demand, or an error which says that `purpose` needs it."""

@@ -5,9 +5,10 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from mfrsp.io.planner.options import ReadOptions
+from mfrsp.io.planner.by_place import CustomerPrice
+from mfrsp.io.planner.options import COSTS as COSTS
+from mfrsp.io.planner.options import SHORTAGE_COST, ReadOptions, needed_without_vehicles
 
-COSTS = "Vehicles and costs"
 FLEET = "Fleet size"
 MODEL = "Model and risk"
 LIMITS = "Time"
@@ -27,12 +28,24 @@ class PlanSettings(ReadOptions):
     A field's name is its key in a settings file and in ``summary.json`` and, with dashes, its flag.
     """
 
-    capacity: float = _setting(COSTS, "Demand that one vehicle can serve in one period.", gt=0)
-    fixed_cost: float = _setting(COSTS, "Cost of running one vehicle for one whole cycle.", ge=0)
+    capacity: float | None = _setting(
+        COSTS,
+        "Demand that one vehicle can serve in one period. Required without --vehicles.",
+        None,
+        gt=0,
+        validate_default=True,
+    )
+    fixed_cost: float | None = _setting(
+        COSTS,
+        "Cost of running one vehicle for one whole cycle. Required without --vehicles.",
+        None,
+        ge=0,
+        validate_default=True,
+    )
     assignment_cost: float = _setting(
         COSTS, "Cost of one unit of demand travelling one unit of distance to a stop.", ge=0
     )
-    shortage_cost: float = _setting(COSTS, "Cost of one unit of demand left unserved.", ge=0)
+    shortage_cost: CustomerPrice = _setting(COSTS, SHORTAGE_COST)
     stay_reward: float = _setting(
         COSTS, "Credit for each period that a vehicle spends at a stop, not on the road.", 0.0, ge=0
     )
@@ -112,6 +125,8 @@ class PlanSettings(ReadOptions):
     order_vehicles: bool = _setting(SOLVER, "Decomposition: use vehicles in order.", True)
     order_first_sites: bool = _setting(SOLVER, "Decomposition: order the first stops.", True)
 
+    _needed = field_validator("capacity", "fixed_cost")(needed_without_vehicles)
+
     @field_validator("model", "formulation", "method", mode="before")
     @classmethod
     def _any_case(cls, value: Any) -> Any:
@@ -153,8 +168,11 @@ class PlanSettings(ReadOptions):
 
     @property
     def costs(self) -> dict[str, Any]:
-        """The arguments of `mfrsp.Instance` that price a plan."""
-        return self.pick(*names_in(COSTS))
+        """The arguments of `mfrsp.Instance` that price a plan, other than those read from files."""
+        names = ["assignment_cost", "stay_reward"]
+        names += [] if self.vehicles else ["capacity", "fixed_cost"]
+        names += [] if "shortage_cost" in self.site_columns else ["shortage_cost"]
+        return self.pick(*names)
 
     @property
     def fleet_bounds(self) -> dict[str, Any]:

@@ -89,7 +89,8 @@ def _instances(config: Config, grid: Grid, name: str) -> Iterator[InstanceTask]:
     if name in config.planner_files:
         for options, section in config.planner_files[name].swept():
             read = section.model_dump(mode="json", exclude={"sweep"})
-            costs = (*type(config.costs).model_fields, "min_fleet", "max_fleet")
+            numbers = (*type(config.costs).model_fields, "min_fleet", "max_fleet")
+            costs = [key for key in numbers if key not in section.site_columns]
             recipe = {
                 "costs": {key: read.pop(key) for key in costs},
                 "margin": read.pop("margin"),

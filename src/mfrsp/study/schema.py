@@ -13,10 +13,11 @@ from pydantic import (
     ConfigDict,
     Field,
     ValidationError,
+    field_validator,
     model_validator,
 )
 
-from mfrsp.io.planner.options import ReadOptions, service_numbers
+from mfrsp.io.planner.options import ReadOptions, needed_without_vehicles, service_numbers
 
 T = TypeVar("T")
 
@@ -154,19 +155,20 @@ class Size(Section):
 class PlannerFiles(ReadOptions):
     """A planner's files, how to read them, and their costs.
 
-    Any number of a service that tours may be a list, which moves to `sweep`.
+    Any number among the service's options may be a list, which moves to `sweep`.
     """
 
-    capacity: Positive
-    fixed_cost: Amount
+    capacity: Positive | None = Field(None, validate_default=True)
+    fixed_cost: Amount | None = Field(None, validate_default=True)
     assignment_cost: Amount
-    shortage_cost: Amount
     stay_reward: Amount = 0.0
     min_fleet: Whole = 0
     max_fleet: Whole | None = None
     margin: Amount = 0.0
     held_out: Whole = 0
     sweep: dict[str, Axis[Any]] = Field(default_factory=dict)
+
+    _needed = field_validator("capacity", "fixed_cost")(needed_without_vehicles)
 
     def swept(self) -> Iterator[tuple[str, "PlannerFiles"]]:
         """The section at each combination of the swept values, with a label for it."""
@@ -189,6 +191,10 @@ class PlannerFiles(ReadOptions):
     @model_validator(mode="after")
     def _usable(self) -> Self:
         _require_order(self.min_fleet, self.max_fleet)
+        if self.shortage_cost is None and "shortage_cost" not in self.sweep:
+            raise ValueError("shortage_cost is missing; give a number, or a column's header")
+        if self.vehicles and not (self.capacity is self.fixed_cost is None):
+            raise ValueError("vehicles gives each type's capacity and fixed_cost; remove those two")
         if not self.files:
             raise ValueError("no file is named; give sites and demand")
         for path in self.files:

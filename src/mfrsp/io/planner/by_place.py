@@ -21,11 +21,14 @@ class ByPlace:
         The places that have a value.
     is_limit
         Whether an empty cell is no limit; otherwise it is 0.
+    is_needed
+        Whether an empty cell is a fault.
     """
 
     holds: Literal["amounts", "counts", "weekdays"]
     of: Literal["site", "customer"] = "site"
     is_limit: bool = True
+    is_needed: bool = False
 
     @property
     def empty(self) -> str:
@@ -68,3 +71,9 @@ _WEEKDAYS = ByPlace("weekdays")
 SiteAmount = Annotated[float | str | None, BeforeValidator(_AMOUNTS.parse), _AMOUNTS]
 SiteCount = Annotated[int | str | None, BeforeValidator(_COUNTS.parse), _COUNTS]
 SiteWeekdays = Annotated[str | None, BeforeValidator(_WEEKDAYS.parse), _WEEKDAYS]
+
+_PRICES = ByPlace("amounts", "customer", is_limit=False, is_needed=True)
+_WAYS, _DAYS = ByPlace("amounts", "customer"), ByPlace("counts", "customer", is_limit=False)
+CustomerPrice = Annotated[float | str | None, BeforeValidator(_PRICES.parse), _PRICES]
+CustomerWay = Annotated[float | str | None, BeforeValidator(_WAYS.parse), _WAYS]
+CustomerCount = Annotated[int | str | None, BeforeValidator(_DAYS.parse), _DAYS]

@@ -8,9 +8,28 @@ from numpy.typing import NDArray
 
 import mfrsp
 from mfrsp.io.planner.calendar import Calendar
+from mfrsp.io.planner.places.depot import DepotPlace
 from mfrsp.problem.errors import InputError
 
 Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Timetable:
+    """A schedule as read: vehicles x periods sites, and each vehicle's name and type."""
+
+    routes: NDArray[np.int64]
+    vehicles: tuple[str, ...]
+    types: NDArray[np.int64] | None = None
+
+    def plan(self, instance: "mfrsp.Instance") -> "mfrsp.Plan":
+        """Return it as a plan, which may break the instance's rules and bounds."""
+        if not self.vehicles:
+            counts = np.zeros((self.routes.shape[1], instance.num_sites), dtype=np.int64)
+            return mfrsp.Plan.from_vehicles(instance.replace(min_fleet=0), counts)
+        if self.types is None:
+            return mfrsp.Plan.from_routes(instance, self.routes)
+        return mfrsp.Plan.from_routes(instance, self.routes, self.types)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -29,7 +48,14 @@ class PlannerData:
         The unit of both distance arrays: km, mi, m or ft, or a unit of time when
         travel times stand in for distances.
     distance
-        Customers x sites.
+        Customers x sites, also where that is out of reach.
+    reach, reach_unit, out_of_reach
+        By customer, how far people go, with inf for no limit; and customers x sites, the pairs
+        that are farther. None without a reach.
+    groups, group_name
+        The group of each customer, and the header of that column.
+    current
+        Today's timetable.
     site_distance
         Sites x sites, from row to column; None if the files do not give it.
     travel_periods
@@ -41,8 +67,12 @@ class PlannerData:
         is a period.
     depot_name, depot_xy
         The depot, if there is one, and its coordinates if they are known.
+    type_depots
+        The depot of each of the instance's types of vehicle, or None.
     service
-        The arguments of `mfrsp.Instance` that the options of a touring service set.
+        The arguments of `mfrsp.Instance` that the options set.
+    rule_options
+        For each of its rules, the names of the options that made it.
     cycle_labels
         A name for each sample, such as its first day; empty without history.
     samples
@@ -77,10 +107,23 @@ class PlannerData:
     depot_name: str | None = None
     depot_xy: Floats | None = None
     service: dict[str, Any] = field(default_factory=dict)
+    rule_options: tuple[tuple[str, ...], ...] = ()
+    type_depots: tuple[DepotPlace | None, ...] = (None,)
+    reach: Floats | None = None
+    reach_unit: str | None = None
+    out_of_reach: NDArray[np.bool_] | None = None
+    groups: tuple[str, ...] | None = None
+    group_name: str | None = None
+    current: Timetable | None = None
 
     def __post_init__(self) -> None:
         if self.calendar.period_labels != self.period_labels:
             object.__setattr__(self, "calendar", Calendar(self.period_labels, self.period_labels))
+
+    @property
+    def depots(self) -> tuple[DepotPlace, ...]:
+        """The depots in use, each once."""
+        return tuple(dict.fromkeys(filter(None, self.type_depots)))
 
     def instance(self, **parameters: Any) -> "mfrsp.Instance":
         """Return the instance on these places.
@@ -90,8 +133,9 @@ class PlannerData:
         **parameters
             The other arguments of `mfrsp.Instance`: capacity, costs and fleet bounds.
         """
+        far = self.out_of_reach
         return mfrsp.Instance(
-            distance=self.distance,
+            distance=self.distance if far is None else np.where(far, np.inf, self.distance),
             travel_periods=self.travel_periods,
             site_names=self.site_names,
             customer_names=self.customer_names,

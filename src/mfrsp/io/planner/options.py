@@ -1,7 +1,9 @@
 """Every option that says which files to read and how."""
 
 import codecs
+import re
 import unicodedata
+from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any, Literal, Self, get_args
@@ -11,13 +13,23 @@ from pydantic import (
     BaseModel,
     ConfigDict,
     Field,
+    ValidationInfo,
     field_validator,
     model_validator,
 )
 from pydantic.fields import FieldInfo
+from pydantic_core import PydanticKnownError
 
 from mfrsp.io.planner import date_text, spans
-from mfrsp.io.planner.by_place import ByPlace, SiteAmount, SiteCount, SiteWeekdays
+from mfrsp.io.planner.by_place import (
+    ByPlace,
+    CustomerCount,
+    CustomerPrice,
+    CustomerWay,
+    SiteAmount,
+    SiteCount,
+    SiteWeekdays,
+)
 
 FILES = "Files"
 SITES = "Sites"
@@ -26,7 +38,12 @@ TIME = "Periods and cycles"
 TRAVEL = "Travel"
 TOURS = "A service that tours"
 RULES = "Rules for sites (one value for all, or the header of a column of the sites file)"
+COSTS = "Vehicles and costs"
+PEOPLE = "People and fairness (one value for all, or the header of a column of the sites file)"
+TODAY = "Today's timetable"
 SPELLING = "How the files are written"
+
+SHORTAGE_COST = "Cost of one unit of demand left unserved: a number, or a header of the sites file."
 
 
 def _option(group: str, description: str, default: Any = None, **bounds: Any) -> Any:
@@ -34,7 +51,7 @@ def _option(group: str, description: str, default: Any = None, **bounds: Any) ->
 
 
 class ReadOptions(BaseModel):
-    """Which files to read and how, and the rules of a service that tours.
+    """Which files to read and how, and the rules of the service.
 
     A field's name is its key in a settings file and, with dashes, its flag. Each
     field's ``json_schema_extra["group"]`` is its heading in the help text.
@@ -179,6 +196,46 @@ class ReadOptions(BaseModel):
     )
     max_gap: SiteCount = _option(RULES, "Most such days, which also requires a visit.")
 
+    vehicles: Path | None = _option(
+        COSTS,
+        "Table of vehicle types to choose among: name, capacity, fixed_cost, and if wanted "
+        "min_fleet, max_fleet, driving_cost and depot.",
+    )
+    vehicles_sheet: str | None = _option(COSTS, "Sheet that holds the vehicle types.")
+    budget: float | None = _option(
+        COSTS, "Most to spend on vehicles, stops and driving, in a whole cycle.", ge=0
+    )
+    shortage_cost: CustomerPrice = _option(COSTS, SHORTAGE_COST)
+
+    reach: CustomerWay = _option(
+        PEOPLE, "Farthest that people go to a stop: a distance, or minutes such as 20min."
+    )
+    reach_unit: Literal["distance", "min"] = _option(
+        PEOPLE, "min takes the reach in minutes of --travel-times.", "distance"
+    )
+    access_within: CustomerWay = _option(
+        PEOPLE, "Every place must have a stop within this distance."
+    )
+    access_days: CustomerCount = _option(
+        PEOPLE, "On how many days it must have one, in a whole cycle. Default: 1."
+    )
+    standing_capacity: SiteAmount = _option(
+        PEOPLE, "Demand that a site serves in one period without a vehicle, as a clinic does."
+    )
+    group_column: str | None = _option(
+        PEOPLE, "Column that puts each place in a group, such as rural, to show service by group."
+    )
+
+    current: Path | None = _option(TODAY, "Today's schedule, to set the plan against.")
+    current_sheet: str | None = _option(TODAY, "Sheet that holds that schedule.")
+    max_changes: int | None = _option(
+        TODAY, "Most of today's stops that the plan may drop or move. New stops are free.", ge=0
+    )
+    default_type: str | None = _option(
+        TODAY,
+        "Type of a vehicle for which a schedule names none. Default: the first in --vehicles.",
+    )
+
     encoding: str | None = _option(SPELLING, "Encoding of text files that are not Unicode.")
     delimiter: str | None = _option(SPELLING, "Character between the cells of text files, or tab.")
     decimal: Literal["point", "comma"] | None = _option(
@@ -191,8 +248,7 @@ class ReadOptions(BaseModel):
     @property
     def files(self) -> tuple[Path, ...]:
         """The files that will be read, each once."""
-        paths = (self.sites, self.demand, self.distances, self.travel_times, self.keep)
-        return tuple(dict.fromkeys(path for path in paths if path is not None))
+        return tuple(dict.fromkeys(value for _, value in self if isinstance(value, Path)))
 
     @property
     def cycle_weeks(self) -> int:
@@ -209,15 +265,32 @@ class ReadOptions(BaseModel):
     def tours(self) -> bool:
         """Whether any option of a service that tours is given."""
         return self.cycle_weeks > 1 or any(
-            getattr(self, name) != field.default and not name.endswith("_sheet")
-            for name, field in _service_fields().items()
+            getattr(self, name) != ReadOptions.model_fields[name].default
+            for name in (*_fields_in(TOURS, RULES), "access_within")
+            if not name.endswith("_sheet")
         )
+
+    @property
+    def beyond_paper(self) -> bool:
+        """Whether any option asks for more than the paper's model has."""
+        given = (self.vehicles, self.budget, self.reach, self.standing_capacity)
+        changes = self.current and self.max_changes is not None
+        columns = "shortage_cost" in self.site_columns
+        return bool(self.tours or changes or columns or any(value is not None for value in given))
 
     @property
     def site_columns(self) -> dict[str, str]:
         """The options that name a column of the sites file in place of a value, with its header."""
         values = {name: getattr(self, name) for name in ReadOptions.model_fields}
         return {n: v for n, v in values.items() if (kind := by_place(n)) and kind.is_header(v)}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _reach_in_minutes(cls, values: Any) -> Any:
+        text = str(values.get("reach")) if isinstance(values, Mapping) else ""
+        if minutes := re.fullmatch(r"\s*(\d+\.?\d*)\s*min(?:ute)?s?\s*", text, re.IGNORECASE):
+            return {**values, "reach": minutes[1], "reach_unit": "min"}
+        return values
 
     @field_validator("depot", mode="before")
     @classmethod
@@ -246,7 +319,7 @@ class ReadOptions(BaseModel):
         return (value,) if isinstance(value, str | int | float) else value
 
     @field_validator("duplicates", "empty_days", "distance_unit", "travel_time_unit", "decimal",
-                     "date_order", mode="before")  # fmt: skip
+                     "date_order", "reach_unit", mode="before")  # fmt: skip
     @classmethod
     def _usual_spellings(cls, value: Any) -> Any:
         if not isinstance(value, str):
@@ -320,13 +393,21 @@ class ReadOptions(BaseModel):
 
 
 def service_numbers() -> list[str]:
-    """Return the options of a service that tours which take a number."""
-    return [n for n, f in _service_fields().items() if {int, float} & {*get_args(f.annotation)}]
+    """Return the options of the service which take a number."""
+    fields = _fields_in(TOURS, RULES, COSTS, PEOPLE, TODAY)
+    return [name for name, field in fields.items() if {int, float} & {*get_args(field.annotation)}]
 
 
-def _service_fields() -> dict[str, FieldInfo]:
-    groups = ({"group": TOURS}, {"group": RULES})
-    return {n: f for n, f in ReadOptions.model_fields.items() if f.json_schema_extra in groups}
+def _fields_in(*groups: str) -> dict[str, FieldInfo]:
+    extras = [{"group": group} for group in groups]
+    return {n: f for n, f in ReadOptions.model_fields.items() if f.json_schema_extra in extras}
+
+
+def needed_without_vehicles(value: float | None, info: ValidationInfo) -> float | None:
+    """Check a capacity or a fixed cost, which a table of vehicles makes needless."""
+    if value is None and info.data.get("vehicles") is None:
+        raise PydanticKnownError("missing")
+    return value
 
 
 def by_place(option: str) -> ByPlace | None:

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -13,16 +14,19 @@ from mfrsp.io.planner.demand.history import History, read_history
 from mfrsp.io.planner.demand.moments import Moments, read_moments
 from mfrsp.io.planner.names import Names
 from mfrsp.io.planner.options import ReadOptions
+from mfrsp.io.planner.people import find_reach
 from mfrsp.io.planner.places import matrix
-from mfrsp.io.planner.places.columns import read_columns
-from mfrsp.io.planner.places.depot import find_depot, with_depot
+from mfrsp.io.planner.places.columns import read_columns, read_groups
+from mfrsp.io.planner.places.depot import DepotPlace, find_depot, with_depot
 from mfrsp.io.planner.places.sites import SITES, Places, read_sites
 from mfrsp.io.planner.places.travel import find_distances, find_travel_periods
 from mfrsp.io.planner.problems import InputProblems, refusal
-from mfrsp.io.planner.schedule import read_stops
+from mfrsp.io.planner.schedule import default_type, read_stops, read_timetable
 from mfrsp.io.planner.service import Setting, has_free_nights, service_fields
 from mfrsp.io.planner.tables.source import Source
 from mfrsp.io.planner.tables.table import Table
+from mfrsp.io.planner.vehicles import Vehicles, find_type_depots, read_vehicles, vehicle_types
+from mfrsp.problem.plan import count_vehicles
 
 _MATRICES = ("distances", "travel_times")
 
@@ -43,27 +47,43 @@ def read_planner_files(options: ReadOptions) -> PlannerData:
     source = Source(options)
     findings = source.findings
 
-    places, matrices = _read_places(source, demand_path)
+    places, matrices, vehicles = _read_places(source, demand_path)
+    given = options
+    if vehicles and (vehicles.drives or any(vehicles.depots)):
+        # As --depot and --driving-cost do, these make it a service that tours.
+        options = source.options = options.model_copy(update={"free_nights": True})
     demand = distances = depot = None
+    depots: tuple[DepotPlace | None, ...] = ()
+    people: dict[str, Any] = {}
     values: dict[str, Any] = read_columns(places, options.site_columns, findings) if places else {}
+    if places and options.group_column:
+        with findings.collecting():
+            people |= read_groups(places, options.group_column)
     with findings.collecting():
         demand = _read_demand(source, demand_path, places)
     # A faulty cell would show up a second time, as a missing pair.
     faulty = {problem.file for problem in findings.problems}
     complete = all(subject in matrices for subject in _MATRICES if getattr(options, subject))
+    roads, times = map(matrices.get, _MATRICES)
     if places and complete and not faulty & {places.file, *(m.file for m in matrices.values())}:
         with findings.collecting():
-            roads, times = map(matrices.get, _MATRICES)
             distances = find_distances(places, roads, times, options, findings)
-            depot = find_depot(places, distances, options, findings)
+            if options.depot:
+                depot = find_depot(options.depot, places, distances, options, findings)
+            depots = find_type_depots(vehicles, places, distances, depot) if vehicles else (depot,)
     findings.raise_problems()
     assert places is not None
     assert demand is not None
     assert distances is not None
 
-    calendar, times = demand.calendar, matrices.get("travel_times")
+    calendar = demand.calendar
     free_nights = has_free_nights(calendar, options)
     travel = find_travel_periods(places, distances, times, calendar, free_nights, options, findings)
+    reach = values.get("reach", options.reach)
+    people |= find_reach(reach, places, distances, times, options, findings)
+    types = vehicle_types(vehicles, depots, distances.unit, calendar) if vehicles else ()
+    if vehicles:
+        default_type(vehicles.names, options)
     names = np.array(places.names.names, dtype=object)
     history = demand if isinstance(demand, History) else None
     moments = demand if isinstance(demand, Moments) else None
@@ -87,17 +107,28 @@ def read_planner_files(options: ReadOptions) -> PlannerData:
         calendar=calendar,
         depot_name=depot.name if depot else None,
         depot_xy=depot.xy if depot else None,
+        type_depots=depots,
+        service={"vehicle_types": types} if types else {},
+        **people,
     )
+    current = None
     if options.keep:
         with findings.collecting():
             values["keep"] = read_stops(source, "keep", data)
-        findings.raise_problems()
-    elif options.keep_sheet:
-        findings.warn("--keep-sheet: no effect without --keep.")
-    setting = Setting(calendar, distances, depot, data.site_names)
+    if options.current:
+        with findings.collecting():
+            moves = (travel, calendar.periods_per_day if free_nights else None)
+            file = (options.current, options.current_sheet)
+            current = read_timetable(source, *file, "current", data, *moves)
+            values["current"] = count_vehicles(current.routes, len(data.site_names))
+    findings.raise_problems()
+    setting = Setting(calendar, distances, depot, data.site_names, depots, types, free_nights)
+    service, rule_options = service_fields(values, setting, given, findings)
     return replace(
         data,
-        service=service_fields(values, setting, options, findings),
+        current=current,
+        service=data.service | service,
+        rule_options=rule_options,
         warnings=_without_folders(findings.warnings, options),
         assumptions=_without_folders(findings.assumptions, options),
     )
@@ -113,16 +144,22 @@ def _without_folders(notes: list[str], options: ReadOptions) -> list[str]:
 
 def _read_places(
     source: Source, demand_path: Path
-) -> tuple[Places | None, dict[str, matrix.Matrix]]:
-    options, places, matrices = source.options, None, {}
+) -> tuple[Places | None, dict[str, matrix.Matrix], Vehicles | None]:
+    """Read the places and their matrices, and the vehicles, whose depots are places too."""
+    options, places, matrices, vehicles = source.options, None, {}, None
     if options.sites:
         with source.findings.collecting():
             (table,) = source.tables(options.sites, options.sites_sheet, SITES)
             same_sheet = table.grid.sheet in (None, options.demand_sheet)
             table = _reserving(table)
             places = read_sites(table, holds_demand=demand_path == options.sites and same_sheet)
-            places = with_depot(places, options)
             source.names = places.names.names
+    with source.findings.collecting():
+        vehicles = read_vehicles(source)
+    depots = [options.depot, *(vehicles.depots if vehicles else ())]
+    if places:
+        places = reduce(with_depot, depots, places)
+        source.names = places.names.names
     for subject in _MATRICES:
         if path := getattr(options, subject):
             with source.findings.collecting():
@@ -131,17 +168,18 @@ def _read_places(
                 (table,) = source.tables(path, sheet, matrix.wanted_matrix(subject, names))
                 entries = matrix.find_entries(table, subject, names)
                 if places is None and not options.sites:
-                    places = with_depot(matrix.places_in(entries), options)
+                    places = reduce(with_depot, depots, matrix.places_in(entries))
                     source.names = places.names.names
                 if places is not None:
                     matrices[subject] = matrix.read_matrix(entries, subject, places)
-    return places, matrices
+    return places, matrices, vehicles
 
 
 def _reserving(table: Table) -> Table:
     """Keep a column such as "Min visits" from being taken for the least demand."""
-    columns = []
-    for option, header in table.options.site_columns.items():
+    columns, group = [], table.options.group_column
+    headers = table.options.site_columns | ({"group_column": group} if group else {})
+    for option, header in headers.items():
         # An absent column is reported when it is read.
         with suppress(InputProblems):
             columns.append(table.named(header, option))

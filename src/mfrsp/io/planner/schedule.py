@@ -12,18 +12,18 @@ import numpy as np
 
 from mfrsp.io.atomic import replacing
 from mfrsp.io.planner import limits
-from mfrsp.io.planner.data import PlannerData
+from mfrsp.io.planner.data import PlannerData, Timetable
 from mfrsp.io.planner.names import UNLISTED, Names, name_key
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.period_text import read_periods
-from mfrsp.io.planner.problems import counted, listed
+from mfrsp.io.planner.problems import counted, listed, refusal
 from mfrsp.io.planner.spreadsheet_text import protect_text
 from mfrsp.io.planner.tables.grid import Ints
 from mfrsp.io.planner.tables.numbers import DASHES
 from mfrsp.io.planner.tables.source import Source, Wanted
 from mfrsp.io.planner.tables.table import Cells, repeats
-from mfrsp.io.planner.tables.vocabulary import SCHEDULE_KINDS
-from mfrsp.io.planner.timetable import find_stays
+from mfrsp.io.planner.tables.vocabulary import SCHEDULE_KINDS, TYPE, VEHICLE
+from mfrsp.io.planner.timetable import Stays, find_stays
 from mfrsp.problem import Instance, Plan
 from mfrsp.problem.plan import count_vehicles
 from mfrsp.problem.routes import NOT_PARKED
@@ -40,6 +40,7 @@ def write_schedule(
 ) -> None:
     """Write a row of vehicle, period and site for each stay, counting from 1.
 
+    Where vehicles have types, a column ``type`` follows.
     A name that a spreadsheet would run or convert gets an apostrophe in front.
     The file appears whole or not at all.
 
@@ -50,15 +51,17 @@ def write_schedule(
     """
     text, details = io.StringIO(), details or {}
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["vehicle", "period", "site", *details])
+    types, columns = _type_names(data), details.values()
+    writer.writerow(["vehicle", "period", "site", *["type"] * bool(types), *details])
     for vehicle, route in enumerate(plan.routes):
+        kind = [types[plan.types[vehicle]]] if types else []
         stays = [
-            (period + 1, data.site_names[site], *(d[vehicle, period] for d in details.values()))
+            (period + 1, data.site_names[site], *kind, *(d[vehicle, period] for d in columns))
             for period, site in enumerate(route)
             if site != NOT_PARKED
         ]
         # A vehicle that never parks still belongs to the fleet.
-        for stay in stays or [(1, *[""] * (1 + len(details)))]:
+        for stay in stays or [(1, "", *kind, *[""] * len(details))]:
             writer.writerow([vehicle + 1, *map(_cell, stay)])
     content = text.getvalue()
     with replacing(path) as scratch:
@@ -87,7 +90,7 @@ def read_schedule(
     Parameters
     ----------
     options
-        Gives the encoding, delimiter and date order, where the file leaves them open.
+        Gives the encoding, delimiter, date order and vehicle type, where the file leaves them open.
     sheet
         The sheet of a workbook that holds the schedule.
     warnings
@@ -98,34 +101,52 @@ def read_schedule(
     InputProblems
         With every unknown site or period, double booking and impossible move.
     """
-    spelling = {"encoding", "delimiter", "date_order"}
-    source = Source(ReadOptions(**options.model_dump(include=spelling) if options else {}))
+    open_choices = {"encoding", "delimiter", "date_order", "default_type"}
+    source = Source(ReadOptions(**options.model_dump(include=open_choices) if options else {}))
     source.names, findings = data.site_names, source.findings
-    read = _read_routes(source, Path(path), sheet, "schedule", data)
-    _check_moves(read, data, instance)
+    moves = (instance.travel_periods, instance.periods_per_day)
+    timetable = read_timetable(source, Path(path), sheet, "schedule", data, *moves)
+    routes = timetable.routes
+    if 0 < (unparked := int((routes == NOT_PARKED).sum())) < routes.size and not instance.tours:
+        findings.warn(
+            f"{path}: a vehicle has no stop, and serves nobody, in {unparked:,} of "
+            f"{counted(routes.size, 'vehicle-period')}."
+        )
+    if warnings is not None:
+        # The same file may have been read as today's timetable.
+        said = {*warnings}
+        warnings += [
+            w for w in findings.warnings if w.replace(str(path), Path(path).name) not in said
+        ]
+    return timetable.plan(instance)
+
+
+def read_timetable(
+    source: Source,
+    path: Path,
+    sheet: str | None,
+    subject: str,
+    data: PlannerData,
+    travel_periods: Ints,
+    periods_per_day: int | None,
+) -> Timetable:
+    """Read a schedule that can be driven, with the types of its vehicles."""
+    findings = source.findings
+    read = _read_routes(source, path, sheet, subject, data)
+    types = _read_types(read, Names(_type_names(data)))
+    _check_moves(read, data, travel_periods, periods_per_day or len(data.period_labels))
     findings.raise_problems()
 
-    routes, file = read.routes, read.sites.table.name
+    routes, file = read.routes, read.stays.sites.table.name
     if not read.vehicles:
         findings.warn(f"{file} has no rows, so the fleet has no vehicles.")
     elif (routes == NOT_PARKED).all():
         findings.warn(f"{file}: no row names a site, so its vehicles cost money and serve nobody.")
-    elif (unparked := int((routes == NOT_PARKED).sum())) and not instance.tours:
-        findings.warn(
-            f"{file}: a vehicle has no stop, and serves nobody, in {unparked:,} of "
-            f"{counted(routes.size, 'vehicle-period')}."
-        )
-    numbers = [str(number) for number in range(1, len(routes) + 1)]
-    if instance.tours and list(map(_vehicle_key, read.vehicles)) != numbers:
+    if list(map(_vehicle_key, read.vehicles)) != [str(k + 1) for k in range(len(routes))]:
         findings.warn(
             f"{file}: the results number its vehicles from 1: {listed(read.vehicles, 12)}."
         )
-    if warnings is not None:
-        warnings.extend(findings.warnings)
-    if not read.vehicles:
-        counts = count_vehicles(routes, instance.num_sites)
-        return Plan.from_vehicles(instance.replace(min_fleet=0), counts)
-    return Plan.from_routes(instance, routes)
+    return Timetable(routes, tuple(read.vehicles), types)
 
 
 def read_stops(source: Source, option: str, data: PlannerData) -> Ints:
@@ -137,12 +158,17 @@ def read_stops(source: Source, option: str, data: PlannerData) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class _Routes:
-    """Vehicles x periods: the site, and which of the cells `sites` names it."""
+    """Vehicles x periods: the site, and which of the `stays` names it.
+
+    `vehicle` is the vehicle of each of the `stays`, and `type_column` that of the table.
+    """
 
     routes: Ints
     stay: Ints
-    sites: Cells
+    stays: Stays
+    vehicle: Ints
     vehicles: list[str]
+    type_column: int | None
 
 
 def _read_routes(
@@ -156,6 +182,9 @@ def _read_routes(
         f"schedule timetable rota roster plan {subject}",
     )
     (table,) = source.tables(path, sheet, wanted)
+    type_column = next(iter(table.matches(TYPE)), None)
+    if type_column is not None and table.matches(VEHICLE, [type_column]):
+        table = table.reserving([type_column])
     stays = find_stays(table, names, data.calendar)
 
     vehicle, vehicles = _number_vehicles(stays.vehicles)
@@ -174,7 +203,55 @@ def _read_routes(
     )
     stay = np.full((len(vehicles), len(data.period_labels)), -1)
     stay[vehicle[parked], period[parked]] = parked
-    return _Routes(np.append(site, NOT_PARKED)[stay], stay, stays.sites, vehicles)
+    return _Routes(np.append(site, NOT_PARKED)[stay], stay, stays, vehicle, vehicles, type_column)
+
+
+def _type_names(data: PlannerData) -> list[str]:
+    return [kind.name for kind in data.service.get("vehicle_types", ())]
+
+
+def _read_types(read: _Routes, names: Names) -> Ints | None:
+    """Return the type of each vehicle, if there is a table of types."""
+    table, rows, column = read.stays.vehicles.table, read.stays.vehicles.rows, read.type_column
+    # Where each vehicle heads a column, no column can give its type.
+    if column is None or (rows == table.header).any():
+        column = None
+    if not len(names):
+        if column is not None and len(table.cells(column).distinct()[0]) > 1:
+            table.findings.warn(
+                f"{table.name}: column '{table.label(column)}' has no effect without --vehicles, "
+                "so all vehicles are alike."
+            )
+        return None
+    types = np.full(len(read.vehicles), UNLISTED)
+    if column is not None:
+        cells = Cells(table, rows, np.full(len(rows), column))
+        given = cells.map(names.find, int)
+        unknown = (given == UNLISTED) & ~cells.map(DASHES.__contains__, bool)
+        cells.complain(unknown, "{} is not a type in the table of vehicles.", names.suggestion)
+        named = np.flatnonzero(given != UNLISTED)[::-1]
+        types[read.vehicle[named]] = given[named]
+        cells.complain(
+            (given != UNLISTED) & (given != types[read.vehicle]),
+            "{} differs from the type of this vehicle in an earlier row.",
+            "Give each vehicle a name of its own, and one type.",
+        )
+    untyped = [read.vehicles[k] for k in np.flatnonzero(types == UNLISTED)]
+    if untyped and len(names) > 1 and not (table.options.default_type or table.findings.problems):
+        table.findings.warn(
+            f"{table.name} gives no type for {listed(untyped)}, so each is taken for "
+            f"'{names.names[0]}'. Add a column 'type', or set --default-type."
+        )
+    return np.where(types == UNLISTED, default_type(names, table.options), types)
+
+
+def default_type(names: Names, options: ReadOptions) -> int:
+    """Return the type of a vehicle for which a schedule names none."""
+    name = options.default_type or names.names[0]
+    if name not in names:
+        message = f"--default-type '{name}' is not in the table of vehicles."
+        raise refusal(None, message, names.suggestion(name))
+    return names.find(name)
 
 
 def _number_vehicles(cells: Cells) -> tuple[Ints, list[str]]:
@@ -203,14 +280,14 @@ def _read_sites(cells: Cells, names: Names, customers: Names) -> Ints:
     return np.where(site == UNLISTED, NOT_PARKED, site)
 
 
-def _check_moves(read: _Routes, data: PlannerData, instance: Instance) -> None:
-    problems, day = [], instance.periods_per_day or len(data.period_labels)
+def _check_moves(read: _Routes, data: PlannerData, travel_periods: Ints, day: int) -> None:
+    problems, sites = [], read.stays.sites
     for vehicle, route in enumerate(read.routes):
         for before, after in pairwise(np.flatnonzero(route != NOT_PARKED).tolist()):
-            needed = int(instance.travel_periods[route[before], route[after]])
+            needed = int(travel_periods[route[before], route[after]])
             if after - before - 1 < needed and before // day == after // day:
                 who = _vehicle(read.vehicles[vehicle])
-                problem = read.sites.problem(
+                problem = sites.problem(
                     read.stay[vehicle, after],
                     f"{who} cannot be at {{}} in {_period(after, data)}: "
                     f"it is at '{data.site_names[route[before]]}' in {_period(before, data)}, "
@@ -218,7 +295,7 @@ def _check_moves(read: _Routes, data: PlannerData, instance: Instance) -> None:
                     "Leave that many periods empty between the two, or check the travel options.",
                 )
                 problems.append(problem)
-    read.sites.table.findings.add_each(problems, lambda problem: problem)
+    sites.table.findings.add_each(problems, lambda problem: problem)
 
 
 def _vehicle(name: str) -> str:

@@ -1,8 +1,8 @@
-"""Turn the options of a service that tours into fields and rules of an instance.
+"""Turn the options of the service into fields and rules of an instance.
 
-A new option is a field of `ReadOptions` in the group `TOURS` or `RULES`, and an entry in `_FIELDS`
+A new option is a field of `ReadOptions` in one of the service's groups, and an entry in `_FIELDS`
 or `_RULES` here. Its flag, its settings key and its sweep follow from the field. A type from
-`by_place` lets it name a column of the sites file.
+`by_place` lets it name a column of the sites file. `TOURS` and `RULES` imply free nights.
 """
 
 from collections.abc import Callable
@@ -15,13 +15,14 @@ import mfrsp
 from mfrsp.io.planner import spans
 from mfrsp.io.planner.calendar import WHOLE_WEEKS, Calendar
 from mfrsp.io.planner.options import ReadOptions
+from mfrsp.io.planner.people import explain_access
 from mfrsp.io.planner.places.depot import DepotPlace
 from mfrsp.io.planner.places.travel import Distances
 from mfrsp.io.planner.problems import Findings, Problem, counted, flag, listed, refusal
 from mfrsp.io.planner.tables.grid import Floats, Ints
 
 # The fields of `mfrsp.Instance` that take the option of their name.
-_FIELDS = ("stop_cost", "driving_cost")
+_FIELDS = ("stop_cost", "driving_cost", "standing_capacity")
 # A class of `mfrsp.rules`, and the option behind each of its arguments.
 _RULES = (
     ("SiteLimit", {"most": "max_vehicles"}),
@@ -31,9 +32,28 @@ _RULES = (
     ("Gaps", {"least": "min_gap", "most": "max_gap"}),
     ("WorkingDays", {"most": "working_days"}),
     ("LongestDrive", {"most": "longest_drive"}),
+    ("Access", {"within": "access_within", "days": "access_days"}),
+    ("Changes", {"timetable": "current", "most": "max_changes"}),
+    ("Budget", {"most": "budget"}),
 )
+# The options that mean nothing without another.
+_NEEDS = {
+    "access_days": "access_within",
+    "max_changes": "current",
+    "reach_unit": "reach",
+    "default_type": "vehicles",
+    **{f"{file}_sheet": file for file in ("keep", "current", "vehicles")},
+}
 # The options that make each day a round of its own, also when a day is one period.
-_BY_DAY = ("depot", "min_visits", "max_visits", "min_gap", "max_gap", "working_days")
+_BY_DAY = (
+    "depot",
+    "min_visits",
+    "max_visits",
+    "min_gap",
+    "max_gap",
+    "working_days",
+    "access_within",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +64,9 @@ class Setting:
     distances: Distances
     depot: DepotPlace | None
     site_names: tuple[str, ...]
+    type_depots: tuple[DepotPlace | None, ...]
+    types: tuple["mfrsp.VehicleType", ...]
+    free_nights: bool
 
     @property
     def days(self) -> int:
@@ -57,7 +80,8 @@ class Setting:
     @property
     def longest_leg(self) -> float:
         legs = [self.distances.between_sites]
-        legs += [self.depot.to_site, self.depot.from_site] if self.depot else []
+        for depot in filter(None, self.type_depots):
+            legs += [depot.to_site, depot.from_site]
         return max((float(leg.max()) for leg in legs if leg is not None), default=0.0)
 
 
@@ -65,6 +89,8 @@ class Setting:
 _IDLE: dict[str, Callable[[Any, Setting], tuple[Any, str]]] = {
     "open_days": lambda most, at: (np.isnan(most), "every site is open on every day of service"),
     "keep": lambda least, at: (least == 0, "its schedule has no stop"),
+    "standing_capacity": lambda amount, at: (amount == 0, "it is 0 everywhere"),
+    "access_days": lambda days, at: (days == 0, "it asks for no day"),
     "min_visits": lambda least, at: (least == 0, "it asks for no visit"),
     "max_visits": lambda most, at: (most >= at.days, f"a cycle has {counted(at.days, 'day')}"),
     "min_gap": lambda least, at: (least <= 1, "two visits are always a day apart or more"),
@@ -89,8 +115,8 @@ def has_free_nights(calendar: Calendar, options: ReadOptions) -> bool:
 
 def service_fields(
     values: dict[str, Any], at: Setting, options: ReadOptions, findings: Findings
-) -> dict[str, Any]:
-    """Return the arguments of `mfrsp.Instance` that the options set.
+) -> tuple[dict[str, Any], tuple[tuple[str, ...], ...]]:
+    """Return the arguments of `mfrsp.Instance` that the options set, and the options of each rule.
 
     Parameters
     ----------
@@ -98,35 +124,48 @@ def service_fields(
         The options that were read from a file: by site with NaN for an empty cell, or periods x
         sites. They replace the options' own values.
     """
-    if not options.tours:
-        return {}
     calendar = at.calendar
     names = [*_FIELDS, *(name for _, arguments in _RULES for name in arguments.values())]
     given = {name: values.get(name, getattr(options, name)) for name in names}
     given = {name: value for name, value in given.items() if value is not None}
+    for name, needed in _NEEDS.items():
+        is_given = getattr(options, name) != ReadOptions.model_fields[name].default
+        if is_given and getattr(options, needed) is None:
+            findings.warn(f"{flag(name)}: no effect without {flag(needed)}.")
+            given.pop(name, None)
+    if "max_changes" not in given:
+        given.pop("current", None)
+    shortage = values.get("shortage_cost", options.shortage_cost)
+    fields = {} if shortage is None else {"shortage_cost": shortage}
+    if not (options.tours or given or at.types):
+        return fields, ()
     _check(given, at, options, findings)
     if "open_days" in given:
         given["open_days"] = _closed_periods(given["open_days"], at, findings)
     _say_what_is_idle(given, at, options, findings)
     _question(given, at, findings)
 
-    fields = {name: np.nan_to_num(given[name]) for name in _FIELDS if name in given}
-    rules = []
+    fields |= {name: np.nan_to_num(given[name]) for name in _FIELDS if name in given}
+    if "access_days" in given:
+        given["access_days"] = np.nan_to_num(given["access_days"]).astype(int).tolist()
+    rules, sources = [], []
     for kind, arguments in _RULES:
         if chosen := {key: given[name] for key, name in arguments.items() if name in given}:
             extra = {"calendar": calendar.dates} if kind == "Gaps" else {}
             rules.append(getattr(mfrsp.rules, kind)(**chosen, **extra))
-    return fields | {
+            sources.append(tuple(arguments[key] for key in chosen))
+    fields |= {
         "waiting_periods": calendar.waiting_periods,
         "period_names": calendar.period_labels,
         "depot": at.depot and mfrsp.Depot(at.depot.to_site, at.depot.from_site),
         "rules": tuple(rules),
         **(
             {"periods_per_day": calendar.periods_per_day, "day_names": calendar.day_labels}
-            if has_free_nights(calendar, options)
+            if at.free_nights
             else {}
         ),
     }
+    return fields, tuple(sources)
 
 
 def _check(given: dict[str, Any], at: Setting, options: ReadOptions, findings: Findings) -> None:
@@ -143,9 +182,14 @@ def _check(given: dict[str, Any], at: Setting, options: ReadOptions, findings: F
         refuse(names, need, "Set --period day, and let the demand wait with --demand-waits.")
     elif calendar.weekdays is None:
         refuse(("open_days",), "needs to know the weekday of each day of the plan", WHOLE_WEEKS)
-    if at.distances.between_sites is None and not (at.depot and calendar.periods_per_day == 1):
+    only_from_depots = all(at.type_depots) and calendar.periods_per_day == 1
+    if at.distances.between_sites is None and not only_from_depots:
+        need = "needs the distances between stops"
         remedy = "Add them to the matrix, or give the sites' coordinates."
-        refuse(("driving_cost", "longest_drive"), "needs the distances between stops", remedy)
+        refuse(("driving_cost", "longest_drive"), need, remedy)
+        if any(kind.driving_cost for kind in at.types):
+            message = f"A driving cost in --vehicles {need}."
+            findings.problems.append(Problem(None, None, None, message, remedy))
     for kind, arguments in _RULES:
         least, most = (given.get(arguments.get(end, "")) for end in ("least", "most"))
         if least is not None and most is not None and np.any(crossed := least > most):
@@ -158,6 +202,11 @@ def _check(given: dict[str, Any], at: Setting, options: ReadOptions, findings: F
             findings.assume(f"{text}{at.calendar_days}, and count round its end.{hint}")
     findings.raise_problems()
 
+    if "access_within" in given:
+        explain_access(given["access_within"], calendar, at.distances, options, findings)
+    if "standing_capacity" in given:
+        periods = counted(len(calendar.period_labels), "period")
+        findings.assume(f"--standing-capacity is there in each of the cycle's {periods}.")
     if counts := [flag(n) for n in ("min_visits", "max_visits", "working_days") if n in given]:
         unit = "day" if calendar.has_days else "period"
         findings.assume(
@@ -179,9 +228,14 @@ def _question(given: dict[str, Any], at: Setting, findings: Findings) -> None:
             f"--min-gap is longer than the cycle of {at.calendar_days} {at.calendar.gap_unit}, "
             f"which allows no visit to {_sites(at, barred)}. Lower it, or lengthen --cycle."
         )
-    if at.depot and at.calendar.periods_per_day == 1:
-        far = np.maximum(at.depot.to_site, at.depot.from_site) > given.get("longest_drive", np.inf)
-        if far.any():
+    if np.ndim(standing := given.get("standing_capacity", 0)) == 0 and standing > 0:
+        findings.warn(
+            f"--standing-capacity {standing:g} is at every one of the {len(at.site_names):,} "
+            "stops. For a few clinics, name a column of the sites file."
+        )
+    if all(at.type_depots) and at.calendar.periods_per_day == 1:
+        legs = [np.maximum(d.to_site, d.from_site) for d in filter(None, at.type_depots)]
+        if (far := np.min(legs, axis=0) > given.get("longest_drive", np.inf)).any():
             findings.warn(f"--longest-drive does not reach from the depot to {_sites(at, far)}.")
 
 
@@ -212,10 +266,14 @@ def _say_what_is_idle(
             idle, why = True, "its column is empty"
         if np.all(idle | np.isnan(value)):
             findings.warn(f"{flag(name)}: no effect, since {why}.")
-    if at.depot and not (options.driving_cost or "longest_drive" in given):
+    if "current" in given and given["max_changes"] >= (stops := int(given["current"].sum())):
+        findings.warn(f"--max-changes: no effect, since today has {counted(stops, 'stop')} in all.")
+    priced = options.driving_cost or any(kind.driving_cost for kind in at.types)
+    if any(at.type_depots) and not (priced or "longest_drive" in given):
         findings.warn(
-            "--depot: no effect on the choice of stops without --driving-cost or --longest-drive; "
-            "it only adds to the distances that are reported."
+            f"{'--depot' if at.depot else 'A depot in --vehicles'}: no effect on the choice of "
+            "stops without --driving-cost or --longest-drive; it only adds to the distances that "
+            "are reported."
         )
     one_stop = at.calendar.periods_per_day == 1 and options.free_time is None
     if options.hours and options.waits_by_day and one_stop:

@@ -1,18 +1,22 @@
 """Read the columns of the sites file that options name in place of a value."""
 
+import re
 from math import nan
+from typing import Any
 
 import numpy as np
 
 from mfrsp.io.planner import spans
 from mfrsp.io.planner.by_place import ByPlace
-from mfrsp.io.planner.names import UNLISTED
+from mfrsp.io.planner.names import UNLISTED, name_key
 from mfrsp.io.planner.options import by_place
 from mfrsp.io.planner.places.sites import Places
-from mfrsp.io.planner.problems import Findings, counted, flag, refusal
-from mfrsp.io.planner.tables.grid import Floats
-from mfrsp.io.planner.tables.numbers import DASHES, read_numbers
+from mfrsp.io.planner.problems import Findings, InputProblems, counted, flag, listed, refusal
+from mfrsp.io.planner.tables.grid import Flags, Floats, Ints
+from mfrsp.io.planner.tables.numbers import CURRENCIES, DASHES, read_numbers, readings
 from mfrsp.io.planner.tables.table import Cells
+
+UNGROUPED = "Not stated"
 
 
 def read_columns(places: Places, headers: dict[str, str], findings: Findings) -> dict[str, Floats]:
@@ -26,31 +30,76 @@ def read_columns(places: Places, headers: dict[str, str], findings: Findings) ->
     values = {}
     for option, header in headers.items():
         with findings.collecting():
-            if places.rows is None:
-                message = f"{flag(option)} is '{header}', the header of a column of the sites file."
-                raise refusal(None, message, "Name that file with --sites, or give a value.")
-            values[option] = _read_column(places, places.rows, option, header)
+            values[option] = _read_column(places, option, header)
     return values
 
 
-def _read_column(places: Places, names: Cells, option: str, header: str) -> Floats:
-    table, kind = names.table, by_place(option)
-    assert kind is not None
-    wanted = places.is_site if kind.of == "site" else places.is_customer
-    place = names.map(places.names.find, int)
-    used = (place != UNLISTED) & wanted[place]
-    column = table.named(header, option)
-    cells, place = table.cells(column)[used], place[used]
-    read = _values(cells, kind)
+def read_groups(places: Places, header: str) -> dict[str, Any]:
+    """Return the fields of `PlannerData` for a column that groups the demand points."""
+    cells, place = _find(places, "group_column", header, places.is_customer)
+    spellings: dict[str, str] = {}
+    for text in cells.texts():
+        spellings.setdefault(name_key(text), text)
+    keys = [key for key in spellings if key not in DASHES]
+    read = cells.map(lambda text: nan if text in DASHES else keys.index(name_key(text)), float)
+    group = _one_each(cells, place, read, places.is_customer)
+    groups = tuple(UNGROUPED if np.isnan(k) else spellings[keys[int(k)]] for k in group)
+    table, label = cells.table, cells.table.label(int(cells.columns[0]))
+    names = list(dict.fromkeys(groups))
+    table.findings.assume(
+        f"Column '{label}' of {table.name} groups the places: {listed(names, 8)}."
+    )
+    if len(names) == 1:
+        table.findings.warn("--group-column: no effect, since all places are in one group.")
+    return {"groups": groups, "group_name": label}
 
-    # A table that also holds the demand has many rows for a place.
+
+def _find(places: Places, option: str, header: str, wanted: Flags) -> tuple[Cells, Ints]:
+    """Return the column's cells in the rows of the wanted places, and the place of each."""
+    try:
+        if places.rows is None:
+            message = f"{flag(option)} is '{header}', the header of a column of the sites file."
+            raise refusal(None, message, "Name that file with --sites, or give a value.")
+        column = places.rows.table.named(header, option)
+    except InputProblems:
+        if option == "group_column" or not re.match(rf"[{CURRENCIES}\s]*\d", header):
+            raise
+        message = f"{flag(option)} is '{header}': neither a plain number nor a column's header."
+        remedy = "Give a number such as 7000 or 0.25, without a unit; see --help for its unit."
+        raise refusal(None, message, remedy) from None
+    place = places.rows.map(places.names.find, int)
+    used = (place != UNLISTED) & wanted[place]
+    return places.rows.table.cells(column)[used], place[used]
+
+
+def _one_each(cells: Cells, place: Ints, read: Floats, wanted: Flags) -> Floats:
+    """A table that also holds the demand has many rows for a place."""
     filled = np.flatnonzero(~np.isnan(read))
     values = np.full(len(wanted), nan)
     values[place[filled[::-1]]] = read[filled[::-1]]
     differs = ~np.isnan(read) & (read != values[place])
     cells.complain(differs, "{} differs from an earlier row of this place.", "Give it one value.")
+    return values[wanted]
 
-    values = values[wanted]
+
+def _read_column(places: Places, option: str, header: str) -> Floats:
+    kind = by_place(option)
+    assert kind is not None
+    wanted = places.is_site if kind.of == "site" else places.is_customer
+    cells, place = _find(places, option, header, wanted)
+    table, column = cells.table, int(cells.columns[0])
+    values = _one_each(cells, place, _values(cells, kind), wanted)
+    if kind.is_needed:
+        lacking = np.isin(place, np.flatnonzero(wanted)[np.isnan(values)])
+        message = f"{flag(option)} needs a value for every place with demand."
+        cells.complain(lacking & cells.map(DASHES.__contains__, bool), message, "Fill it in.")
+    if option == "standing_capacity":
+        others, _ = _find(places, option, header, ~wanted)
+        others.complain(
+            others.map(lambda text: np.fmax(*readings(text)) > 0, bool),
+            "{} is standing capacity at a place that is not a stop.",
+            "Make it a stop; a 0 in a column for --max-vehicles keeps vehicles away.",
+        )
     empty = counted(int(np.isnan(values).sum()), "empty cell")
     rest = f", with {empty} for {kind.empty}" if np.isnan(values).any() else ""
     table.findings.assume(
@@ -70,7 +119,7 @@ def _values(cells: Cells, kind: ByPlace) -> Floats:
         faulty = np.isnan(bits) & ~cells.map(DASHES.__contains__, bool)
         cells.complain(faulty, "{} is not a list of weekdays.", "Write mon-fri, Tue,Thu or closed.")
         return bits
-    remedy = f"Correct it, or leave it empty for {kind.empty}."
+    remedy = "Correct it." if kind.is_needed else f"Correct it, or leave it empty for {kind.empty}."
     whole = kind.holds == "counts"
     values = read_numbers(cells, counts=whole, money=not whole, remedy=remedy)
     if whole:

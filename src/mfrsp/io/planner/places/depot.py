@@ -24,9 +24,8 @@ class DepotPlace:
     from_site: Floats
 
 
-def with_depot(places: Places, options: ReadOptions) -> Places:
+def with_depot(places: Places, name: str | None) -> Places:
     """Add a depot that only a matrix may know, so that the matrix keeps its row."""
-    name = options.depot
     if not name or name in places.names or _position(name, places) is not None:
         return places
     return replace(
@@ -39,19 +38,23 @@ def with_depot(places: Places, options: ReadOptions) -> Places:
 
 
 def find_depot(
-    places: Places, distances: Distances, options: ReadOptions, findings: Findings
-) -> DepotPlace | None:
-    """Return the depot that the options give by name or by position."""
-    if not (text := options.depot):
-        return None
+    text: str,
+    places: Places,
+    distances: Distances,
+    options: ReadOptions,
+    findings: Findings,
+    owner: str | None = None,
+) -> DepotPlace:
+    """Return a depot given by name or by position: by ``--depot``, or for the type `owner`."""
+    called = "The depot" if owner else "--depot"
     sites, place = places.is_site, places.names.find(text)
     if place == UNLISTED:
-        name, xy = "Depot", _position(text, places)
+        name, xy = f"Depot ({owner})" if owner else "Depot", _position(text, places)
         if places.xy is None:
-            message = f"--depot {text} is a position, and the places have no coordinates."
+            message = f"{called} {text} is a position, and the places have no coordinates."
             raise refusal(None, message, "Give the depot a row in the matrix, and name it.")
         assert xy is not None
-        _check_position(xy, places.xy[sites], places.geographic, text, findings)
+        _check_position(xy, places.xy[sites], places.geographic, f"{called} {text}", findings)
         legs = np.full((2, sites.sum()), nan)
     else:
         name = places.names.names[place]
@@ -62,17 +65,18 @@ def find_depot(
     missing = np.asarray(np.isnan(legs).any(axis=0))
     if missing.any():
         if xy is None or places.xy is None:
-            raise _unknown(text, places, missing)
+            raise _unknown(called, text, places, missing)
         lines = straight(places, distances.unit, xy[None])[0, sites]
         legs = np.where(np.isnan(legs), lines, legs)
         if options.distances:
             findings.warn(
                 f"{options.distances} lacks the depot's distances to {missing.sum():,} of the "
                 "stops, so those are straight lines and shorter than the roads. Give the depot a "
-                "row there, and name it with --depot."
+                f"row there, and name it {'in --vehicles' if owner else 'with --depot'}."
             )
+    where = "the depot" if name == "Depot" and place == UNLISTED else repr(name)
     findings.assume(
-        f"Each day's driving starts and ends at {'the depot' if place == UNLISTED else repr(name)}"
+        f"Each day's driving starts and ends at {where}{' for the types kept there' * bool(owner)}"
         f", {legs[0].min():,.1f} to {legs[0].max():,.1f} {distances.unit} from the stops."
     )
     return DepotPlace(name, xy, *legs)
@@ -85,11 +89,11 @@ def _position(text: str, places: Places) -> Floats | None:
     return None
 
 
-def _unknown(text: str, places: Places, missing: Flags) -> InputProblems:
+def _unknown(called: str, text: str, places: Places, missing: Flags) -> InputProblems:
     if missing.all():
         others = Names(name for name in places.names.names if name != text)
         position = "LAT,LON" if places.geographic or places.xy is None else "X,Y"
-        message = f"--depot '{text}' is neither a listed place nor a position such as {position}."
+        message = f"{called} '{text}' is neither a listed place nor a position such as {position}."
         return refusal(None, message, others.suggestion(text))
     stops = np.array(places.names.names, dtype=object)[places.is_site][missing].tolist()
     message = f"The matrix lacks the way between the depot '{text}' and {listed(stops)}."
@@ -97,13 +101,13 @@ def _unknown(text: str, places: Places, missing: Flags) -> InputProblems:
 
 
 def _check_position(
-    xy: Floats, sites: Floats, geographic: bool, text: str, findings: Findings
+    xy: Floats, sites: Floats, geographic: bool, called: str, findings: Findings
 ) -> None:
     if geographic:
         away, reach = far_from(xy[None], sites)
         remedy = slip(xy, sites)
         if remedy or abs(xy[1]) > 90 or not -180 <= xy[0] <= 360:
-            message = f"--depot {text} lies very far from the stops."
+            message = f"{called} lies very far from the stops."
             raise refusal(None, message, remedy or "Give its latitude and longitude in degrees.")
         far = away[0] > reach
     else:
@@ -111,4 +115,4 @@ def _check_position(
         far = 0 < 10 * extent < np.hypot(*(sites - xy).T).min()
     if far:
         order = "latitude, then longitude" if geographic else "x, then y"
-        findings.warn(f"--depot {text} lies far from every stop. Check that it is {order}.")
+        findings.warn(f"{called} lies far from every stop. Check that it is {order}.")

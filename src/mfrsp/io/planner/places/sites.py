@@ -185,7 +185,7 @@ def _read_roles(table: Table, taken: list[int], holds_demand: bool) -> tuple[Fla
         remedy = "Write demand, stop, both or depot."
         cells.complain((roles == 0) & ~depots, "{} is not a role.", remedy)
         is_customer, is_site = (roles != 2) & ~depots, (roles != 1) & ~depots
-        if depots.any() and not table.options.depot:
+        if depots.any() and not (table.options.depot or table.options.vehicles):
             name = table.cells(taken[0])[depots].text(0)
             table.findings.warn(f"{table.name}: '{name}' is a depot only if --depot names it.")
 

@@ -48,7 +48,7 @@ def find_distances(
     else:
         assert times is not None
         require_pairs(times, places, places.is_customer)
-        full, unit = times.values, _time_unit(times, options)
+        full, unit = times.values, time_unit(times, options)
         findings.assume(
             f"The travel times of {times.file} stand in for distances, "
             f"so the assignment cost is for one unit of demand and 1 {unit}."
@@ -76,7 +76,7 @@ def find_travel_periods(
     """Return the whole periods lost by each move: its time less the free time, rounded up."""
     stops = int(places.is_site.sum())
     no_loss, period_minutes = np.zeros((stops, stops), dtype=np.int64), calendar.period_minutes
-    in_periods = times is not None and _time_unit(times, options) == "periods"
+    in_periods = times is not None and time_unit(times, options) == "periods"
     timed = options.speed or (times and (options.distances or places.xy is not None))
     if len(calendar.period_labels) == 1 or stops == 1:
         return no_loss
@@ -96,7 +96,8 @@ def find_travel_periods(
     overnight = not (within_day or in_periods or options.free_time is not None)
     if overnight or (free_nights and calendar.periods_per_day == 1):
         findings.assume("Moves are made overnight and cost no service time.")
-        if timed or not overnight:
+        for_reach = options.reach is not None and options.reach_unit == "min" and not options.speed
+        if (timed and not for_reach) or not overnight:
             what = "The speed or travel times" if overnight else "--free-time and travel times"
             limit = "--longest-drive" if free_nights else "--free-time"
             findings.warn(
@@ -113,7 +114,7 @@ def find_travel_periods(
 
     if times is not None:
         require_pairs(times, places, places.is_site)
-        unit = _time_unit(times, options)
+        unit = time_unit(times, options)
         minutes = times.values[np.ix_(places.is_site, places.is_site)]
         minutes = minutes * spans.MINUTES.get(unit, period_minutes)
         basis = f"the times in {times.file} ({unit})"
@@ -145,7 +146,8 @@ def find_travel_periods(
     return lost
 
 
-def _time_unit(times: Matrix, options: ReadOptions) -> str:
+def time_unit(times: Matrix, options: ReadOptions) -> str:
+    """Return the unit of the travel times."""
     if times.unit and options.travel_time_unit not in (None, times.unit):
         message = f"Its times are in {times.unit}, not in {options.travel_time_unit}."
         raise refusal(times.file, message, "Leave out --travel-time-unit, or correct the header.")

@@ -188,6 +188,22 @@ WHEN = Kind("periods", None, "period | day weekday dayofweek slot shift | time h
 WEEK = Kind("weeks", None, "week weeknumber weekno wk")
 DAY = Kind("days", None, "day weekday dayofweek | date")
 SLOT = Kind("the order of the stops", None, "slot shift stopnumber stopno order | time hour | stop")
+TYPE = Kind("vehicle types", None, "vehicletype typeofvehicle | type")
+
+# By the field of `mfrsp.VehicleType` that each gives.
+VEHICLE_TYPE_KINDS = {
+    "name": Kind("the names", None, "name vehicletype typename | type | vehicle kind | model"),
+    "capacity": Kind("the capacities", None, "capacity", "capacity"),
+    "fixed_cost": Kind("the fixed costs", None, "fixed_cost fixedcost fixedcosts | cost", "fixed"),
+    "min_fleet": Kind(
+        "the least numbers", None, "minfleet minvehicles | min minimum atleast least"
+    ),
+    "max_fleet": Kind(
+        "the greatest numbers", None, "maxfleet maxvehicles | max maximum atmost most | available"
+    ),
+    "driving_cost": Kind("the driving costs", None, "drivingcost drivingcosts", "driving"),
+    "depot": Kind("the depots", None, "depot depotname | base garage"),
+}
 
 SITE_KINDS = (NAME, LATITUDE, LONGITUDE, POSITION, X, Y, ROLE, STOP, DEMAND_POINT)
 MOMENT_KINDS = (MAD, SD, LOWER, UPPER, MEAN)
