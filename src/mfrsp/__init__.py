@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from mfrsp.problem import Progress as Progress
     from mfrsp.problem import Settings as Settings
     from mfrsp.problem import Solution as Solution
+    from mfrsp.problem import VehicleType as VehicleType
     from mfrsp.problem import WorstCase as WorstCase
     from mfrsp.simulation import expected_service as expected_service
     from mfrsp.simulation import expected_shortage as expected_shortage
@@ -44,6 +45,7 @@ _HOMES = {
     "Progress": "problem",
     "Settings": "problem",
     "Solution": "problem",
+    "VehicleType": "problem",
     "WorstCase": "problem",
     "calibrate_radius": "calibration",
     "expected_service": "simulation",

@@ -135,7 +135,7 @@ def _score_split(
         plan = result.plan
         if plan not in costs:
             first_stage = plan.first_stage_cost(judge.instance) if score == "total" else 0.0
-            costs[plan] = first_stage + judge.second_stage_cost(plan.vehicles)
+            costs[plan] = first_stage + judge.second_stage_cost(plan.stops(judge.instance))
         rows.append(
             {
                 "radius": result.radius,

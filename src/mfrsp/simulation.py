@@ -42,14 +42,14 @@ def simulate(
 
     network = _network(instance, plan)
     threads = checks.count("threads", threads, least=1)
-    parts = [np.empty((3, 0))]
+    parts = [np.empty((4, 0))]
     with ThreadPoolExecutor(threads) as pool:
         for block in scenarios if isinstance(scenarios, Iterator) else [scenarios]:
             values = _shaped(instance, plan, block)
-            parts.append(_serve(network, instance.by_block(plan.vehicles), values, pool, threads))
+            parts.append(_serve(network, plan.stops(instance), values, pool, threads))
 
-    demand, assignment, unmet = np.concatenate(parts, axis=1)
-    first_stage, shortage = plan.first_stage_cost(instance), instance.shortage_cost * unmet
+    demand, assignment, shortage, unmet = np.concatenate(parts, axis=1)
+    first_stage = plan.first_stage_cost(instance)
     return pd.DataFrame(
         {
             "total_cost": first_stage + assignment + shortage,
@@ -80,7 +80,8 @@ def expected_service(
 
     The arguments are those of `expected_shortage`. Between equally dear sites it is arbitrary.
     """
-    return _on_average(instance, plan, scenarios, probabilities, True).served
+    served = _on_average(instance, plan, scenarios, probabilities, True).served
+    return np.asarray(served.reshape(*served.shape[:2], -1, instance.num_sites).sum(axis=2))
 
 
 def _on_average(
@@ -98,12 +99,12 @@ def _on_average(
     checks.require_shape("probabilities", weights, (len(values),), "there is one a scenario")
     if abs(weights.sum() - 1) > 1e-6:
         raise InputError(f"probabilities add up to {weights.sum():g}; divide them by their sum.")
-    return network.serve(instance.by_block(plan.vehicles), values, weights, by_site=by_site)
+    return network.serve(plan.stops(instance), values, weights, by_site=by_site)
 
 
 def _serve(network: Network, stops: Ints, values: Floats, pool: Executor, threads: int) -> Floats:
-    """Each scenario's demand, assignment cost and unmet demand. The caller is one thread."""
-    totals, vehicles = np.empty((3, len(values))), stops.astype(np.float64)
+    """Each scenario's demand, two costs and unmet demand. The caller is one thread."""
+    totals, vehicles = np.empty((4, len(values))), stops.astype(np.float64)
     step = max(1, _CHUNK // math.prod(values.shape[1:]))
     waiting = deque(range(0, len(values), step))
 
@@ -114,7 +115,7 @@ def _serve(network: Network, stops: Ints, values: Floats, pool: Executor, thread
             except IndexError:
                 return
             part = slice(first, first + step)
-            totals[:, part] = network.serve(vehicles, values[part])[:3]
+            totals[:, part] = network.serve(vehicles, values[part])[:4]
 
     helpers = [pool.submit(work) for _ in range(threads - 1)]
     try:
@@ -135,7 +136,7 @@ def _serve(network: Network, stops: Ints, values: Floats, pool: Executor, thread
 def _network(instance: Instance, plan: Plan) -> Network:
     require_plan("plan", plan)
     plan.require_fit(instance, plan.num_periods)
-    return Network(instance.unit_cost, instance.capacity, instance.shortage_cost)
+    return Network.of(instance, plan.num_periods)
 
 
 def _shaped(instance: Instance, plan: Plan, scenarios: ArrayLike) -> Floats:

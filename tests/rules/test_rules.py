@@ -6,7 +6,17 @@ import pytest
 
 import mfrsp
 from mfrsp import rules
-from mfrsp.rules import Gaps, LongestDrive, RequiredStops, SiteLimit, Visits, WorkingDays
+from mfrsp.rules import (
+    Access,
+    Budget,
+    Changes,
+    Gaps,
+    LongestDrive,
+    RequiredStops,
+    SiteLimit,
+    Visits,
+    WorkingDays,
+)
 from mfrsp.rules.rows import Rows
 
 DAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday"]
@@ -20,6 +30,7 @@ def towns(*given, **changes):
         "assignment_cost": 0.1,
         "shortage_cost": 10,
         "site_names": ["Avoca", "Bath", "Corning"],
+        "customer_names": ["Avoca", "Bath", "Corning"],
         "waiting_periods": 5,
         "periods_per_day": 1,
         "day_names": DAYS,
@@ -59,6 +70,16 @@ def said(rule, routes, **changes):
             Gaps(most=[4, 6, None], calendar=[0, 1, 2, 3, 4, 7]),
             ["Bath has a gap of 7 days after its visit on Tuesday, but it must be at most 6."],
         ),
+        (
+            Access(10, [3, 4, None]),
+            ["Bath has a stop within 10 on 3 days, but needs 4."],
+        ),
+        (
+            Changes([[2, 0, 0], [0, 0, 1], [0, 1, 0], [0, 0, 0], [0, 0, 0]], 1),
+            ["The plan drops 2 of today's stops, at Bath and Corning, but may drop at most 1."],
+        ),
+        (Budget(200), []),
+        (Budget(199), ["The vehicles, stops and driving cost 200.00, but the budget is 199.00."]),
         (WorkingDays(2), ["Vehicle 1 works 3 days, but may work at most 2."]),
         (
             LongestDrive(7),
@@ -74,16 +95,7 @@ def test_breaches_are_named(rule, messages):
 
 
 def rows_hold(rows, plan, instance):
-    stops = plan.vehicles.ravel()
-    capped = [
-        min(cap, stops[members - rows.stops[0, 0]].sum())
-        for members, cap in zip(rows.members, rows.cap, strict=True)
-    ]
-    on_duty = plan.working_days(instance).sum(axis=0)
-    quantities = np.concatenate([[plan.fleet_size], on_duty, stops, capped])
-    sums = np.bincount(rows.row, rows.factor * quantities[rows.quantity], len(rows.floor))
-    within = (rows.least <= plan.vehicles) & (plan.vehicles <= rows.most)
-    return bool(within.all() and (sums >= rows.floor).all())
+    return rows.hold([plan.fleet_size], [plan.working_days(instance).sum()], plan.vehicles)
 
 
 @pytest.mark.parametrize("calendar", [None, [0, 1, 3, 4, 5, 9]])
@@ -108,6 +120,9 @@ def test_rules_survive_json():
         Gaps(2, calendar=[0, 1, 2, 3, 4, 7]),
         WorkingDays(4),
         LongestDrive(12.5),
+        Access([7.5, None, 3], 2),
+        Changes([[1, 0, 0]] * 5, 2),
+        Budget(999.5),
     ]
     assert {type(rule) for rule in given} == set(rules.RULES.values())
     stored = [json.loads(json.dumps(rule.as_dict(), allow_nan=False)) for rule in given]
@@ -153,6 +168,17 @@ TWO_DAYS = [[1, None, None]] * 2 + [[0, None, None]] * 3
             "for fewer visits, or open it more often.",
         ),
         ([Visits([0, 3, 0], 2)], {}, "Bath needs 3 visits but may have at most 2 visits"),
+        (
+            [Access(20), SiteLimit([1, 1, 0])],
+            {},
+            "Corning needs a stop within 20 on 1 day but is always closed",
+        ),
+        (
+            [Changes([[1, 1, 0]] * 5, 2), Budget(150)],
+            {},
+            "the plan must keep 8 of today's 10 stops but the budget is 150.00",
+        ),
+        ([Budget(150)], {"min_fleet": 2}, "the budget is 150.00 for a fleet of at least 2"),
         ([Visits([0, 6, 0])], {}, "Bath needs 6 visits in a cycle of 5 days"),
         (
             [Visits([0, 2, 0]), Gaps(3)],

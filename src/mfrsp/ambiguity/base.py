@@ -39,7 +39,7 @@ class AmbiguitySet(ABC):
         for term in self.exact_terms():
             scenarios, probabilities = self.worst_distribution(vehicles, term.level)
             service = self.network.serve(vehicles, scenarios)
-            short = self.network.shortage_cost * service.unmet
+            short = service.shortage_cost
             weights = tail_weights(service.assignment_cost + short, probabilities, term.level)
             assignment += term.weight * float(np.dot(weights, service.assignment_cost))
             shortage += term.weight * float(np.dot(weights, short))

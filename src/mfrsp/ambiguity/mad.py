@@ -53,12 +53,13 @@ class MeanAbsoluteDeviation(AmbiguitySet):
     def worst_costs(self, vehicles: Ints) -> tuple[float, float]:
         # By period, since the joint distribution has T times as many scenarios.
         (term,) = self.exact_terms()
-        assignment = unmet = 0.0
-        for parked, demand, weights in zip(vehicles, term.demand, term.weights, strict=True):
-            service = self.network.serve(parked[None], demand[:, None])
+        assignment = shortage = 0.0
+        for t, weights in enumerate(term.weights):
+            own = slice(t, t + 1)
+            service = self.network.serve(vehicles[own], term.demand[t, :, None], periods=own)
             assignment += float(weights @ service.assignment_cost)
-            unmet += float(weights @ service.unmet)
-        return assignment, self.network.shortage_cost * unmet
+            shortage += float(weights @ service.shortage_cost)
+        return assignment, shortage
 
     def _chain(self, periods: slice) -> tuple[Floats, Floats]:
         """The values of U at which some demand steps up, and the scenarios between them."""

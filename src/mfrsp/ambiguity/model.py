@@ -2,6 +2,8 @@
 
 from functools import cached_property
 
+import numpy as np
+
 from mfrsp.ambiguity.pricing import CostCurve
 from mfrsp.ambiguity.registry import AMBIGUITY_SETS
 from mfrsp.first_stage import FirstStage
@@ -44,8 +46,8 @@ class Model:
         self.num_periods = demand.num_periods * instance.waiting_periods
         self._restated = restated
         # Capacity beyond all demand changes no plan's cost, but would weaken every LP.
-        capacity = min(instance.capacity, float(demand.upper.sum(axis=1).max()) or 1.0)
-        self.network = Network(instance.unit_cost, capacity, instance.shortage_cost)
+        most = float(demand.upper.sum(axis=1).max()) or 1.0
+        self.network = Network.of(instance, self.num_periods, most)
         self._set = AMBIGUITY_SETS[settings.model](self.network, demand, settings)
         exact = settings.formulation == "exact"
         self.terms = self._set.exact_terms() if exact else self._set.published_terms()
@@ -60,20 +62,19 @@ class Model:
         """A fleet size that some optimal plan does not exceed."""
         return self.first_stage.fleet[1]
 
-    def second_stage_cost(self, vehicles: Ints) -> float:
-        """The sum of the terms for periods x sites `vehicles`."""
-        stops = self.instance.by_block(vehicles)
+    def second_stage_cost(self, stops: Ints) -> float:
+        """The sum of the terms for blocks x stations `stops`."""
         return sum(t.weight * CostCurve(t, stops).minimise().value for t in self.terms)
 
     def price(self, plan: Plan) -> float:
         """The plan's objective."""
         restated = self._restated
         first = restated.cost(plan) if restated else plan.first_stage_cost(self.instance)
-        return first + self.second_stage_cost(plan.vehicles)
+        return first + self.second_stage_cost(plan.stops(self.instance))
 
     def worst_case(self, plan: Plan) -> WorstCase:
         """The plan's exact worst case, in either formulation."""
-        stops = self.instance.by_block(plan.vehicles)
+        stops = plan.stops(self.instance)
         mean = self._set.worst_distribution(stops, None)
         if self.settings.mean_weight == 1:
             return WorstCase(mean, None)
@@ -81,10 +82,10 @@ class Model:
 
     def breakdown(self, plan: Plan) -> CostBreakdown:
         """The plan's objective, split by cause."""
-        assignment, shortage = self._set.worst_costs(self.instance.by_block(plan.vehicles))
+        assignment, shortage = self._set.worst_costs(plan.stops(self.instance))
         relaxation = 0.0
         if self.settings.formulation == "published":
-            relaxation = self.second_stage_cost(plan.vehicles) - assignment - shortage
+            relaxation = self.second_stage_cost(plan.stops(self.instance)) - assignment - shortage
         return CostBreakdown(
             **plan.first_stage_costs(self.instance),
             assignment=assignment,
@@ -109,9 +110,10 @@ def _require_consistent(instance: Instance, demand: Demand, settings: Settings) 
             "demand, or let mfrsp.calibrate_radius choose it."
         )
     instance.require_periods(demand.num_periods * instance.waiting_periods)
-    if instance.tours and settings.formulation == "published":
+    uneven = np.ptp(instance.shortage_costs) or instance.distance.max() == np.inf
+    if settings.formulation == "published" and (instance.tours or uneven):
         raise InputError(
-            "formulation is 'published', which is the paper's and has no demand that waits, days, "
-            "stop or driving costs, or rules; use formulation='exact', with method 'auto' or "
-            "'extensive'."
+            "formulation is 'published', which is the paper's. It has no demand that waits, days, "
+            "stop or driving costs, rules, vehicle types, standing capacity, unreachable pairs or "
+            "shortage costs by customer; use formulation='exact', by 'auto' or 'extensive'."
         )

@@ -80,7 +80,7 @@ class ScenarioTerm(Term):
 
     def pieces(self, period: int, vehicles: ArrayLike, rho: float) -> list[Piece]:
         used = self.demand[period][self.weights[period] > 0]
-        return [plain_piece(demand, self.network.shortage_cost) for demand in used]
+        return [plain_piece(demand, self.network.shortage_costs) for demand in used]
 
     def fill(
         self,
@@ -91,7 +91,7 @@ class ScenarioTerm(Term):
         periods: slice,
         exact: bool,
     ) -> None:
-        self.network.scenario_cuts(table, vehicles, weights, self.demand[periods])
+        self.network.scenario_cuts(table, vehicles, weights, self.demand[periods], periods=periods)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -174,7 +174,7 @@ class LayeredTerm(Term):
             table[..., RHO_SLOPE] = 0.0
 
 
-def plain_piece(demand: Floats, shortage_cost: float, distance: float = 0.0) -> Piece:
+def plain_piece(demand: Floats, shortage_cost: Floats, distance: float = 0.0) -> Piece:
     """The piece with one layer, at the full shortage cost."""
     layer = demand[None]
-    return Piece(layer, np.zeros_like(layer), np.full_like(layer, shortage_cost), distance)
+    return Piece(layer, np.zeros_like(layer), shortage_cost[None], distance)

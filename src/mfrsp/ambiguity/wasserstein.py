@@ -46,7 +46,7 @@ class RaisedTerm(Term):
         samples = self.samples[period]
         raised = np.where(self._raised[period], self.upper[period], samples)
         return [
-            plain_piece(demand, self.network.shortage_cost, float(distance))
+            plain_piece(demand, self.network.shortage_costs, float(distance))
             for demand, distance in zip(raised, (raised - samples).sum(axis=1), strict=True)
         ]
 
@@ -85,7 +85,9 @@ class RaisedTerm(Term):
     ) -> None:
         box = self.samples[periods], self.upper[periods]
         raised = self._raised[periods]
-        self.network.raised_cuts(table, vehicles, weights, *box, rho, raised, exact=exact)
+        self.network.raised_cuts(
+            table, vehicles, weights, *box, rho, raised, exact=exact, periods=periods
+        )
 
 
 class WassersteinBall(AmbiguitySet):

@@ -41,8 +41,8 @@ def _block_as_period(instance: Instance) -> Instance:
     return Instance(
         instance.distance,
         instance.travel_periods,
-        instance.capacity,
-        instance.fixed_cost / stops,
+        instance.types[0].capacity,
+        instance.types[0].fixed_cost / stops,
         instance.assignment_cost,
         instance.shortage_cost,
         min_fleet=instance.min_fleet,

@@ -44,6 +44,26 @@ class Builder:
         """Returns their numbers."""
         return _append(self._rows, floor, ceiling)
 
+    def sums(self, columns: Ints, upper: ArrayLike, lower: ArrayLike = 0.0) -> Ints:
+        """Whole columns that equal the sums over the last axis of `columns`."""
+        zeros = np.zeros(columns.shape[:-1])
+        totals, rows = self.columns(zeros, lower, upper, True), self.rows(zeros, 0.0)
+        self.enter(rows, totals, -1.0)
+        self.enter(rows[..., None], columns)
+        return totals
+
+    def rows_under(self, columns: Ints) -> Ints:
+        """A row for each column that is not negative: what is entered into it is at least that."""
+        rows = np.full(columns.shape, -1)
+        rows[columns >= 0] = self.rows(np.zeros((columns >= 0).sum()))
+        self.enter(rows, columns, -1.0)
+        return rows
+
+    @property
+    def cost(self) -> Floats:
+        """Of the columns so far."""
+        return np.hstack([part[0] for part in self._columns])
+
     def enter(self, rows: ArrayLike, columns: ArrayLike, factors: ArrayLike = 1.0) -> None:
         """Add to the matrix. An entry whose row or column is negative is left out."""
         _append(self._entries, rows, columns, factors)
@@ -62,4 +82,4 @@ class Builder:
 def _append(known: list[Any], *fields: ArrayLike) -> Ints:
     first, new = sum(part.shape[1] for part in known), np.array(np.broadcast_arrays(*fields), float)
     known.append(new.reshape(len(fields), -1))
-    return first + np.arange(known[-1].shape[1]).reshape(new.shape[1:])
+    return np.asarray(first + np.arange(known[-1].shape[1]).reshape(new.shape[1:]))

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from mfrsp.first_stage.fleet_limit import fleet_limit
+from mfrsp.first_stage.fleet_limit import fleet_limits
 from mfrsp.problem import Demand, InputError, Instance, Plan
 from mfrsp.problem.checks import Floats, Ints, rounded
 from mfrsp.problem.plan import count_vehicles
@@ -14,53 +14,73 @@ from mfrsp.problem.routes import NOT_PARKED, park_when_idle, split_into_routes
 from mfrsp.problem.tours import Roads, join_stops
 from mfrsp.recourse.network import cheapest_routes
 from mfrsp.rules import breaches
-from mfrsp.rules.rows import Rows
+from mfrsp.rules.rows import Part, Rows
 
 if TYPE_CHECKING:
     from mfrsp.first_stage.formulation import Formulation
 
 
+class Kind(NamedTuple):
+    """A type of vehicle, in the first stage's units, with its least and its most vehicles."""
+
+    fixed_cost: float
+    driving_cost: float
+    fleet: tuple[int, int]
+    roads: Roads
+
+    @property
+    def order_matters(self) -> bool:
+        """Whether the order of a vehicle's stops costs anything, or is limited."""
+        return self.roads.shift > 1 and bool(self.driving_cost or self.roads.limited)
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FirstStage:
-    """fixed_cost * fleet + stop_cost . vehicles + driving_cost * distance, within the rules.
+    """The vehicles' fixed and driving costs + stop_cost . vehicles, within the rules.
 
     Attributes
     ----------
     instance, unit
         The caller's instance, which the rules are read against, and one unit of cost in its money.
-    fleet
-        The least and the most vehicles. Some optimal plan is within them.
+    fleet, limits
+        The least and the most vehicles, and the most of each type. Some optimal plan keeps them.
+    fixed_cost
+        That of the cheapest type.
     stop_cost
         Periods x sites, less the stay reward.
     travel
         Sites x sites: the periods that a move takes within a day.
     plain
         Whether it is the paper's first stage: demand does not wait, driving is free, there are no
-        rules, and a stop earns the same anywhere. Every short cut of the fast path rests on this,
-        so anything new switches them all off.
+        rules, all capacity is in vehicles of one type, and a stop earns the same anywhere. Every
+        short cut of the fast path rests on this, so anything new switches them all off.
     in_order
         False for a relaxation that leaves out the order of each vehicle's stops.
+    only
+        For a relaxation: the parts of the rules that it keeps.
     """
 
     instance: Instance
     unit: float = 1.0
     fleet: tuple[int, int]
+    limits: tuple[int, ...]
     fixed_cost: float
     stop_cost: Floats
-    driving_cost: float
     travel: Ints
     plain: bool
     in_order: bool = True
+    only: frozenset[Part] | None = None
 
     @classmethod
     def of(cls, instance: Instance, demand: Demand) -> "FirstStage":
         periods = demand.num_periods * instance.waiting_periods
+        (least, most), limits = instance.fleet_range, fleet_limits(instance, demand)
         return cls(
             instance=instance,
-            fleet=(instance.min_fleet, fleet_limit(instance, demand)),
-            fixed_cost=instance.fixed_cost,
+            fleet=(least, int(min(most, sum(limits)))),
+            limits=limits,
+            fixed_cost=min(kind.fixed_cost for kind in instance.types),
             stop_cost=instance.stop_costs(periods) - instance.stay_reward,
-            driving_cost=instance.driving_cost,
             travel=instance.travel.copy(),
             plain=not instance.tours,
         )
@@ -72,7 +92,6 @@ class FirstStage:
             unit=self.unit * money,
             fixed_cost=float(rounded(self.fixed_cost / money)),
             stop_cost=rounded(self.stop_cost / money),
-            driving_cost=float(rounded(self.driving_cost / money)),
         )
 
     def without_moves(self) -> "FirstStage":
@@ -108,35 +127,49 @@ class FirstStage:
     @property
     def typical_stop(self) -> float:
         """About what one more stop costs, with the drive to it."""
-        depot, between = self.instance.depot, self.instance.driving_distance
-        drives = depot.to_site if depot else np.zeros(1) if between is None else between
-        stop = max(float(np.median(self.stop_cost)), 0.0)
-        return stop + self.driving_cost * float(np.median(drives))
+        kind = self.kinds[0]
+        drives = kind.roads.to_site if kind.roads.to_site.any() else kind.roads.between
+        drive = float(np.median(np.nan_to_num(drives, posinf=0.0)))
+        return max(float(np.median(self.stop_cost)), 0.0) + kind.driving_cost * drive
+
+    @property
+    def stay_reward(self) -> float:
+        return self.instance.stay_reward / self.unit
 
     @cached_property
     def rows(self) -> Rows:
-        return Rows(self.instance, self.num_periods)
+        return Rows(self.instance, self.num_periods, self.only)
 
     @cached_property
-    def roads(self) -> Roads:
-        return Roads.of(self.instance, self.num_periods, self.rows.longest)
+    def kinds(self) -> tuple[Kind, ...]:
+        def money(cost: float | None) -> float:
+            return (cost or 0.0) if self.unit == 1 else float(rounded((cost or 0.0) / self.unit))
+
+        return tuple(
+            Kind(
+                money(kind.fixed_cost),
+                money(kind.driving_cost),
+                (kind.min_fleet, limit),
+                Roads.of(self.instance, kind, self.num_periods, self.rows.longest),
+            )
+            for kind, limit in zip(self.instance.types, self.limits, strict=True)
+        )
 
     @property
-    def drives_matter(self) -> bool:
-        """Whether the order of a vehicle's stops costs anything, or is limited."""
-        return self.roads.order_matters(bool(self.driving_cost))
+    def order_matters(self) -> bool:
+        return any(kind.order_matters for kind in self.kinds)
 
     @cached_property
     def formulation(self) -> "Formulation":
         """All of it as one sparse MILP."""
         from mfrsp.first_stage.formulation import Formulation
 
-        return Formulation(self, self.rows)
+        return Formulation(self)
 
     def cost(self, plan: Plan) -> float:
-        driven = plan.distance_driven(self.instance).sum() if self.driving_cost else 0.0
-        stops = np.vdot(self.stop_cost, plan.vehicles)
-        return float(self.fixed_cost * plan.fleet_size + stops + self.driving_cost * driven)
+        fixed, rates = np.array([kind[:2] for kind in self.kinds])[plan.types].T
+        driving = rates @ np.nan_to_num(plan.distance_driven(self.instance)) if rates.any() else 0.0
+        return float(fixed.sum() + np.vdot(self.stop_cost, plan.vehicles) + driving)
 
     def cost_of_counts(self, vehicles: Floats | Ints) -> float:
         """The cost of periods x sites `vehicles`, whole or not, where the stage is `plain`."""
@@ -171,21 +204,28 @@ class FirstStage:
         """Whether a plan keeps the fleet's bounds, and every rule by that rule's own check."""
         if not self.fleet[0] <= plan.fleet_size <= self.fleet[1]:
             return False
+        fleets = zip(plan.fleet_by_type(self.instance), self.kinds, strict=True)
+        if not all(kind.fleet[0] <= size <= kind.fleet[1] for size, kind in fleets):
+            return False
         return not (self.instance.rules and breaches(self.instance, plan))
 
-    def tidy(self, routes: Ints) -> Plan:
+    def tidy(self, routes: Ints, types: Ints) -> Plan:
         """A plan that costs no more than these routes: if `plain`, no vehicle in it is idle."""
         if self.plain:
             routes = park_when_idle(self.instance, routes)
-        return Plan.from_routes(self.instance, routes)
+        return Plan.from_routes(self.instance, routes, types)
 
-    def share_out(self, routes: Ints) -> Plan:
+    def share_out(self, routes: Ints, types: Ints) -> Plan:
         """A plan with these routes' stops that drives no more, and shares the shifts evenly."""
-        shifts = routes.reshape(len(routes), self.num_periods // self.roads.shift, self.roads.shift)
-        on_duty = (shifts != NOT_PARKED).any(axis=2).sum(axis=0)
-        vehicles = count_vehicles(routes, self.num_sites)
-        return self.tidy(join_stops(self.roads, vehicles, len(routes), on_duty))
+        shared = routes.copy()
+        for k in np.unique(types).tolist():
+            own, roads = routes[types == k], self.kinds[k].roads
+            on_duty = (own != NOT_PARKED).reshape(len(own), -1, roads.shift).any(axis=2).sum(axis=0)
+            vehicles = count_vehicles(own, self.num_sites)
+            shared[types == k] = join_stops(roads, vehicles, len(own), on_duty)
+        return self.tidy(shared, types)
 
     def smallest_plan(self) -> Plan:
         """The least fleet, doing nothing that costs. Rules that ask for stops rule it out."""
-        return self.tidy(np.full((self.fleet[0], self.num_periods), NOT_PARKED))
+        types = np.repeat(np.arange(len(self.kinds)), self.instance.smallest_fleet())
+        return self.tidy(np.full((len(types), self.num_periods), NOT_PARKED), types)

@@ -7,6 +7,7 @@ from mfrsp.problem.instance import Instance
 from mfrsp.problem.plan import Plan
 from mfrsp.problem.settings import Settings
 from mfrsp.problem.solution import CostBreakdown, Distribution, Progress, Solution, WorstCase
+from mfrsp.problem.vehicle_type import VehicleType
 
 __all__ = [
     "CostBreakdown",
@@ -21,5 +22,6 @@ __all__ = [
     "Progress",
     "Settings",
     "Solution",
+    "VehicleType",
     "WorstCase",
 ]

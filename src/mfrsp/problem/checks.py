@@ -36,6 +36,16 @@ def count(field: str, value: Any, *, least: int = 0) -> int:
     return int(value)
 
 
+def fleet_bounds(least: Any, most: Any, of: str = "") -> dict[str, Any]:
+    """The fields min_fleet and max_fleet."""
+    least = count(f"min_fleet{of}", least)
+    if most is not None and least > (most := count(f"max_fleet{of}", most)):
+        raise InputError(
+            f"min_fleet{of} is {least}, above max_fleet ({most}); lower the one or raise the other."
+        )
+    return {"min_fleet": least, "max_fleet": most}
+
+
 def choice(field: str, value: Any, allowed: Collection[str]) -> None:
     """Refuse a value that is not one of `allowed`, and suggest the nearest."""
     if not isinstance(value, str) or value not in allowed:
@@ -66,6 +76,15 @@ def array(field: str, value: Any, axes: str) -> Floats:
         raise InputError(f"{field} has shape {result.shape}; give it as {axes}, none empty.")
     require_amounts(field, result)
     return frozen(result)
+
+
+def distances(field: str, value: Any, axes: str) -> Floats:
+    """Like `array`, but an entry may be infinite, or None for infinite. NaN is still refused."""
+    given = as_floats(field, value, axes)
+    never = given == math.inf
+    if np.isnan(given).any():
+        never |= np.equal(np.array(value, dtype=object), np.array(None))
+    return frozen(np.where(never, math.inf, array(field, np.where(never, 0.0, given), axes)))
 
 
 def whole_array(field: str, value: Any, axes: str) -> Ints:

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 from mfrsp.problem import checks
 from mfrsp.problem.checks import Floats
+from mfrsp.problem.errors import InputError
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -22,3 +23,11 @@ class Depot:
     def for_sites(self, sites: int) -> "Depot":
         """A copy with a distance for each site."""
         return Depot(*(checks.spread(f"depot.{k}", v, sites=sites) for k, v in vars(self).items()))
+
+
+def require_depot(field: str, value: object) -> None:
+    """Refuse anything but a `Depot` or None."""
+    if not isinstance(value, Depot | None):
+        raise InputError(
+            f"{field} is a {type(value).__name__}; give an mfrsp.Depot(to_site, from_site)."
+        )

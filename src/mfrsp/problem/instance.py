@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from mfrsp.problem import checks
 from mfrsp.problem.checks import Floats, Ints
-from mfrsp.problem.depot import Depot
+from mfrsp.problem.depot import Depot, require_depot
 from mfrsp.problem.errors import InputError
+from mfrsp.problem.vehicle_type import VehicleType
 
 if TYPE_CHECKING:
     from mfrsp.rules import Rule
@@ -27,7 +28,8 @@ class Instance:
     Parameters
     ----------
     distance
-        Customers x sites (d). The two sets may differ.
+        Customers x sites (d). The two sets may differ. It is infinite, or None, where a
+        customer cannot reach a site.
     travel_periods
         Sites x sites: whole periods lost by a move from the row's site to the column's. 0 means
         that the move fits between two periods. It need not be symmetric.
@@ -38,16 +40,16 @@ class Instance:
     assignment_cost
         Cost of serving one unit of demand over one unit of distance (beta).
     shortage_cost
-        Cost of one unit of unmet demand (gamma).
+        Cost of one unit of unmet demand (gamma): one number, or by customer.
     stay_reward
         Credit for each period in which a vehicle is parked (alpha).
     min_fleet, max_fleet
-        Bounds on the number of vehicles. Make them equal to fix the fleet.
+        Bounds on the number of vehicles of all types. Make them equal to fix the fleet.
     site_names, customer_names
         Labels for schedules and messages.
     site_distance
         Sites x sites: what a vehicle drives from the row's site to the column's. It defaults to
-        `distance` when that is square with a zero diagonal.
+        `distance` when that is square and finite, with a zero diagonal.
     waiting_periods
         Each period of the demand is a *block* of this many periods of the plan, and any stop in
         the block can serve it. What is unmet when the block ends is lost.
@@ -65,14 +67,19 @@ class Instance:
         What every plan must keep, from `mfrsp.rules`.
     period_names, day_names
         Labels for messages.
+    standing_capacity
+        Capacity that is there without a vehicle, such as a clinic's: periods x sites, by site, or
+        one number.
+    vehicle_types
+        The `VehicleType`s to choose from, in place of `capacity` and `fixed_cost`.
     """
 
     distance: Floats
     travel_periods: Ints
-    capacity: float
-    fixed_cost: float
+    capacity: float | None
+    fixed_cost: float | None
     assignment_cost: float
-    shortage_cost: float
+    shortage_cost: float | Floats
     stay_reward: float
     min_fleet: int
     max_fleet: int | None
@@ -87,15 +94,17 @@ class Instance:
     rules: tuple["Rule", ...]
     period_names: tuple[str, ...] | None
     day_names: tuple[str, ...] | None
+    standing_capacity: Floats
+    vehicle_types: tuple[VehicleType, ...] | None
 
     def __init__(
         self,
         distance: ArrayLike,
         travel_periods: ArrayLike,
-        capacity: float,
-        fixed_cost: float,
-        assignment_cost: float,
-        shortage_cost: float,
+        capacity: float | None = None,
+        fixed_cost: float | None = None,
+        assignment_cost: float | None = None,
+        shortage_cost: ArrayLike | None = None,
         stay_reward: float = 0.0,
         min_fleet: int = 0,
         max_fleet: int | None = None,
@@ -110,11 +119,14 @@ class Instance:
         rules: Iterable["Rule"] | None = (),
         period_names: Iterable[str] | None = None,
         day_names: Iterable[str] | None = None,
+        standing_capacity: ArrayLike = 0.0,
+        vehicle_types: Iterable[VehicleType] | None = None,
     ) -> None:
         tables = {"travel_periods": travel_periods, "site_distance": site_distance}
-        for field, table in {**tables, "stop_cost": stop_cost}.items():
+        by_stop = {"stop_cost": stop_cost, "standing_capacity": standing_capacity}
+        for field, table in (tables | by_stop).items():
             checks.require_same_order(field, table, getattr(distance, "columns", None))
-        distance = checks.array("distance", distance, "customers x sites")
+        distance = checks.distances("distance", distance, "customers x sites")
         customers, sites = distance.shape
         why = f"distance has {sites} sites (columns)"
 
@@ -129,43 +141,40 @@ class Instance:
 
         if periods_per_day is not None:
             periods_per_day = checks.count("periods_per_day", periods_per_day, least=1)
-        if not isinstance(depot, Depot | None):
-            raise InputError(
-                f"depot is a {type(depot).__name__}; give an mfrsp.Depot(to_site, from_site)."
-            )
+        require_depot("depot", depot)
 
         vars(self).update(
             distance=distance,
             travel_periods=travel,
-            capacity=checks.number("capacity", capacity, positive=True),
-            fixed_cost=checks.number("fixed_cost", fixed_cost),
+            **_checked_vehicles(capacity, fixed_cost, vehicle_types),
             assignment_cost=checks.number("assignment_cost", assignment_cost),
-            shortage_cost=checks.number("shortage_cost", shortage_cost),
+            shortage_cost=_checked_shortage_cost(shortage_cost, customers),
             stay_reward=checks.number("stay_reward", stay_reward),
-            min_fleet=checks.count("min_fleet", min_fleet),
-            max_fleet=None if max_fleet is None else checks.count("max_fleet", max_fleet),
+            **checks.fleet_bounds(min_fleet, max_fleet),
             site_names=checks.names("site_names", site_names, sites),
             customer_names=checks.names("customer_names", customer_names, customers),
             site_distance=site_distance,
             waiting_periods=checks.count("waiting_periods", waiting_periods, least=1),
             periods_per_day=periods_per_day,
-            stop_cost=checks.spreadable("stop_cost", stop_cost, "periods x sites"),
+            **{k: checks.spreadable(k, v, "periods x sites") for k, v in by_stop.items()},
             driving_cost=checks.number("driving_cost", driving_cost),
             depot=depot and depot.for_sites(sites),
             rules=_checked_rules(rules),
             period_names=None if period_names is None else tuple(map(str, period_names)),
             day_names=None if day_names is None else tuple(map(str, day_names)),
         )
-        if self.stop_cost.ndim == 1:
-            checks.require_shape("stop_cost", self.stop_cost, (sites,), why)
-        if self.driving_cost:
-            self.require_driving_distance(f"driving_cost is {self.driving_cost:g}")
+        for field in by_stop:
+            if getattr(self, field).ndim == 1:
+                checks.require_shape(field, getattr(self, field), (sites,), why)
+        if driving := max(kind.driving_cost or 0.0 for kind in self.types):
+            self.require_driving_distance(f"driving_cost is {driving:g}")
         for rule in self.rules:
             rule.require_fit(self)
-        if self.max_fleet is not None and self.min_fleet > self.max_fleet:
+        least, most = self.fleet_range
+        if least > most:
             raise InputError(
-                f"min_fleet is {self.min_fleet}, above max_fleet ({self.max_fleet}); "
-                "lower the one or raise the other."
+                f"min_fleet and the vehicle types' min_fleet ask for {least} vehicles, but "
+                f"max_fleet and theirs allow only {most}; lower the one or raise the other."
             )
 
     @property
@@ -179,7 +188,9 @@ class Instance:
     @cached_property
     def unit_cost(self) -> Floats:
         """Customers x sites: the cost of serving one unit of demand (c = beta d)."""
-        return checks.frozen(self.assignment_cost * self.distance)
+        reachable = self.distance < np.inf
+        cost = self.assignment_cost * np.where(reachable, self.distance, 0.0)
+        return checks.frozen(np.where(reachable, cost, np.inf))
 
     @property
     def driving_distance(self) -> Floats | None:
@@ -187,7 +198,43 @@ class Instance:
         if self.site_distance is not None:
             return self.site_distance
         same_places = self.num_customers == self.num_sites and not self.distance.diagonal().any()
-        return self.distance if same_places else None
+        return self.distance if same_places and self.distance.max() < np.inf else None
+
+    @cached_property
+    def shortage_costs(self) -> Floats:
+        """`shortage_cost` by customer."""
+        return np.broadcast_to(self.shortage_cost, self.num_customers)
+
+    @cached_property
+    def types(self) -> tuple[VehicleType, ...]:
+        """`vehicle_types` with their defaults filled in, or else the one type that there is."""
+        given = self.vehicle_types or [
+            VehicleType("vehicle", self.capacity or 0, self.fixed_cost or 0)
+        ]
+        return tuple(
+            replace(
+                kind,
+                driving_cost=self.driving_cost if kind.driving_cost is None else kind.driving_cost,
+                depot=kind.depot.for_sites(self.num_sites) if kind.depot else self.depot,
+            )
+            for kind in given
+        )
+
+    @property
+    def fleet_range(self) -> tuple[int, float]:
+        """The least and the most vehicles in all, under the types' bounds too."""
+        most = sum(np.inf if kind.max_fleet is None else kind.max_fleet for kind in self.types)
+        least = max(self.min_fleet, sum(kind.min_fleet for kind in self.types))
+        return least, most if self.max_fleet is None else min(most, self.max_fleet)
+
+    def smallest_fleet(self) -> Ints:
+        """By type: the cheapest fleet that the bounds allow."""
+        fleet = np.array([kind.min_fleet for kind in self.types])
+        for k in np.argsort([kind.fixed_cost for kind in self.types], kind="stable").tolist():
+            fleet[k] += max(self.min_fleet - fleet.sum(), 0)
+            if (most := self.types[k].max_fleet) is not None:
+                fleet[k] = min(fleet[k], most)
+        return fleet
 
     @cached_property
     def travel(self) -> Ints:
@@ -198,17 +245,23 @@ class Instance:
     def tours(self) -> bool:
         """Whether a plan is more than the paper's: any field from `waiting_periods` on counts."""
         nights = self.periods_per_day is not None and self.travel.any()
-        priced = self.stop_cost.any() or self.driving_cost
-        return bool(self.waiting_periods > 1 or nights or priced or self.rules)
+        priced = self.stop_cost.any() or self.types[0].driving_cost
+        mixed = len(self.types) > 1 or self.standing_capacity.any()
+        return bool(self.waiting_periods > 1 or nights or priced or mixed or self.rules)
 
     def by_block(self, vehicles: Ints) -> Ints:
         """Blocks x sites: the stops that periods x sites `vehicles` make in each block."""
-        stops: Ints = vehicles.reshape(-1, self.waiting_periods, self.num_sites).sum(axis=1)
+        stops: Ints = vehicles.reshape(-1, self.waiting_periods, vehicles.shape[1]).sum(axis=1)
         return stops
 
     def stop_costs(self, periods: int) -> Floats:
         """`stop_cost` as periods x sites."""
         return checks.spread("stop_cost", self.stop_cost, periods=periods, sites=self.num_sites)
+
+    def standing(self, periods: int) -> Floats:
+        """`standing_capacity` as periods x sites."""
+        sizes = {"periods": periods, "sites": self.num_sites}
+        return checks.spread("standing_capacity", self.standing_capacity, **sizes)
 
     def require_periods(self, periods: int) -> None:
         """Raise `InputError` unless every field fits a plan of this many periods."""
@@ -219,12 +272,13 @@ class Instance:
                     f"periods times waiting_periods); make that a multiple of {length}."
                 )
         self.stop_costs(periods)
+        self.standing(periods)
         for rule in self.rules:
             rule.require_fit(self, periods)
 
     def require_driving_distance(self, because: str) -> None:
         """Raise `InputError` if a vehicle may drive between sites whose distance is unknown."""
-        only_from_depot = self.depot is not None and self.periods_per_day == 1
+        only_from_depot = self.periods_per_day == 1 and all(kind.depot for kind in self.types)
         if self.driving_distance is None and self.num_sites > 1 and not only_from_depot:
             raise InputError(
                 f"{because}, but the distances between sites are not known; give site_distance."
@@ -243,11 +297,41 @@ class Instance:
         return self.replace(travel_periods=_NEVER * (1 - np.eye(self.num_sites)))
 
     def __repr__(self) -> str:
+        def listed(values: Any) -> str:
+            return "/".join(f"{value:g}" for value in dict.fromkeys(values))
+
+        ends = self.shortage_costs.min(), self.shortage_costs.max()
         return (
             f"Instance({self.num_customers} customers, {self.num_sites} sites, "
-            f"capacity={self.capacity:g}, fixed_cost={self.fixed_cost:g}, "
-            f"assignment_cost={self.assignment_cost:g}, shortage_cost={self.shortage_cost:g})"
+            f"capacity={listed(kind.capacity for kind in self.types)}, "
+            f"fixed_cost={listed(kind.fixed_cost for kind in self.types)}, "
+            f"assignment_cost={self.assignment_cost:g}, shortage_cost={listed(ends)})"
         )
+
+
+def _checked_vehicles(capacity: Any, fixed_cost: Any, types: Any) -> dict[str, Any]:
+    if types is None:
+        capacity = checks.number("capacity", capacity, positive=True)
+        fixed_cost = checks.number("fixed_cost", fixed_cost)
+    else:
+        types = tuple(types) if isinstance(types, Iterable) else (types,)
+        if not types or not all(isinstance(kind, VehicleType) for kind in types):
+            raise InputError(f"vehicle_types is {types!r}; give a list of mfrsp.VehicleType.")
+        if capacity is not None or fixed_cost is not None:
+            raise InputError(
+                "vehicle_types is given, and so is capacity or fixed_cost; each type has its own, "
+                "so leave those two out, or make them None."
+            )
+        checks.names("vehicle_types", [kind.name for kind in types], len(types))
+    return {"capacity": capacity, "fixed_cost": fixed_cost, "vehicle_types": types}
+
+
+def _checked_shortage_cost(cost: Any, customers: int) -> float | Floats:
+    if isinstance(cost, str) or not isinstance(cost, Iterable) or not getattr(cost, "ndim", 1):
+        return checks.number("shortage_cost", cost)
+    costs = checks.array("shortage_cost", cost, "customers")
+    checks.require_shape("shortage_cost", costs, (customers,), f"distance has {customers} rows")
+    return costs
 
 
 def _checked_rules(rules: Any) -> tuple["Rule", ...]:

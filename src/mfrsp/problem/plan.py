@@ -1,6 +1,7 @@
 """A fleet and its routes."""
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -40,34 +41,46 @@ class Plan:
         Periods x sites: how many are parked there (n).
     routes
         Vehicles x periods: the index of the site, or -1 while the vehicle is not parked.
+    types
+        By vehicle: the index of its type among the instance's.
     """
 
     vehicles: Ints
     routes: Ints
     site_names: tuple[str, ...] | None = None
+    types: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    type_names: tuple[str, ...] | None = None
+
+    def __post_init__(self) -> None:
+        if not len(self.types):
+            vars(self)["types"] = checks.frozen(np.zeros(len(self.routes), dtype=np.int64))
 
     @classmethod
     def from_vehicles(cls, instance: Instance, vehicles: ArrayLike) -> "Plan":
         """The plan that parks periods x sites `vehicles` and drives least.
 
         If the instance `tours`, it has the fewest vehicles that can, or `min_fleet`. They share
-        the working days evenly. Rules are not looked at.
+        the working days evenly. Rules are not looked at. Several types need `from_routes`.
         """
         counts = checks.whole_array("vehicles", vehicles, "periods x sites")
         shape = (len(counts), instance.num_sites)
         checks.require_shape("vehicles", counts, shape, f"there are {instance.num_sites} sites")
         instance.require_periods(len(counts))
         if instance.tours:
-            routes = join_stops(Roads.of(instance, len(counts)), counts, instance.min_fleet)
+            roads = Roads.of(instance, instance.types[0], len(counts))
+            routes = join_stops(roads, counts, instance.fleet_range[0])
         else:
             routes = split_into_routes(instance, counts)
-        return cls(counts, checks.frozen(routes), instance.site_names)
+        return cls(counts, checks.frozen(routes), *_labels(instance, None, len(routes)))
 
     @classmethod
-    def from_routes(cls, instance: Instance, routes: ArrayLike) -> "Plan":
+    def from_routes(
+        cls, instance: Instance, routes: ArrayLike, types: ArrayLike | None = None
+    ) -> "Plan":
         """The plan with the given vehicles x periods sites. A vehicle may idle (-1) at any time.
 
-        Travel times are checked, and rules are not: see `mfrsp.rules.breaches`.
+        `types` is needed if there are several. Travel times are checked, and rules are not: see
+        `mfrsp.rules.breaches`.
         """
         given = checks.as_floats("routes", routes, "vehicles x periods")
         unknown = ~np.isin(given, np.arange(NOT_PARKED, instance.num_sites))
@@ -76,7 +89,9 @@ class Plan:
         stops = given.astype(np.int64)
         _require_possible_moves(instance, stops)
         counts = count_vehicles(stops, instance.num_sites)
-        return cls(checks.frozen(counts), checks.frozen(stops), instance.site_names)
+        return cls(
+            checks.frozen(counts), checks.frozen(stops), *_labels(instance, types, len(stops))
+        )
 
     @property
     def fleet_size(self) -> int:
@@ -91,11 +106,37 @@ class Plan:
         """How often a vehicle's next stop differs from its last."""
         return sum(int(np.count_nonzero(np.diff(r[r != NOT_PARKED]))) for r in self.routes)
 
+    def fleet_by_type(self, instance: Instance) -> Ints:
+        return np.bincount(self.types, minlength=len(instance.types))
+
+    def describe_fleet(self) -> str:
+        """Such as "2 vans and 1 bus", or "3 vehicles"."""
+        counts = Counter((self.type_names or ["vehicle"])[k] for k in sorted(self.types))
+        said = [f"{n} {name if n == 1 else _plural(name)}" for name, n in counts.items()]
+        return " and ".join(filter(None, [", ".join(said[:-1]), *said[-1:]])) or "0 vehicles"
+
+    def stops(self, instance: Instance) -> Ints:
+        """Blocks x stations: the stops made. A *station* is one type's place at one site.
+
+        Station k * sites + j is that of type k at site j.
+        """
+        kinds = len(instance.types)
+        counts = count_vehicles(self.routes, instance.num_sites, self.types, kinds)
+        return instance.by_block(counts)
+
+    def capacity(self, instance: Instance) -> Floats:
+        """Blocks x sites: the demand that can be served there, by standing capacity too."""
+        shape = self.num_periods // instance.waiting_periods, -1, instance.num_sites
+        each = np.array([kind.capacity for kind in instance.types])
+        standing = instance.standing(self.num_periods).reshape(shape).sum(axis=1)
+        return np.asarray(each @ self.stops(instance).reshape(shape) + standing)
+
     def legs(self, instance: Instance) -> list[Leg]:
         """Every drive, vehicle by vehicle. Its distance is NaN if the instance does not know it."""
-        depot, between, legs = instance.depot, instance.driving_distance, []
-        shift = (depot and instance.periods_per_day) or self.num_periods
+        between, legs = instance.driving_distance, []
         for vehicle, route in enumerate(self.routes.tolist()):
+            depot = instance.types[self.types[vehicle]].depot
+            shift = (depot and instance.periods_per_day) or self.num_periods
             for first in range(0, self.num_periods, shift):
                 stops = [
                     (t, j) for t, j in enumerate(route[first : first + shift], first) if j >= 0
@@ -132,11 +173,13 @@ class Plan:
 
     def first_stage_costs(self, instance: Instance) -> dict[str, float]:
         """The fields of a `CostBreakdown` that do not depend on demand."""
-        driven = self.distance_driven(instance).sum() if instance.driving_cost else 0.0
+        rates = np.array([kind.driving_cost for kind in instance.types])[self.types]
+        driven = self.distance_driven(instance)[rates > 0] if rates.any() else rates[:0]
+        fixed = np.dot([kind.fixed_cost for kind in instance.types], self.fleet_by_type(instance))
         return {
-            "fixed": instance.fixed_cost * self.fleet_size,
+            "fixed": float(fixed),
             "stops": float((instance.stop_costs(self.num_periods) * self.vehicles).sum()),
-            "driving": instance.driving_cost * float(driven),
+            "driving": float(rates[rates > 0] @ driven),
             "stay_reward": instance.stay_reward * int(self.vehicles.sum()),
         }
 
@@ -150,19 +193,25 @@ class Plan:
         why = f"the problem has {periods} periods and {instance.num_sites} sites"
         checks.require_shape("plan.vehicles", self.vehicles, (periods, instance.num_sites), why)
         instance.require_periods(periods)
+        known = self.type_names is not None or len(instance.types) == 1 or not self.fleet_size
+        _labels(instance, self.types if known else None, self.fleet_size)
         _require_possible_moves(instance, self.routes)
 
     def schedule(self) -> "pd.DataFrame":
         """A row for each vehicle and period in which it is parked: vehicle, period, site.
 
-        All count from 0. The site is its name, if the instance has names.
+        All count from 0. The site is its name, if the instance has names. If it has
+        `vehicle_types`, a last column has the type's name.
         """
         import pandas as pd
 
         vehicle, period = np.nonzero(self.routes != NOT_PARKED)
         site = self.routes[vehicle, period]
         labels = site if self.site_names is None else np.array(self.site_names)[site]
-        return pd.DataFrame({"vehicle": vehicle, "period": period, "site": labels})
+        table = pd.DataFrame({"vehicle": vehicle, "period": period, "site": labels})
+        if self.type_names is not None:
+            table["type"] = np.array(self.type_names)[self.types[vehicle]]
+        return table
 
     def __repr__(self) -> str:
         return (
@@ -170,20 +219,48 @@ class Plan:
         )
 
 
-def require_plan(field: str, value: object) -> None:
+def require_plan(name: str, value: object) -> None:
     """Refuse anything but a `Plan`."""
     if not isinstance(value, Plan):
-        raise InputError(
-            f"{field} is a {type(value).__name__}; give a Plan, such as solution.plan."
-        )
+        raise InputError(f"{name} is a {type(value).__name__}; give a Plan, such as solution.plan.")
 
 
-def count_vehicles(routes: Ints, sites: int) -> Ints:
-    """Periods x sites counts of vehicles x periods routes."""
-    counts = np.zeros((routes.shape[1], sites), dtype=np.int64)
+def count_vehicles(routes: Ints, sites: int, types: Ints | None = None, kinds: int = 1) -> Ints:
+    """Periods x sites counts of vehicles x periods routes, or by station if `types` are given."""
+    counts = np.zeros((routes.shape[1], kinds * sites), dtype=np.int64)
     vehicle, period = np.nonzero(routes != NOT_PARKED)
-    np.add.at(counts, (period, routes[vehicle, period]), 1)
+    first = 0 if types is None else sites * types[vehicle]
+    np.add.at(counts, (period, first + routes[vehicle, period]), 1)
     return counts
+
+
+def _labels(
+    instance: Instance, types: ArrayLike | None, fleet: int
+) -> tuple[tuple[str, ...] | None, Ints, tuple[str, ...] | None]:
+    """A plan's site_names, types and type_names."""
+    names = tuple(kind.name for kind in instance.types)
+    if types is None and len(names) > 1 and fleet:
+        raise InputError(
+            f"The plan does not say which vehicle is which of the types {', '.join(names)}; "
+            "use Plan.from_routes(instance, routes, types), with an index for each vehicle."
+        )
+    given = np.zeros(fleet) if types is None else checks.as_floats("types", types, "vehicles")
+    checks.require_shape("types", given, (fleet,), f"there are {fleet} routes")
+    unknown = ~np.isin(given, np.arange(len(names)))
+    checks.refuse("types", given, unknown, f"give a type from 0 to {len(names) - 1}")
+    return (
+        instance.site_names,
+        checks.frozen(given.astype(np.int64)),
+        names if instance.vehicle_types else None,
+    )
+
+
+def _plural(name: str) -> str:
+    if name[-1].isdigit():
+        return f"of {name}"
+    if name.endswith("y") and name[-2:-1] not in "aeiou":
+        return name[:-1] + "ies"
+    return name + ("es" if name.endswith(("s", "x", "ch", "sh")) else "s")
 
 
 def _require_possible_moves(instance: Instance, routes: Ints) -> None:

@@ -142,10 +142,12 @@ class Solution:
 
     def summary(self) -> str:
         """A few lines for a person to read."""
+        plan = self.plan
+        fleet = plan.describe_fleet() if plan.type_names else f"{plan.fleet_size} vehicles"
         return (
             f"model      {self.settings.model} ({self.settings.formulation})\n"
             f"status     {self.status} after {self.seconds:.2f} s\n"
             f"objective  {self.objective:,.8g}\n"
             f"bound      {self.bound:,.8g} (gap {self.gap:.4%})\n"
-            f"fleet      {self.plan.fleet_size} vehicles, {self.plan.num_moves} moves"
+            f"fleet      {fleet}, {self.plan.num_moves} moves"
         )

@@ -11,6 +11,7 @@ from mfrsp.problem.checks import Floats, Ints
 from mfrsp.problem.errors import InputError
 from mfrsp.problem.instance import Instance
 from mfrsp.problem.routes import NOT_PARKED
+from mfrsp.problem.vehicle_type import VehicleType
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -45,7 +46,7 @@ class Arcs(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Roads:
-    """The drives that a vehicle can make. A distance is infinite if the drive is too long.
+    """The drives that one type of vehicle can make. One that is too long is infinite.
 
     Attributes
     ----------
@@ -64,20 +65,22 @@ class Roads:
     from_site: Floats
 
     @classmethod
-    def of(cls, instance: Instance, periods: int, longest: float = math.inf) -> "Roads":
-        sites, depot, known = instance.num_sites, instance.depot, instance.driving_distance
+    def of(
+        cls, instance: Instance, kind: VehicleType, periods: int, longest: float = math.inf
+    ) -> "Roads":
+        sites, depot, known = instance.num_sites, kind.depot, instance.driving_distance
         day = instance.periods_per_day or periods
-        apart = depot is not None or (not instance.driving_cost and longest == math.inf)
+        apart = depot is not None or (not kind.driving_cost and longest == math.inf)
         between = np.where(np.eye(sites), 0.0, 0.0 if known is None else known)
         ends = (np.zeros(sites),) * 2 if depot is None else (depot.to_site, depot.from_site)
         distances = (np.where(each > longest, np.inf, each) for each in (between, *ends))
         return cls(day, day if apart else periods, instance.travel, *distances)
 
-    def order_matters(self, priced: bool) -> bool:
-        """Whether a vehicle's next stop depends on its last, given if driving is `priced`."""
+    @property
+    def limited(self) -> bool:
+        """Whether some drive takes time, or is too long."""
         legs = self.between, self.to_site, self.from_site
-        limited = self.travel.any() or any(np.isinf(each).any() for each in legs)
-        return self.shift > 1 and (priced or bool(limited))
+        return bool(self.travel.any() or any(np.isinf(each).any() for each in legs))
 
     def round_trips(self) -> Floats:
         """By site: no shift with a stop there drives less."""

@@ -19,8 +19,11 @@ class Ground(NamedTuple):
     """The first stage. Distances are priced, and infinite where a drive is too long."""
 
     day: int
-    shift: int
     waiting: int
+    budget: float  # less the fixed costs
+    stay_reward: float
+    kind: Ints  # by vehicle
+    shift: Ints  # by kind, like the distances
     stop_cost: Floats
     least: Floats
     most: Floats
@@ -41,10 +44,10 @@ class Ground(NamedTuple):
 class Outlook(NamedTuple):
     """Lower bounds on what a change of the stops adds to the second stage."""
 
-    loss: Floats  # blocks x sites, for one stop less
+    loss: Floats  # blocks x stations, for one stop less
     gain: Floats  # for one more
     height: Floats  # blocks x cuts, above the present cost
-    slope: Floats  # blocks x sites x cuts
+    slope: Floats  # blocks x stations x cuts
 
 
 class Tally(NamedTuple):
@@ -64,18 +67,19 @@ _REVISE, _FACTOR, _CHEAPEST, _DEAREST = 256, 1.1, 1.0, 1e5
 
 
 @inlined
-def _drive(ground: Ground, route: Ints, first: int) -> tuple[float, float]:
+def _drive(ground: Ground, kind: int, route: Ints, first: int) -> tuple[float, float]:
     """The cost of one shift's drives, and how many of them are too long or too quick."""
     cost, faults, last, left = 0.0, 0.0, -1, 0
-    for t in range(first, first + ground.shift + 1):
-        if t == first + ground.shift:
-            leg = ground.from_site[last] if last >= 0 else 0.0
+    end = first + ground.shift[kind]
+    for t in range(first, end + 1):
+        if t == end:
+            leg = ground.from_site[kind, last] if last >= 0 else 0.0
         elif route[t] < 0:
             continue
         elif last < 0:
-            leg, last, left = ground.to_site[route[t]], route[t], t
+            leg, last, left = ground.to_site[kind, route[t]], route[t], t
         else:
-            leg = ground.between[last, route[t]]
+            leg = ground.between[kind, last, route[t]]
             if t - left <= ground.travel[last, route[t]] and t // ground.day == left // ground.day:
                 faults += 1
             last, left = route[t], t
@@ -91,13 +95,15 @@ def _drives(ground: Ground, routes: Ints, move: Move, size: int) -> tuple[float,
     """The same for all the shifts that a move touches."""
     cost = faults = 0.0
     for q in range(size):
-        first, seen = move.period[q] - move.period[q] % ground.shift, False
+        kind = ground.kind[move.vehicle[q]]
+        first, seen = move.period[q] - move.period[q] % ground.shift[kind], False
         for p in range(q):
             seen |= (
-                move.vehicle[p] == move.vehicle[q] and 0 <= move.period[p] - first < ground.shift
+                move.vehicle[p] == move.vehicle[q]
+                and 0 <= move.period[p] - first < ground.shift[kind]
             )
         if not seen:
-            part, wrong = _drive(ground, routes[move.vehicle[q]], first)
+            part, wrong = _drive(ground, kind, routes[move.vehicle[q]], first)
             cost, faults = cost + part, faults + wrong
     return cost, faults
 
@@ -118,20 +124,20 @@ def _count(ground: Ground, tally: Tally, vehicle: int, t: int, j: int, by: int) 
     """Add or take away one stop. Returns how much more the rules are broken."""
     if j < 0:
         return 0.0
-    days, stop = tally.busy.shape[1], t * tally.parked.shape[1] + j
+    kinds, stop = len(ground.shift), t * tally.parked.shape[1] + j
     before = tally.parked[t, j]
     tally.parked[t, j] = after = before + by
     worse = max(ground.least[t, j] - after, 0.0) - max(ground.least[t, j] - before, 0.0)
     worse += max(after - ground.most[t, j], 0.0) - max(before - ground.most[t, j], 0.0)
-    worse += _shift_quantity(ground, tally, 1 + days + stop, by)
+    worse += _shift_quantity(ground, tally, 2 * kinds + stop, by)
     tally.busy[vehicle, t // ground.day] += by
     if tally.busy[vehicle, t // ground.day] == (by > 0):
-        worse += _shift_quantity(ground, tally, 1 + t // ground.day, by)
+        worse += _shift_quantity(ground, tally, kinds + ground.kind[vehicle], by)
     for q in range(ground.first_group[stop], ground.first_group[stop + 1]):
         group = ground.group[q]
         tally.sums[group] += by
         if tally.sums[group] + (by < 0) <= ground.cap[group]:
-            worse += _shift_quantity(ground, tally, 1 + days + tally.parked.size + group, by)
+            worse += _shift_quantity(ground, tally, 2 * kinds + tally.parked.size + group, by)
     return worse
 
 
@@ -151,21 +157,34 @@ def _recount(ground: Ground, tally: Tally, routes: Ints, move: Move, size: int, 
 
 
 @inlined
-def _make(ground: Ground, routes: Ints, excess: Ints, move: Move, size: int) -> tuple[float, int]:
+def _make(
+    ground: Ground, routes: Ints, excess: Ints, move: Move, size: int
+) -> tuple[float, int, int]:
     """Exchange the move's sites with the timetable's, so that a second call undoes the first.
 
-    Returns the rise in the stop costs, and in the distance of the blocks' stops from their target.
+    Returns the rise in the stop costs, in the stops, and in their distance from the target.
     """
-    cost, away = 0.0, 0
+    cost, stops, away = 0.0, 0, 0
     for q in range(size):
         t, new, old = move.period[q], move.site[q], routes[move.vehicle[q], move.period[q]]
         routes[move.vehicle[q], t], move.site[q] = new, old
         for j, by in ((old, -1), (new, 1)):
             if j >= 0:
-                cost += by * ground.stop_cost[t, j]
-                away += 1 if by * excess[t // ground.waiting, j] >= 0 else -1
-                excess[t // ground.waiting, j] += by
-    return cost, away
+                cost, stops = cost + by * ground.stop_cost[t, j], stops + by
+                station = ground.kind[move.vehicle[q]] * len(ground.travel) + j
+                away += 1 if by * excess[t // ground.waiting, station] >= 0 else -1
+                excess[t // ground.waiting, station] += by
+    return cost, stops, away
+
+
+@inlined
+def _overspent(ground: Ground, spent: float) -> float:
+    """As a number of breaches: a whole budget counts as one for each vehicle and period."""
+    if spent <= ground.budget:
+        return 0.0
+    return 0.1 + len(ground.kind) * len(ground.least) * (
+        1 - max(ground.budget, 0.0) / max(spent, 1e-9)
+    )
 
 
 @inlined
@@ -217,18 +236,20 @@ def anneal(
     move, excess, heights = shuffling.new_move(), -target, np.empty(outlook.height.shape[1])
     judged, cost = len(heights) > 0, 0.0
     faults = ground.least.sum() + np.maximum(ground.floor, 0.0).sum()
-    faults += _shift_quantity(ground, tally, 0, fleet)
     for vehicle in range(fleet):
+        kind = ground.kind[vehicle]
+        faults += _shift_quantity(ground, tally, kind, 1)
         for t in range(periods):
             j = routes[vehicle, t]
             if j >= 0:
                 cost += ground.stop_cost[t, j]
                 faults += _count(ground, tally, vehicle, t, j, 1)
-                excess[t // ground.waiting, j] += 1
-            if t % ground.shift == 0:
-                part, wrong = _drive(ground, routes[vehicle], t)
+                excess[t // ground.waiting, kind * len(ground.travel) + j] += 1
+            if t % ground.shift[kind] == 0:
+                part, wrong = _drive(ground, kind, routes[vehicle], t)
                 cost, faults = cost + part, faults + wrong
-    cost += state[PULL] * np.abs(excess).sum()
+    spent, shift = cost + ground.stay_reward * tally.parked.sum(), ground.shift.min()
+    cost, faults = cost + state[PULL] * np.abs(excess).sum(), faults + _overspent(ground, spent)
 
     for step in range(steps):
         if faults < 1e-6 and cost < state[BEST] - 1e-9 * state[HEAT]:
@@ -242,12 +263,13 @@ def anneal(
             )
 
         free = step >= quiet
-        size = shuffling.draw(
-            move, routes, ground.neighbours, ground.shift, ground.waiting, free, random
-        )
+        size = shuffling.draw(move, routes, ground.neighbours, shift, ground.waiting, free, random)
         old_cost, old_faults = _drives(ground, routes, move, size)
-        rise, away = _make(ground, routes, excess, move, size)
+        rise, stops, away = _make(ground, routes, excess, move, size)
         new_cost, new_faults = _drives(ground, routes, move, size)
+        spending = spent + rise + new_cost - old_cost + ground.stay_reward * stops
+        old_faults += _overspent(ground, spent)
+        new_faults += _overspent(ground, spending)
         rise, worse = rise + new_cost - old_cost + state[PULL] * away, new_faults - old_faults
         room = -state[HEAT] * np.log(shuffling.uniform(random)) - rise
         handed_back = judged and away > 0
@@ -258,7 +280,7 @@ def anneal(
             worse += _recount(ground, tally, routes, move, size, 1)
             if hoped + state[PENALTY] * worse < room:
                 if not handed_back:
-                    cost, faults = cost + rise, faults + worse
+                    cost, faults, spent = cost + rise, faults + worse, spending
                     continue
                 state[ALLOWANCE] = room - state[PENALTY] * worse
                 _copy(routes, proposal)

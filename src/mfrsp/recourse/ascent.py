@@ -41,7 +41,7 @@ def climb(
     site_cost: Floats,
     site_order: Ints,
     capacity: float,
-    shortage_cost: float,
+    shortage_cost: Floats,
     demand: Floats,
     weights: Floats,
     fleet: int,
@@ -75,7 +75,7 @@ def climb(
         norm = 1e-300
         for s in range(scenarios):
             for i in range(customers):
-                if unserved[s, i] < 0 or prices[s, i] < shortage_cost:
+                if unserved[s, i] < 0 or prices[s, i] < shortage_cost[i]:
                     norm += weights[s] * demand[s, i] * unserved[s, i] ** 2
         length = 0.0 if fresh else state[PACE] * max(target - state[BOUND], 0.01 * target) / norm
 
@@ -84,7 +84,9 @@ def climb(
             highest[i] = 0.0
         for s in range(scenarios):
             for i in range(customers):
-                trial[s, i] = min(max(prices[s, i] + length * unserved[s, i], 0.0), shortage_cost)
+                trial[s, i] = min(
+                    max(prices[s, i] + length * unserved[s, i], 0.0), shortage_cost[i]
+                )
                 highest[i] = max(highest[i], trial[s, i])
                 bound += weights[s] * demand[s, i] * trial[s, i]
                 left[s, i] = 1.0
@@ -132,7 +134,7 @@ def climb(
             average[j] = memory * average[j] + (1 - memory) * placed[j]
         for s in range(scenarios):
             for i in range(customers):
-                if trial[s, i] >= shortage_cost:
+                if trial[s, i] >= shortage_cost[i]:
                     left[s, i] = min(left[s, i], 0.0)
                 unserved[s, i] = memory * unserved[s, i] + (1 - memory) * left[s, i]
                 agreement += weights[s] * demand[s, i] * unserved[s, i] * left[s, i]

@@ -157,7 +157,7 @@ def berth_cuts(
     for i in range(customers):
         most += layout.home[i] < 0
     # These make room for twice the sites that they are given.
-    at = transport.new_sites(most, (offers + 1) // 2, layout.shortage_cost)
+    at = transport.new_sites(most, (offers + 1) // 2, np.full(1, layout.shortage_cost))
     flow = transport.new_flow(most, (offers + 1) // 2)
     market = markets.new_market(most, offers, customers)
     lists = _new_shortlists(sites, max(most, offers))

@@ -3,7 +3,7 @@
 For any prices lambda <= gamma, and every whole n,
 
     Q(n) >= sum_r lambda_r W_r - sum_r U_r (lambda_r - p_r)+ - sum_j K_j(n_j),
-    K_j(k) = max { sum_r (lambda_r - c_rj)+ z_r : 0 <= z_r <= W_r, sum_r z_r <= k C }.
+    K_j(k) = max { sum_r (lambda_r - c_rj)+ z_r : 0 <= z_r <= W_r, sum_r z_r <= k C_j + s_j }.
 
 K_j(k) is what k vehicles at j could earn at those prices. It is concave, so at whole numbers it
 lies under its secant through any k and k + 1. The cut takes the secants around the point where it
@@ -38,7 +38,8 @@ def add_cut(
     packs: Knapsacks,
     cost: Floats,
     order: Ints,
-    capacity: float,
+    capacity: Floats,
+    standing: Floats,
     vehicles: Floats,
     flow: transport.Flow,
     weight: float,
@@ -65,13 +66,13 @@ def add_cut(
     for j in range(sites):
         profit, amount, size = packs.profit[j], packs.amount[j], packs.size[j]
         whole, earned = transport.whole_part(vehicles[j]), 0.0
-        if whole > 0:
+        if whole > 0 or standing[j] > 0:
             # The first knapsack overwrites its items, so it gets a copy.
             spare_profit, spare_amount = packs.profit[sites], packs.amount[sites]
             for q in range(size):
                 spare_profit[q], spare_amount[q] = profit[q], amount[q]
-            earned = _pack(spare_profit, spare_amount, size, whole * capacity)
-        step = _pack(profit, amount, size, (whole + 1) * capacity) - earned
+            earned = _pack(spare_profit, spare_amount, size, whole * capacity[j] + standing[j])
+        step = _pack(profit, amount, size, (whole + 1) * capacity[j] + standing[j]) - earned
         slope[j] -= weight * step
         revenue -= earned - whole * step
     return revenue
@@ -109,8 +110,9 @@ def _pack(profit: Floats, amount: Floats, size: int, room: float) -> float:
 def scenario_cuts(
     cost: Floats,
     order: Ints,
-    capacity: float,
-    shortage_cost: float,
+    capacity: Floats,
+    shortage_cost: Floats,
+    standing: Floats,
     vehicles: Floats,
     demand: Floats,
     discount_price: Floats,
@@ -126,12 +128,12 @@ def scenario_cuts(
     discounted = discount_price.shape[2] > 0
 
     for t in range(periods):
-        fresh = True
+        fresh, parked = True, (capacity, standing[t % len(standing)], vehicles[t])
         for s in range(scenarios):
             if weights[t, s] == 0:
                 continue
             if fresh:
-                transport.occupy(at, cost, order, capacity, vehicles[t])
+                transport.occupy(at, cost, order, *parked)
             if fresh or discounted or not transport.rises_to(flow, demand[t, s]):
                 transport.clear(at, flow)
             fresh = False
@@ -139,7 +141,7 @@ def scenario_cuts(
             if discounted:
                 for r in range(rows):
                     flow.discount_price[r] = discount_price[t, s, r]
-                    if discount_price[t, s, r] < shortage_cost:
+                    if discount_price[t, s, r] < at.shortage_cost[r]:
                         flow.discount_left[r] = discount_share * demand[t, s, r]
             transport.solve(at, flow, demand[t, s])
 
@@ -149,7 +151,7 @@ def scenario_cuts(
                 for r in range(rows):
                     saving = max(flow.price[r] - discount_price[t, s, r], 0.0)
                     if saving > 0:
-                        cut[1] -= weight * saving * demand[t, s, r] / shortage_cost
+                        cut[1] -= weight * saving * demand[t, s, r] / at.shortage_cost[r]
             if len(cut) > 2:
-                constant = add_cut(packs, cost, order, capacity, vehicles[t], flow, weight, cut[3:])
+                constant = add_cut(packs, cost, order, *parked, flow, weight, cut[3:])
                 cut[2] += weight * constant

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mfrsp.problem import Instance
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.recourse import cuts, raising, routing, serving
 
@@ -13,25 +14,74 @@ from mfrsp.recourse import cuts, raising, routing, serving
 # and table[VALUE] is g at the point where it was made.
 VALUE, RHO_SLOPE, CONSTANT, SLOPES = 0, 1, 2, 3
 
+_ALL = slice(None)
+
 
 class Service(NamedTuple):
     """How a plan serves scenarios."""
 
     demand: Floats  # by scenario; with a NaN if they were not all amounts
     assignment_cost: Floats  # by scenario
+    shortage_cost: Floats  # by scenario
     unmet: Floats  # by scenario
     unmet_by_place: Floats  # periods x customers, a weighted sum over scenarios
     served: Floats  # periods x customers x sites, likewise; empty unless asked for
 
 
 class Network:
-    """Customers x sites unit costs, one vehicle's capacity and the cost of shortage."""
+    """The transportation problems' data. Its "sites" are a plan's stations (see `Plan.stops`).
 
-    def __init__(self, unit_cost: ArrayLike, capacity: float, shortage_cost: float) -> None:
-        self.cost = plain(unit_cost)
-        self.capacity, self.shortage_cost = float(capacity), float(shortage_cost)
-        order = np.ascontiguousarray(np.argsort(self.cost, axis=1, kind="stable"), dtype=np.int64)
-        self._fixed = (self.cost, order, self.capacity, self.shortage_cost)
+    Parameters
+    ----------
+    unit_cost
+        Customers x sites, infinite where there is no way.
+    capacity, shortage_cost
+        One vehicle's capacity by site, and the cost of shortage by customer, or one number each.
+    standing
+        Periods x sites: the capacity without vehicles. One row holds for all periods. A method that
+        is given only some periods is told which.
+
+    Attributes
+    ----------
+    capacity, shortage_cost
+        The largest of `capacities` and of `shortage_costs`.
+    """
+
+    def __init__(
+        self,
+        unit_cost: ArrayLike,
+        capacity: ArrayLike,
+        shortage_cost: ArrayLike,
+        standing: ArrayLike | None = None,
+    ) -> None:
+        cost = plain(unit_cost)
+        self.capacities = plain(np.broadcast_to(capacity, cost.shape[1]))
+        self.shortage_costs = plain(np.broadcast_to(shortage_cost, len(cost)))
+        self.standing = plain(np.zeros((1, cost.shape[1])) if standing is None else standing)
+        self.capacity = float(self.capacities.max())
+        self.shortage_cost = float(self.shortage_costs.max())
+        # No unit is ever served for more than its shortage costs.
+        self.cost = np.where(cost < np.inf, cost, 2 * self.shortage_cost + 1)
+        self._order = plain(np.argsort(self.cost, axis=1, kind="stable"), np.int64)
+
+    @classmethod
+    def of(cls, instance: Instance, periods: int, most: float = np.inf) -> "Network":
+        """That of a plan of so many periods, with no vehicle's capacity above `most`."""
+        kinds, sites = len(instance.types), instance.num_sites
+        standing = np.zeros((periods // instance.waiting_periods, kinds * sites))
+        standing[:, :sites] = (
+            instance.standing(periods).reshape(len(standing), -1, sites).sum(axis=1)
+        )
+        capacity = np.repeat([min(kind.capacity, most) for kind in instance.types], sites)
+        unit_cost = np.tile(instance.unit_cost, kinds)
+        return cls(
+            unit_cost, capacity, instance.shortage_costs, standing if standing.any() else None
+        )
+
+    @property
+    def uniform(self) -> bool:
+        """Whether all capacity comes in vehicles of one size, and all shortage at one cost."""
+        return not (np.ptp(self.capacities) or np.ptp(self.shortage_costs) or self.standing.any())
 
     def serve(
         self,
@@ -40,14 +90,17 @@ class Network:
         weights: ArrayLike | None = None,
         *,
         by_site: bool = False,
+        periods: slice = _ALL,
     ) -> Service:
         """Serve scenarios x periods x customers demand at least cost."""
         count = len(scenarios)
-        demand, cost, unmet = np.zeros((3, count))
+        demand, cost, short, unmet = np.zeros((4, count))
         served = np.zeros((*scenarios.shape[1:], self.cost.shape[1] * by_site))
-        result = Service(demand, cost, unmet, np.zeros(scenarios.shape[1:]), served)
+        result = Service(demand, cost, short, unmet, np.zeros(scenarios.shape[1:]), served)
         weights = np.ones(count) if weights is None else weights
-        serving.serve(*self._fixed, plain(vehicles), plain(scenarios), plain(weights), *result)
+        serving.serve(
+            *self._fixed(periods), plain(vehicles), plain(scenarios), plain(weights), *result
+        )
         return result
 
     def new_table(self, weights: Floats, *, separate: bool, slopes: bool) -> Floats:
@@ -63,6 +116,8 @@ class Network:
         demand: Floats,
         discount_price: Floats | None = None,
         rho: float = 0.0,
+        *,
+        periods: slice = _ALL,
     ) -> None:
         """Add the weighted cuts of periods x scenarios x rows `demand` to `table`.
 
@@ -72,7 +127,13 @@ class Network:
         prices = np.empty((0, 0, 0)) if discount_price is None else plain(discount_price)
         share = rho / self.shortage_cost if self.shortage_cost else 0.0
         cuts.scenario_cuts(
-            *self._fixed, plain(vehicles), plain(demand), prices, share, plain(weights), table
+            *self._fixed(periods),
+            plain(vehicles),
+            plain(demand),
+            prices,
+            share,
+            plain(weights),
+            table,
         )
 
     def raised_cuts(
@@ -86,6 +147,7 @@ class Network:
         raised: NDArray[np.bool_],
         *,
         exact: bool,
+        periods: slice = _ALL,
     ) -> None:
         """Add the weighted cuts of max_S Q(S raised to `upper`) - rho * (amount raised).
 
@@ -93,7 +155,13 @@ class Network:
         `exact`, which needs whole numbers of vehicles, and otherwise local maxima.
         """
         problem = (plain(vehicles), plain(samples), plain(upper), float(rho))
-        raising.raised_cuts(*self._fixed, *problem, bool(exact), raised, plain(weights), table)
+        raising.raised_cuts(
+            *self._fixed(periods), *problem, bool(exact), raised, plain(weights), table
+        )
+
+    def _fixed(self, periods: slice) -> tuple[Floats, Ints, Floats, Floats, Floats]:
+        standing = self.standing if len(self.standing) == 1 else self.standing[periods]
+        return self.cost, self._order, self.capacities, self.shortage_costs, standing
 
 
 def cheapest_routes(stop_cost: Floats, travel: Ints) -> tuple[Floats, Ints]:

@@ -27,7 +27,7 @@ def _linearise(at: transport.Sites, flow: transport.Flow, line: Floats) -> None:
         left, line[i] = 1.0, 0.0
         if flow.demand[i] <= 0:
             # A customer with no demand has no price yet: take its cheapest option.
-            line[i] = at.shortage_cost
+            line[i] = at.shortage_cost[i]
             for k in range(at.size[0]):
                 line[i] = min(line[i], at.cost[i, k] + flow.rent[k])
             continue
@@ -54,8 +54,9 @@ def _promise(line: Floats, sample: Floats, upper: Floats, rho: float) -> float:
 def raised_cuts(
     cost: Floats,
     order: Ints,
-    capacity: float,
-    shortage_cost: float,
+    capacity: Floats,
+    shortage_cost: Floats,
+    standing: Floats,
     vehicles: Floats,
     samples: Floats,
     upper: Floats,
@@ -74,16 +75,16 @@ def raised_cuts(
     search = supermodular.new_search(customers, sites)
     trial, demand = search.trial, np.empty(customers)
     lines = np.empty((2 + _RECENT, customers + 1))
-    may_raise = rho < shortage_cost
+    may_raise = rho < shortage_cost.max()
 
     for t in range(periods):
-        found = -1
+        found, parked = -1, (capacity, standing[t % len(standing)], vehicles[t])
         for s in range(count):
             if weights[t, s] == 0:
                 continue
             if found < 0:
                 found = 0
-                transport.occupy(at, cost, order, capacity, vehicles[t])
+                transport.occupy(at, cost, order, *parked)
                 if may_raise:
                     transport.clear(at, flow)
                     transport.solve(at, flow, upper[t])
@@ -131,6 +132,4 @@ def raised_cuts(
                 raised[t, s, i] = flow.demand[i] > sample[i]
                 cut[1] -= weight * (flow.demand[i] - sample[i])
             if len(cut) > 2:
-                cut[2] += weight * cuts.add_cut(
-                    packs, cost, order, capacity, vehicles[t], flow, weight, cut[3:]
-                )
+                cut[2] += weight * cuts.add_cut(packs, cost, order, *parked, flow, weight, cut[3:])

@@ -11,18 +11,20 @@ from mfrsp.recourse.compiling import kernel
 def serve(
     cost: Floats,
     order: Ints,
-    capacity: float,
-    shortage_cost: float,
+    capacity: Floats,
+    shortage_cost: Floats,
+    standing: Floats,
     vehicles: Floats,
     scenarios: Floats,
     weights: Floats,
     demand: Floats,
     assignment: Floats,
+    shortage: Floats,
     unmet: Floats,
     unmet_by_place: Floats,
     served: Floats,
 ) -> None:
-    """Add each scenario's demand, cost and unmet demand, and the weighted unmet by place.
+    """Add each scenario's demand, costs and unmet demand, and the weighted unmet by place.
 
     If `served` has sites, add the weighted flows too. The vehicles must be whole numbers.
 
@@ -45,20 +47,22 @@ def serve(
     at = transport.new_sites(customers, sites, shortage_cost)
     flow = transport.new_flow(customers, sites)
     for t in range(periods):
-        transport.occupy(at, cost, order, capacity, vehicles[t])
+        there = standing[t % len(standing)]
+        transport.occupy(at, cost, order, capacity, there, vehicles[t])
         for s in range(count):
             if s == 0 or not transport.rises_to(flow, scenarios[s, t]):
                 transport.clear(at, flow)
             transport.solve(at, flow, scenarios[s, t])
             short = 0.0
             for i in range(customers):
-                short += flow.unmet[i]
+                short += shortage_cost[i] * flow.unmet[i]
+                unmet[s] += flow.unmet[i]
                 unmet_by_place[t, i] += weights[s] * flow.unmet[i]
             k = 0
             for j in range(served.shape[2]):
-                if vehicles[t, j] > 0:
+                if vehicles[t, j] > 0 or there[j] > 0:
                     for i in range(customers):
                         served[t, i, j] += weights[s] * flow.served[k * customers + i]
                     k += 1
-            unmet[s] += short
-            assignment[s] += max(flow.total[0] - shortage_cost * short, 0.0)
+            shortage[s] += short
+            assignment[s] += max(flow.total[0] - short, 0.0)

@@ -1,12 +1,12 @@
 """One period's transportation problem, by successive shortest paths.
 
-    Q = min  sum_rj c_rj z_rj + sum_r (p_r u'_r + gamma u_r)
+    Q = min  sum_rj c_rj z_rj + sum_r (p_r u'_r + gamma_r u_r)
     s.t.     sum_j z_rj + u'_r + u_r = W_r      (dual: price_r)
-             sum_r z_rj <= C n_j                (dual: rent_j)
+             sum_r z_rj <= C_j n_j + s_j        (dual: rent_j)
              u'_r <= U_r
 
 A row r is a customer, or one layer of a customer. The discounted shortage u' serves the
-published formulations.
+published formulations. A site has capacity C_j for each vehicle, and s_j standing.
 
 A fractional n_j = k + phi stands for a mix: k + 1 vehicles for a share phi of the time, and k for
 the rest. Each part becomes a site of its own, which has that share of its vehicles' capacity and
@@ -51,7 +51,7 @@ class Sites(NamedTuple):
     row_share: Floats  # of the time that a row is there
     row_stretch: Floats  # its demand while it is there, over its mean demand
     row_own: Ints  # a site that is there whenever the row is, or -1
-    shortage_cost: float
+    shortage_cost: Floats  # by row
     site_label: Floats
     row_label: Floats
     site_parent: Ints
@@ -76,8 +76,11 @@ class Flow(NamedTuple):
 
 
 @allocator
-def new_sites(rows: int, sites: int, shortage_cost: float) -> Sites:
+def new_sites(rows: int, sites: int, shortage_cost: Floats) -> Sites:
     sites *= 2
+    by_row = np.empty(rows)
+    for r in range(rows):
+        by_row[r] = shortage_cost[r % len(shortage_cost)]
     return Sites(
         np.full(2, rows, np.int64),
         np.empty((rows, sites)),
@@ -89,7 +92,7 @@ def new_sites(rows: int, sites: int, shortage_cost: float) -> Sites:
         np.full(rows, np.inf),
         np.ones(rows),
         np.full(rows, -1, np.int64),
-        shortage_cost,
+        by_row,
         np.empty(sites),
         np.empty(rows),
         np.empty(sites, np.int64),
@@ -119,7 +122,9 @@ def new_flow(rows: int, sites: int) -> Flow:
 
 
 @routine
-def occupy(at: Sites, cost: Floats, order: Ints, capacity: float, vehicles: Floats) -> None:
+def occupy(
+    at: Sites, cost: Floats, order: Ints, capacity: Floats, standing: Floats, vehicles: Floats
+) -> None:
     """Park `vehicles`. Row r belongs to customer r modulo the number of customers."""
     first, last = at.site_parent, at.reached
     size = 0
@@ -128,12 +133,14 @@ def occupy(at: Sites, cost: Floats, order: Ints, capacity: float, vehicles: Floa
         whole = whole_part(vehicles[j])
         extra = vehicles[j] - whole
         if extra > _WHOLE:
-            at.capacity[size], at.share[size] = extra * (whole + 1) * capacity, extra
+            at.capacity[size] = extra * (whole + 1) * capacity[j] + extra * standing[j]
+            at.share[size] = extra
             size += 1
-        if whole > 0:
+        if whole > 0 or standing[j] > 0:
             share = 1 - extra if extra > _WHOLE else 1.0
             # A share above 1 never binds, which keeps the prices of a whole plan as low as can be.
-            at.capacity[size], at.share[size] = share * whole * capacity, share + (share == 1)
+            at.capacity[size] = share * whole * capacity[j] + share * standing[j]
+            at.share[size] = share + (share == 1)
             size += 1
         last[j] = size
     at.size[0] = size
@@ -206,7 +213,7 @@ def add(at: Sites, flow: Flow, r: int, demand: float) -> None:
     flow.demand[r] = demand
     tiny = _SATURATED * demand
     while left > 0:
-        best, where, space = at.shortage_cost, _SHORT, left
+        best, where, space = at.shortage_cost[r], _SHORT, left
         if flow.discount_left[r] > tiny and flow.discount_price[r] < best:
             best, where, space = flow.discount_price[r], _DISCOUNTED, flow.discount_left[r]
         for q in range(at.size[0]):
@@ -235,7 +242,7 @@ def _send(at: Sites, flow: Flow, r: int, where: int, amount: float) -> None:
         flow.total[0] += amount * flow.discount_price[r]
     else:
         flow.unmet[r] += amount
-        flow.total[0] += amount * at.shortage_cost
+        flow.total[0] += amount * at.shortage_cost[r]
 
 
 @routine
@@ -278,8 +285,8 @@ def _shortest_path(at: Sites, flow: Flow, source: int) -> tuple[int, int]:
 
             if flow.discount_left[r] > tiny and base + flow.discount_price[r] < length:
                 length, last_row, end = max(base + flow.discount_price[r], label), r, _DISCOUNTED
-            elif base + at.shortage_cost < length:
-                length, last_row, end = max(base + at.shortage_cost, label), r, _SHORT
+            elif base + at.shortage_cost[r] < length:
+                length, last_row, end = max(base + at.shortage_cost[r], label), r, _SHORT
 
             for q in range(size):
                 there = base + at.near_cost[r, q]

@@ -22,13 +22,16 @@ def warm_up(raising: bool = True, touring: bool = True) -> None:
     Berths(network, one[0]).cuts(np.ones((1, 2)), one, cube)
     cheapest_routes(one, np.zeros((1, 1), dtype=np.int64))
     order, state = np.zeros((1, 1), dtype=np.int64), np.zeros(3)
-    ascent.climb(one, order, 1.0, 1.0, one, state, 0, 0.0, 0, state, one, one, state, one)
+    ascent.climb(one, order, 1.0, state, one, state, 0, 0.0, 0, state, one, one, state, one)
     simplex.solve(simplex.new_lp(np.ones(1), 1), 0, 1)
     if raising:
         network.raised_cuts(table, one, one, cube, one, 1.0, cube > 1, exact=True)
     if touring:
         line, one_line, whole = np.zeros(4), np.zeros(4, dtype=np.int64), np.zeros((1, 1), np.int64)
-        drives, rows = (whole, one, line, line, whole), (line, one_line, one_line, line)
-        ground = annealing.Ground(1, 1, 1, one, one, one, *drives, *rows, one_line, one_line, line)
+        drives, rows = (whole, cube, one, one, whole), (line, one_line, one_line, line)
+        fleet = 1, 1, 0.0, 0.0, one_line[:1], one_line[:1] + 1
+        ground = annealing.Ground._make(
+            [*fleet, one, one, one, *drives, *rows, one_line, one_line, line]
+        )
         outlook, state = annealing.Outlook(one, one, one, cube), np.zeros(annealing.STEPS + 1)
         annealing.anneal(ground, outlook, whole, 0, 0, one_line, state, whole, whole, whole)

@@ -9,7 +9,10 @@ from typing import Any
 
 from mfrsp.problem import Instance, Plan, checks
 from mfrsp.problem.plan import require_plan
+from mfrsp.rules.access import Access
 from mfrsp.rules.base import Breach, Rule
+from mfrsp.rules.budget import Budget
+from mfrsp.rules.changes import Changes
 from mfrsp.rules.gaps import Gaps
 from mfrsp.rules.longest_drive import LongestDrive
 from mfrsp.rules.required_stops import RequiredStops
@@ -19,7 +22,10 @@ from mfrsp.rules.working_days import WorkingDays
 
 __all__ = [
     "RULES",
+    "Access",
     "Breach",
+    "Budget",
+    "Changes",
     "Gaps",
     "LongestDrive",
     "RequiredStops",
@@ -33,7 +39,17 @@ __all__ = [
 
 RULES: dict[str, type[Rule]] = {
     kind.__name__: kind
-    for kind in (SiteLimit, RequiredStops, Visits, Gaps, WorkingDays, LongestDrive)
+    for kind in (
+        SiteLimit,
+        RequiredStops,
+        Visits,
+        Gaps,
+        WorkingDays,
+        LongestDrive,
+        Access,
+        Changes,
+        Budget,
+    )
 }
 
 

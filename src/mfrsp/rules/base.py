@@ -13,11 +13,12 @@ from mfrsp.rules.rows import Rows
 
 
 class Breach(NamedTuple):
-    """One way in which a plan breaks a rule. `site` is None if it is about no one site."""
+    """One way in which a plan breaks a rule. It may be about one `site`, or one `customer`."""
 
     rule: "Rule"
     message: str
     site: int | None = None
+    customer: int | None = None
 
 
 class Clause(NamedTuple):
@@ -35,12 +36,18 @@ class Rule(ABC):
     Attributes
     ----------
     axes
-        For each field that is a limit: "periods x sites", "sites", or "" for one number.
+        For each field that is a limit: "periods x sites", "sites", "customers", or "" for a number.
+    floors, fractional
+        Those of them that are lower limits, and those that need not be whole numbers.
+    about_sites
+        False if its rows are about customers, which then stand wherever sites are named.
     """
 
     axes: ClassVar[dict[str, str]]
     needs_days: ClassVar[bool] = False
-    whole_numbers: ClassVar[bool] = True
+    floors: ClassVar[tuple[str, ...]] = ("least",)
+    fractional: ClassVar[tuple[str, ...]] = ()
+    about_sites: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         for field, axes in self.axes.items():
@@ -50,16 +57,16 @@ class Rule(ABC):
             if not axes and given != np.inf:
                 checks.number(label, given)
             values = checks.spreadable(label, given, axes, blanks=True)
-            if field == "least":
+            if field in self.floors:
                 checks.refuse(
                     label,
                     np.asarray(given),
                     np.isinf(np.array(given, float)),
                     "give a finite number",
                 )
-            if self.whole_numbers:
+            if field not in self.fractional:
                 checks.refuse(label, values, values % 1 > 0, "give whole numbers")
-            vars(self)[field] = values if values.ndim else self._plain(values)
+            vars(self)[field] = values if values.ndim else self._plain(field, values)
 
     @abstractmethod
     def add_rows(self, rows: Rows) -> None:
@@ -88,23 +95,30 @@ class Rule(ABC):
             self.limit(field, instance, periods or (shape[0] if len(shape) == 2 else 1))
 
     def limit(self, field: str, instance: Instance, periods: int = 1) -> Floats:
-        """A field with all its axes. No limit is 0 for `least`, and else infinite."""
-        sizes = {"periods": periods, "sites": instance.num_sites}
+        """A field with all its axes. No limit is 0 for a floor, and else infinite."""
+        sizes = {
+            "periods": periods,
+            "sites": instance.num_sites,
+            "customers": instance.num_customers,
+        }
         axes = {axis: sizes[axis] for axis in self.axes[field].split(" x ") if axis}
         values = checks.spread(self._label(field), getattr(self, field), **axes)
-        return np.where(np.isnan(values), 0.0 if field == "least" else np.inf, values)
+        return np.where(np.isnan(values), 0.0 if field in self.floors else np.inf, values)
 
     def as_dict(self) -> dict[str, Any]:
         """The class's name under "rule" and its arguments, fit for JSON."""
         given = {field.name: getattr(self, field.name) for field in fields(self)}
         return {"rule": type(self).__name__} | {
-            name: None if value is None else self._plain(value) for name, value in given.items()
+            name: None if value is None else self._plain(name, value)
+            for name, value in given.items()
         }
 
     def _label(self, field: str) -> str:
         return f"{type(self).__name__}.{field}"
 
-    def _plain(self, values: Any) -> Any:
+    def _plain(self, field: str, values: Any) -> Any:
         if np.ndim(values):
-            return [self._plain(value) for value in values]
-        return None if np.isnan(values) else int(values) if self.whole_numbers else float(values)
+            return [self._plain(field, value) for value in values]
+        if np.isnan(values):
+            return None
+        return float(values) if field in self.fractional else int(values)

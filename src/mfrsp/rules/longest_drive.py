@@ -20,7 +20,7 @@ class LongestDrive(Rule):
     most: float | None
 
     axes: ClassVar = {"most": ""}
-    whole_numbers: ClassVar = False
+    fractional: ClassVar = ("most",)
 
     def require_fit(self, instance: Instance, periods: int | None = None) -> None:
         if self.most is not None:
@@ -44,9 +44,10 @@ class LongestDrive(Rule):
                 yield Breach(self, message, leg.origin if leg.target == DEPOT else leg.target)
 
     def clause(self, instance: Instance, periods: int, sites: list[int], floor: bool) -> Clause:
-        predicate, depot = f"may be longer than {self.most:g}", instance.depot
-        if depot is not None and sites:
-            away = np.maximum(depot.to_site, depot.from_site)[sites]
+        predicate = f"may be longer than {self.most:g}"
+        depots = [kind.depot for kind in instance.types if kind.depot]
+        if len(depots) == len(instance.types) and sites:
+            away = np.min([np.maximum(d.to_site, d.from_site) for d in depots], axis=0)[sites]
             if away.max() > self.limit("most", instance):
                 name = wording.site(instance, sites[away.argmax()])
                 predicate += f" ({name} is {away.max():.4g} from the depot)"

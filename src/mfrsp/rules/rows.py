@@ -33,17 +33,18 @@ class Rows:
 
     Attributes
     ----------
-    fleet, on_duty, stops
-        Quantities: the fleet's size, the vehicles that work on each day, and periods x sites the
-        vehicles that stand there. `visits` and `capped` make more.
+    fleet, vehicle_days, stops
+        Quantities: by type the vehicles and the days that they work in all, and periods x sites the
+        vehicles of any type that stand there. `visits` and `capped` make more.
     least, most
         Periods x sites: the bounds on `stops`.
-    longest
-        The bound on the length of a drive.
+    longest, budget
+        The bounds on the length of a drive, and on the fixed, stop and driving costs.
     row, quantity, factor, floor
         Each row is: the sum of factor * quantity is at least its floor.
-    members, cap
-        For each capped quantity: its stops, and the most that it counts.
+    cap, group, member
+        The most that each capped quantity counts. For each of their stops: which of them it is in,
+        and its place among all periods x sites.
     parts
         Those that ask for anything.
     """
@@ -53,11 +54,11 @@ class Rows:
     ) -> None:
         self.instance, self.periods = instance, periods
         self.days = periods // (instance.periods_per_day or periods)
-        self.fleet, self.on_duty = 0, 1 + np.arange(self.days)
-        self.stops = 1 + self.days + np.arange(periods * instance.num_sites).reshape(periods, -1)
+        self.fleet, self.vehicle_days = by_type = np.arange(2 * len(instance.types)).reshape(2, -1)
+        self.stops = by_type.size + np.arange(periods * instance.num_sites).reshape(periods, -1)
         self.least, self.most = np.zeros(self.stops.shape), np.full(self.stops.shape, np.inf)
-        self.longest = math.inf
-        self.members: list[Ints] = []
+        self.longest = self.budget = math.inf
+        self.group = self.member = np.empty(0, dtype=np.int64)
         self.cap: list[float] = []
         self.parts: dict[Part, None] = {}
 
@@ -70,7 +71,7 @@ class Rows:
 
     @property
     def first_capped(self) -> int:
-        return 1 + self.days + self.stops.size
+        return int(self.stops[-1, -1]) + 1
 
     @property
     def most_needed(self) -> int:
@@ -86,14 +87,22 @@ class Rows:
     def capped(self, stops: Ints, cap: ArrayLike = 1) -> Ints:
         """New quantities: the sums over the last axis of `stops`, but no more than `cap`."""
         first, shape = self.first_capped + len(self.cap), stops.shape[:-1]
-        self.members += [each[each != NONE] for each in stops.reshape(-1, stops.shape[-1])]
+        groups = len(self.cap) + np.arange(stops.size) // stops.shape[-1]
+        self.group = np.append(self.group, groups)
+        self.member = np.append(self.member, stops - self.stops[0, 0])
         self.cap += np.broadcast_to(cap, shape).ravel().tolist()
         return first + np.arange(math.prod(shape)).reshape(shape)
 
-    def memberships(self) -> tuple[Ints, Ints]:
-        """A pair for each stop of each capped quantity: which of those, and which of `stops`."""
-        group = np.repeat(np.arange(len(self.cap)), [len(each) for each in self.members])
-        return group, np.concatenate([group[:0], *self.members]) - self.stops[0, 0]
+    def hold(self, fleet: ArrayLike, vehicle_days: ArrayLike, stops: Ints) -> bool:
+        """Whether these quantities keep the rows, and the bounds on the stops."""
+        capped = np.minimum(
+            np.bincount(self.group, stops.ravel()[self.member], len(self.cap)), self.cap
+        )
+        quantities = np.concatenate([fleet, vehicle_days, stops.ravel(), capped])
+        sums = np.bincount(self.row, self.factor * quantities[self.quantity], len(self.floor))
+        return bool(
+            (sums >= self.floor).all() and ((self.least <= stops) & (stops <= self.most)).all()
+        )
 
     def at_least(
         self, quantities: Ints, least: ArrayLike, sites: ArrayLike = NONE, factors: ArrayLike = 1
@@ -118,6 +127,10 @@ class Rows:
     def drives_at_most(self, longest: float) -> None:
         if self._wanted(np.array([NONE]), np.array([longest < np.inf]), floor=False)[0]:
             self.longest = min(self.longest, longest)
+
+    def spending_at_most(self, budget: float) -> None:
+        if self._wanted(np.array([NONE]), np.array([budget < np.inf]), floor=False)[0]:
+            self.budget = min(self.budget, budget)
 
     def _add(
         self, quantities: Ints, factors: Floats, limit: Floats, sites: ArrayLike, floor: bool

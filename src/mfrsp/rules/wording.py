@@ -18,6 +18,10 @@ def sites(instance: Instance, indices: Sequence[int]) -> str:
     return listed([site(instance, index) for index in indices], "sites")
 
 
+def customers(instance: Instance, indices: Sequence[int]) -> str:
+    return listed([_name(instance.customer_names, "customer", i) for i in indices], "places")
+
+
 def day(instance: Instance, index: int) -> str:
     return _name(instance.day_names, "day", index)
 

@@ -25,10 +25,10 @@ class WorkingDays(Rule):
     needs_days: ClassVar = True
 
     def add_rows(self, rows: Rows) -> None:
-        """The days' work is handed out evenly, so only its total counts."""
+        """The days' work is handed out evenly, so only each type's total counts."""
         if self.most is not None and self.most < rows.days:
-            factors = np.append(np.ones(rows.days), -self.most)
-            rows.at_most(np.append(rows.on_duty, rows.fleet), 0, factors=factors)
+            by_type = np.column_stack([rows.vehicle_days, rows.fleet])
+            rows.at_most(by_type, 0, factors=[1, -self.most])
 
     def breaches(self, instance: Instance, plan: Plan) -> Iterator[Breach]:
         for vehicle, days in enumerate(plan.working_days(instance).sum(axis=1).tolist()):

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from mfrsp.ambiguity import Model
+from mfrsp.first_stage.spacing import space_out
 from mfrsp.problem import Demand, Instance, Plan, Progress, Settings, Solution
 from mfrsp.problem.plan import require_plan
 from mfrsp.problem.solution import Status
@@ -106,7 +107,7 @@ def solve(
     monitor = Monitor(scaled, money, progress)
     with monitor.catching_interrupts():
         if start is not None:
-            monitor.offer(scaled.first_stage.tidy(start.routes))
+            monitor.offer(scaled.first_stage.tidy(start.routes, start.types))
         search(scaled, monitor)
     require_some_plan(monitor)
     return _conclude(original, monitor, money)
@@ -154,7 +155,10 @@ def _method(name: str) -> Callable[[Model, Monitor], None]:
 
 def _conclude(original: Model, monitor: Monitor, money: float) -> Solution:
     """Check the best plan and price it again, on the caller's own numbers."""
-    plan = Plan.from_routes(original.instance, monitor.plan.routes)
+    best = monitor.plan
+    if original.instance.tours:
+        best = space_out(monitor.model.first_stage, best)
+    plan = Plan.from_routes(original.instance, best.routes, best.types)
     if not original.first_stage.allows(plan):
         raise RuntimeError(f"The best plan, {plan}, breaks a rule. This is a fault in mfrsp.")
     # The monitor's cost is exact too, but for the last bits. It stands in when time is up.

@@ -9,7 +9,7 @@ from mfrsp.first_stage import FirstStage
 from mfrsp.problem import InfeasibleError, NoPlanError
 from mfrsp.rules import wording
 from mfrsp.rules.base import Clause
-from mfrsp.rules.rows import NONE, Part, Rows
+from mfrsp.rules.rows import NONE, Part
 from mfrsp.solvers.monitor import Monitor
 
 # The fleet's upper bound, as one more part that can clash.
@@ -24,7 +24,7 @@ def find_some_plan(monitor: Monitor) -> None:
     if monitor.has_plan:
         return
     stage = monitor.model.first_stage
-    if _try(stage, stage.rows, monitor, offer=True) is False:
+    if _try(stage, monitor, offer=True) is False:
         raise InfeasibleError(_explain(stage, _smallest_clash(stage, monitor)))
 
 
@@ -45,14 +45,14 @@ def require_some_plan(monitor: Monitor) -> None:
 
 
 def _try(
-    stage: FirstStage, rows: Rows, monitor: Monitor, seconds: float = math.inf, offer: bool = False
+    stage: FirstStage, monitor: Monitor, seconds: float = math.inf, offer: bool = False
 ) -> bool | None:
-    """Whether some plan keeps `rows`, or None if time ran out."""
-    from mfrsp.first_stage.formulation import Formulation
+    """Whether some plan keeps the rules, or None if time ran out."""
     from mfrsp.solvers.milp import solve_milp
 
-    # Driving that is only priced rules nothing out, and needs far fewer columns if it is free.
-    formulation = Formulation(replace(stage, driving_cost=0.0), rows)
+    # Driving that is only priced rules nothing out, and leaving it out saves most of the columns.
+    in_order = stage.rows.budget < math.inf or any(kind.roads.limited for kind in stage.kinds)
+    formulation = replace(stage, in_order=in_order).formulation
     program = formulation.program._replace(cost=formulation.program.cost * offer)
     result = solve_milp(program, monitor, mip_max_improving_sols=1, time_limit=seconds)
     if result.values is None:
@@ -65,16 +65,19 @@ def _try(
 def _smallest_clash(stage: FirstStage, monitor: Monitor) -> list[Part]:
     """Parts that clash. If time allows, none of them can be left out."""
     deadline, rows = monitor.seconds + _SECONDS, stage.rows
-    unlimited = replace(stage, fleet=(stage.fleet[0], max(stage.fleet[1], rows.most_needed)))
+    enough = max(stage.fleet[1], stage.fleet[0] + rows.most_needed)
+    unlimited = replace(stage, fleet=(stage.fleet[0], enough), limits=(enough,) * len(stage.limits))
 
     def clash(parts: Sequence[Part]) -> bool:
         if (seconds := min(deadline - monitor.seconds, monitor.remaining, _TRIAL_SECONDS)) <= 0:
             return False
-        fewer = Rows(stage.instance, stage.num_periods, set(parts))
-        return _try(stage if _FLEET in parts else unlimited, fewer, monitor, seconds) is False
+        fewer = replace(stage if _FLEET in parts else unlimited, only=frozenset(parts))
+        return _try(fewer, monitor, seconds) is False
 
+    instance = stage.instance
+    bounded = {instance.max_fleet, *(kind.max_fleet for kind in instance.types)} != {None}
     # Whole rules go first, and of those the ones about no site, which are the vaguest.
-    parts = [_FLEET] * (unlimited.fleet != stage.fleet) + sorted(rows.parts, key=lambda p: p.site)
+    parts = [_FLEET] * bounded + sorted(rows.parts, key=lambda p: p.site)
     for kind in dict.fromkeys(part[:2] for part in parts):
         if clash(others := [part for part in parts if part[:2] != kind]):
             parts = others
@@ -96,13 +99,17 @@ def _needed(
 def _explain(stage: FirstStage, parts: list[Part]) -> str:
     """What the floors ask, but what the ceilings allow, and how to ease each."""
     instance, sides, remedies, subject = stage.instance, [], [], None
-    named = sorted({part.site for part in parts} - {NONE})
+    at_sites = [p for p in parts if p.site != NONE and instance.rules[p.rule].about_sites]
+    named = sorted({part.site for part in at_sites})
     ordered = sorted(parts, key=lambda part: (not part.floor, part.site == NONE, part))
     for floor, side in groupby(ordered, key=lambda part: part.floor):
         said = []
         for rule, own in groupby(side, key=lambda part: part.rule):
             if rule == _FLEET.rule:
                 most = f"has at most {wording.counted(stage.fleet[1], 'vehicle')}"
+                types = [kind for kind in instance.types if kind.max_fleet is not None]
+                own_limits = ", ".join(f"{kind.name} {kind.max_fleet}" for kind in types)
+                most += f" ({own_limits})" * bool(types)
                 clause = Clause("the fleet", most, "allow more vehicles")
             else:
                 sites = [part.site for part in own if part.site != NONE] or named

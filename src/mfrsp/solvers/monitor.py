@@ -47,7 +47,7 @@ class Monitor:
         self.pricing_seconds = 0.0
 
         instance, stage = model.instance, model.first_stage
-        nearest = np.minimum(instance.unit_cost.min(axis=1), instance.shortage_cost)
+        nearest = np.minimum(instance.unit_cost.min(axis=1), instance.shortage_costs)
         self.bound = stage.least_cost + float((model.demand.lower @ nearest).sum())
 
         self._plan: Plan | None = None

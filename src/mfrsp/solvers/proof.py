@@ -22,7 +22,7 @@ class InvalidBoundError(RuntimeError):
 def rounding(model: Model, size: float) -> float:
     """How far rounding alone may lift a bound above a cost whose parts add up to `size`."""
     share = _OWN_ERROR if model.settings.method == "auto" else _SOLVERS_ERROR
-    unserved = model.instance.shortage_cost * float(model.demand.upper.sum())
+    unserved = model.network.shortage_cost * float(model.demand.upper.sum())
     return share * abs(size) + _CANCELLATION * unserved + 1e-12
 
 

@@ -51,7 +51,7 @@ def sweep_radii(
             raise KeyboardInterrupt
         proven[k] = solution.bound
 
-        if k not in plans or not np.array_equal(plans[k].routes, solution.plan.routes):
+        if k not in plans or not _same(plans[k], solution.plan):
             for at, cost in enumerate(_costs(model, solution.plan, radii)):
                 if at not in plans or cost < costs[at] - 1e-12 * abs(cost):
                     plans[at], costs[at] = solution.plan, cost
@@ -77,10 +77,14 @@ def sweep_radii(
     ]
 
 
+def _same(one: Plan, other: Plan) -> bool:
+    return np.array_equal(one.routes, other.routes) and np.array_equal(one.types, other.types)
+
+
 def _costs(model: Model, plan: Plan, radii: Floats) -> Floats:
     """The plan's objective at each radius, given the model at radius 1."""
     costs = np.full(len(radii), float(plan.first_stage_cost(model.instance)))
     for term in model.terms:
-        curve = CostCurve(term, model.instance.by_block(plan.vehicles))
+        curve = CostCurve(term, plan.stops(model.instance))
         costs += [term.weight * curve.minimise(radius * term.rho_cost).value for radius in radii]
     return costs

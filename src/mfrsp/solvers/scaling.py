@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mfrsp.ambiguity import Model
-from mfrsp.problem import Demand
+from mfrsp.problem import Demand, VehicleType
 from mfrsp.problem.checks import Floats, rounded
 
 
@@ -17,9 +17,10 @@ def scale(model: Model) -> tuple[Model, float]:
     """
     instance, demand, settings = model.instance, model.demand, model.settings
     most = demand.upper[demand.upper > 0]
-    quantity = float(most.mean()) / 10 if most.size else instance.capacity
-    capacity = min(instance.capacity, float(demand.upper.sum(axis=1).max()) or instance.capacity)
-    money = _rough_cost(model, capacity) / 1e4
+    largest = max(kind.capacity for kind in instance.types)
+    quantity = float(most.mean()) / 10 if most.size else largest
+    peak = float(demand.upper.sum(axis=1).max()) or largest
+    money = _rough_cost(model, min(largest, peak)) / 1e4
 
     def amount(value: ArrayLike) -> Floats:
         return rounded(np.asarray(value) / quantity)
@@ -27,14 +28,22 @@ def scale(model: Model) -> tuple[Model, float]:
     def cost(value: float) -> float:
         return float(rounded(value / money))
 
+    kinds = [
+        VehicleType(kind.name, float(amount(min(kind.capacity, peak))), cost(kind.fixed_cost))
+        for kind in instance.types
+    ]
+    alone = len(kinds) == 1
     driving = instance.driving_distance
     scaled = instance.replace(
         distance=rounded(instance.unit_cost * (quantity / money)),
         assignment_cost=1.0,
-        capacity=float(amount(capacity)),
-        fixed_cost=cost(instance.fixed_cost),
+        capacity=kinds[0].capacity if alone else None,
+        fixed_cost=kinds[0].fixed_cost if alone else None,
+        vehicle_types=None if alone else kinds,
+        standing_capacity=amount(instance.standing_capacity),
         stay_reward=cost(instance.stay_reward),
-        shortage_cost=cost(instance.shortage_cost * quantity),
+        shortage_cost=rounded(_one_if_equal(instance.shortage_costs) * quantity / money),
+        min_fleet=model.first_stage.fleet[0],
         max_fleet=model.max_fleet,
         site_distance=None if driving is None else rounded(driving / (driving.max() or 1.0)),
         # The first stage keeps these, with the caller's instance to read them against.
@@ -53,9 +62,19 @@ def _rough_cost(model: Model, capacity: float) -> float:
     """The order of magnitude of the optimum: serve from a typical site, or not at all."""
     instance, demand = model.instance, model.demand
     periods = model.num_periods
-    vehicle = max(instance.fixed_cost, instance.stay_reward * periods)
+    vehicle = max(model.first_stage.fixed_cost, instance.stay_reward * periods)
     vehicle += periods * model.first_stage.typical_stop
-    unit = instance.unit_cost.mean(axis=1) + vehicle / (capacity * periods)
+    unit = _mean_within_reach(instance.unit_cost) + vehicle / (capacity * periods)
     served = float((demand.upper @ np.minimum(unit, instance.shortage_cost)).sum())
-    everything_short = instance.shortage_cost * float(demand.upper.sum())
+    everything_short = model.network.shortage_cost * float(demand.upper.sum())
     return served + vehicle * instance.min_fleet or everything_short or vehicle or 1.0
+
+
+def _mean_within_reach(cost: Floats) -> Floats:
+    reachable = cost < np.inf
+    return np.asarray(np.where(reachable, cost, 0.0).sum(axis=1) / reachable.sum(axis=1).clip(1))
+
+
+def _one_if_equal(values: Floats) -> Floats:
+    """The paper's own methods read one number."""
+    return values if np.ptp(values) else values[0]

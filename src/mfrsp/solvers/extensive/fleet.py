@@ -17,23 +17,23 @@ _BATCH = 2000
 class Fleet:
     """Adds a `Formulation` to the session's program.
 
-    `fleet.size`, `fleet.on_duty[s]` and `fleet.parked[t, j]` are the plan. Where demand waits,
-    `fleet.stops[b, j]` adds up a block. The flow and the rules' columns are in `further`, and all
-    rows in `keeping`.
+    `fleet.size` and `fleet.parked[t, j]` count the vehicles. Where demand waits or there are types,
+    `fleet.stops[b, s]` counts the stops by block and station. The flows and the rules' columns are
+    in `further`, and all rows in `keeping`.
 
     Attributes
     ----------
     columns
         The variable for each column of the formulation.
     by_block
-        Blocks x sites: the variables that count stops.
+        Blocks x stations: the variables that count stops.
     """
 
     def __init__(self, session: Session, formulation: Formulation) -> None:
-        self._program, flow, model = formulation.program, formulation.flow, session.program
+        self._program, model = formulation.program, session.program
         self.columns: list[Any] = [None] * len(self._program.cost)
-        named = {"size": np.array(flow.fleet), "on_duty": flow.on_duty, "parked": flow.stops}
-        if formulation.by_block is not flow.stops:
+        named = {"size": np.array(formulation.fleet), "parked": formulation.stops}
+        if not np.array_equal(formulation.by_block, formulation.stops):
             named["stops"] = formulation.by_block
         model.fleet, model.further, model.keeping = (
             pyo.Block(),

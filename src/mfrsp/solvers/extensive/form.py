@@ -60,10 +60,10 @@ class ExtensiveForm(Form):
         terms = [self._add_term(program.term[k], term) for k, term in enumerate(model.terms)]
         program.objective = pyo.Objective(expr=self._fleet.cost + sum(terms))
 
-        nobody = np.zeros((len(self._periods), model.instance.num_sites), dtype=np.int64)
+        nobody = np.zeros((len(self._periods), model.network.cost.shape[1]), dtype=np.int64)
         for k, term in enumerate(model.terms):
             # The two ends of rho's range give the mildest and the harshest scenarios.
-            for rho in (model.instance.shortage_cost, 0.0) if term.adaptive else (0.0,):
+            for rho in (model.network.shortage_cost, 0.0) if term.adaptive else (0.0,):
                 self._add_pieces_at(k, nobody, rho)
 
     def vehicles(self, point: Values) -> Ints:
@@ -77,7 +77,7 @@ class ExtensiveForm(Form):
         for k, term in enumerate(self._model.terms):
             if term.adaptive:
                 rho = 0.0 if term.radius is None else point([self.session.program.term[k].rho])[0]
-                rho = float(np.clip(rho, 0.0, self._model.instance.shortage_cost))
+                rho = float(np.clip(rho, 0.0, self._model.network.shortage_cost))
                 self.generated += self._add_pieces_at(k, vehicles, rho)
         return len(self.generated) > before
 
@@ -97,7 +97,8 @@ class ExtensiveForm(Form):
         if key not in self._transports:
             transport = program.transport[place.period, len(self._transports)]
             parked = self._fleet.by_block[place.period]
-            add_transport(self.session, transport, self._model.instance, piece, parked, rho)
+            where = self._model.network, place.period
+            add_transport(self.session, transport, *where, piece, parked, rho)
             self._transports[key] = transport
 
         block = program.piece[len(self._present) - 1]
@@ -119,7 +120,7 @@ class ExtensiveForm(Form):
             totals = [sum(block.cost[t, s] for t in self._periods) for s in range(len(weights))]
             value = add_risk(block, totals, weights, term.level)
         if term.radius is not None:
-            block.rho = pyo.Var(bounds=(0, self._model.instance.shortage_cost))
+            block.rho = pyo.Var(bounds=(0, self._model.network.shortage_cost))
             value += term.rho_cost * block.rho
         self.session.add(block)
         return term.weight * value

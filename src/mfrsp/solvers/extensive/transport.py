@@ -7,27 +7,33 @@ import numpy as np
 import pyomo.environ as pyo
 
 from mfrsp.ambiguity import Piece
-from mfrsp.problem import Instance
+from mfrsp.recourse import Network
 from mfrsp.solvers.pyomo.session import Session
 
 
 def add_transport(
-    session: Session, block: Any, instance: Instance, piece: Piece, parked: Sequence[Any], rho: Any
+    session: Session,
+    block: Any,
+    network: Network,
+    period: int,
+    piece: Piece,
+    parked: Sequence[Any],
+    rho: Any,
 ) -> None:
     """Fill `block` with the transportation problem of `piece`, whose cost is `block.cost`.
 
         cost = sum c[i, j] served[l, i, j] + sum penalty[l, i] short[l, i]
         sum_j served[l, i, j] + short[l, i] = demand[l, i] + rho * demand_per_rho[l, i]
-        sum_li served[l, i, j] <= C * parked[j]
-        sum_l served[l, i, j] <= (the most that i asks for) * parked[j]
+        sum_li served[l, i, j] <= C[j] * parked[j] + standing[j]
+        sum_l served[l, i, j] <= standing[j] + (the most that i asks for beyond it) * parked[j]
 
     The last rows cut off no plan, but without them the LP bound is far weaker.
     """
-    at_greatest_rho = piece.demand + instance.shortage_cost * piece.demand_per_rho
+    at_greatest_rho = piece.demand + network.shortage_cost * piece.demand_per_rho
     asked = (piece.demand > 0) | (at_greatest_rho > 0)
     most = np.maximum(piece.demand.sum(axis=0), at_greatest_rho.sum(axis=0)).tolist()
     # It never pays to serve a unit for more than its penalty.
-    useful = asked[:, :, None] & (instance.unit_cost < piece.penalty[:, :, None])
+    useful = asked[:, :, None] & (network.cost < piece.penalty[:, :, None])
 
     block.short = pyo.Var(_indices(asked), within=pyo.NonNegativeReals)
     block.served = pyo.Var(_indices(useful), within=pyo.NonNegativeReals)
@@ -51,12 +57,16 @@ def add_transport(
         for layer, i in _indices(useful[:, :, j]):
             layers.setdefault(i, []).append(served[layer, i, j])
         load = pyo.quicksum(flow for flows in layers.values() for flow in flows)
-        block.capacity[j] = load <= instance.capacity * parked[j]
+        capacity = float(network.capacities[j])
+        standing = float(network.standing[period % len(network.standing), j])
+        block.capacity[j] = load <= capacity * parked[j] + standing
         for i, flows in layers.items():
-            if most[i] < instance.capacity:
-                block.reach[i, j] = pyo.quicksum(flows) <= most[i] * parked[j]
+            if standing < most[i] < capacity + standing:
+                block.reach[i, j] = (
+                    pyo.quicksum(flows) <= (most[i] - standing) * parked[j] + standing
+                )
 
-    unit_cost, penalty = instance.unit_cost.tolist(), piece.penalty.tolist()
+    unit_cost, penalty = network.cost.tolist(), piece.penalty.tolist()
     assignment = pyo.quicksum(unit_cost[i][j] * flow for (_, i, j), flow in served.items())
     shortage = pyo.quicksum(penalty[layer][i] * short for (layer, i), short in block.short.items())
     block.total = pyo.Constraint(expr=block.cost == assignment + shortage)

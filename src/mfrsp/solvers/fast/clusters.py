@@ -23,14 +23,16 @@ class SiteClusters:
         For each site, itself and the few that are most like it.
     """
 
-    def __init__(self, network: Network, neighbours: int) -> None:
+    def __init__(self, network: Network, neighbours: int, types: int = 1) -> None:
         from scipy.cluster.hierarchy import linkage
         from scipy.spatial.distance import pdist, squareform
 
         profiles = np.minimum(network.cost, network.shortage_cost).T
         sites = len(profiles)
         unlike = pdist(profiles, "chebyshev")
-        self.neighbours = np.argsort(squareform(unlike) - np.eye(sites), axis=1)[:, :neighbours]
+        self.neighbours = np.argsort(squareform(unlike) - np.eye(sites), axis=1)[
+            :, : neighbours * types
+        ]
         merges = linkage(unlike, "average") if sites > 1 else np.empty((0, 4))
         self._children = merges[:, :2].astype(np.int64).tolist()
         self.members = np.eye(2 * sites - 1, sites)
@@ -38,6 +40,12 @@ class SiteClusters:
         for k, children in enumerate(self._children):
             self.members[sites + k] = self.members[children].sum(axis=0)
             self.isolation[children] = merges[k, 2]
+        if types > 1:
+            # The tree joins a site's stations first, so each type gets a cluster on top of it.
+            self.members = np.vstack(
+                [self.members, np.repeat(np.eye(types), sites // types, axis=1)]
+            )
+            self.isolation = np.append(self.isolation, [self.isolation.max()] * types)
 
     def admit(self, low: list[int], high: list[int]) -> bool:
         """Whether some vehicles keep to these limits on each cluster. The lists are overwritten."""

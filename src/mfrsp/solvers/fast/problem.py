@@ -18,7 +18,8 @@ from mfrsp.solvers.fast.tuning import Tuning
 class SearchProblem:
     """minimise  the cost of `first_stage` + the sum of `terms`.
 
-    Its periods are those of the terms, and its *counts* the vehicles by period and site.
+    Its periods are those of the terms, and its *counts* the vehicles by period and site. Where
+    a service tours, those are the stops by block and station.
 
     Attributes
     ----------
@@ -50,7 +51,7 @@ class SearchProblem:
             mean_demand=np.sum([term.weight * term.typical_demand for term in model.terms], axis=0),
             peak_demand=float(model.demand.upper.sum(axis=1).max()),
             horizon=periods,
-            clusters=SiteClusters(model.network, tuning.neighbours),
+            clusters=SiteClusters(model.network, tuning.neighbours, len(model.instance.types)),
             berths=_berths(model, tuning),
             stops_per_period=model.first_stage.num_periods // periods,
         )
@@ -61,7 +62,7 @@ class SearchProblem:
 
     @property
     def num_sites(self) -> int:
-        return self.first_stage.num_sites
+        return self.terms[0].network.cost.shape[1]
 
     @property
     def num_places(self) -> int:
@@ -89,7 +90,8 @@ def _berths(model: Model, tuning: Tuning) -> Berths | None:
     network, peak = model.network, model.demand.upper.max(axis=0)
     filled = np.ceil(peak / network.capacity).sum()
     crowded = filled > (tuning.most_berths - 1) * network.cost.shape[1]
-    if crowded or min(network.cost.shape) * network.cost.size > tuning.most_berth_steps:
+    unfit = not network.uniform or len(model.instance.types) > 1
+    if unfit or crowded or min(network.cost.shape) * network.cost.size > tuning.most_berth_steps:
         return None
     berths = Berths(network, peak)
     at_home = (berths.home >= 0).mean() >= tuning.least_at_home

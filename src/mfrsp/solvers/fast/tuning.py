@@ -235,8 +235,9 @@ class Tuning:
     # ---- Services that tour ----
     # Scaling puts the optimum near this, which stands in for the cost until there is a good plan.
     usual_cost: float = 1e4
-    # Fleets tried for a first plan, each larger than the last, before HiGHS looks for one.
+    # Fleets tried for a first plan, each so much larger than the last, before HiGHS looks for one.
     first_fleets: int = 4
+    fleet_growth: float = 1.3
     # The share of a full layout's steps that a mere guess gets.
     first_effort: float = 0.3
     # A layout's steps for each vehicle and period: where the order of stops is free, and where not.
@@ -267,6 +268,8 @@ class Tuning:
     company: int = 2
     # Nodes searched without the order of the stops: enough to settle the fleet.
     unordered_nodes: int = 4
+    # With less time left than this for each arc, no LP with the order would even be solved.
+    seconds_an_arc: float = 2e-5
     # A round of the MIP ends at this share of the gap asked for, or after so many plans: the cuts
     # at those plans are what it lacks.
     milp_gap: float = 0.5

@@ -20,10 +20,10 @@ class Ascent:
         self._demand, self._weights = plain(demand[weights > 0]), plain(weights[weights > 0])
         cost = plain(network.cost.T)
         order = plain(np.argsort(cost, axis=1, kind="stable"), np.int64)
-        self._network = (cost, order, network.capacity, network.shortage_cost)
+        self._network = (cost, order, network.capacity, network.shortage_costs)
 
         start = np.sort(network.cost, axis=1)[:, min(tuning.ascent_start_site, len(cost)) - 1]
-        self._prices = np.tile(np.minimum(start, network.shortage_cost), (len(self._demand), 1))
+        self._prices = np.tile(np.minimum(start, network.shortage_costs), (len(self._demand), 1))
         self._unserved = np.zeros(self._prices.shape)
         filled = np.ceil(self._demand.max() / network.capacity)
         depth = int(min(filled + tuning.ascent_spare_depth, tuning.ascent_depth))

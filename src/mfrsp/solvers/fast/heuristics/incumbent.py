@@ -22,6 +22,7 @@ class Incumbent(BestPlan):
     """The best plan, with the means to look for a better one: the `Primal` of a plain tree."""
 
     settles_counts = True
+    tallies: Ints = np.empty(0, dtype=np.int64)
 
     def __init__(
         self,
@@ -58,10 +59,10 @@ class Incumbent(BestPlan):
         rhos = np.array([minimum.rho for minimum in self.minima])
         return Probe(master.place(vehicles), rhos, problem.first_stage.cost_of_counts(vehicles))
 
-    def at_whole(self, vehicles: Ints, fleet: int) -> None:
+    def at_whole(self, vehicles: Ints, point: Point) -> None:
         self.offer(vehicles)
 
-    def at_centre(self, vehicles: Floats, fleet: float) -> None:
+    def at_centre(self, vehicles: Floats, point: Point) -> None:
         self.round(vehicles)
 
     def at_node(self, point: Point, near_root: bool) -> None:

@@ -22,6 +22,8 @@ CUT, PERMANENT = -1, -2
 # A count this near a whole number is one, within the LP's tolerances.
 WHOLE = 1e-6
 
+_NONE = np.empty(0)
+
 
 class Point(NamedTuple):
     """A solution of the LP, and what its duals prove.
@@ -36,6 +38,8 @@ class Point(NamedTuple):
         Those of the fixed rows, in the model's units.
     base, place_cost
         No plan of the node costs less than base + f * fleet + place_cost . placing.
+    tallies
+        Further numbers that are whole in any plan, such as the vehicles of each type.
     """
 
     placing: Floats
@@ -48,11 +52,12 @@ class Point(NamedTuple):
     base: float
     place_cost: Floats
     certificate: Certificate
+    tallies: Floats = _NONE
 
     @property
     def is_whole(self) -> bool:
-        off = np.abs(self.vehicles - np.rint(self.vehicles)).max()
-        return bool(off <= WHOLE and abs(self.fleet - round(self.fleet)) <= WHOLE)
+        numbers = np.concatenate([self.vehicles.ravel(), [self.fleet], self.tallies])
+        return bool(np.abs(numbers - np.rint(numbers)).max() <= WHOLE)
 
 
 class Master(ABC):

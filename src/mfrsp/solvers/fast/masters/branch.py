@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+# In place of a period: the branch is on one of a point's tallies, whose number is the cluster.
+TALLY = -1
+
 
 class Branch(NamedTuple):
     """A limit on the count of one cluster of sites in one period, from above or from below."""

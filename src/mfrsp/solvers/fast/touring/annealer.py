@@ -3,9 +3,11 @@
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from mfrsp.ambiguity.pricing import Minimum
+from mfrsp.problem import Plan
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.problem.plan import count_vehicles
 from mfrsp.problem.routes import NOT_PARKED
@@ -24,23 +26,28 @@ class Annealer:
         self._problem, self._run, self._tuning = problem, run, run.tuning
         self._ground = ground = _ground(problem)
         self._random = np.ones(1, dtype=np.int64)
-        self._drives = problem.first_stage.drives_matter
-        # Blocks x sites: the cheapest stop, with its drives if it is alone in a shift.
+        self._drives = problem.first_stage.order_matters
+        # Blocks x stations: the cheapest stop, with its drives if it is alone in a shift.
         legs = np.nan_to_num(ground.to_site + ground.from_site, posinf=0.0)
-        costs = (ground.stop_cost + legs).reshape(problem.num_periods, -1, problem.num_sites)
+        costs = ground.stop_cost[:, None] + legs
+        costs = costs.reshape(problem.num_periods, -1, problem.num_sites)
         self._cheapest, self._dearest = costs.min(axis=1), float(np.abs(costs).max())
 
-    def lay_out(self, target: Ints, fleet: int, effort: float = 1.0) -> Ints | None:
-        """Routes whose stops in each block are as near to `target` as the rules allow."""
-        tuning, (blocks, sites) = self._tuning, target.shape
-        slots = np.full((blocks, fleet * self._ground.waiting), NOT_PARKED)
-        for own, stops in zip(slots, target, strict=True):
-            wanted = np.repeat(np.arange(sites), stops)[: len(own)]
-            own[: len(wanted)] = wanted
-        routes = plain(
-            np.hstack(list(slots.reshape(blocks, fleet, self._ground.waiting))), np.int64
-        )
+    def lay_out(self, target: Ints, types: Ints, effort: float = 1.0) -> Ints | None:
+        """Routes for vehicles of these `types`, as near to the `target` stops as is allowed."""
+        waiting = self._ground.waiting
+        self._take_fleet(types)
+        routes = np.full((len(types), len(target), waiting), NOT_PARKED, dtype=np.int64)
+        by_type = target.reshape(len(target), len(self._ground.shift), -1)
+        for block, kind in np.ndindex(by_type.shape[:2]):
+            own = routes[types == kind, block]
+            wanted = np.repeat(np.arange(by_type.shape[2]), by_type[block, kind])[: own.size]
+            own.flat[: len(wanted)] = wanted
+            routes[types == kind, block] = own
+        return self._cool(routes.reshape(len(types), len(target) * waiting), target, effort)
 
+    def _cool(self, routes: Ints, target: Ints, effort: float) -> Ints | None:
+        tuning = self._tuning
         scale, best = self._scale(target), routes.copy()
         state = _state(pull=2 * scale + self._dearest, penalty=2 * scale, best=math.inf)
         steps = effort * routes.size * tuning.layout_steps[self._drives]
@@ -55,11 +62,14 @@ class Annealer:
                 break
         return best if state[BEST] < math.inf else None
 
-    def improve(self, routes: Ints, minima: list[Minimum], work: float) -> Ints:
+    def improve(self, plan: Plan, minima: list[Minimum], work: float) -> Ints:
         """Anneal for about this much work, on a surrogate of the second stage around `minima`."""
         problem, run, tuning = self._problem, self._run, self._tuning
-        judge = _Judge(problem, run, minima, self._counts(routes))
-        routes, best, proposal = (np.array(routes, dtype=np.int64, order="C") for _ in range(3))
+        self._take_fleet(plan.types)
+        judge = _Judge(problem, run, minima, self._counts(plan.routes))
+        routes, best, proposal = (
+            np.array(plan.routes, dtype=np.int64, order="C") for _ in range(3)
+        )
         scale, started = self._scale(judge.counts), run.work
         state = _state(pull=0.0, penalty=scale, best=math.inf)
         hot, cold = tuning.improving_heat
@@ -89,7 +99,14 @@ class Annealer:
 
     def _counts(self, routes: Ints) -> Ints:
         stage = self._problem.first_stage
-        return stage.instance.by_block(count_vehicles(routes, stage.num_sites))
+        fleet = self._ground.kind, len(stage.kinds)
+        return stage.instance.by_block(count_vehicles(routes, stage.num_sites, *fleet))
+
+    def _take_fleet(self, types: Ints) -> None:
+        stage = self._problem.first_stage
+        fixed = sum(stage.kinds[k].fixed_cost for k in types.tolist())
+        budget = stage.rows.budget / stage.unit * (1 + 1e-10) - fixed
+        self._ground = self._ground._replace(budget=float(budget), kind=plain(types, np.int64))
 
     def _scale(self, counts: Ints) -> float:
         """About the whole cost for each stop. Heats are shares of this."""
@@ -145,29 +162,43 @@ def _state(pull: float, penalty: float, best: float) -> Floats:
 
 
 def _ground(problem: SearchProblem) -> Ground:
+    """For no vehicles yet."""
     stage = problem.first_stage
-    rows, roads = stage.rows, stage.roads
+    rows, kinds, sites = stage.rows, stage.kinds, stage.num_sites
     quantities = rows.first_capped + len(rows.cap)
     entries = csr_array((rows.factor, (rows.quantity, rows.row)), (quantities, len(rows.floor)))
-    group, stop = rows.memberships()
-    groups = csr_array((np.ones(len(stop)), (stop, group)), (rows.stops.size, len(rows.cap)))
-    drives = roads.between, roads.to_site, roads.from_site
-    return Ground._make(
-        [
-            roads.day,
-            roads.shift,
-            problem.stops_per_period,
-            *map(plain, (stage.stop_cost, rows.least, rows.most)),
-            plain(roads.travel, np.int64),
-            *(
-                np.where(d < np.inf, stage.driving_cost * np.nan_to_num(d, posinf=0), d)
-                for d in drives
-            ),
-            plain(problem.clusters.neighbours, np.int64),
-            plain(rows.floor),
-            *(plain(each, np.int64) for each in (entries.indptr, entries.indices)),
-            plain(entries.data),
-            *(plain(each, np.int64) for each in (groups.indptr, groups.indices)),
-            plain(rows.cap),
-        ]
+    members = np.ones(len(rows.member)), (rows.member, rows.group)
+    groups = csr_array(members, (rows.stops.size, len(rows.cap)))
+
+    def priced(legs: str) -> Floats:
+        distance = np.array([getattr(kind.roads, legs) for kind in kinds])
+        rate = np.array([kind.driving_cost for kind in kinds])
+        cost = (np.nan_to_num(distance, posinf=0.0).T * rate).T
+        return plain(np.where(distance < np.inf, cost, np.inf))
+
+    def whole(values: ArrayLike) -> Ints:
+        return plain(values, np.int64)
+
+    return Ground(
+        day=kinds[0].roads.day,
+        waiting=problem.stops_per_period,
+        budget=math.inf,
+        stay_reward=stage.stay_reward,
+        kind=whole([]),
+        shift=whole([kind.roads.shift for kind in kinds]),
+        stop_cost=plain(stage.stop_cost),
+        least=plain(rows.least),
+        most=plain(rows.most),
+        travel=whole(stage.travel),
+        between=priced("between"),
+        to_site=priced("to_site"),
+        from_site=priced("from_site"),
+        neighbours=whole(problem.clusters.neighbours[:sites] % sites),
+        floor=plain(rows.floor),
+        first_entry=whole(entries.indptr),
+        row=whole(entries.indices),
+        factor=plain(entries.data),
+        first_group=whole(groups.indptr),
+        group=whole(groups.indices),
+        cap=plain(rows.cap),
     )

@@ -21,13 +21,21 @@ _TOLERANCES = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance"
 
 
 def finish(relaxation: Relaxation, master: ProgramMaster, keeper: Keeper) -> None:
-    """Search until the monitor is closed, or until a round adds nothing."""
+    """Search until the monitor is closed, or until even a thorough round adds nothing."""
     monitor, seen = relaxation.run.monitor, set[bytes]()
-    while not monitor.closed and _round(relaxation, master, keeper, seen):
+    thorough = False
+    while not monitor.closed:
+        progress = _round(relaxation, master, keeper, seen, thorough)
         monitor.tick()
+        if thorough and not progress:
+            return
+        thorough = not progress
 
 
-def _round(relaxation: Relaxation, master: ProgramMaster, keeper: Keeper, seen: set[bytes]) -> bool:
+def _round(
+    relaxation: Relaxation, master: ProgramMaster, keeper: Keeper, seen: set[bytes], thorough: bool
+) -> bool:
+    """Returns whether it found a cut or a better plan. Unless `thorough`, it may stop early."""
     run, formulation = relaxation.run, relaxation.problem.first_stage.formulation
     monitor, before = run.monitor, keeper.cost
     program, placing, variables = master.whole_program(relaxation.pool.cuts)
@@ -42,8 +50,10 @@ def _round(relaxation: Relaxation, master: ProgramMaster, keeper: Keeper, seen: 
         elif monitor.report_is_due:
             monitor.report()
 
-    options = {"mip_rel_gap": 0.0, "mip_abs_gap": run.tuning.milp_gap * monitor.tolerance}
-    options["mip_max_improving_sols"] = run.tuning.milp_plans
+    options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+    if not thorough:
+        options["mip_abs_gap"] = run.tuning.milp_gap * monitor.tolerance
+        options["mip_max_improving_sols"] = run.tuning.milp_plans
     result = solve_milp(program, monitor, watch, objective_bound=cutoff, **options, **_TOLERANCES)
     monitor.prove(min(result.bound, cutoff))
     if result.values is not None:

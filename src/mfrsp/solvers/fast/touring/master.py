@@ -3,13 +3,15 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from mfrsp.first_stage import FirstStage
 from mfrsp.first_stage.program import Builder, Program
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.solvers.fast.masters.base import Point
+from mfrsp.solvers.fast.masters.branch import TALLY, Limits
 from mfrsp.solvers.fast.masters.certificate import Certificate
-from mfrsp.solvers.fast.masters.highs import ELASTIC, FLEET, HighsMaster, packed
+from mfrsp.solvers.fast.masters.highs import ELASTIC, HighsMaster, packed
 from mfrsp.solvers.fast.masters.rows import LpRows
 from mfrsp.solvers.fast.problem import SearchProblem
 from mfrsp.solvers.fast.run import Run
@@ -22,9 +24,12 @@ _NO_STOPS, _NO_ROUTES = np.empty((0, 0)), np.empty((0, 0), dtype=np.int64)
 class ProgramMaster(HighsMaster):
     """The first stage's columns are the vehicles' columns, and its rows the fixed rows.
 
-    The last fixed row keeps the program's fleet under the master's, which carries the cost. It is
-    elastic like the branches, so the LP is feasible whenever the rules are.
+    The last fixed rows are a floor and a ceiling on the fleet and on each tally. They are elastic
+    like the other branches, so the LP is feasible whenever the rules are. The program carries the
+    fixed costs, so the master's own fleet stays at 0.
     """
+
+    _floors: Floats  # of the last fixed rows
 
     def __init__(self, problem: SearchProblem, run: Run, unit: float, width: int) -> None:
         super().__init__(problem, run, unit, width)
@@ -35,6 +40,20 @@ class ProgramMaster(HighsMaster):
 
     def smooth(self, best: Certificate, latest: Certificate) -> Certificate:
         return latest
+
+    def restrict(self, fleet: tuple[int, int], limits: Limits) -> None:
+        super().restrict((0, 0), {b: limit for b, limit in limits.items() if b.period != TALLY})
+        floors = np.array([self._program.lower[self._tallies], -self._program.upper[self._tallies]])
+        floors[:, 0] = fleet[0], -fleet[1]
+        for branch, limit in limits.items():
+            if branch.period == TALLY:
+                floors[int(branch.upper), 1 + branch.cluster] = branch.sign * limit
+        for k in np.flatnonzero(floors != self._floors).tolist():
+            self._highs.changeRowBounds(len(self._program.floor) + k, floors.flat[k], math.inf)
+        self._floors = floors
+
+    def solve(self) -> Point:
+        return super().solve()._replace(tallies=self._solution[self._tallies[1:]])
 
     def whole_program(self, cuts: LpRows) -> tuple[Program, Ints, Ints]:
         """The unfolded MILP with this LP's cuts and those given, in the model's units.
@@ -60,11 +79,11 @@ class ProgramMaster(HighsMaster):
 
     def _lay_out(self) -> None:
         program, placing = _with_places(self._problem, self._tuning.company)
-        fleet = self._problem.first_stage.formulation.flow.fleet
-        program, place = fold(program, np.append(placing, fleet))
-        self._placing, self._own_fleet = place[placing], int(place[fleet])
-        self._program = program = program._replace(cost=program.cost.copy())
-        program.cost[self._own_fleet] = 0.0
+        stage = self._problem.first_stage
+        fleets, shifts = zip(*((f.fleet, f.shifts) for f in stage.formulation.flows), strict=True)
+        tallies = np.append(stage.formulation.fleet, choose_tallies(stage, fleets, shifts))
+        program, place = fold(program, np.append(placing, tallies))
+        self._program, self._placing, self._tallies = program, place[placing], place[tallies]
         self._transposed = program.matrix.T.tocsr()
 
         highs, matrix, count = self._highs, program.matrix, len(program.cost)
@@ -79,8 +98,11 @@ class ProgramMaster(HighsMaster):
         highs.changeColsBounds(count, first + np.arange(count, dtype=np.int32), *program[1:3])
         entries = matrix.nnz, matrix.indptr[:-1], first + matrix.indices, matrix.data
         highs.addRows(len(program.floor), program.floor, program.ceiling, *entries)
-        link = np.array([[FLEET, ELASTIC, first + self._own_fleet]]), np.array([[1.0, 1.0, -1.0]])
-        highs.addRows(1, [0.0], [math.inf], *packed(*link))
+        self._floors = np.array([program.lower[self._tallies], -program.upper[self._tallies]])
+        signs = np.repeat([1.0, -1.0], len(tallies))
+        columns = np.column_stack([first + np.tile(self._tallies, 2), np.full(len(signs), ELASTIC)])
+        ends = packed(columns, np.column_stack([signs, np.ones(len(signs))]))
+        highs.addRows(len(signs), self._floors.ravel(), np.full(len(signs), math.inf), *ends)
 
     def _entries(self, rows: LpRows) -> tuple[Ints, Floats]:
         return self._first_column + self._placing[rows.period], rows.places
@@ -90,26 +112,34 @@ class ProgramMaster(HighsMaster):
         return self._solution[self._placing]
 
     def _fleet_and_cost(self, vehicles: Floats) -> tuple[float, float]:
-        fleet = float(np.clip(self._solution[self._own_fleet], *self._fleet))
-        fixed_cost = self._problem.first_stage.fixed_cost
-        return fleet, fixed_cost * fleet + float(self._program.cost @ self._solution)
+        return float(self._solution[self._tallies[0]]), float(self._program.cost @ self._solution)
 
     def _certify(
         self, base: float, by_rows: Floats, duals: Floats, charges: Floats
     ) -> tuple[Floats, Certificate]:
         """Move the fixed rows into the objective too. Each column goes to its cheaper bound."""
-        program, for_fleet = self._program, float(duals[-1])
-        prices = np.where(program.ceiling < math.inf, duals[:-1], duals[:-1].clip(0.0))
+        program, own = self._program, duals[: len(self._program.floor)]
+        prices = np.where(program.ceiling < math.inf, own, own.clip(0.0))
+        ends = duals[len(own) :].clip(0.0).reshape(2, -1)
         reduced = program.cost - self._transposed @ prices
         reduced[self._placing] += by_rows
-        reduced[self._own_fleet] += max(for_fleet, 0.0)
-        base += float(prices @ program.floor)
+        reduced[self._tallies] -= ends[0] - ends[1]
+        base += float(prices @ program.floor + np.vdot(ends, self._floors))
         base += float(np.minimum(reduced * program.lower, reduced * program.upper).sum())
-        per_vehicle = self._problem.first_stage.fixed_cost - max(for_fleet, 0.0)
-        return by_rows, Certificate(base, _NO_STOPS, per_vehicle, _NO_ROUTES, charges)
+        return by_rows, Certificate(base, _NO_STOPS, 0.0, _NO_ROUTES, charges)
 
     def _forget(self, stale: NDArray[np.bool_]) -> None:
         """No column is ever dropped."""
+
+
+def choose_tallies(stage: FirstStage, fleets: ArrayLike, shifts: ArrayLike) -> Ints:
+    """Of the vehicles and the shifts of each type, those that are worth a branch.
+
+    The fleet settles one type's vehicles. Shifts count only where they cost a drive from a depot.
+    """
+    touring = [kind.order_matters and kind.roads.to_site.any() for kind in stage.kinds]
+    mixed = [len(touring) > 1] * len(touring)
+    return np.concatenate([fleets, shifts])[np.array(mixed + touring, dtype=bool)]
 
 
 def _with_places(problem: SearchProblem, company: int) -> tuple[Program, Ints]:

@@ -32,7 +32,7 @@ def search_tours(problem: SearchProblem, run: Run) -> None:
 def _search(problem: SearchProblem, run: Run, keeper: Keeper) -> None:
     monitor, tuning, stage = run.monitor, run.tuning, problem.first_stage
     loose = replace(problem, first_stage=replace(stage, in_order=False))
-    relaxation = Relaxation(loose if stage.drives_matter else problem, run, ProgramMaster)
+    relaxation = Relaxation(loose if stage.order_matters else problem, run, ProgramMaster)
     master, brancher = relaxation.master, Brancher(problem, tuning)
     assert isinstance(master, ProgramMaster)
 
@@ -40,10 +40,15 @@ def _search(problem: SearchProblem, run: Run, keeper: Keeper) -> None:
         return tuning.tree_tolerance * monitor.tolerance
 
     tree = Tree(relaxation, brancher, keeper, tolerance, keeper.centre(master))
-    if stage.drives_matter:
+    if stage.order_matters:
         # Without the order of the stops the LP is small, and gives a bound, cuts and plans at once.
         tree.grow(tuning.unordered_nodes)
         keeper.improve()
+        # Nothing heeds the clock while the arcs are made, so they need time enough.
+        arcs = len(stage.kinds) * stage.num_periods * stage.num_sites**2
+        while not monitor.closed and monitor.remaining < arcs * tuning.seconds_an_arc:
+            run.check_clock()
+            keeper.improve()
         if monitor.closed:
             return
         relaxation.switch(problem)

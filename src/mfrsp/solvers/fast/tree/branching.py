@@ -1,12 +1,13 @@
-"""The choice of what to branch on: the fleet, and then the count of a cluster in a period."""
+"""What to branch on: the fleet, any tallies, and then the count of a cluster in a period."""
 
 import numpy as np
 
 from mfrsp.problem.checks import Ints
 from mfrsp.solvers.fast.masters.base import WHOLE, Point
-from mfrsp.solvers.fast.masters.branch import Branch
+from mfrsp.solvers.fast.masters.branch import TALLY, Branch
 from mfrsp.solvers.fast.problem import SearchProblem
 from mfrsp.solvers.fast.tree.node import Node
+from mfrsp.solvers.fast.tree.primal import Primal
 from mfrsp.solvers.fast.tuning import Tuning
 
 
@@ -29,7 +30,7 @@ class Brancher:
 
     def learn(self, node: Node) -> None:
         """Record by how much the branch that made `node` raised the bound."""
-        if node.origin is not None and node.bound < np.inf:
+        if node.origin is not None and node.origin.branch.period != TALLY and node.bound < np.inf:
             branch, distance, before = node.origin
             where = branch.cluster, int(branch.upper)
             distance = max(distance, self._tuning.least_branch_distance)
@@ -42,6 +43,13 @@ class Brancher:
         fleet = point.fleet
         if abs(fleet - round(fleet)) > WHOLE and node.fleet[0] < fleet < node.fleet[1]:
             return _by_fleet(node, int(fleet))[:: 1 if fleet % 1 < 0.5 else -1]
+
+        off = np.abs(point.tallies - np.rint(point.tallies))
+        for tally in np.argsort(-off, kind="stable")[: (off > WHOLE).sum()].tolist():
+            value, (low, high) = float(point.tallies[tally]), self._range(node, TALLY, tally)
+            if low < value < high:
+                children = _by_count(node, TALLY, tally, int(value), value)
+                return children[:: 1 if value % 1 < 0.5 else -1]
 
         counts = point.vehicles @ self._members.T
         down = counts - np.floor(counts)
@@ -77,11 +85,16 @@ class Brancher:
                 return _by_count(node, period, site, below, float(count))
         return []
 
-    def contains(self, node: Node, vehicles: Ints, fleet: int) -> bool:
-        """Whether a plan with these counts and this fleet obeys the node's branches."""
-        return node.fleet[0] <= fleet <= node.fleet[1] and all(
-            branch.sign * (vehicles[branch.period] @ self._members[branch.cluster] - limit) >= 0
-            for branch, limit in node.limits.items()
+    def contains(self, node: Node, plan: Primal) -> bool:
+        """Whether the best plan obeys the node's branches."""
+
+        def count(branch: Branch) -> float:
+            if branch.period == TALLY:
+                return float(plan.tallies[branch.cluster])
+            return float(plan.vehicles[branch.period] @ self._members[branch.cluster])
+
+        return node.fleet[0] <= plan.fleet_size <= node.fleet[1] and all(
+            branch.sign * (count(branch) - limit) >= 0 for branch, limit in node.limits.items()
         )
 
     def only_counts(self, node: Node, shape: tuple[int, ...]) -> Ints:
@@ -90,6 +103,7 @@ class Brancher:
 
     def _range(self, node: Node, period: int, cluster: int) -> tuple[int, int]:
         most = self._problem.most_count(node.fleet[1])
+        most *= self._problem.num_periods if period == TALLY else 1
         return (
             node.limits.get(Branch(period, cluster, upper=False), 0),
             node.limits.get(Branch(period, cluster, upper=True), most),

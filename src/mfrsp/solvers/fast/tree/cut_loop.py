@@ -137,7 +137,7 @@ class CutLoop:
         here = unrounded._replace(placing=self._master.place(counts))
         probe, added = relaxation.probe(here, point, Accuracy.WHOLE)
         if probe.value < self._primal.cost or not added:
-            self._primal.at_whole(counts.astype(np.int64), round(point.fleet))
+            self._primal.at_whole(counts.astype(np.int64), point)
         if not added and any(term.adaptive or term.level for term in relaxation.problem.terms):
             added = relaxation.probe(here, point, Accuracy.EXACT)[1]
         if added and relaxation.problem.berths is not None:
@@ -160,7 +160,7 @@ class CutLoop:
 
     def _show_centre(self, lp: _Round, centre: Probe) -> None:
         if lp.node.near_root and (lp.number + 1) % self._tuning.round_every == 0:
-            self._primal.at_centre(self._master.count(centre.placing), lp.point.fleet)
+            self._primal.at_centre(self._master.count(centre.placing), lp.point)
             if centre.value < self._cutoff():
                 self._primal.explore()
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from mfrsp.solvers.fast.masters.branch import Branch, Limits
+from mfrsp.solvers.fast.masters.branch import TALLY, Branch, Limits
 from mfrsp.solvers.fast.masters.certificate import Certificate
 
 
@@ -28,8 +28,8 @@ class Node:
 
     @property
     def near_root(self) -> bool:
-        """Whether only the fleet has been branched on."""
-        return not self.limits
+        """Whether only the fleet and tallies have been branched on."""
+        return all(branch.period == TALLY for branch in self.limits)
 
     def with_fleet(self, least: int, most: int) -> "Node":
         return Node((least, most), self.limits, self.bound, self.proof)

@@ -13,8 +13,9 @@ class Primal(Protocol):
     ----------
     fleet
         The range of fleets that is searched.
-    cost, vehicles, fleet_size
-        The best plan's exact cost, which is infinite while there is none, its counts and its fleet.
+    cost, vehicles, fleet_size, tallies
+        The best plan's exact cost, which is infinite while there is none, and what a `Point` of it
+        would hold.
     settles_counts
         Whether `at_whole` is sure to find the cheapest plan. If not, the tree sets a node aside
         when branching on counts can do no more for it.
@@ -23,16 +24,17 @@ class Primal(Protocol):
     fleet: tuple[int, int]
     cost: float
     vehicles: Ints
+    tallies: Ints
     settles_counts: bool
 
     @property
     def fleet_size(self) -> int: ...
 
-    def at_whole(self, vehicles: Ints, fleet: int) -> None:
-        """Consider the cheapest plan with these counts and this fleet, if there is one."""
+    def at_whole(self, vehicles: Ints, point: Point) -> None:
+        """Consider the cheapest plan with these counts and about the point's fleet, if any."""
 
-    def at_centre(self, vehicles: Floats, fleet: float) -> None:
-        """See the counts of the centre and the LP's fleet, now and then, near the root."""
+    def at_centre(self, vehicles: Floats, point: Point) -> None:
+        """See the counts of the centre and the LP's point, now and then, near the root."""
 
     def explore(self) -> None:
         """Look for a better plan unaided: the relaxation has room for one."""

@@ -159,7 +159,7 @@ class Tree:
             return []
         if not children:
             counts = self._brancher.only_counts(node, point.vehicles.shape)
-            self._primal.at_whole(counts, node.fleet[0])
+            self._primal.at_whole(counts, point)
             self._dropped_at = self._primal.cost
         return children
 
@@ -180,7 +180,7 @@ class Tree:
         vehicles = self._primal.vehicles
         if self._relaxation.problem.first_stage.parked and (vehicles != vehicles[0]).any():
             return False
-        return self._brancher.contains(node, vehicles, self._primal.fleet_size)
+        return self._brancher.contains(node, self._primal)
 
     def _check(self, bound: float) -> None:
         self._run.monitor.check(bound, self._primal.cost, "The bound of a node")

@@ -1,0 +1,71 @@
+"""A stop near everyone."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from mfrsp.problem import Instance, Plan
+from mfrsp.rules import wording
+from mfrsp.rules.base import Breach, Clause, Rule
+from mfrsp.rules.rows import NONE, Rows
+
+
+@dataclass(frozen=True, eq=False)
+class Access(Rule):
+    """By customer: on `days` days or more, a vehicle or standing capacity is at most `within` away.
+
+    A customer for whom either is None asks for nothing.
+    """
+
+    within: Any
+    days: Any = 1
+
+    axes: ClassVar = {"within": "customers", "days": "customers"}
+    floors: ClassVar = ("days",)
+    fractional: ClassVar = ("within",)
+    needs_days: ClassVar = True
+    about_sites: ClassVar = False
+
+    def add_rows(self, rows: Rows) -> None:
+        instance = rows.instance
+        within, days = self.limit("within", instance), self.limit("days", instance)
+        stops = rows.stops.reshape(rows.days, -1, instance.num_sites)
+        standing = instance.standing(rows.periods).reshape(stops.shape).sum(axis=1)
+        covered = np.full((instance.num_customers, rows.days), NONE)
+        missing = np.where(within < np.inf, days, 0)
+        for i in np.flatnonzero(missing).tolist():
+            near = instance.distance[i] <= within[i]
+            bare = ~standing[:, near].any(axis=1)
+            missing[i] -= rows.days - bare.sum()
+            if missing[i] > 0 and near.any() and bare.any():
+                covered[i, bare] = rows.capped(stops[bare][..., near].reshape(bare.sum(), -1))
+        rows.at_least(covered, missing, np.arange(len(covered)))
+
+    def breaches(self, instance: Instance, plan: Plan) -> Iterator[Breach]:
+        within, days = self.limit("within", instance), self.limit("days", instance)
+        serving = plan.vehicles + instance.standing(plan.num_periods) > 0
+        nearest = np.array([instance.distance[:, s].min(axis=1, initial=np.inf) for s in serving])
+        by_day = nearest.reshape(-1, instance.periods_per_day or 1, len(within)).min(axis=1)
+        served = (by_day <= within).sum(axis=0)
+        for i in np.flatnonzero((served < days) & (within < np.inf)).tolist():
+            has = f"has a stop within {within[i]:g} on {wording.counted(served[i], 'day')}"
+            message = f"{wording.customers(instance, [i])} {has}, but needs {days[i]:.0f}."
+            yield Breach(self, message, customer=i)
+
+    def clause(self, instance: Instance, periods: int, sites: list[int], floor: bool) -> Clause:
+        within, days = self.limit("within", instance)[sites], self.limit("days", instance)[sites]
+        near = f"within {within[0]:g}" if (within == within[0]).all() else "near enough"
+        predicate = f"{wording.agree(sites, 'needs', 'need')} a stop {near}"
+        predicate += f" on {wording.counted(days, 'day')}"
+        cycle = periods // (instance.periods_per_day or periods)
+        if len(sites) == 1 and (nearest := instance.distance[sites[0]].min()) > within[0]:
+            far = (
+                f"its nearest site is {nearest:.4g} away" if nearest < np.inf else "it reaches none"
+            )
+            predicate += f", and {far}"
+        elif days.max() > cycle:
+            predicate += f" in a cycle of {cycle}"
+        remedy = "allow a longer way to a stop" + " or fewer days" * bool(days.max() > 1)
+        return Clause(wording.customers(instance, sites), predicate, remedy)
