@@ -201,6 +201,22 @@ BENCHMARKS = {
         touring("services_risk", grid(service=_SIZED, model=_RISKY), 3e-2, 1e-2, 60),
         partial(judges.beside_extensive, must=(3e-2, 60), aim=(1e-2, 60), megabytes=2000),
     ),
+    "fortnight": Benchmark(
+        "A fortnightly round with `Access` and `Gaps`, SP and MAD",
+        "1% in 30 s",
+        "0.1% in 10 s",
+        touring(
+            "fortnight", grid(service=["fortnightly_round"], model=["sp", "mad"]), 1e-2, 1e-3, 30
+        ),
+        partial(judges.beside_extensive, must=(1e-2, 30), aim=(1e-3, 10)),
+    ),
+    "mixed_fleet": Benchmark(
+        "The weekly clinic with three vehicle types and two depots, SP and MAD",
+        "2% in 60 s",
+        "0.5% in 60 s",
+        touring("mixed_fleet", grid(service=["mixed_clinic"], model=["sp", "mad"]), 2e-2, 5e-3, 60),
+        partial(judges.beside_extensive, must=(2e-2, 60), aim=(5e-3, 60)),
+    ),
     "library": Benchmark(
         "2 vans, 40 sites, 10 days of 4 stops, a depot, `Visits` and `Gaps`, SP and MAD",
         "a plan in 10 s, and 5% in 120 s",

@@ -17,12 +17,27 @@ def service(cell):
         return food_bank(cell["min_visits"])
     if cell["service"] == "library":
         return mobile_library(cell["seed"])
+    if cell["service"] == "mixed_clinic":
+        return mixed_clinic()
     cases = json.loads((ROOT / "tests" / "cases" / "service_sized.json").read_text())
     case = next(case for case in cases if case["name"] == cell["service"])
     fields = case["instance"]
     fields["depot"] = mfrsp.Depot(**fields["depot"])
     fields["rules"] = [rules.from_dict(rule) for rule in fields["rules"]]
     return mfrsp.Instance(**fields), mfrsp.Demand(**case["demand"])
+
+
+def mixed_clinic():
+    """The weekly clinic, with a choice of vehicles. The vans are kept at its remotest place."""
+    instance, demand = service({"service": "weekly_clinic"})
+    remotest = instance.depot.to_site.argmax()
+    outstation = mfrsp.Depot(instance.distance[remotest], instance.distance[:, remotest])
+    types = [
+        mfrsp.VehicleType("van", 35, 700, driving_cost=0.6, depot=outstation),
+        mfrsp.VehicleType("truck", instance.capacity, instance.fixed_cost),
+        mfrsp.VehicleType("bus", 100, 2400, max_fleet=2, driving_cost=1.6),
+    ]
+    return instance.replace(capacity=None, fixed_cost=None, vehicle_types=types), demand
 
 
 def food_bank(min_visits):
