@@ -11,19 +11,44 @@ from scipy.optimize import linprog
 import mfrsp
 from mfrsp.ambiguity import Model
 from support.brute_force import small_problem
+from support.second_stage import SecondStage, cvar, unit_costs
+from support.services import Enumeration, build, random_service
+from support.transport_lp import cost_with_capacity
 
 problems = st.tuples(st.integers(0, 2**32 - 1), st.sampled_from([0.0, 0.5, 0.9]))
 
 
 def draw(seed):
+    """Two periods of two customers, and a plan. Odd seeds have a service's second stage."""
     rng = np.random.default_rng(seed)
     instance, demand = small_problem(rng, sites=2, periods=2, customers=2)
-    plan = mfrsp.Plan.from_vehicles(instance, np.tile(rng.integers(0, 3, 2), (2, 1)))
-    return rng, instance, demand, plan
+    if not seed % 2:
+        plan = mfrsp.Plan.from_vehicles(instance, np.tile(rng.integers(0, 3, 2), (2, 1)))
+        return rng, instance, demand, plan
+    instance = instance.replace(
+        distance=np.where(rng.random((2, 2)) < 0.25, np.inf, instance.distance),
+        shortage_cost=rng.integers(0, 20, 2),
+        standing_capacity=rng.integers(0, 5, (4, 2)) * (rng.random((4, 2)) < 0.3),
+        waiting_periods=2,
+        periods_per_day=1,
+        capacity=None,
+        fixed_cost=None,
+        vehicle_types=[mfrsp.VehicleType(name, rng.uniform(1, 7), 10) for name in ("van", "bus")],
+    )
+    return (
+        rng,
+        instance,
+        demand,
+        mfrsp.Plan.from_routes(instance, rng.integers(-1, 2, (2, 4)), [0, 1]),
+    )
 
 
 def costs(instance, plan, points):
-    return mfrsp.simulate(instance, plan, points)["second_stage_cost"].to_numpy()
+    return by_definition(instance, None).cost(plan.capacity(instance), points).sum(axis=1)
+
+
+def by_definition(instance, demand):
+    return SecondStage(vars(instance), demand)
 
 
 def grid(demand, middle):
@@ -48,15 +73,13 @@ def greatest_cvar(cost, level, equal, equal_to, at_most, limits):
     return -result.fun
 
 
-def cvar(cost, probabilities, level):
-    return min(z + probabilities @ np.maximum(cost - z, 0) / (1 - level) for z in cost)
-
-
 def check(instance, demand, plan, expected, level, **options):
     """Returns the worst distribution, having checked that it attains the expected price."""
     risk = {"mean_weight": 0.0 if level else 1.0, "cvar_level": level}
     model = Model(instance, demand, mfrsp.Settings(**options, **risk))
-    assert model.second_stage_cost(plan.vehicles) == pytest.approx(expected, abs=1e-6)
+    assert model.second_stage_cost(plan.stops(instance)) == pytest.approx(expected, abs=1e-6)
+    reference = by_definition(instance, demand).risk(plan.capacity(instance), **options, **risk)
+    assert reference == pytest.approx(expected, abs=1e-6)
     assert model.breakdown(plan).total == pytest.approx(model.price(plan))
 
     worst = model.worst_case(plan)
@@ -66,12 +89,13 @@ def check(instance, demand, plan, expected, level, **options):
     attained = cvar(costs(instance, plan, scenarios), probabilities, level)
     assert attained == pytest.approx(expected, abs=1e-6)
 
-    published = mfrsp.price(instance, demand, plan, formulation="published", **options, **risk)
-    assert published >= model.price(plan) - 1e-6
+    if not instance.tours:
+        published = mfrsp.price(instance, demand, plan, formulation="published", **options, **risk)
+        assert published >= model.price(plan) - 1e-6
     return scenarios, probabilities
 
 
-@settings(max_examples=30)
+@settings(max_examples=60)
 @given(problems)
 def test_mad(problem):
     seed, level = problem
@@ -89,7 +113,7 @@ def test_mad(problem):
     assert (deviation <= demand.mad + 1e-9).all()
 
 
-@settings(max_examples=40)
+@settings(max_examples=80)
 @given(problems, st.sampled_from([0.0, 0.3, 2.0, 7.0, 100.0]))
 def test_wasserstein(problem, radius):
     seed, level = problem
@@ -108,6 +132,23 @@ def test_wasserstein(problem, radius):
     margins = np.vstack([np.repeat(np.eye(3), count, axis=1), np.tile(np.eye(count), 3)])
     coupling = linprog(apart.ravel(), A_eq=margins, b_eq=np.append(share, probabilities))
     assert coupling.fun <= radius + 1e-7
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_reference_and_the_simulation_cost_what_the_lp_does(seed):
+    fields, demand = random_service(rng := np.random.default_rng(seed))
+    instance = build(fields | {"travel_periods": 0 * fields["travel_periods"]})
+    routes = rng.integers(
+        -1, instance.num_sites, (2, demand.num_periods * instance.waiting_periods)
+    )
+    types, (cost, shortage) = rng.integers(len(instance.types), size=2), unit_costs(fields)
+    capacity = Enumeration(fields, demand).capacity(routes, types)
+    blocks = zip(capacity, demand.upper, strict=True)
+    expected = [cost_with_capacity(cost, room, shortage, amounts) for room, amounts in blocks]
+    assert SecondStage(fields, demand).cost(capacity, demand.upper) == pytest.approx(expected)
+    plan = mfrsp.Plan.from_routes(instance, routes, types)
+    table = mfrsp.simulate(instance, plan, demand.upper[None])
+    assert table["second_stage_cost"].item() == pytest.approx(sum(expected))
 
 
 def test_the_rough_chain_costs_a_little_less_than_the_whole():

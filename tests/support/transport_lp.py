@@ -21,3 +21,15 @@ def transport_cost(cost, capacity, penalty, vehicles, demand):
     result = linprog(objective, load, room, meet, demand, bounds)
     assert result.status == 0
     return result.fun
+
+
+def cost_with_capacity(cost, capacity, penalty, demand):
+    """Least cost of serving from `capacity` by site. No flow crosses an infinite `cost`."""
+    rows, sites = cost.shape
+    meet = np.hstack([np.kron(np.eye(rows), np.ones(sites)), np.eye(rows)])
+    load = np.hstack([np.tile(np.eye(sites), rows), np.zeros((sites, rows))])
+    objective = np.concatenate([cost.ravel(), np.broadcast_to(penalty, rows)])
+    way = objective < np.inf
+    result = linprog(objective[way], load[:, way], capacity, meet[:, way], demand)
+    assert result.status == 0
+    return result.fun

@@ -8,16 +8,15 @@ from support.cases import entries
 from support.real_data import capacitated, needs_shared_data
 from support.services import Enumeration, build
 
-# Six settings of each of the first eleven problems. The others need more than these rules.
-KNOWN = entries("service_optima")[: 11 * 6]
+KNOWN = entries("service_optima")
 CAPACITATED = [f"cap{n}" for n in (41, 44, 51, 63, 72, 81, 94, 101, 113, 124, 131)]
 
 
 def by_method():
-    """The extensive form takes a fifth of a second, so most of its settings are marked slow."""
+    """Of each problem's six settings, three are quick by one method and one by the other."""
     for k, known in enumerate(KNOWN):
-        for method in ("auto", "extensive"):
-            marks = [pytest.mark.slow] if method == "extensive" and k % 6 != k // 6 % 6 else []
+        for method, every in ("auto", 2), ("extensive", 6):
+            marks = [pytest.mark.slow] if (k - k // 6) % every else []
             yield pytest.param(*known.values, method, id=f"{known.id}-{method}", marks=marks)
 
 
@@ -28,21 +27,26 @@ def test_service_optima(case, entry, method):
     assert solution.status == "optimal"
     assert solution.objective == pytest.approx(entry["objective"], rel=1e-6)
     assert breaches(instance, solution.plan) == []
-    assert Enumeration(case["instance"], demand).cost(solution.plan.routes) == pytest.approx(
-        solution.plan.first_stage_cost(instance)
-    )
+    first = Enumeration(case["instance"], demand).cost(solution.plan.routes, solution.plan.types)
+    assert first == pytest.approx(solution.plan.first_stage_cost(instance))
 
 
 @pytest.mark.parametrize(("case", "entry"), KNOWN)
 def test_the_known_plans_cost_the_optimum(case, entry):
     instance, demand = build(case["instance"]), mfrsp.Demand(**case["demand"])
-    plan = mfrsp.Plan.from_routes(instance, entry["one_optimal_plan"]["routes"])
+    plan = mfrsp.Plan.from_routes(instance, **entry["one_optimal_plan"])
     assert breaches(instance, plan) == []
     cost = mfrsp.price(instance, demand, plan, **entry["options"])
     assert cost == pytest.approx(entry["objective"], rel=1e-6)
 
 
-@pytest.mark.parametrize(("case", "entry"), KNOWN[::7])
+@pytest.mark.parametrize(
+    ("case", "entry"),
+    [
+        pytest.param(*known.values, id=known.id, marks=[pytest.mark.slow] if k % 7 else [])
+        for k, known in enumerate(KNOWN)
+    ],
+)
 def test_the_enumeration_that_judges_random_services_finds_them_too(case, entry):
     enumeration = Enumeration(case["instance"], mfrsp.Demand(**case["demand"]))
     assert enumeration.optimum(**entry["options"]) == pytest.approx(entry["objective"], rel=1e-6)

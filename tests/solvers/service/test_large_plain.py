@@ -1,0 +1,55 @@
+"""Priorities and unreachable pairs leave the first stage plain, so its searches must heed them."""
+
+import numpy as np
+import pytest
+
+import mfrsp
+from mfrsp.solvers.fast.bounds.ascent import Ascent
+from mfrsp.solvers.fast.bounds.lagrangian import LagrangianDual
+from support.brute_force import OPTIONS
+from support.tuning import EAGER, tuned
+
+
+def uneven(seed, sites, periods, moves, reach):
+    """Towns with their own shortage costs, or a limited reach, or both."""
+    rng = np.random.default_rng(seed)
+    places = rng.uniform(0, 100, (sites, 2))
+    km = np.linalg.norm(places[:, None] - places, axis=2)
+    samples = rng.uniform(5, 60, (periods, sites)) * rng.uniform(0.8, 1.2, (2, periods, sites))
+    instance = mfrsp.Instance(
+        np.where(km > reach, np.inf, km) if seed % 3 != 1 else km,
+        np.ceil(km / 70) * moves,
+        capacity=120,
+        fixed_cost=250 * periods,
+        assignment_cost=0.15,
+        shortage_cost=rng.uniform(1, 20, sites) if seed % 3 != 2 else 10,
+    )
+    return instance, mfrsp.Demand(samples)
+
+
+def agree(instance, demand, options, watched, **tuning):
+    """Returns whether the `watched` method was called."""
+    calls, method = [], getattr(*watched)
+    with tuned(**tuning), pytest.MonkeyPatch.context() as patch:
+        patch.setattr(*watched, lambda *given: calls.append(1) or method(*given))
+        fast = mfrsp.solve(instance, demand, gap=0, **options)
+    expected = mfrsp.solve(instance, demand, gap=0, method="extensive", **options)
+    assert fast.objective == pytest.approx(expected.objective, rel=1e-6)
+    return bool(calls)
+
+
+def seeds(quick, slow):
+    return [pytest.param(s, marks=[] if s in quick else [pytest.mark.slow]) for s in range(slow)]
+
+
+@pytest.mark.parametrize("seed", seeds([0], 9))
+def test_forty_sites_with_the_ascent(seed):
+    problem = uneven(seed, 40 + seed, 1 + seed // 6, moves=False, reach=22)
+    assert agree(*problem, OPTIONS[2 * (seed // 3 == 1)], (Ascent, "advance"))
+
+
+@pytest.mark.parametrize("seed", seeds([0], 18))
+def test_moves_with_the_lagrangian_bound(seed):
+    problem = uneven(seed, 7, 4, moves=True, reach=45)
+    tuning = EAGER | {"root_rounds": 3, "node_rounds": 3, "many_sites": [40, 1][seed % 2]}
+    assert agree(*problem, OPTIONS[seed // 3], (LagrangianDual, "step"), **tuning)
