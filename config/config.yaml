@@ -1,4 +1,4 @@
-# The paper's whole study, and the default of every key. README.md explains them.
+# The paper's whole study with two experiments of our own, and the default of every key. README.md explains them.
 results: results
 seed: 1
 run:
@@ -9,6 +9,7 @@ run:
   - two_days
   - out_of_sample
   - capacity
+  - vehicle_types
   - penalty
   - risk
   - exact_vs_published
@@ -34,6 +35,7 @@ defaults:
   mad_sample_sizes: null
   capacities: [null]
   fixed_costs: [null]
+  fixed_cost_exponent: 0
   shortage_factors: [1]
   mean_weights: [1]
   cvar_levels: [0.95]
@@ -100,6 +102,18 @@ experiments:
     fixed_costs: [1500, 6000, 10000]
     models: [wasserstein, mad]
     test_sets: [nominal]
+  vehicle_types:
+    instances: [instance_1, instance_5]
+    ranges: [[20, 60], [50, 100]]
+    capacities: [50, 100, 150, 200]
+    # Each is for the paper's capacity of 100; twice the capacity costs 2^0.6 = 1.52 times as much.
+    fixed_costs: [1500, 6000]
+    fixed_cost_exponent: 0.6
+    formulations: [exact]
+    variants: [fast_path]
+    test_sets: [nominal]
+    gap: 0.001
+    batch_size: 6
   penalty:
     instances: [instance_1, instance_5]
     fixed_costs: [1500, 6000, 10000]

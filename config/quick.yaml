@@ -1,4 +1,4 @@
-# All ten experiments in miniature. Keys left out come from config.yaml.
+# All the experiments in miniature. Keys left out come from config.yaml.
 generated:
   small: {places: 4, periods: 3}
 
@@ -33,6 +33,13 @@ experiments:
     ranges: [[20, 60]]
     capacities: [100, 150]
     fixed_costs: [1500, 6000]
+  vehicle_types:
+    instances: [instance_1]
+    ranges: [[20, 60]]
+    capacities: [100, 200]
+    fixed_costs: [1500]
+    models: [sp, mad]
+    gap: 0.01
   penalty:
     instances: [instance_1]
     fixed_costs: [1500]

@@ -34,6 +34,7 @@ GRIDS = {
     },
     "out_of_sample": {"test_sets": ["nominal", "correlated_0.2"], "formulations": ["exact"]},
     "capacity": {"capacities": [50, 100], "fixed_costs": [None, 300], "models": ["mad"]},
+    "vehicle_types": {"capacities": [50, 100], "models": ["sp"], "formulations": ["exact"]},
     "penalty": {"shortage_factors": [0.1, 1], "models": ["sp"]},
     "risk": {"mean_weights": [0, 1], "formulations": ["published"]},
     # Too dear for a vehicle at every place, which would leave no second-stage cost.

@@ -29,6 +29,11 @@ def history(rows=ROWS, header=HEADER, delimiter=","):
     return text([header, *rows], delimiter)
 
 
+def with_column(header, *cells, sites=SITES):
+    rows = zip(sites.splitlines(), [header, *cells], strict=True)
+    return "".join(f'{row},"{cell}"\n' for row, cell in rows)
+
+
 def save(folder, stem, content):
     """Write text or bytes as CSV, and a dict of sheets or a workbook as xlsx."""
     if content is None or isinstance(content, Path):

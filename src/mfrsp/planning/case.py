@@ -73,7 +73,7 @@ class Case:
     def break_even(self) -> Floats:
         """By customer: the distance beyond which serving demand costs more than not serving it."""
         price = self.instance.assignment_cost
-        costs = np.broadcast_to(self.instance.shortage_cost, self.instance.num_customers)
+        costs = self.instance.shortage_costs
         return costs / price if price else np.full(len(costs), np.inf)
 
     @property

@@ -1,12 +1,13 @@
 """Maps of places and routes, and the timetables that go with them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
@@ -17,6 +18,7 @@ from mfrsp.study.tables.layout import caveat
 
 _TIMETABLE_LETTERS = 55
 DEMAND_KEY = {"label": "mean demand (area)", "colour": "#C4C4C4", "line": "", "marker": "o"}
+DEPOT_KEY = {"label": "depot", "colour": style.INK, "line": "", "marker": "*", "markersize": 10}
 
 
 def rows_of(frame: pd.DataFrame, solve: Mapping[Any, Any], axes: list[str]) -> pd.DataFrame:
@@ -30,12 +32,18 @@ def rows_of(frame: pd.DataFrame, solve: Mapping[Any, Any], axes: list[str]) -> p
 def plan_of(
     data: Mapping[str, pd.DataFrame], solve: Mapping[Any, Any]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A solve's places, and its stops with the x, y and number (from 1) of their sites."""
+    """A solve's places, and its stops with the x, y and number (from 1) of their sites.
+
+    `depot_x` and `depot_y` are NaN for a vehicle without a depot on the map.
+    """
     places = rows_of(data["places"], solve, INSTANCE)
     stops = rows_of(data["stops"], solve, axes_of(data["stops"]))
     sites = places.loc[places["role"] == "site", ["name", "x", "y"]]
     sites = sites.assign(number=np.arange(1, len(sites) + 1)).set_index("name")
-    return places, stops.join(sites, on="site")
+    depots = places.loc[places["role"] == "depot"].set_index("name")[["x", "y"]]
+    # Data from before there were depots has no such column.
+    stops = stops.assign(depot=stops.get("depot", ""))
+    return places, stops.join(sites, on="site").join(depots.add_prefix("depot_"), on="depot")
 
 
 def plan_title(solve: Mapping[Any, Any]) -> str:
@@ -53,6 +61,8 @@ def plot_places(ax: Axes, places: pd.DataFrame, period: int | None = None) -> No
     ax.scatter(discs["x"], discs["y"], area, "#DADADA", edgecolors="#A0A0A0", linewidths=0.6)
     sites = places[places["role"] == "site"]
     ax.scatter(sites["x"], sites["y"], 3, style.INK)
+    depots = places[places["role"] == "depot"]
+    ax.scatter(depots["x"], depots["y"], 90, style.INK, marker="*", linewidths=0, zorder=5)
 
     unit = places["unit"].iloc[0]
     if unit == "degrees":
@@ -65,6 +75,12 @@ def plot_places(ax: Axes, places: pd.DataFrame, period: int | None = None) -> No
     ax.grid(False)
     style.plain_numbers(ax, "x")
     style.plain_numbers(ax, "y")
+
+
+def place_keys(places: pd.DataFrame) -> list[Line2D]:
+    """The legend's entries for `plot_places`."""
+    keys: list[dict[str, Any]] = [DEMAND_KEY, DEPOT_KEY][: 1 + (places["role"] == "depot").any()]
+    return [style.key(**key) for key in keys]
 
 
 def label_places(ax: Axes, labels: Mapping[tuple[float, float], str]) -> None:
@@ -108,17 +124,26 @@ def plot_stops(ax: Axes, stops: pd.DataFrame, model: str, named: bool = True) ->
 
 
 def plot_routes(ax: Axes, stops: pd.DataFrame, model: str) -> None:
-    """The stops by number, and an arrow for each move."""
+    """The stops by number, and an arrow for each move, also from and to the depot."""
     plot_stops(ax, stops, model, named=False)
     arrow = {"arrowstyle": "-|>", "color": style.COLOURS[model], "connectionstyle": "arc3,rad=0.15"}
     moves = {
         (start, end)
         for _, route in stops.sort_values("period").groupby("vehicle")
-        for start, end in pairwise(zip(route["x"], route["y"], strict=True))
+        for path in _paths(route)
+        for start, end in pairwise(path)
         if start != end
     }
     for start, end in sorted(moves):
         ax.annotate("", end, start, arrowprops=arrow | {"shrinkA": 5, "shrinkB": 5})
+
+
+def _paths(route: pd.DataFrame) -> Iterator[list[tuple[float, float]]]:
+    """The points through which one vehicle drives: day by day, if it has a depot."""
+    first = route.iloc[0]
+    home = [] if pd.isna(first["depot_x"]) else [(first["depot_x"], first["depot_y"])]
+    for _, part in route.groupby("day") if first["depot"] else [(0, route)]:
+        yield [*home, *zip(part["x"], part["y"], strict=True), *home]
 
 
 def plot_timetable(ax: Axes, stops: pd.DataFrame, model: str, periods: int, fleet: int) -> None:
@@ -136,3 +161,6 @@ def plot_timetable(ax: Axes, stops: pd.DataFrame, model: str, periods: int, flee
     ax.grid(False)
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator(10, integer=True, min_n_ticks=1))
+    if "type" in stops and stops["type"].any():
+        types = stops.groupby("vehicle")["type"].first()
+        ax.set_yticks(types.index, [f"{name} {vehicle}" for vehicle, name in types.items()])

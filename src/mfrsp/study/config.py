@@ -99,9 +99,13 @@ def _grid_conflicts(config: Config, name: str, grid: Grid, instances: list[str])
         if instance not in instances:
             yield f"instances: {_unknown('instance', instance, instances)}"
         elif instance in config.planner_files:
-            tours = any(section.tours for _, section in config.planner_files[instance].swept())
-            if tours and "published" in grid.formulations:
-                yield f"formulations: {instance!r} tours, which published cannot; give [exact]."
+            files = config.planner_files[instance]
+            wider = any(section.beyond_paper for _, section in files.swept())
+            if wider and "published" in grid.formulations:
+                yield f"formulations: published lacks the options of {instance!r}; give [exact]."
+            for key in ("capacities", "fixed_costs"):
+                if files.vehicles and getattr(grid, key) != [None]:
+                    yield f"{key}: {instance!r} has them in its table of vehicles; give null."
             if needs_radius and grid.radius == "paper":
                 yield (
                     f"radius: the paper's radii do not fit the demand of {instance!r}; "
@@ -124,5 +128,9 @@ def _grid_conflicts(config: Config, name: str, grid: Grid, instances: list[str])
         yield "test_sets: this experiment needs one at least, such as nominal."
     if experiment.calibrates and grid.models != ["wasserstein"]:
         yield "models: only wasserstein has a radius; remove the others."
+    if experiment.mixes and len(grid.capacities) < 2:
+        yield "capacities: this experiment mixes them; list two at least."
+    if experiment.mixes and grid.formulations != ["exact"]:
+        yield "formulations: published has no vehicle types; give [exact]."
     if name == "exact_vs_published" and len(grid.formulations) < 2:
         yield "formulations: this experiment compares the two; list published and exact."

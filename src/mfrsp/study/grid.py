@@ -27,7 +27,7 @@ def expand(config: Config, name: str) -> list[Point]:
     """Every point of an experiment, in the order of its tables."""
     grid = config.experiments[name]
     points = []
-    for problem, labels in _problems(config, grid):
+    for problem, labels in _problems(config, grid, EXPERIMENTS[name].mixes):
         for weight, level in product(grid.mean_weights, grid.cvar_levels):
             # Without weight on the CVaR its level changes nothing.
             risk = {"mean_weight": weight, "cvar_level": level} if weight < 1 else {}
@@ -53,14 +53,16 @@ def paper_radius(samples: int) -> float:
     return round(float(np.interp(log(samples), np.log(sizes), radii)), 6)
 
 
-def _problems(config: Config, grid: Grid) -> Iterator[tuple[Problem, dict[str, Any]]]:
+def _problems(config: Config, grid: Grid, mixes: bool) -> Iterator[tuple[Problem, dict[str, Any]]]:
     for instance in (task for name in grid.instances for task in _instances(config, grid, name)):
         sizes: list[Any] = [None]
         if instance.source != "planner":
             sizes = list(dict.fromkeys([*grid.sample_sizes, *(grid.mad_sample_sizes or ())]))
         own = instance.recipe["costs"]
         own_fixed = own["fixed_cost"] if instance.source == "planner" else None
-        capacities = dict.fromkeys(value or own["capacity"] for value in grid.capacities)
+        mix = tuple(dict.fromkeys(value or own["capacity"] for value in grid.capacities))
+        # A fleet of several types has no one capacity.
+        capacities = [*mix, None] if mixes else mix
         fixed_costs = dict.fromkeys(own_fixed if v is None else v for v in grid.fixed_costs)
         for size in sizes:
             samples = SampleTask(instance, size)
@@ -72,8 +74,9 @@ def _problems(config: Config, grid: Grid) -> Iterator[tuple[Problem, dict[str, A
                     "shortage_factor": factor,
                 }
                 change = None if fixed == own_fixed else fixed
-                bounds = (grid.min_fleet, grid.max_fleet)
-                yield Problem(samples, capacity, change, factor, *bounds), labels
+                rest = (grid.min_fleet, grid.max_fleet, grid.fixed_cost_exponent)
+                types = mix if mixes and capacity is None else ()
+                yield Problem(samples, capacity, change, factor, *rest, types), labels
 
 
 def instance_labels(task: InstanceTask) -> dict[str, Any]:

@@ -13,12 +13,15 @@ class Experiment(NamedTuple):
         Its grid points are cross-validations of the radius, not solves.
     simulates
         Its tables need at least one test set.
+    mixes
+        Beside each of its capacities, it plans a fleet that may mix them all.
     """
 
     title: str
     question: str
     calibrates: bool = False
     simulates: bool = False
+    mixes: bool = False
 
 
 EXPERIMENTS = {
@@ -36,6 +39,12 @@ EXPERIMENTS = {
     ),
     "capacity": Experiment(
         "Capacity", "How do capacity and the fixed cost change the fleet?", simulates=True
+    ),
+    "vehicle_types": Experiment(
+        "Vehicle types",
+        "What does a fleet of mixed capacities save on the best single capacity?",
+        simulates=True,
+        mixes=True,
     ),
     "penalty": Experiment(
         "Penalty", "How does the cost of unmet demand change the fleet?", simulates=True

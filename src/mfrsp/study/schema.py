@@ -101,6 +101,7 @@ class Grid(Section):
     mad_sample_sizes: Axis[Count] | None
     capacities: Axis[Positive | None]
     fixed_costs: Axis[Amount | None]
+    fixed_cost_exponent: Amount = 0.0
     shortage_factors: Axis[Amount]
     mean_weights: Axis[Annotated[float, Field(ge=0, le=1)]]
     cvar_levels: Axis[Annotated[float, Field(ge=0, lt=1)]]

@@ -71,14 +71,20 @@ class SampleTask(Task):
 
 @dataclass(frozen=True, eq=False)
 class Problem(Task):
-    """Samples, and changes to their instance. None keeps the instance's own value."""
+    """Samples, and changes to their instance. None keeps the instance's own value.
+
+    `mix` holds the capacities of a fleet of several types. The fixed cost is that of the instance's
+    own capacity, and grows with the capacity to the power `fixed_cost_exponent`.
+    """
 
     samples: SampleTask
-    capacity: float
+    capacity: float | None
     fixed_cost: float | None = None
     shortage_factor: float = 1.0
     min_fleet: int | None = None
     max_fleet: int | None = None
+    fixed_cost_exponent: float = 0.0
+    mix: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

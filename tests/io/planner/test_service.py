@@ -6,16 +6,11 @@ from pydantic import ValidationError
 
 from mfrsp.io.planner import ReadOptions
 from mfrsp.io.planner.places.coordinates import great_circle
-from support.planner_tables import SITES, mentions, problem, problems, read, save
+from support.planner_tables import SITES, mentions, problem, problems, read, save, with_column
 
 COSTS = {"capacity": 10, "fixed_cost": 1, "assignment_cost": 1, "shortage_cost": 5}
 ROADS = "km,São Brás,Mill Lane,00501,Yard\nSão Brás,0,1,2,30\nMill Lane,1,0,3,40\n00501,2,3,0,50\n"
 ROADS += "Yard,31,41,51,0\n"
-
-
-def with_column(header, *cells, sites=SITES):
-    rows = zip(sites.splitlines(), [header, *cells], strict=True)
-    return "".join(f'{row},"{cell}"\n' for row, cell in rows)
 
 
 def rules(data):
@@ -147,6 +142,16 @@ def test_kept_stops(tmp_path):
         {"max_gap": "blank"},
         {"free_nights": True},
         {"keep_sheet": "Rota"},
+        {"current_sheet": "Rota"},
+        {"vehicles_sheet": "Fleet"},
+        {"max_changes": 0},
+        {"access_days": 2},
+        {"access_within": "blank"},
+        {"reach": 999},
+        {"reach_unit": "min"},
+        {"standing_capacity": 0},
+        {"default_type": "van"},
+        {"group_column": "blank"},
     ],
     ids=str,
 )
@@ -178,6 +183,9 @@ def test_values_that_rule_out_much_are_questioned(tmp_path):
         {"max_vehicles": True},
         {"min_gap": [1, 2]},
         {"open_days": 5},
+        {"reach": -1},
+        {"access_days": 0.5},
+        {"shortage_cost": "inf"},
         {"demand_waits": "month"},
         {"stops_per_day": 2},
     ],

@@ -26,9 +26,7 @@ class Timetable:
         """Return it as a plan, which may break the instance's rules and bounds."""
         if not self.vehicles:
             counts = np.zeros((self.routes.shape[1], instance.num_sites), dtype=np.int64)
-            return mfrsp.Plan.from_vehicles(instance.replace(min_fleet=0), counts)
-        if self.types is None:
-            return mfrsp.Plan.from_routes(instance, self.routes)
+            return mfrsp.Plan(counts, self.routes, instance.site_names)
         return mfrsp.Plan.from_routes(instance, self.routes, self.types)
 
 

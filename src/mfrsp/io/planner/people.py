@@ -85,7 +85,7 @@ def explain_access(
         )
     if options.reach is not None:
         findings.assume("A stop counts for --access-within only if it is also within --reach.")
-    if np.all(np.isnan(within) | (within >= distances.to_customers.max(axis=1))):
+    if np.all(within >= distances.to_customers.max(axis=1)):
         findings.warn(
             f"--access-within: any stop at all meets it, as no place is farther than "
             f"{distances.to_customers.max():,.1f} {distances.unit} from any."

@@ -79,10 +79,10 @@ def _routes(data: Mapping[str, pd.DataFrame], solves: pd.DataFrame) -> Iterator[
             maps.plot_routes(top, stops, solve["model"])
             maps.plot_timetable(bottom, stops, solve["model"], places["period"].max(), fleet)
             top.set_title(maps.plan_title(solve))
-        style.legend(figure, [*style.model_keys(sheet.rows["model"]), style.key(**maps.DEMAND_KEY)])
+        style.legend(figure, [*style.model_keys(sheet.rows["model"]), *maps.place_keys(places)])
         caption = (
             "Where the vehicles stand, with an arrow for each move. Below, each vehicle's "
-            "timetable by site number; a blank is time on the road."
+            "timetable by site number; a blank is time on the road, or idle."
         )
         if listed := [f"{k} {name}" for k, name in sorted(names.items()) if name != str(k)]:
             caption += f" Sites: {'; '.join(listed)}."

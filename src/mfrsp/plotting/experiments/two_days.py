@@ -29,6 +29,6 @@ def draw(data: Mapping[str, pd.DataFrame]) -> Iterator[style.Drawing]:
                 maps.plot_places(ax, places, period)
                 maps.plot_stops(ax, stops[stops["period"] == period], solve["model"])
                 ax.set_title(f"Period {period}, {maps.plan_title(solve)}")
-        style.legend(figure, [*style.model_keys(sheet.rows["model"]), style.key(**maps.DEMAND_KEY)])
+        style.legend(figure, [*style.model_keys(sheet.rows["model"]), *maps.place_keys(places)])
         caption = "Where the vehicles stand in each period, over that period's mean demand."
         yield style.Drawing(f"periods{sheet.suffix}", caption, figure)

@@ -3,7 +3,9 @@
 import numpy as np
 
 from mfrsp.io.planner import ReadOptions, read_planner_files
+from mfrsp.io.planner.places.depot import DepotPlace
 from mfrsp.problem import InputError
+from mfrsp.problem.checks import Floats
 from mfrsp.study.generation.region import Region
 from mfrsp.study.tasks import InstanceTask
 
@@ -33,6 +35,12 @@ def planner_region(task: InstanceTask) -> Region:
         held_out=data.samples[-held:] if held and data.samples is not None else None,
         site_xy=data.site_xy,
         customer_xy=data.customer_xy,
+        depot_names=[depot.name if depot else "" for depot in data.type_depots],
+        depot_xy=np.array([_position(depot) for depot in data.type_depots]),
         map_unit="degrees" if data.geographic else data.distance_unit,
         notes=[*(f"Warning: {warning}" for warning in data.warnings), *data.assumptions],
     )
+
+
+def _position(depot: DepotPlace | None) -> Floats:
+    return np.full(2, np.nan) if depot is None or depot.xy is None else depot.xy

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mfrsp import rules
-from mfrsp.problem import Depot, Instance
+from mfrsp.problem import Depot, Instance, VehicleType
 from mfrsp.problem.checks import Floats
 
 
@@ -28,6 +28,8 @@ class Region:
         A planner's cycles to plan on, and those kept back to test on.
     site_xy, customer_xy
         Coordinates, if known: longitude and latitude when `map_unit` is "degrees".
+    depot_names, depot_xy
+        For a planner's files, each vehicle type's depot; an empty name or NaN where unknown.
     notes
         What reading a planner's files left out or assumed.
     """
@@ -43,6 +45,8 @@ class Region:
     held_out: Floats | None = None
     site_xy: Floats | None = None
     customer_xy: Floats | None = None
+    depot_names: list[str] = field(default_factory=list)
+    depot_xy: Floats | None = None
     map_unit: str = ""
     notes: list[str] = field(default_factory=list)
 
@@ -52,22 +56,23 @@ class Region:
         return len(self.mean) * self.instance.waiting_periods
 
     def to_frame(self) -> pd.DataFrame:
-        """One row, with a column a field, arrays as nested lists, and the rules as JSON."""
+        """One row, with a column a field, arrays as nested lists, and rules and types as JSON."""
         values = {f.name: getattr(self.instance, f.name) for f in fields(Instance)}
         values |= {f.name: getattr(self, f.name) for f in fields(self) if f.name != "instance"}
-        if depot := self.instance.depot:
-            values["depot"] = np.array([depot.to_site, depot.from_site])
+        if types := self.instance.vehicle_types:
+            values["vehicle_types"] = json.dumps([_plain(vars(kind)) for kind in types])
         values["rules"] = json.dumps([rule.as_dict() for rule in self.instance.rules])
-        return pd.DataFrame([{name: _plain(value) for name, value in values.items()}])
+        return pd.DataFrame([_plain(values)])
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame) -> "Region":
         """A field that the frame lacks keeps its default."""
         values = {str(name): restore(value) for name, value in frame.to_dict("records")[0].items()}
-        for name in ("site_names", "customer_names", "notes"):
-            values[name] = list(values[name])
-        if values.get("depot") is not None:
-            values["depot"] = Depot(*values["depot"])
+        for name in ("site_names", "customer_names", "depot_names", "notes"):
+            values[name] = list(values.get(name, ()))
+        values = _with_depot(values)
+        if types := values.get("vehicle_types"):
+            values["vehicle_types"] = [VehicleType(**_with_depot(k)) for k in json.loads(types)]
         values["rules"] = list(map(rules.from_dict, json.loads(values.get("rules", "[]"))))
         given = {f.name: values.pop(f.name) for f in fields(Instance) if f.name in values}
         return cls(instance=Instance(**given), **values)
@@ -80,7 +85,15 @@ def restore(value: Any) -> Any:
     return value
 
 
+def _with_depot(values: dict[str, Any]) -> dict[str, Any]:
+    return values if values.get("depot") is None else values | {"depot": Depot(*values["depot"])}
+
+
 def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _plain(part) for name, part in value.items()}
+    if isinstance(value, Depot):
+        return [value.to_site.tolist(), value.from_site.tolist()]
     if isinstance(value, np.ndarray):
         return value.tolist()
     return list(value) if isinstance(value, tuple) else value

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mfrsp.io.artefacts import read_artefact
-from mfrsp.problem import Demand, Instance, Plan
+from mfrsp.problem import Demand, Instance, Plan, VehicleType
 from mfrsp.study.generation.region import Region, restore
 from mfrsp.study.tasks import Problem
 
@@ -24,16 +24,27 @@ def load_demand(region: Region, path: str | Path) -> Demand:
 
 
 def changed_instance(region: Region, problem: Problem) -> Instance:
-    changes = {
-        "capacity": problem.capacity,
-        "fixed_cost": problem.fixed_cost,
-        "shortage_cost": problem.shortage_factor * region.instance.shortage_cost,
-        "min_fleet": problem.min_fleet,
-        "max_fleet": problem.max_fleet,
-    }
-    return region.instance.replace(**{k: v for k, v in changes.items() if v is not None})
+    own = region.instance
+    bounds = {"min_fleet": problem.min_fleet, "max_fleet": problem.max_fleet}
+    changes: dict[str, Any] = {name: value for name, value in bounds.items() if value is not None}
+    changes["shortage_cost"] = problem.shortage_factor * own.shortage_cost
+
+    def fixed_cost(capacity: float) -> float:
+        (kind,) = own.types
+        base = kind.fixed_cost if problem.fixed_cost is None else problem.fixed_cost
+        return float(base * (capacity / kind.capacity) ** problem.fixed_cost_exponent)
+
+    if problem.mix:
+        types = [VehicleType(f"capacity {c:.10g}", c, fixed_cost(c)) for c in problem.mix]
+        changes |= {"capacity": None, "fixed_cost": None, "vehicle_types": types}
+    elif problem.capacity is not None:
+        changes |= {"capacity": problem.capacity, "fixed_cost": fixed_cost(problem.capacity)}
+    return own.replace(**changes)
 
 
-def load_plan(region: Region, routes: Any) -> Plan:
-    """The plan in the `routes` cell of a solve."""
-    return Plan.from_routes(region.instance, np.reshape(restore(routes), (-1, region.periods)))
+def load_plan(
+    region: Region, routes: Any, types: Any = None, problem: Problem | None = None
+) -> Plan:
+    """The plan in the `routes` and `types` cells of a solve, with the vehicles of its `problem`."""
+    instance = region.instance if problem is None else changed_instance(region, problem)
+    return Plan.from_routes(instance, np.reshape(restore(routes), (-1, region.periods)), types)

@@ -25,14 +25,15 @@ def simulate_batch(
     require_code("simulation", first.code)
     region = load_region(instance)
     scenarios = draw_test_set(region, batch.samples.instance, first.test_set, first.scenarios)
-    routes = read_artefact(solves, ["key", "routes"]).set_index("key")["routes"]
+    plans = read_artefact(solves).set_index("key")
 
     parts = []
     # Different models often agree on the plan.
-    done: dict[tuple[str, int, bytes], pd.DataFrame] = {}
+    done: dict[tuple[str, bytes, bytes], pd.DataFrame] = {}
     for task in batch.tasks:
-        plan = load_plan(region, routes[task.solve.key])
-        same = (task.problem.key, plan.fleet_size, plan.routes.tobytes())
+        solve = plans.loc[task.solve.key]
+        plan = load_plan(region, solve["routes"], solve.get("types"), task.problem)
+        same = (task.problem.key, plan.types.tobytes(), plan.routes.tobytes())
         if same not in done:
             problem = changed_instance(region, task.problem)
             done[same] = mfrsp.simulate(problem, plan, scenarios, threads)

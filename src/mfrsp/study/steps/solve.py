@@ -75,6 +75,7 @@ def _record(
         "iterations": solution.iterations,
         "threads": solution.settings.threads,
         "routes": plan.routes.tolist(),
+        "types": plan.types.tolist(),
         "history": [
             {name: float(value) for name, value in step._asdict().items()}
             for step in solution.history

@@ -21,6 +21,9 @@ def instance_tables(results: Results) -> list[Table]:
         ),
     ]
     caption = "The instances, with their own costs, before any sweep changes them."
+    instances = [region.instance for _, region in results.regions()]
+    if any(len(each.types) > 1 or np.ndim(each.shortage_cost) for each in instances):
+        caption += " A cost that differs by vehicle type or by place is shown as its mean."
     tables = [side_by_side("instances", caption, results.instances, measures, ["instance"])]
     # The values of a sweep share most of their notes.
     notes = dict.fromkeys(
@@ -51,20 +54,29 @@ def objectives_table(solves: pd.DataFrame) -> Table:
 
 
 def stops(results: Results) -> pd.DataFrame:
-    """A row for each parked vehicle and period of each plan. Both count from 1."""
+    """A row for each parked vehicle and period of each plan. Both count from 1.
+
+    It has the day, and the vehicle's type and depot, which are empty where there are none.
+    """
     rows = []
     for point in results.points:
-        names, labels = results.region(point).instance.site_names, results.labels(point)
+        region, labels, plan = results.region(point), results.labels(point), results.plan(point)
+        names, day = region.instance.site_names, region.instance.periods_per_day or region.periods
         assert names is not None
-        for (vehicle, period), site in np.ndenumerate(results.plan(point).routes):
+        for (vehicle, period), site in np.ndenumerate(plan.routes):
             if site != NOT_PARKED:
+                kind = plan.types[vehicle]
                 stop = {"vehicle": vehicle + 1, "period": period + 1, "site": names[site]}
+                stop["day"] = period // day + 1
+                stop["type"] = plan.type_names[kind] if plan.type_names else ""
+                stop["depot"] = region.depot_names[kind] if region.depot_names else ""
                 rows.append(labels | stop)
-    return tidy(rows, [*results.points[0].labels, "vehicle", "period", "site"])
+    details = ["vehicle", "period", "site", "day", "type", "depot"]
+    return tidy(rows, [*results.points[0].labels, *details])
 
 
 def places(results: Results) -> pd.DataFrame:
-    """A row for each site, and for each customer and period, where coordinates are known."""
+    """A row for each site and depot, and each customer and period, that has coordinates."""
     rows = []
     for labels, region in results.regions():
         instance, common = region.instance, labels | {"unit": region.map_unit}
@@ -72,6 +84,10 @@ def places(results: Results) -> pd.DataFrame:
             continue
         for name, (x, y) in zip(instance.site_names or (), region.site_xy, strict=True):
             rows.append(common | {"role": "site", "name": name, "x": x, "y": y})
+        if region.depot_xy is not None:
+            for name, (x, y) in dict(zip(region.depot_names, region.depot_xy, strict=True)).items():
+                if not np.isnan(x):
+                    rows.append(common | {"role": "depot", "name": name, "x": x, "y": y})
         for k, name in enumerate(instance.customer_names or ()):
             x, y = region.customer_xy[k]
             place = common | {"role": "customer", "name": name, "x": x, "y": y}

@@ -5,23 +5,27 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from mfrsp.io.artefacts import read_artefact
-from mfrsp.problem import Demand, Plan
+from mfrsp.problem import Demand, Instance, Plan
 from mfrsp.study.generation.region import Region
 from mfrsp.study.generation.scenarios import resolve_test_set
 from mfrsp.study.grid import instance_labels
-from mfrsp.study.steps.problems import load_demand, load_plan, load_region
+from mfrsp.study.steps.problems import changed_instance, load_demand, load_plan, load_region
 from mfrsp.study.tasks import Point
 
 _SIMULATED = ["total_cost", "second_stage_cost", "shortage_cost", "demand", "unmet_demand"]
 
 
 def tidy(rows: Sequence[Mapping[str, Any]], columns: Sequence[str] | None = None) -> pd.DataFrame:
-    """A frame of labelled rows, in which an instance's own fixed cost is NaN."""
+    """A frame of labelled rows, in which an instance's own fixed cost is NaN.
+
+    So is the capacity of a fleet of several types.
+    """
     frame = pd.DataFrame(rows, columns=columns)
-    return frame.astype({"fixed_cost": float}) if "fixed_cost" in frame else frame
+    return frame.astype({name: float for name in ("capacity", "fixed_cost") if name in frame})
 
 
 class Results:
@@ -59,10 +63,15 @@ class Results:
     def row(self, point: Point) -> dict[str, Any]:
         """The labels, and the solve's numbers."""
         record = self.record(point)
-        return self.labels(point) | {k: record[k] for k in record if k not in ("routes", "history")}
+        lists = ("routes", "types", "history")
+        return self.labels(point) | {k: record[k] for k in record if k not in lists}
+
+    def instance(self, point: Point) -> Instance:
+        return changed_instance(self.region(point), point.problem)
 
     def plan(self, point: Point) -> Plan:
-        return load_plan(self.region(point), self.record(point)["routes"])
+        record = self.record(point)
+        return load_plan(self.region(point), record["routes"], record.get("types"), point.problem)
 
     def scores(self, point: Point) -> pd.DataFrame:
         """A row for each split and radius of the point's cross-validation."""
@@ -87,13 +96,18 @@ class Results:
         rows = []
         for labels, region in self.regions():
             instance = region.instance
-            costs = ("fixed_cost", "assignment_cost", "shortage_cost", "stay_reward")
+            costs = {
+                "fixed_cost": np.mean([kind.fixed_cost for kind in instance.types]),
+                "assignment_cost": instance.assignment_cost,
+                "shortage_cost": np.mean(instance.shortage_cost),
+                "stay_reward": instance.stay_reward,
+            }
             sizes = {"customers": instance.num_customers, "sites": instance.num_sites}
             rows.append(
                 labels
                 | sizes
                 | {"periods": region.periods, "mean_demand": region.mean.sum() / region.periods}
-                | {f"own_{name}": getattr(instance, name) for name in costs}
+                | {f"own_{name}": cost for name, cost in costs.items()}
             )
         return tidy(rows)
 
