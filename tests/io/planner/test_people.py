@@ -86,7 +86,7 @@ def test_standing_capacity_must_be_at_a_stop(tmp_path):
 
 
 def test_groups(tmp_path):
-    data = read(tmp_path, sites=with_column("Role", "Rural", "", "rural"), group_column="role")
+    data = read(tmp_path, sites=with_column("Role", "Rural", "", "rural."), group_column="role")
     assert (data.groups, data.group_name) == (("Rural", "Not stated", "Rural"), "Role")
     assert not instance(data).tours
     assert (

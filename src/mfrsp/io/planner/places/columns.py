@@ -39,9 +39,10 @@ def read_groups(places: Places, header: str) -> dict[str, Any]:
     cells, place = _find(places, "group_column", header, places.is_customer)
     spellings: dict[str, str] = {}
     for text in cells.texts():
-        spellings.setdefault(name_key(text), text)
+        spellings.setdefault(_group_key(text), text)
     keys = [key for key in spellings if key not in DASHES]
-    read = cells.map(lambda text: nan if text in DASHES else keys.index(name_key(text)), float)
+    number = {key: index for index, key in enumerate(keys)}
+    read = cells.map(lambda text: number.get(_group_key(text), nan), float)
     group = _one_each(cells, place, read, places.is_customer)
     groups = tuple(UNGROUPED if np.isnan(k) else spellings[keys[int(k)]] for k in group)
     table, label = cells.table, cells.table.label(int(cells.columns[0]))
@@ -52,6 +53,10 @@ def read_groups(places: Places, header: str) -> dict[str, Any]:
     if len(names) == 1:
         table.findings.warn("--group-column: no effect, since all places are in one group.")
     return {"groups": groups, "group_name": label}
+
+
+def _group_key(text: str) -> str:
+    return name_key(text).rstrip(".")
 
 
 def _find(places: Places, option: str, header: str, wanted: Flags) -> tuple[Cells, Ints]:

@@ -62,14 +62,15 @@ def read_numbers(
         Whether a value may have the sign of a currency.
     """
     words, typed, inverse = cells.distinct()
-    words = [word.strip(f"{CURRENCIES} ") for word in words] if money else words
+    signs = f"{CURRENCIES} " * money
+    words = [word.strip(signs) for word in words]
     both = np.array([readings(word) for word in words]).reshape(-1, 2)
     both[typed, COMMA] = both[typed, POINT]
     values = np.fmax(both[:, POINT], both[:, COMMA])
     unclear = np.abs(both[:, POINT] - both[:, COMMA]) > 0
     if unclear.any():
         first = int(np.argmax(unclear[inverse]))
-        mark = _decimal_mark(cells, both, unclear, counts, first)
+        mark = _decimal_mark(cells, both, unclear, counts, signs, first)
         if mark is None:
             point, comma = both[inverse[first]]
             cells.table.findings.problems.append(
@@ -104,7 +105,7 @@ def _shown_marks(both: Floats) -> list[int]:
 
 
 def _decimal_mark(
-    cells: Cells, both: Floats, unclear: Flags, counts: bool, first: int
+    cells: Cells, both: Floats, unclear: Flags, counts: bool, signs: str, first: int
 ) -> int | None:
     table, grid, example = cells.table, cells.table.grid, cells.text(first)
     shown = _shown_marks(both)
@@ -120,7 +121,7 @@ def _decimal_mark(
     others = both[~unclear & ~np.isnan(both[:, POINT]), POINT]
     whole = counts and len(others) > 0 and bool((others == np.round(others)).all())
     texts = [word for word, typed in zip(grid.words, grid.typed, strict=True) if not typed]
-    marked = [readings(text) for text in texts if "." in text or "," in text]
+    marked = [readings(text.strip(signs)) for text in texts if "." in text or "," in text]
     shown = _shown_marks(np.array(marked).reshape(-1, 2))
     mark = None
     if len(shown) == 1:
@@ -131,6 +132,6 @@ def _decimal_mark(
         mark = next(iter(grouping))
     if mark is None or (whole and mark not in grouping and not shown):
         return None
-    value = readings(example.strip(f"{CURRENCIES} "))[mark]
+    value = readings(example.strip(signs))[mark]
     table.findings.assume(f"{table.name}: '{example}' is read as {value:g} (--decimal).")
     return mark
