@@ -69,14 +69,16 @@ def with_vehicles(folder, **options):
 def test_an_instance_keeps_its_types_reach_and_costs_by_place(tmp_path):
     (tmp_path / "today.csv").write_text("vehicle,period,site\n1,2,Birch <b>\n")
     today = {"current": str(tmp_path / "today.csv"), "max_changes": 0, "standing_capacity": 1}
-    people = {"shortage_cost": "latitude", "reach": 20, "access_within": 15, "budget": 900}
+    people = {"shortage_cost": "need", "reach": 20, "access_within": 15, "budget": 900}
     (task,) = with_vehicles(tmp_path, **people, **today).work["instances"].values()
+    sites = tmp_path / "sites.csv"
+    pd.read_csv(sites).assign(need=[4, 5, 6]).to_csv(sites, index=False)
     region = planner_region(task)
     write_artefact(tmp_path / "a.parquet", region.to_frame(), kind="instance", settings={}, seed=0)
     back = Region.from_frame(read_artefact(tmp_path / "a.parquet"))
     pd.testing.assert_frame_equal(back.to_frame(), region.to_frame())
     instance = back.instance
-    assert instance.shortage_costs.tolist() == [40, 40.1, 40.2]
+    assert instance.shortage_costs.tolist() == [4, 5, 6]
     assert np.isinf(instance.distance).sum() == 4
     assert [(k.name, k.max_fleet) for k in instance.types] == [("van", None), ("bus", 1)]
     assert instance.types[0].depot.to_site[0] == 0 < instance.types[1].depot.to_site[0]

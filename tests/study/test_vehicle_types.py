@@ -9,6 +9,7 @@ from support.study import run_experiment, toy
 
 GRID = {
     "capacities": [50, 100],
+    "fixed_costs": [900],
     "fixed_cost_exponent": 0.5,
     "models": ["sp"],
     "formulations": ["exact"],
@@ -20,7 +21,7 @@ def test_the_comparison_is_that_of_the_librarys_plans(tmp_path):
     folder = run_experiment(toy(tmp_path, "vehicle_types", **GRID))
     region = load_region(next(tmp_path.glob("steps/instances/*.parquet")))
     demand = load_demand(region, next(tmp_path.glob("steps/samples/*.parquet")))
-    types = [mfrsp.VehicleType("small", 50, 300 / 2**0.5), mfrsp.VehicleType("large", 100, 300)]
+    types = [mfrsp.VehicleType("small", 50, 900 / 2**0.5), mfrsp.VehicleType("large", 100, 900)]
 
     def cost(*kinds):
         instance = region.instance.replace(capacity=None, fixed_cost=None, vehicle_types=kinds)

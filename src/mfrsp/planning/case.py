@@ -27,7 +27,7 @@ class Case:
     @cached_property
     def current(self) -> Plan | None:
         """Today's timetable, which may break the rules and the bounds on the fleet."""
-        return self.data.current and self.data.current.plan(self.instance)
+        return self.data.current.plan(self.instance) if self.data.current else None
 
     @property
     def num_cycles(self) -> int:

@@ -17,8 +17,19 @@ from mfrsp.study.catalogue import MODEL_NAMES
 from mfrsp.study.tables.layout import caveat
 
 _TIMETABLE_LETTERS = 55
-DEMAND_KEY = {"label": "mean demand (area)", "colour": "#C4C4C4", "line": "", "marker": "o"}
-DEPOT_KEY = {"label": "depot", "colour": style.INK, "line": "", "marker": "*", "markersize": 10}
+DEMAND_KEY: dict[str, Any] = {
+    "label": "mean demand (area)",
+    "colour": "#C4C4C4",
+    "line": "",
+    "marker": "o",
+}
+DEPOT_KEY: dict[str, Any] = {
+    "label": "depot",
+    "colour": style.INK,
+    "line": "",
+    "marker": "*",
+    "markersize": 10,
+}
 
 
 def rows_of(frame: pd.DataFrame, solve: Mapping[Any, Any], axes: list[str]) -> pd.DataFrame:
@@ -79,7 +90,7 @@ def plot_places(ax: Axes, places: pd.DataFrame, period: int | None = None) -> No
 
 def place_keys(places: pd.DataFrame) -> list[Line2D]:
     """The legend's entries for `plot_places`."""
-    keys: list[dict[str, Any]] = [DEMAND_KEY, DEPOT_KEY][: 1 + (places["role"] == "depot").any()]
+    keys = [DEMAND_KEY, DEPOT_KEY][: 1 + (places["role"] == "depot").any()]
     return [style.key(**key) for key in keys]
 
 
@@ -141,8 +152,8 @@ def plot_routes(ax: Axes, stops: pd.DataFrame, model: str) -> None:
 def _paths(route: pd.DataFrame) -> Iterator[list[tuple[float, float]]]:
     """The points through which one vehicle drives: day by day, if it has a depot."""
     first = route.iloc[0]
-    home = [] if pd.isna(first["depot_x"]) else [(first["depot_x"], first["depot_y"])]
-    for _, part in route.groupby("day") if first["depot"] else [(0, route)]:
+    home = [] if pd.isna(first.get("depot_x")) else [(first["depot_x"], first["depot_y"])]
+    for _, part in route.groupby("day") if first.get("depot") else [(0, route)]:
         yield [*home, *zip(part["x"], part["y"], strict=True), *home]
 
 
