@@ -7,6 +7,8 @@ if TYPE_CHECKING:
     from mfrsp import rules as rules
     from mfrsp.calibration import Calibration as Calibration
     from mfrsp.calibration import calibrate_radius as calibrate_radius
+    from mfrsp.nearest import expected_shortage_nearest as expected_shortage_nearest
+    from mfrsp.nearest import simulate_nearest as simulate_nearest
     from mfrsp.problem import CostBreakdown as CostBreakdown
     from mfrsp.problem import Demand as Demand
     from mfrsp.problem import Depot as Depot
@@ -50,8 +52,10 @@ _HOMES = {
     "calibrate_radius": "calibration",
     "expected_service": "simulation",
     "expected_shortage": "simulation",
+    "expected_shortage_nearest": "nearest",
     "price": "solvers.dispatch",
     "simulate": "simulation",
+    "simulate_nearest": "nearest",
     "solve": "solvers.dispatch",
     "write_model": "solvers.extensive",
 }

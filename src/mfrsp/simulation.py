@@ -38,9 +38,8 @@ def simulate(
     A row a scenario: total_cost, first_stage_cost, second_stage_cost, assignment_cost,
     shortage_cost, demand and unmet_demand.
     """
-    import pandas as pd
-
-    network = _network(instance, plan)
+    _require_fit(instance, plan)
+    network = Network.of(instance, plan.num_periods)
     threads = checks.count("threads", threads, least=1)
     parts = [np.empty((4, 0))]
     with ThreadPoolExecutor(threads) as pool:
@@ -49,7 +48,15 @@ def simulate(
             parts.append(_serve(network, plan.stops(instance), values, pool, threads))
 
     demand, assignment, shortage, unmet = np.concatenate(parts, axis=1)
-    first_stage = plan.first_stage_cost(instance)
+    return cost_table(plan.first_stage_cost(instance), assignment, shortage, demand, unmet)
+
+
+def cost_table(
+    first_stage: float, assignment: Floats, shortage: Floats, demand: Floats, unmet: Floats
+) -> "pd.DataFrame":
+    """The table of `simulate`, from its parts by scenario."""
+    import pandas as pd
+
     return pd.DataFrame(
         {
             "total_cost": first_stage + assignment + shortage,
@@ -91,15 +98,29 @@ def _on_average(
     probabilities: ArrayLike | None,
     by_site: bool,
 ) -> Service:
-    network, values = _network(instance, plan), _shaped(instance, plan, scenarios)
+    values = checked_scenarios(instance, plan, scenarios)
+    weights = checked_probabilities(probabilities, len(values))
+    network = Network.of(instance, plan.num_periods)
+    return network.serve(plan.stops(instance), values, weights, by_site=by_site)
+
+
+def checked_scenarios(instance: Instance, plan: Plan, scenarios: ArrayLike) -> Floats:
+    """The scenarios as an array, once they and the plan are known to fit the instance."""
+    _require_fit(instance, plan)
+    values = _shaped(instance, plan, scenarios)
     checks.require_amounts("scenarios", values)
+    return values
+
+
+def checked_probabilities(probabilities: ArrayLike | None, scenarios: int) -> Floats:
+    """One for each scenario; by default, all the same."""
     if probabilities is None:
-        probabilities = np.ones(len(values)) / max(len(values), 1)
+        probabilities = np.ones(scenarios) / max(scenarios, 1)
     weights = checks.array("probabilities", probabilities, "scenarios")
-    checks.require_shape("probabilities", weights, (len(values),), "there is one a scenario")
+    checks.require_shape("probabilities", weights, (scenarios,), "there is one a scenario")
     if abs(weights.sum() - 1) > 1e-6:
         raise InputError(f"probabilities add up to {weights.sum():g}; divide them by their sum.")
-    return network.serve(plan.stops(instance), values, weights, by_site=by_site)
+    return weights
 
 
 def _serve(network: Network, stops: Ints, values: Floats, pool: Executor, threads: int) -> Floats:
@@ -133,10 +154,9 @@ def _serve(network: Network, stops: Ints, values: Floats, pool: Executor, thread
     return totals
 
 
-def _network(instance: Instance, plan: Plan) -> Network:
+def _require_fit(instance: Instance, plan: Plan) -> None:
     require_plan("plan", plan)
     plan.require_fit(instance, plan.num_periods)
-    return Network.of(instance, plan.num_periods)
 
 
 def _shaped(instance: Instance, plan: Plan, scenarios: ArrayLike) -> Floats:

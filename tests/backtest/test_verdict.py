@@ -15,7 +15,13 @@ def verdict_on(gap=0.0, **costs):
         "unmet_demand": 5.0,
         "disappointment": 0.0,
     }
-    fixed |= {"fleet_size": 3, "objective": 1000.0, "gap": gap, "status": "optimal"}
+    fixed |= {
+        "fleet_size": 3,
+        "fleet": "3 vehicles",
+        "objective": 1000.0,
+        "gap": gap,
+        "status": "optimal",
+    }
     rows = [pd.DataFrame({"candidate": c, "total_cost": v, **fixed}) for c, v in costs.items()]
     return judge(Backtest(pd.concat(rows), (Fold(slice(0, 4), slice(4, 4 + CYCLES)),), 1, 0.0))
 

@@ -7,11 +7,20 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support.town import AWKWARD_NAMES, COSTS, history, succeed, write_town
+from support.town import (
+    AWKWARD_NAMES,
+    COSTS,
+    history,
+    succeed,
+    with_columns,
+    with_today,
+    with_vehicles,
+    write_town,
+)
 
 pytestmark = pytest.mark.browser
 
-PAGES = ("report.html", "comparison.html", "evaluation.html")
+PAGES = ("report.html", "comparison.html", "evaluation.html", "rich/report.html")
 DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 NAMES = (*AWKWARD_NAMES[:3], "Llanfairpwllgwyngyllgogerychwyrndrobwllllantysiliogogogoch")
 PHONE, DESKTOP = 360, 1280
@@ -36,6 +45,9 @@ def folder(tmp_path_factory):
     succeed("plan", **town, model="mad", folds=1)
     succeed("compare", **town, folds=1)
     succeed("evaluate", folder / "schedule.csv", **town)
+    rich = with_vehicles(with_today(with_columns(town, kind=NAMES), [[3] * 7], NAMES))
+    rules = {"access_within": 5, "max_changes": 5, "group_column": "kind", "gap": 0.01}
+    succeed("plan", "--no-backtest", **rich | rules | {"out": folder / "rich"})
     return folder
 
 
@@ -61,10 +73,16 @@ def visit(browser):
     assert trouble == []
 
 
+def unfold(page):
+    for summary in page.locator("details:not([open]) > summary").element_handles():
+        summary.click()
+
+
 @pytest.mark.parametrize("width", [PHONE, 768, DESKTOP])
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_fits_its_screen_and_can_be_read(visit, folder, name, width):
     page = visit(folder / name, width)
+    unfold(page)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert page.locator("h1").bounding_box()["y"] < 100
     sizes = page.locator("figure svg text:visible, .period svg text:visible").evaluate_all(
@@ -109,6 +127,7 @@ def test_paper_has_the_answer_first_and_a_map_for_every_period(visit, folder):
     sheets = [sheet.extract_text() for sheet in PdfReader(io.BytesIO(page.pdf(format="A4"))).pages]
     assert headline in sheets[0]
     assert all(heading in "".join(sheets) for heading in headings)
+    assert "Settings that differ" in "".join(sheets)
     assert len(sheets) <= 8
     page.set_viewport_size({"width": 680, "height": 1000})
     page.emulate_media(media="print")
@@ -136,6 +155,8 @@ def month(tmp_path_factory):
 @pytest.mark.parametrize("width", [PHONE, 768, DESKTOP])
 def test_a_months_round_fits_its_screen(visit, month, width):
     page = visit(month, width)
+    assert page.evaluate("document.documentElement.scrollHeight") < 5000
+    unfold(page)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     cells = page.locator(".days td:visible, .sites td:visible, .sites th:visible")
     assert cells.evaluate_all("all => all.filter(c => c.scrollWidth > c.clientWidth + 1)") == []

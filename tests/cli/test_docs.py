@@ -19,9 +19,12 @@ def test_the_guides_commands_run_as_printed(tmp_path, monkeypatch):
         if program == "cd":
             os.chdir(*arguments)
             if arguments == ["clinic"]:
-                # The shortest history that the guide asks for, which keeps the back-tests quick.
+                # The shortest history that the guide asks for, which keeps the back-tests quick,
+                # and a gap that does so for the plans.
                 rows = Path("demand.csv").read_text().splitlines(keepends=True)
                 Path("demand.csv").write_text("".join(rows[: 1 + 6 * 7 * 20]))
+                with Path("settings.yaml").open("a") as settings:
+                    settings.write("gap: 0.01\n")
         else:
             assert program == "mfrsp"
             succeed(*arguments)
@@ -40,7 +43,12 @@ def test_the_guides_commands_run_as_printed(tmp_path, monkeypatch):
     os.chdir("../clinic")
     summary = read_json("plan/summary.json")
     assert f"Run {summary['fleet_size']} vehicles" in Path("plan/report.html").read_text("utf-8")
-    assert summary["warnings"] == []
+    assert len(summary["warnings"]) == summary["nearest_stop"]["differs_much"]
+    fair, kept, mixed = (read_json(f"{name}/summary.json") for name in ("fair", "kept", "mixed"))
+    assert set(fair["groups"]) == {"town", "village"}
+    assert 5 in [point["within"] for point in fair["access_curve"]]
+    assert [point["changes"] for point in kept["changes_curve"]] == [0, 1, 2, 5, 10, None]
+    assert [point["type"] for point in mixed["one_type"]] == list(mixed["fleet"]) == ["van", "bus"]
     ours, today = (read_json(f"{name}/evaluation.json")["mean_cost"] for name in ("plan", "today"))
     assert ours < today
     assert read_json("four/summary.json")["fleet_size"] == 4

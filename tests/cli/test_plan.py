@@ -95,7 +95,7 @@ def test_flags_override_a_settings_file_whose_paths_start_from_its_folder(town):
     result = succeed("plan", *QUICK, "--quiet", settings="elsewhere/settings.yaml", fleet=3)
     summary = read_json("plan/summary.json")
     assert (summary["fleet_size"], summary["model"]) == (3, "sp")
-    assert result.stderr == ""
+    assert result.stderr.splitlines() == [f"Warning: {text}" for text in summary["warnings"]]
 
 
 def test_all_problems_come_in_one_list_and_earlier_output_stays(town, tmp_path):

@@ -44,11 +44,11 @@ def test_the_fleet_curve_holds_the_optimum_of_each_size_and_marks_the_bounds(tow
     case = make_case(town, model="mad", max_fleet=1, backtest=False)
     result = make_plan(case)
     assert result.solution.plan.fleet_size == 1
-    assert [(p.fleet_size, p.allowed) for p in result.fleet_curve] == [
+    assert [(p.at, p.allowed) for p in result.fleet_curve] == [
         (size, size <= 1) for size in range(5)
     ]
     for point in result.fleet_curve:
-        fixed = case.instance.replace(min_fleet=point.fleet_size, max_fleet=point.fleet_size)
+        fixed = case.instance.replace(min_fleet=point.at, max_fleet=point.at)
         best = mfrsp.solve(fixed, case.demand, gap=0)
         assert point.bound - 1e-6 <= best.objective <= point.objective + 1e-6
         assert point.objective == pytest.approx(best.objective, rel=1e-3)

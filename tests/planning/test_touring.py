@@ -39,7 +39,7 @@ def test_the_curve_shows_the_fleets_that_cannot_keep_the_rules(town):
     # Four visits in four days, by crews that work three: it takes two vehicles.
     case = make_case(town, **QUICK, min_visits=1, working_days=3, fixed_cost=2000)
     result = make_plan(case)
-    statuses = {point.fleet_size: point.status for point in result.fleet_curve}
+    statuses = {point.at: point.status for point in result.fleet_curve}
     assert statuses == {0: "infeasible", 1: "infeasible"} | dict.fromkeys((2, 3, 4, 5), "optimal")
     larger = result.fleet_curve[3]
     best = mfrsp.solve(case.instance.replace(min_fleet=3, max_fleet=3), case.demand, "sp")

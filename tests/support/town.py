@@ -82,3 +82,30 @@ def read_json(path):
 
 def contents(folder):
     return {path: path.read_bytes() if path.is_file() else None for path in folder.rglob("*")}
+
+
+def with_columns(values, **columns):
+    """Add columns to the sites file."""
+    pd.read_csv(values["sites"], dtype=str).assign(**columns).to_csv(values["sites"], index=False)
+    return values
+
+
+def with_today(values, routes, names=NAMES):
+    """Write today's timetable from each vehicle's sites by period, -1 being no stop."""
+    stays = [
+        (vehicle, period, names[site])
+        for vehicle, route in enumerate(routes, 1)
+        for period, site in enumerate(route, 1)
+        if site >= 0
+    ]
+    path = values["sites"].with_name("today.csv")
+    pd.DataFrame(stays, columns=["vehicle", "period", "site"]).to_csv(path, index=False)
+    return values | {"current": path}
+
+
+def with_vehicles(values, **columns):
+    """Write a table of a van and a bus, in place of the one capacity and fixed cost."""
+    types = {"name": ["van", "bus"], "capacity": [15, 40], "fixed_cost": [80, 170]}
+    path = values["sites"].with_name("vehicles.csv")
+    pd.DataFrame(types | columns).to_csv(path, index=False)
+    return {k: v for k, v in values.items() if k not in types} | {"vehicles": path}

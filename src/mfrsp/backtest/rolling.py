@@ -36,7 +36,7 @@ class Backtest:
     scores
         A row for each candidate and tested cycle: candidate, fold, cycle (from 0), total_cost,
         first_stage_cost, demand, unmet_demand and disappointment, and the fleet_size, objective,
-        gap and status of the plan that was scored.
+        gap, status and fleet (in words) of the plan that was scored.
     folds
         The rounds that every candidate finished.
     folds_planned
@@ -147,4 +147,5 @@ def _score(instance: Instance, solution: Solution, samples: Floats, test: slice)
         objective=solution.objective,
         gap=solution.gap,
         status=solution.status,
+        fleet=solution.plan.describe_fleet(),
     )

@@ -19,6 +19,8 @@ class Record:
         Means per cycle; disappointment is in per cent of the cost that the plan promised.
     extra_cost
         Its cost less that of the cheapest model, paired cycle by cycle.
+    fleets
+        Each fleet that it chose, in words.
     standing
         Against the cheapest model: "cheapest" (it is that one), "tied", "dearer" or "cheaper".
     """
@@ -35,6 +37,7 @@ class Record:
     largest_fleet: int
     largest_gap: float
     solves_cut_short: int
+    fleets: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -114,6 +117,7 @@ def _record(candidate: str, rows: pd.DataFrame, reference: pd.DataFrame) -> Reco
         largest_fleet=int(solves["fleet_size"].max()),
         largest_gap=float(solves["gap"].max()),
         solves_cut_short=int((solves["status"] != "optimal").sum()),
+        fleets=tuple(solves["fleet"].unique()),
     )
 
 

@@ -76,11 +76,6 @@ class Case:
         costs = self.instance.shortage_costs
         return costs / price if price else np.full(len(costs), np.inf)
 
-    @property
-    def reach(self) -> float:
-        """The greatest `break_even`."""
-        return float(self.break_even.max())
-
     def require_history(self, purpose: str, alternative: str = "") -> Floats:
         """Every cycle's demand, or an error which says that `purpose` needs it."""
         if self.data.samples is None:

@@ -69,7 +69,9 @@ class Itinerary:
     @property
     def driving_costs(self) -> Floats:
         """Vehicles x periods."""
-        return self.case.instance.driving_cost * np.nan_to_num(self.distances)
+        prices = np.array([kind.driving_cost for kind in self.case.instance.types], float)
+        costs: Floats = prices[self.plan.types, None] * np.nan_to_num(self.distances)
+        return costs
 
     @cached_property
     def stop_costs(self) -> Floats:

@@ -8,26 +8,31 @@ from time import monotonic
 from typing import Any, Literal
 
 import mfrsp
+from mfrsp.ambiguity import Model
 from mfrsp.backtest import MIN_CYCLES, Budget, judge
 from mfrsp.backtest.candidates import hopeless
 from mfrsp.backtest.radius import cross_validate_radius, seconds_for_a_split
-from mfrsp.planning import fleet_curve
 from mfrsp.planning.case import Case
-from mfrsp.planning.fleet_curve import FleetPoint, Unplanned
+from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.models import default_model, require_data_for_model
 from mfrsp.planning.observer import Observer
 from mfrsp.planning.outcome import Outcome, equally_likely, thinned
-from mfrsp.planning.results import Comparison, Evaluation, PlanResult, Skipped
+from mfrsp.planning.results import Comparison, PlanResult, Skipped
 from mfrsp.planning.settings import SOLVER, names_in
-from mfrsp.problem import Distribution, InputError, Solution
+from mfrsp.planning.today import AgainstToday
+from mfrsp.planning.trade_offs import GAP, TradeOffs, asks_beyond_fleet
+from mfrsp.planning.variants import Answer, Variants
+from mfrsp.problem import InputError, Plan, Solution
 
 # The most that each step may take, as shares of the time limit. The plan gets what the steps
 # before it leave, less a reserve for the checks after it.
 _CHOOSING_MODEL = 0.4
 _CHOOSING_RADIUS = 0.2
 _FLEET_CURVE = 0.08
+_ALL_VARIANTS = 0.45
 _CHECKING_MODEL = 0.17
-_RESERVE = 0.15
+_RESERVE_FOR_TRADE_OFFS = 0.22
+_RESERVE_FOR_CHECKING_MODEL = 0.07
 
 _RADIUS_SPLITS = 5
 # Seconds by which choosing a radius may run over a short limit before it is refused instead.
@@ -69,6 +74,8 @@ class _Run:
         self.began = monotonic()
         self.budget = Budget(self.settings.time_limit)
         self.interrupted = False
+        self.reserve_for_variants = _FLEET_CURVE * self.settings.fleet_curve
+        self.reserve_for_variants += _RESERVE_FOR_TRADE_OFFS * asks_beyond_fleet(case)
 
     def result(self) -> PlanResult:
         case, named = self.case, self.settings.model != "auto"
@@ -77,9 +84,17 @@ class _Run:
         radius = self.choose_radius(comparison) if model == "wasserstein" else None
         options = self.settings.shared_options | {"model": model, "radius": radius}
 
-        first = self.solve(options, more_to_do=named and self.why_no_backtest() is None)
-        others = self.other_fleets(first, options)
-        solution = self.best_of(first, [s for s in others.values() if isinstance(s, Solution)])
+        backtest_to_come = named and self.why_no_backtest() is None
+        first, today = self.solve(options, backtest_to_come), case.current
+        variants = Variants(case.demand, max(self.settings.gap, GAP), **options)
+        variants.add_plan(first.plan, first.objective)
+        variants.add_bound(case.instance, first.bound)
+        if today is not None:
+            cost_today = Model(case.instance, case.demand, first.settings).price(today)
+            variants.add_plan(today, cost_today)
+        trade_offs = TradeOffs(case, variants)
+        self.explore(trade_offs, first.plan, backtest_to_come)
+        solution = self.best_of(first, variants.answer(case.instance))
         comparison = comparison or self.compare(0 if hopeless(solution) else _CHECKING_MODEL)
 
         self.observer.finishing()
@@ -89,20 +104,17 @@ class _Run:
             worst = Outcome.of(instance, plan, thinned(solution.worst_case().mean))
         usual = worst if samples is None else Outcome.of(instance, plan, equally_likely(samples))
         assert usual is not None
-        by_size = others | {found.plan.fleet_size: found for found in (first, solution)}
-        points = [
-            self.point(size, by_size[size], solution.bound, usual.distribution)
-            for size in sorted(by_size)
-        ]
+        evaluation = Evaluation(case, plan, usual, case.cycle_labels)
         return PlanResult(
             case=case,
             solution=solution,
             breakdown=solution.breakdown(),
             chosen_by=chosen_by,
-            evaluation=Evaluation(case, plan, usual, case.cycle_labels),
+            evaluation=evaluation,
             worst_case=worst,
             peak=Outcome.of(instance, plan, equally_likely(case.demand.upper[None])),
-            fleet_curve=tuple(points) if len(points) > 1 else (),
+            curves=trade_offs.points(plan, usual.distribution),
+            against=None if today is None else AgainstToday.of(evaluation, cost_today),
             comparison=comparison,
             interrupted=self.interrupted,
             seconds=monotonic() - self.began,
@@ -194,9 +206,9 @@ class _Run:
                 "--radius, or use --model mad or sp."
             )
 
-    def solve(self, options: dict[str, Any], more_to_do: bool) -> Solution:
+    def solve(self, options: dict[str, Any], backtest_to_come: bool) -> Solution:
         settings = self.settings
-        reserve = _RESERVE if more_to_do else _FLEET_CURVE * settings.fleet_curve
+        reserve = self.reserve_for_variants + _RESERVE_FOR_CHECKING_MODEL * backtest_to_come
         hurried = min(_HURRIED_SOLVE, settings.time_limit)
         limit = max(self.budget.remaining - reserve * settings.time_limit, hurried)
         solution = None
@@ -207,6 +219,7 @@ class _Run:
                     self.case.instance,
                     self.case.demand,
                     time_limit=limit,
+                    start=self.case.current,
                     progress=self.observer.progress,
                     **settings.pick(*names_in(SOLVER)),
                     **options,
@@ -221,7 +234,12 @@ class _Run:
         case = self.case
         try:
             solution = mfrsp.solve(
-                case.instance, case.demand, gap=self.settings.gap, time_limit=seconds, **options
+                case.instance,
+                case.demand,
+                gap=self.settings.gap,
+                time_limit=seconds,
+                start=case.current,
+                **options,
             )
         except mfrsp.NoPlanError:
             # The cause is Ctrl-C, and a larger time limit is no remedy.
@@ -229,57 +247,22 @@ class _Run:
         cut_short = solution.status == "time_limit"
         return replace(solution, status="interrupted") if cut_short else solution
 
-    def other_fleets(
-        self, solution: Solution, options: dict[str, Any]
-    ) -> dict[int, Solution | Unplanned]:
-        found = {}
-        if self.settings.fleet_curve and not self.interrupted and not self.budget.spent:
-            self.observer.step("Trying other fleet sizes")
-            with self.interruptible():
-                for size, other in fleet_curve.solve_other_fleets(
-                    self.case.instance,
-                    self.case.demand,
-                    solution.plan,
-                    self.allow(_FLEET_CURVE),
-                    self.observer.count,
-                    gap=max(self.settings.gap, fleet_curve.GAP),
-                    **options,
-                ):
-                    found[size] = other
-        return found
+    def explore(self, trade_offs: TradeOffs, plan: Plan, backtest_to_come: bool) -> None:
+        """Plan again for other fleets and rules."""
+        limit, share = self.settings.time_limit, self.reserve_for_variants
+        if not share:
+            return
+        wider = asks_beyond_fleet(self.case)
+        budget = self.allow(0 if self.interrupted else _ALL_VARIANTS if wider else share)
+        if wider and backtest_to_come:
+            budget = budget.at_most(self.budget.remaining - _RESERVE_FOR_CHECKING_MODEL * limit)
+        if not budget.spent:
+            self.observer.step(f"Trying other {'fleets and rules' if wider else 'fleet sizes'}")
+        with self.interruptible():
+            trade_offs.explore(plan, budget, None if budget.spent else self.observer.count)
 
-    def best_of(self, solution: Solution, others: list[Solution]) -> Solution:
-        """Take another fleet's plan if it beats the solve's, whose bound holds for all fleets."""
-        allowed = [other for other in others if self.allows(other.plan.fleet_size)]
-        best = min([solution, *allowed], key=lambda candidate: candidate.objective)
-        if best is solution:
-            return solution
-        better = replace(solution, plan=best.plan, objective=best.objective)
-        better = replace(better, bound=min(better.bound, better.objective))
+    def best_of(self, solution: Solution, best: Answer) -> Solution:
+        """Take a variant's plan if it is allowed and cheaper, and its bound if that is higher."""
+        assert best.plan is not None
+        better = replace(solution, plan=best.plan, objective=best.objective, bound=best.bound)
         return replace(better, status="optimal") if better.gap <= self.settings.gap else better
-
-    def allows(self, size: int) -> bool:
-        instance = self.case.instance
-        return instance.min_fleet <= size and (
-            instance.max_fleet is None or size <= instance.max_fleet
-        )
-
-    def point(
-        self, size: int, solution: Solution | Unplanned, floor: float, distribution: Distribution
-    ) -> FleetPoint:
-        """`floor` is the main solve's bound, which holds for every fleet that is allowed."""
-        if not isinstance(solution, Solution):
-            return FleetPoint.without_plan(size, solution, self.allows(size))
-        if self.allows(size) and floor > solution.bound:
-            solution = replace(solution, bound=min(floor, solution.objective))
-        outcome = Outcome.of(self.case.instance, solution.plan, distribution)
-        return FleetPoint(
-            fleet_size=size,
-            objective=solution.objective,
-            bound=solution.bound,
-            gap=solution.gap,
-            status=solution.status,
-            share_served=outcome.share_served,
-            unmet_demand=outcome.mean("unmet_demand"),
-            allowed=self.allows(size),
-        )

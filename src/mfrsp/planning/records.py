@@ -13,8 +13,13 @@ import mfrsp
 from mfrsp.backtest.intervals import CONFIDENCE, Interval
 from mfrsp.io.planner.spreadsheet_text import protect_text
 from mfrsp.planning.case import Case
+from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.outcome import Outcome
-from mfrsp.planning.results import Comparison, Evaluation, PlanResult, Score
+from mfrsp.planning.people import CAUSES
+from mfrsp.planning.results import Comparison, PlanResult, Score
+from mfrsp.planning.today import AgainstToday
+from mfrsp.planning.trade_offs import Point, Question
+from mfrsp.planning.variants import Span
 from mfrsp.problem import Plan
 from mfrsp.rules import Breach
 
@@ -22,6 +27,15 @@ from mfrsp.rules import Breach
 FORMAT_VERSION = 1
 
 Record = dict[str, Any]
+
+# Each question's key, and the name of what its points are at.
+_CURVES: dict[Question, tuple[str, str]] = {
+    "fleet": ("fleet_curve", "fleet_size"),
+    "one_type": ("one_type", "type"),
+    "lifted": ("rules_lifted", "options"),
+    "access": ("access_curve", "within"),
+    "changes": ("changes_curve", "changes"),
+}
 
 
 def plan_record(result: PlanResult, warnings: list[str], hints: list[str]) -> Record:
@@ -45,10 +59,12 @@ def plan_record(result: PlanResult, warnings: list[str], hints: list[str]) -> Re
         "history": _outcome(result.evaluation.outcome) if result.case.num_cycles else None,
         "worst_case": result.worst_case and _outcome(result.worst_case),
         "peak": _outcome(result.peak),
-        "fleet_curve": [asdict(point) for point in result.fleet_curve],
+        **_curves(result),
+        "today": result.against and _today(result.against, solution.objective),
         "backtest": _backtest(comparison) if isinstance(comparison, Comparison) else None,
         "backtest_skipped": None if tested else comparison,
         **_itinerary(result.evaluation),
+        **_people(result.evaluation),
         "hints": hints,
     }
     record = _framed(body, result.case, warnings)
@@ -77,6 +93,8 @@ def evaluation_record(score: Score, warnings: list[str]) -> Record:
         "radius": model and model.radius,
         "cost_breakdown": breakdown and asdict(breakdown),
         **_itinerary(evaluation),
+        **_people(evaluation),
+        "today": score.against and breakdown and _today(score.against, breakdown.total),
     }
     return _framed(body, evaluation.case, warnings)
 
@@ -110,6 +128,8 @@ def stops_record(case: Case, plan: Plan) -> Record:
             "period_label": data.period_labels[period],
             "site": data.site_names[site],
         }
+        if plan.type_names is not None:
+            properties["type"] = plan.type_names[plan.types[vehicle]]
         if data.site_xy is not None and data.geographic:
             geometry = {"type": "Point", "coordinates": data.site_xy[site].tolist()}
         elif data.site_xy is not None:
@@ -143,7 +163,7 @@ def to_json(record: Record) -> str:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, Interval):
+    if isinstance(value, Interval | Span):
         value = value._asdict()
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
@@ -179,6 +199,7 @@ def _framed(body: Record, case: Case, warnings: list[str]) -> Record:
 
 def _itinerary(evaluation: Evaluation) -> Record:
     data, itinerary = evaluation.case.data, evaluation.itinerary
+    types = evaluation.case.instance.types
 
     def served_from(site: int) -> dict[str, float] | None:
         # Without blocks to sum over, the table of every place and site can be very large.
@@ -187,11 +208,12 @@ def _itinerary(evaluation: Evaluation) -> Record:
         return {data.customer_names[p]: served for p, served in evaluation.catchment(site).items()}
 
     return {
+        "fleet": _fleet(evaluation.case, evaluation.plan),
         "stops": itinerary.num_stops,
         "distance": itinerary.distance,
         "vehicles": [
-            {"vehicle": number, **work._asdict()}
-            for number, work in enumerate(itinerary.vehicles, 1)
+            {"vehicle": at + 1, "type": types[evaluation.plan.types[at]].name, **work._asdict()}
+            for at, work in enumerate(itinerary.vehicles)
         ],
         "visits": [
             {
@@ -209,7 +231,83 @@ def _itinerary(evaluation: Evaluation) -> Record:
 
 def _breach(breach: Breach, case: Case) -> Record:
     site = None if breach.site is None else case.data.site_names[breach.site]
-    return {"rule": type(breach.rule).__name__, "site": site, "message": breach.message}
+    place = None if breach.customer is None else case.data.customer_names[breach.customer]
+    rule = type(breach.rule).__name__
+    return {"rule": rule, "site": site, "place": place, "message": breach.message}
+
+
+def _fleet(case: Case, plan: Plan) -> dict[str, int]:
+    names = [kind.name for kind in case.instance.types]
+    return dict(zip(names, plan.fleet_by_type(case.instance).tolist(), strict=True))
+
+
+def _curves(result: PlanResult) -> Record:
+    def point_record(point: Point, at: str) -> Record:
+        figures = ("objective", "bound", "gap", "status", "share_served", "unmet_demand", "allowed")
+        record = {at: point.at} | {name: getattr(point, name) for name in figures}
+        record["fleet"] = point.plan and _fleet(result.case, point.plan)
+        record["extra_cost"] = point.plan and point.extra
+        if at == "changes" and result.against:
+            record["saving"] = point.plan and result.against.saving(point.objective, point.bound)
+        return record
+
+    return {
+        key: [point_record(point, at) for point in result.curves.get(question, ())]
+        for question, (key, at) in _CURVES.items()
+    }
+
+
+def _people(evaluation: Evaluation) -> Record:
+    names, demand = evaluation.case.data.customer_names, evaluation.outcome.mean_demand.sum(axis=0)
+    nearest = _outcome(evaluation.nearest) | {"differs_much": evaluation.choice_matters}
+    return {
+        "shortage": [
+            {"place": name, "demand": wanted, "unmet_demand": causes.sum()}
+            | dict(zip(CAUSES, causes, strict=True))
+            for name, wanted, causes in zip(names, demand, evaluation.causes, strict=True)
+            if causes.sum() > 1e-9
+        ],
+        "groups": _groups(evaluation),
+        "nearest_stop": nearest,
+    }
+
+
+def _groups(evaluation: Evaluation) -> Record:
+    return {name: service._asdict() for name, service in evaluation.groups.items()}
+
+
+def _today(against: AgainstToday, objective: float) -> Record:
+    today, case = against.today, against.today.case
+
+    def stops(counts: NDArray[Any]) -> list[Record]:
+        return [
+            {
+                "period": period + 1,
+                "site": case.data.site_names[site],
+                "stops": counts[period, site],
+            }
+            for period, site in np.argwhere(counts).tolist()
+        ]
+
+    return {
+        "objective": against.objective,
+        "saving": against.saving(objective, objective).found,
+        "fleet": _fleet(case, today.plan),
+        **_outcome(today.outcome),
+        "dropped": stops(against.dropped),
+        "added": stops(against.added),
+        "places": [
+            {
+                "place": case.data.customer_names[shift.place],
+                "gain": shift.gain,
+                "today": shift.before._asdict(),
+                "plan": shift.after._asdict(),
+            }
+            for shift in against.shifts
+        ],
+        "groups": _groups(today),
+        "breaches": [_breach(breach, case) for breach in today.breaches],
+    }
 
 
 def _outcome(outcome: Outcome) -> Record:

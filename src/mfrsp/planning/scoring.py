@@ -2,9 +2,11 @@
 
 from mfrsp.ambiguity import Model
 from mfrsp.planning.case import Case
+from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.models import default_model, require_data_for_model
 from mfrsp.planning.outcome import Outcome, equally_likely, thinned
-from mfrsp.planning.results import Evaluation, Score
+from mfrsp.planning.results import Score
+from mfrsp.planning.today import AgainstToday
 from mfrsp.problem import Plan, Settings
 
 
@@ -25,7 +27,9 @@ def score_plan(case: Case, plan: Plan) -> Score:
     evaluation = Evaluation(case, plan, outcome, case.data.cycle_labels)
     if model is None:
         return Score(evaluation, None, None)
-    return Score(evaluation, model.settings, model.breakdown(plan))
+    today = case.current
+    against = None if today is None else AgainstToday.of(evaluation, model.price(today))
+    return Score(evaluation, model.settings, model.breakdown(plan), against)
 
 
 def _model(case: Case) -> Model | None:

@@ -107,6 +107,12 @@ class PlanSettings(ReadOptions):
 
     backtest: bool = _setting(EXTRAS, "Back-test the models, when the history allows.", True)
     fleet_curve: bool = _setting(EXTRAS, "Also plan for smaller and larger fleets.", True)
+    trade_offs: bool = _setting(
+        EXTRAS,
+        "Also plan with each rule lifted, other limits on access, few changes from --current, and "
+        "each vehicle type alone.",
+        True,
+    )
 
     title: str | None = _setting(REPORT, "A name for the top of the report.", None)
 

@@ -72,6 +72,8 @@ class Instance:
         one number.
     vehicle_types
         The `VehicleType`s to choose from, in place of `capacity` and `fixed_cost`.
+    distance_unit
+        A label for messages, such as "km".
     """
 
     distance: Floats
@@ -96,6 +98,7 @@ class Instance:
     day_names: tuple[str, ...] | None
     standing_capacity: Floats
     vehicle_types: tuple[VehicleType, ...] | None
+    distance_unit: str | None
 
     def __init__(
         self,
@@ -121,6 +124,7 @@ class Instance:
         day_names: Iterable[str] | None = None,
         standing_capacity: ArrayLike = 0.0,
         vehicle_types: Iterable[VehicleType] | None = None,
+        distance_unit: str | None = None,
     ) -> None:
         tables = {"travel_periods": travel_periods, "site_distance": site_distance}
         by_stop = {"stop_cost": stop_cost, "standing_capacity": standing_capacity}
@@ -162,6 +166,7 @@ class Instance:
             rules=_checked_rules(rules),
             period_names=None if period_names is None else tuple(map(str, period_names)),
             day_names=None if day_names is None else tuple(map(str, day_names)),
+            distance_unit=distance_unit,
         )
         for field in by_stop:
             if getattr(self, field).ndim == 1:

@@ -50,21 +50,21 @@ class Access(Rule):
         by_day = nearest.reshape(-1, instance.periods_per_day or 1, len(within)).min(axis=1)
         served = (by_day <= within).sum(axis=0)
         for i in np.flatnonzero((served < days) & (within < np.inf)).tolist():
-            has = f"has a stop within {within[i]:g} on {wording.counted(served[i], 'day')}"
+            near = wording.distance(instance, within[i])
+            has = f"has a stop within {near} on {wording.counted(served[i], 'day')}"
             message = f"{wording.customers(instance, [i])} {has}, but needs {days[i]:.0f}."
             yield Breach(self, message, customer=i)
 
     def clause(self, instance: Instance, periods: int, sites: list[int], floor: bool) -> Clause:
         within, days = self.limit("within", instance)[sites], self.limit("days", instance)[sites]
-        near = f"within {within[0]:g}" if (within == within[0]).all() else "near enough"
+        alike = (within == within[0]).all()
+        near = f"within {wording.distance(instance, within[0])}" if alike else "near enough"
         predicate = f"{wording.agree(sites, 'needs', 'need')} a stop {near}"
         predicate += f" on {wording.counted(days, 'day')}"
         cycle = periods // (instance.periods_per_day or periods)
         if len(sites) == 1 and (nearest := instance.distance[sites[0]].min()) > within[0]:
-            far = (
-                f"its nearest site is {nearest:.4g} away" if nearest < np.inf else "it reaches none"
-            )
-            predicate += f", and {far}"
+            far = f"its nearest site is {wording.distance(instance, nearest)} away"
+            predicate += f", and {far if nearest < np.inf else 'it reaches none'}"
         elif days.max() > cycle:
             predicate += f" in a cycle of {cycle}"
         remedy = "allow a longer way to a stop" + " or fewer days" * bool(days.max() > 1)

@@ -36,19 +36,20 @@ class LongestDrive(Rule):
                 start, end = (
                     "the depot" if j == DEPOT else wording.site(instance, j) for j in ends
                 )
+                driven, most = (wording.distance(instance, d) for d in (leg.distance, self.most))
                 message = (
-                    f"{wording.vehicle(instance, leg.vehicle)} drives {leg.distance:.4g} from "
+                    f"{wording.vehicle(instance, leg.vehicle)} drives {driven} from "
                     f"{start} to {end} {wording.when(instance, leg.period)}, but no drive may be "
-                    f"longer than {self.most:g}."
+                    f"longer than {most}."
                 )
                 yield Breach(self, message, leg.origin if leg.target == DEPOT else leg.target)
 
     def clause(self, instance: Instance, periods: int, sites: list[int], floor: bool) -> Clause:
-        predicate = f"may be longer than {self.most:g}"
+        predicate = f"may be longer than {wording.distance(instance, self.most or 0)}"
         depots = [kind.depot for kind in instance.types if kind.depot]
         if len(depots) == len(instance.types) and sites:
             away = np.min([np.maximum(d.to_site, d.from_site) for d in depots], axis=0)[sites]
             if away.max() > self.limit("most", instance):
                 name = wording.site(instance, sites[away.argmax()])
-                predicate += f" ({name} is {away.max():.4g} from the depot)"
+                predicate += f" ({name} is {wording.distance(instance, away.max())} from the depot)"
         return Clause("no drive", predicate, "allow longer drives")

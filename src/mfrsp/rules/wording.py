@@ -38,6 +38,11 @@ def when(instance: Instance, period: int) -> str:
     return f"on {_name(instance.period_names or instance.day_names, 'day', period)}"
 
 
+def distance(instance: Instance, value: float) -> str:
+    """ "20.25 km", or without a unit if the instance has none."""
+    return f"{round(value, 2) or value:g} {instance.distance_unit or ''}".rstrip()
+
+
 def listed(names: Sequence[str], plural: str) -> str:
     """ "A, B and C". A long list ends in a count."""
     if len(names) > _NAMED:

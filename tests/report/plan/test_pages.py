@@ -31,8 +31,8 @@ def text_of(page):
 def test_the_answer_comes_first_and_every_section_follows(result):
     page = plan_page(result, [])
     assert text_of(page).startswith("Fleet plan Run 2 vehicles The planned cost is")
-    sections = ["map", "timetable", "fleet", "shortage", "worst-case", "backtest", "input"]
-    assert re.findall(r'<section id="([^"]+)"', page) == sections
+    sections = "map timetable fleet shortage choice worst-case backtest input"
+    assert re.findall(r'<section id="([^"]+)"', page) == sections.split()
     assert not re.search(r"https?://|\bnan\b", page)
 
 

@@ -60,9 +60,9 @@ def test_the_map_shows_the_depot_the_whole_round_and_each_days_drives(tmp_path):
     whole, monday, thursday, *_ = drawn.frames
     north, south = (pin[:2] for pin in whole.pins)
     assert [pin.tip for pin in whole.pins] == ["North: 2 visits", "South: 1 visit"]
-    assert drawn.depot == pytest.approx(np.mean([north, south], axis=0), abs=0.2)
+    assert drawn.depots["Depot"] == pytest.approx(np.mean([north, south], axis=0), abs=0.2)
     assert (whole.moves, len(whole.catchments)) == ([], 2)
-    assert monday.moves == [(*north, *drawn.depot)]
+    assert monday.moves == [(*north, *drawn.depots["Depot"])]
     assert thursday.pins == thursday.moves == thursday.catchments == []
 
 

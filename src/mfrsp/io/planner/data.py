@@ -138,7 +138,7 @@ class PlannerData:
             site_names=self.site_names,
             customer_names=self.customer_names,
             site_distance=self.site_distance,
-            **self.service | parameters,
+            **{"distance_unit": self.distance_unit} | self.service | parameters,
         )
 
     def demand(self, margin: float = 0.0, cycles: slice | None = None) -> "mfrsp.Demand":

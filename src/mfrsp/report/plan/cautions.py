@@ -1,10 +1,13 @@
 """Reasons to doubt a result, and hints, each with what to do about it."""
 
+import numpy as np
+
 from mfrsp.backtest import MIN_CYCLES
 from mfrsp.io.planner.problems import counted, listed
 from mfrsp.planning.case import Case
+from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.results import PlanResult, Score
-from mfrsp.report.plan.numbers import amount, as_given, percent, quantity
+from mfrsp.report.plan.numbers import amount, as_given, extent, percent, quantity
 
 
 def about_case(case: Case) -> list[str]:
@@ -17,8 +20,8 @@ def about_plan(result: PlanResult) -> list[str]:
     case, settings = result.case, result.case.settings
     model, size = result.solution.settings.model, result.solution.plan.fleet_size
     cycle, used = case.cycle_noun, len(case.cycle_labels)
-    found = about_case(case)
-    if size == 0 and case.instance.max_fleet != 0 and not result.empty_for_want_of_time:
+    found = about_case(case) + _own_choice(result.evaluation)
+    if size == 0 and case.instance.fleet_range[1] and not result.empty_for_want_of_time:
         found.append(_no_vehicle(case))
     if idle := sum(not work.stops for work in result.evaluation.itinerary.vehicles):
         found.append(_idle_vehicles(result, idle))
@@ -40,7 +43,7 @@ def about_plan(result: PlanResult) -> list[str]:
 
 def about_score(score: Score) -> list[str]:
     """Cautions about the score of a schedule."""
-    found = about_case(score.evaluation.case)
+    found = about_case(score.evaluation.case) + _own_choice(score.evaluation)
     if score.model is None:
         found.append(
             "The schedule was not priced under model wasserstein, as --radius is auto. "
@@ -54,7 +57,9 @@ def hints(result: PlanResult) -> list[str]:
     case, plan = result.case, result.solution.plan
     if case.settings.demand_waits != "period" or plan.num_periods == 1:
         return []
-    if result.empty_for_want_of_time:
+    # A limit on changes or on money explains a plan that stays put or serves few.
+    held_back = case.settings.max_changes is not None or case.settings.budget is not None
+    if result.empty_for_want_of_time or held_back:
         return []
     if result.evaluation.outcome.share_served < 0.5:
         seen = "Most demand goes unserved."
@@ -70,15 +75,25 @@ def hints(result: PlanResult) -> list[str]:
 
 
 def _no_vehicle(case: Case) -> str:
-    settings, cycle = case.settings, case.cycle_noun
-    most = settings.capacity * len(case.data.period_labels) * settings.shortage_cost
-    costs = f"One costs {as_given(settings.fixed_cost)} a {cycle}"
-    check = f"Check that --fixed-cost is for one {cycle}"
-    if case.instance.tours:
+    instance, cycle = case.instance, case.cycle_noun
+    cheapest = min(instance.types, key=lambda kind: kind.fixed_cost)
+    one = "The cheapest" if len(instance.types) > 1 else "One"
+    costs = f"{one} costs {as_given(cheapest.fixed_cost)} a {cycle}"
+    fixed = "each fixed_cost" if instance.vehicle_types else "--fixed-cost"
+    check = f"Check that {fixed} is for one {cycle}"
+    if case.settings.budget is not None:
         return (
-            f"No vehicle was found to pay for itself. {costs}, and its stops and driving on top. "
+            f"No vehicle was found that pays for itself within --budget "
+            f"{as_given(case.settings.budget)}. {costs}, and any stops and driving on top."
+        )
+    if instance.standing_capacity.any():
+        return f"No vehicle was found to pay for itself beside the standing capacity. {costs}."
+    if instance.tours:
+        return (
+            f"No vehicle was found to pay for itself. {costs}, and any stops and driving on top. "
             f"{check} and --stop-cost for one stop, raise --shortage-cost, or set --min-visits."
         )
+    most = cheapest.capacity * len(case.data.period_labels) * instance.shortage_costs.max()
     return (
         f"No vehicle was found to pay for itself. {costs} and, even when always full, avoids only "
         f"{amount(most)} of shortage cost. {check}, raise --shortage-cost, or set --fleet."
@@ -86,12 +101,30 @@ def _no_vehicle(case: Case) -> str:
 
 
 def _idle_vehicles(result: PlanResult, idle: int) -> str:
-    forced = result.solution.plan.fleet_size <= result.case.instance.min_fleet
-    remedy = "Lower --fleet or --min-fleet." if forced else "The others can run this timetable."
+    instance, plan = result.case.instance, result.solution.plan
+    least = [kind.min_fleet for kind in instance.types]
+    unused = plan.types[[not work.stops for work in result.evaluation.itinerary.vehicles]]
+    remedy = "The others can run this timetable."
+    if plan.fleet_size <= instance.min_fleet:
+        remedy = "Lower --fleet or --min-fleet."
+    elif (plan.fleet_by_type(instance) <= least)[unused].any():
+        remedy = "Lower the type's min_fleet in --vehicles."
     return (
         f"{counted(idle, 'vehicle')} {'has' if idle == 1 else 'have'} no stop all "
         f"{result.case.cycle_noun}, and the fixed cost is still counted. {remedy}"
     )
+
+
+def _own_choice(evaluation: Evaluation) -> list[str]:
+    if not evaluation.choice_matters:
+        return []
+    sent, chosen = evaluation.outcome, evaluation.nearest
+    return [
+        "These figures count on people passing a full stop for a farther one. If all go to the "
+        f"nearest, {percent(chosen.share_served)} of demand is served in place of "
+        f"{percent(sent.share_served)}, at a cost of {amount(chosen.cost)} in place of "
+        f"{amount(sent.cost)}. Direct or book people to their stops, or allow more capacity."
+    ]
 
 
 def drift(case: Case) -> str | None:
@@ -122,13 +155,14 @@ def drift(case: Case) -> str | None:
 
 
 def _out_of_reach(case: Case) -> str | None:
-    data = case.data
-    nearest = zip(data.customer_names, data.distance.min(axis=1), strict=True)
-    far = [name for name, distance in nearest if distance > case.reach]
-    if not far:
+    """The reader warns of places that reach no site; these do, but at too great a cost."""
+    data, nearest = case.data, case.instance.distance.min(axis=1)
+    far = np.flatnonzero((nearest > case.break_even) & np.isfinite(nearest))
+    if not far.size:
         return None
     return (
-        f"No stop lies within {amount(case.reach)} {data.distance_unit} of {listed(far)}, and "
+        f"No stop lies within {extent(case.break_even[far])} {data.distance_unit} of "
+        f"{listed([data.customer_names[place] for place in far])}, and "
         "beyond that distance serving costs more than a shortage, so they are never served. "
         "Add a stop, raise --shortage-cost or lower --assignment-cost."
     )

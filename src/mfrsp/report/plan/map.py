@@ -1,4 +1,4 @@
-"""The geometry of the map: places, stops, moves and the depot, for each view of the plan."""
+"""The geometry of the map: places, stops, moves and depots, for each view of the plan."""
 
 from dataclasses import dataclass
 from itertools import takewhile
@@ -8,7 +8,7 @@ import numpy as np
 
 from mfrsp.io.planner.data import PlannerData
 from mfrsp.io.planner.problems import counted
-from mfrsp.planning.results import Evaluation
+from mfrsp.planning.evaluation import Evaluation
 from mfrsp.problem.checks import Floats
 from mfrsp.problem.plan import DEPOT
 from mfrsp.report.plan import numbers
@@ -60,7 +60,8 @@ class Map:
     height: int
     frames: list[Frame]
     unused_sites: list[list[float]]
-    depot: list[float] | None
+    standing: list[list[float]]
+    depots: dict[str, list[float]]
     bar: tuple[float, str] | None
 
 
@@ -70,7 +71,7 @@ class _Layout:
 
     sites: Floats
     customers: Floats
-    depot: Floats | None
+    depots: dict[str, Floats]
     size: tuple[int, int]
     largest_radius: float
 
@@ -89,9 +90,9 @@ def draw_map(evaluation: Evaluation, views: list[View], width: int) -> Map | Non
     pixels = (flat - low - span / 2) * [zoom, -zoom] + [width / 2, height / 2]
     ends = np.cumsum([len(data.site_names), len(data.customer_names)])
     sites, customers, rest = np.split(pixels.round(1), ends)
-    depot = rest[0] if len(rest) else _depot_among(data, sites)
+    depots = _depots(data, sites, rest)
     largest = min(width / 30, 22) * min(1.0, (30 / len(customers)) ** 0.4)
-    layout = _Layout(sites, customers, depot, (width, height), largest)
+    layout = _Layout(sites, customers, depots, (width, height), largest)
 
     demand = evaluation.outcome.mean_demand
     # Days share one scale, so that they can be compared. The whole cycle has its own.
@@ -106,16 +107,17 @@ def draw_map(evaluation: Evaluation, views: list[View], width: int) -> Map | Non
     if data.site_xy is not None and span.any() and data.distance_unit in _KM_IN:
         length = numbers.round_length(width / 5 / zoom)
         bar = round(length * zoom, 1), f"{numbers.amount(length)} {data.distance_unit}"
-    marked = None if depot is None else depot.tolist()
-    return Map(width, height, frames, sites[only_stops].tolist(), marked, bar)
+    standing = sites[evaluation.case.instance.standing(evaluation.plan.num_periods).any(axis=0)]
+    marked = {name: at.tolist() for name, at in depots.items()}
+    return Map(width, height, frames, sites[only_stops].tolist(), standing.tolist(), marked, bar)
 
 
 def _flatten(data: PlannerData) -> Floats | None:
-    """Sites, then customers, then the depot if it has coordinates, on a plane."""
+    """Sites, then customers, then the depots that have coordinates, on a plane."""
     if data.site_xy is None or data.customer_xy is None:
         return _sketch(data)
-    depot = [] if data.depot_xy is None else [data.depot_xy]
-    points = np.vstack([data.site_xy, data.customer_xy, *depot])
+    depots = [depot.xy for depot in data.depots if depot.xy is not None]
+    points = np.vstack([data.site_xy, data.customer_xy, *depots])
     if not np.isfinite(points).all():
         return _sketch(data)
     if data.geographic:
@@ -126,9 +128,12 @@ def _flatten(data: PlannerData) -> Floats | None:
     return points
 
 
-def _depot_among(data: PlannerData, sites: Floats) -> Floats | None:
-    named = data.depot_name in data.site_names
-    return sites[data.site_names.index(str(data.depot_name))] if named else None
+def _depots(data: PlannerData, sites: Floats, placed: Floats) -> dict[str, Floats]:
+    """The depots that can be shown: those that were `placed` by their coordinates, and sites."""
+    located = [depot.name for depot in data.depots if depot.xy is not None]
+    named = [depot.name for depot in data.depots if depot.name in data.site_names]
+    at_sites = {name: sites[data.site_names.index(name)] for name in named}
+    return at_sites | dict(zip(located, placed, strict=False))
 
 
 def _sketch(data: PlannerData) -> Floats | None:
@@ -164,22 +169,26 @@ def _frame(evaluation: Evaluation, view: View, layout: _Layout, peak: float) -> 
 
     catchments = []
     if evaluation.tours:
-        served = evaluation.service[view.blocks].sum(axis=0) * (counts > 0)
+        in_use = counts + evaluation.case.instance.standing(plan.num_periods).sum(axis=0) > 0
+        served = evaluation.service[view.blocks].sum(axis=0) * in_use
         for place, site in np.argwhere(served > _NOTABLE_SHARE * demand[:, None]):
             if (layout.customers[place] != layout.sites[site]).any():
                 catchments.append((*layout.customers[place], *layout.sites[site]))
     moves = [] if view.whole else _moves(evaluation, view, layout)
-    labels = _labels(pins, circles, view, layout, data.depot_name)
+    labels = _labels(pins, circles, view, layout)
     return Frame(list(circles.values()), list(pins.values()), moves, catchments, labels)
 
 
 def _moves(evaluation: Evaluation, view: View, layout: _Layout) -> list[Box]:
-    def position(site: int) -> Floats | None:
-        return layout.depot if site == DEPOT else layout.sites[site]
+    def position(site: int, vehicle: int) -> Floats | None:
+        if site != DEPOT:
+            return np.asarray(layout.sites[site])
+        depot = evaluation.case.data.type_depots[evaluation.plan.types[vehicle]]
+        return depot and layout.depots.get(depot.name)
 
     moves = set()
     for leg in evaluation.itinerary.legs:
-        start, end = position(leg.origin), position(leg.target)
+        start, end = position(leg.origin, leg.vehicle), position(leg.target, leg.vehicle)
         if leg.period in view.periods and start is not None and end is not None:
             # There and back is one line, as two would fill each other's dashes.
             first, second = sorted([tuple(start), tuple(end)])
@@ -189,15 +198,15 @@ def _moves(evaluation: Evaluation, view: View, layout: _Layout) -> list[Box]:
 
 
 def _labels(
-    pins: dict[str, Pin], circles: dict[str, Circle], view: View, layout: _Layout, depot: str | None
+    pins: dict[str, Pin], circles: dict[str, Circle], view: View, layout: _Layout
 ) -> list[Label]:
     def radius(name: str) -> float:
         return circles[name].radius if name in circles else 3
 
     marker, spots = _DOT if view.whole else _PIN, []
-    if depot is not None and layout.depot is not None and depot not in pins:
-        x, y = layout.depot
-        spots.append(Spot(depot, x, y, max(radius(depot), _DEPOT[0]), *_DEPOT, bold=True))
+    for depot, (x, y) in layout.depots.items():
+        if depot not in pins:
+            spots.append(Spot(depot, x, y, max(radius(depot), _DEPOT[0]), *_DEPOT, bold=True))
     for name in sorted(pins, key=lambda name: (-pins[name].vehicles, -radius(name) * view.whole)):
         spots.append(Spot(name, *pins[name][:2], radius(name), *marker, bold=not view.whole))
     if len(circles) <= _FEW_PLACES:

@@ -1,8 +1,11 @@
 """Numbers as a reader expects them."""
 
 import math
+from collections.abc import Callable, Iterable
 
 _DIGITS = 3
+# A difference that is proven to within this share of itself is given as one figure.
+_NARROW = 0.02
 
 
 def amount(value: float) -> str:
@@ -24,6 +27,40 @@ def quantity(value: float) -> str:
 def signed(value: float) -> str:
     text = amount(value)
     return f"+{text}" if value > 0 and text not in ("0", "unknown") else text
+
+
+def between(found: float, low: float, high: float) -> str:
+    """A difference that is proven to lie from `low`, which is 0 or more, to `high`."""
+    if high == math.inf:
+        return f"at least {amount(low)}" if low else "an unknown amount"
+    if not low:
+        return f"at most {amount(high)}" if high else "nothing"
+    if amount(low) == amount(high):
+        return amount(found)
+    return signed_range(found, low, high, amount) or f"about {amount(found)}"
+
+
+def signed_range(
+    found: float, low: float, high: float, write: Callable[[float], str] = signed
+) -> str:
+    """The ends of such a difference, of any sign; empty if `found` says as much."""
+    if not high - low > _NARROW * abs(found):
+        return ""
+    if math.isinf(low) or math.isinf(high):
+        ends = [f"at least {write(low)}"] * (low > -math.inf)
+        return "".join(ends + [f"at most {write(high)}"] * (high < math.inf)) or "unproven"
+    return f"{write(low)} to {write(high)}"
+
+
+def extent(values: Iterable[float], write: Callable[[float], str] = amount) -> str:
+    """The least and the greatest of some values, or one if they read the same."""
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys((write(ordered[0]), write(ordered[-1]))))
+
+
+def journey(distance: float) -> str:
+    """A mean distance to one decimal, or a dash if nobody travels."""
+    return "\N{EN DASH}" if math.isnan(distance) else f"{distance:,.1f}"
 
 
 def as_given(value: float) -> str:

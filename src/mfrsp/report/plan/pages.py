@@ -1,15 +1,28 @@
 """The three HTML reports. Each is one file that loads nothing from elsewhere."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import jinja2
 
 import mfrsp
 from mfrsp.io.planner.problems import counted
 from mfrsp.planning.case import Case
-from mfrsp.planning.results import Comparison, Evaluation, PlanResult, Score
-from mfrsp.report.plan import cautions, charts, numbers, rounds, tables, wording
+from mfrsp.planning.evaluation import Evaluation
+from mfrsp.planning.results import Comparison, PlanResult, Score
+from mfrsp.planning.trade_offs import Question
+from mfrsp.report.plan import (
+    cautions,
+    charts,
+    numbers,
+    people,
+    rounds,
+    rules,
+    tables,
+    today,
+    trade_offs,
+    wording,
+)
 from mfrsp.report.plan.map import draw_map
 from mfrsp.report.plan.views import views_of
 
@@ -31,7 +44,10 @@ def plan_page(result: PlanResult, warnings: list[str]) -> str:
         hints=cautions.hints(result),
         situations=tables.situations(result),
         **_schedule_parts(result.evaluation, result.solution.objective),
-        **_fleet_charts(result),
+        curves={question: trade_offs.rows(result, question) for question in get_args(Question)},
+        against=result.against,
+        objective=result.solution.objective,
+        planned=True,
         **_backtest_parts(comparison),
     )
 
@@ -46,6 +62,8 @@ def evaluation_page(score: Score, warnings: list[str], schedule: str) -> str:
     """The content of ``evaluation.html``. `schedule` names the file that was scored."""
     evaluation, found = score.evaluation, cautions.about_score(score)
     parts = _schedule_parts(evaluation, evaluation.outcome.cost)
+    parts |= {"against": score.against, "curves": {"changes": []}, "planned": False}
+    parts["objective"] = score.breakdown and score.breakdown.total
     return _render(
         "evaluation.html", evaluation.case, found, warnings, score=score, schedule=schedule, **parts
     )
@@ -93,24 +111,6 @@ def _round_tables(evaluation: Evaluation) -> dict[str, Any]:
     }
 
 
-def _fleet_charts(result: PlanResult) -> dict[str, Any]:
-    points = [point for point in result.fleet_curve if point.has_plan]
-    chosen = result.solution.plan.fleet_size
-    if len(points) < 2:
-        return {"fleet_cost_chart": None}
-    sizes = [point.fleet_size for point in points]
-    labels = [str(size) for size in sizes]
-    styles = ["chosen" if p.fleet_size == chosen else "" if p.allowed else "barred" for p in points]
-    costs, bounds = [p.objective for p in points], [p.bound for p in points]
-    served = [point.share_served for point in points]
-    return {
-        "fleet_cost_chart": charts.line_chart(sizes, costs, labels, styles=styles, lows=bounds),
-        "fleet_served_chart": charts.line_chart(
-            sizes, served, labels, lambda v: f"{100 * v:.4g}%", styles=styles, ceiling=1.0
-        ),
-    }
-
-
 def _backtest_parts(comparison: Comparison | None) -> dict[str, Any]:
     chart = comparison and charts.extra_cost_chart(comparison.verdict)
     return {"comparison": comparison, "extra_cost_chart": chart}
@@ -134,9 +134,10 @@ def _render(template: str, case: Case, doubts: list[str], warnings: list[str], *
         lstrip_blocks=True,
     )
     writers = (numbers.amount, numbers.as_given, numbers.gap, numbers.percent, numbers.quantity)
-    environment.filters.update({f.__name__: f for f in (*writers, numbers.signed, counted)})
+    others = (numbers.signed, numbers.extent, numbers.journey, counted)
+    environment.filters.update({f.__name__: f for f in (*writers, *others)})
     environment.filters["first_up"] = lambda text: text[:1].upper() + text[1:]
-    demand_chart = None
+    demand_chart, block = None, case.data.calendar.block_noun
     if case.data.samples is not None and case.num_cycles > 1:
         totals = case.data.samples.sum(axis=(1, 2)).tolist()
         cycles = range(case.num_cycles)
@@ -150,12 +151,17 @@ def _render(template: str, case: Case, doubts: list[str], warnings: list[str], *
             for name, value in case.settings.model_dump(exclude_defaults=True).items()
         },
         cycle=case.cycle_noun,
+        block_noun=case.cycle_noun if block == "cycle" else block,
         day_noun="day" if case.data.calendar.has_days else "period",
-        rules=rounds.rules(case),
+        rules=rules.given(case),
         cautions=doubts,
         warnings=warnings,
         demand_chart=demand_chart,
+        as_given=numbers.as_given,
         say=wording,
+        people=people,
+        today=today,
+        trade=trade_offs,
         version=mfrsp.__version__,
         **parts,
     )

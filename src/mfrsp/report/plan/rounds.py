@@ -1,18 +1,16 @@
-"""The rows of the tables of a service that tours: its rules, its days and its sites."""
+"""The rows of the tables of a service that tours: its days and its sites."""
 
 import math
 import re
 from itertools import groupby
 from operator import itemgetter
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from mfrsp.planning.case import Case
-from mfrsp.planning.results import Evaluation
+from mfrsp.planning.evaluation import Evaluation
 from mfrsp.problem.routes import NOT_PARKED
-from mfrsp.report.plan.numbers import as_given, percent, quantity
+from mfrsp.report.plan.numbers import percent, quantity
 from mfrsp.report.plan.wording import joined
 
 # More than this many days or places in one cell are counted and not named.
@@ -47,31 +45,6 @@ class SiteRow(NamedTuple):
     gaps: str
     served: float
     places: str
-
-
-def rules(case: Case) -> list[tuple[str, str]]:
-    """The rules that were given, each with its value or the column that holds its values."""
-    cycle, gaps = case.cycle_noun, case.data.calendar.gap_unit
-    meanings = {
-        "open_days": "Days on which a site is open",
-        "max_vehicles": "Vehicles at a site at once, at most",
-        "min_visits": f"Visits to a site in a {cycle}, at least",
-        "max_visits": f"Visits to a site in a {cycle}, at most",
-        "min_gap": f"Gap between visits in {gaps}, at least",
-        "max_gap": f"Gap between visits in {gaps}, at most",
-        "keep": "Stops that must be kept",
-        "working_days": f"A vehicle's working days in a {cycle}, at most",
-        "longest_drive": f"One drive in {case.data.distance_unit}, at most",
-    }
-    rows = []
-    for name, value in case.settings.pick(*meanings).items():
-        if isinstance(value, Path):
-            rows.append((meanings[name], value.name))
-        elif name in case.settings.site_columns:
-            rows.append((meanings[name], f"column '{value}'"))
-        elif value is not None:
-            rows.append((meanings[name], value if isinstance(value, str) else as_given(value)))
-    return rows
 
 
 def days(evaluation: Evaluation) -> list[Day]:
@@ -110,13 +83,13 @@ def visited_sites(evaluation: Evaluation) -> list[SiteRow]:
             SiteRow(
                 name,
                 len(visits.days),
-                _day_names(visits.days, data.calendar.day_labels),
+                day_names(visits.days, data.calendar.day_labels, "more: see the timetable"),
                 _gap_text(visits.gaps),
                 sum(served.values()),
                 _catchment_text(name, {data.customer_names[p]: part for p, part in served.items()}),
             )
         )
-    return sorted(rows, key=lambda row: _by_name(row.name))
+    return sorted(rows, key=lambda row: by_name(row.name))
 
 
 def unvisited_sites(evaluation: Evaluation) -> list[tuple[str, str]]:
@@ -133,10 +106,10 @@ def unvisited_sites(evaluation: Evaluation) -> list[tuple[str, str]]:
             share = percent(served[place].sum() / demand[place])
             fate = f"{share} served, at {stops}" if used else "not served"
         rows.append((name, fate))
-    return sorted(rows, key=lambda row: _by_name(row[0]))
+    return sorted(rows, key=lambda row: by_name(row[0]))
 
 
-def _by_name(name: str) -> str:
+def by_name(name: str) -> str:
     """A key that puts ``Stop 2`` before ``Stop 10``."""
     return re.sub(r"\d+", lambda number: number[0].zfill(12), name.casefold())
 
@@ -165,13 +138,13 @@ def _span(slots: list[str]) -> str:
     return f"{first} to {last}"
 
 
-def _day_names(days: list[int], labels: tuple[str, ...]) -> list[str]:
+def day_names(days: list[int], labels: tuple[str, ...], rest: str) -> list[str]:
     """The days, with three or more in a row as one stretch."""
     names: list[str] = []
     for run in np.split(days, np.flatnonzero(np.diff(days) > 1) + 1):
         named = [labels[day] for day in run]
         names += [f"{named[0]} to {named[-1]}"] if len(named) > 2 else named
-    return _first_few(names, "more: see the timetable")
+    return _first_few(names, rest)
 
 
 def _gap_text(gaps: list[int]) -> str:

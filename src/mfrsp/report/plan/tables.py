@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.outcome import Outcome
-from mfrsp.planning.results import Evaluation, PlanResult
+from mfrsp.planning.results import PlanResult
 from mfrsp.problem.checks import Floats
 
 _PLACES_SHOWN = 12
@@ -26,6 +27,7 @@ class ShortageRow(NamedTuple):
     cells: list[tuple[float, int]]
     total: float
     share: float
+    places: list[int]
 
 
 class Situation(NamedTuple):
@@ -46,7 +48,8 @@ def timetable(evaluation: Evaluation) -> list[list[Slot]]:
                 last = site
                 continue
             upcoming = next((stop for stop in route[period:] if stop >= 0), last)
-            row.append(Slot("no stop" if last in (None, upcoming) else "on the road", "idle"))
+            moving = last is not None and evaluation.case.instance.travel[last, upcoming] > 0
+            row.append(Slot("on the road" if moving else "no stop", "idle"))
         rows.append(row)
     return rows
 
@@ -79,7 +82,7 @@ def shortage(evaluation: Evaluation) -> list[ShortageRow]:
         shades = np.ceil(_SHADES * values / unmet.max() - 1e-6).astype(int) * shaded
         total = float(values.sum())
         cells = list(zip(values.tolist(), shades.tolist(), strict=True))
-        return ShortageRow(name, cells, total, total / float(demand[:, places].sum()))
+        return ShortageRow(name, cells, total, total / float(demand[:, places].sum()), places)
 
     rest = [place for place in order[_PLACES_SHOWN:] if place not in evaluation.worst_served]
     if len(rest) == 1:

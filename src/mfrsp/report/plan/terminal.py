@@ -7,7 +7,7 @@ from mfrsp.backtest.intervals import Interval
 from mfrsp.io.planner.problems import counted
 from mfrsp.planning.case import Case
 from mfrsp.planning.results import Comparison, PlanResult, Score
-from mfrsp.report.plan import cautions, wording
+from mfrsp.report.plan import cautions, people, today, trade_offs, wording
 from mfrsp.report.plan.numbers import amount, gap, quantity
 
 
@@ -17,9 +17,12 @@ def plan_summary(result: PlanResult) -> str:
         *wording.the_round(result.evaluation),
         wording.cost(result),
         service,
-        *wording.fairness(result.evaluation),
+        *trade_offs.rule_costs(result),
+        *(today.summary(result.against, result.solution.objective) if result.against else ()),
+        *trade_offs.few_changes(result),
+        *people.findings(result.evaluation, planned=True),
         *cautions.hints(result),
-        *wording.one_more_vehicle(result),
+        *trade_offs.one_more_vehicle(result),
         *wording.trust(result),
     ]
     return f"{wording.headline(result)}.\n{_bullets(sentences)}"
@@ -49,8 +52,10 @@ def evaluation_summary(score: Score) -> str:
         *wording.the_round(evaluation),
         *wording.price(score),
         wording.service(evaluation),
-        *wording.fairness(evaluation),
+        *people.findings(evaluation, planned=False),
     ]
+    if score.against and score.breakdown:
+        lines += today.summary(score.against, score.breakdown.total)
     if len(evaluation.cycle_labels) > 1:
         costs, interval = evaluation.outcome.table["total_cost"], evaluation.cost_interval
         lines.append(
@@ -58,7 +63,7 @@ def evaluation_summary(score: Score) -> str:
             f"{amount(interval.high)}. The costliest {cycle} "
             f"({evaluation.cycle_labels[int(costs.argmax())]}) cost {amount(costs.max())}."
         )
-    fleet = counted(plan.fleet_size, "vehicle")
+    fleet = plan.describe_fleet()
     if not evaluation.tours:
         fleet += f" and {counted(plan.num_moves, 'move')}"
     parts = [

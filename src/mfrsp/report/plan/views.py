@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from mfrsp.planning.results import Evaluation
+from mfrsp.planning.evaluation import Evaluation
 
 
 class View(NamedTuple):

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from mfrsp.backtest import MIN_CYCLES
-from mfrsp.backtest.candidates import HOPELESS_GAP
 from mfrsp.io.planner.problems import counted
 from mfrsp.planning.case import Case
+from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.outcome import Outcome
-from mfrsp.planning.results import Comparison, Evaluation, PlanResult, Score, Skipped
+from mfrsp.planning.results import Comparison, PlanResult, Score, Skipped
 from mfrsp.problem import Settings
 from mfrsp.report.plan.numbers import amount, gap, percent, quantity, signed
 
@@ -39,8 +39,8 @@ def joined(words: Sequence[str]) -> str:
 def headline(result: PlanResult) -> str:
     if result.empty_for_want_of_time:
         return "The search ended before it found a vehicle worth running"
-    size = result.solution.plan.fleet_size
-    return f"Run {counted(size, 'vehicle')}" if size else "Run no vehicles"
+    plan = result.solution.plan
+    return f"Run {plan.describe_fleet()}" if plan.fleet_size else "Run no vehicles"
 
 
 def cost(result: PlanResult) -> str:
@@ -115,15 +115,6 @@ def service(evaluation: Evaluation, cost_said: float | None = None) -> str:
     return f"Over the {past} it would have {costs}served {_served(outcome, cycle)}."
 
 
-def fairness(evaluation: Evaluation) -> list[str]:
-    """The places that a good overall share hides."""
-    names, worst = evaluation.case.data.customer_names, evaluation.worst_served
-    if not worst:
-        return []
-    places = [f"{percent(share)} in {names[place]}" for place, share in worst.items()]
-    return [f"The shortage falls unevenly: unserved demand reaches {joined(places)}."]
-
-
 def _served(outcome: Outcome, cycle: str) -> str:
     if outcome.share_served >= 1 - 1e-9:
         return "all demand"
@@ -144,33 +135,6 @@ def proof(result: PlanResult) -> str:
     if solution.gap >= 1:
         return f"{cause} before it could prove anything: a far cheaper plan may exist. {remedy}"
     return f"{cause}: a plan up to {gap(solution.gap)} cheaper may exist. {remedy}"
-
-
-def one_more_vehicle(result: PlanResult) -> list[str]:
-    """What the fleets next to the plan's would do."""
-    points = {point.fleet_size: point for point in result.fleet_curve}
-    size, sentences = result.solution.plan.fleet_size, []
-    for word, other in (("more", points.get(size + 1)), ("fewer", points.get(size - 1))):
-        if other is None:
-            continue
-        if other.status == "infeasible":
-            sentences.append(f"With one vehicle {word}, the rules cannot be kept.")
-            continue
-        if not other.has_plan:
-            sentences.append(f"With one vehicle {word}, no plan was found in time; one may exist.")
-            continue
-        if other.gap > HOPELESS_GAP:
-            sentences.append(f"Time was too short to tell what one vehicle {word} would do.")
-            continue
-        change = other.objective - points[size].objective
-        verb, limit = ("raise", "at most") if change >= 0 else ("lower", "at least")
-        costs = f"{verb} the planned cost by {amount(abs(change))}"
-        if other.status != "optimal":
-            costs += f" {limit} (unfinished: gap {gap(other.gap)})"
-        sentences.append(
-            f"One vehicle {word} would {costs} and serve {percent(other.share_served)} of demand."
-        )
-    return sentences
 
 
 def model_choice(result: PlanResult) -> str:

@@ -20,3 +20,17 @@ if (selector) {
   selector.hidden = false;
   show(0);
 }
+
+// Long parts start folded, some only on a phone. Paper shows them all.
+const phone = matchMedia("(max-width: 46rem)").matches;
+let folded = [...document.querySelectorAll(phone ? "details" : "details:not(.on-phone)")];
+const unfold = (open) => folded.forEach((part) => (part.open = open));
+unfold(false);
+addEventListener("hashchange", () => {
+  document.querySelectorAll(":target > details.on-phone").forEach((part) => (part.open = true));
+});
+addEventListener("beforeprint", () => {
+  folded = [...document.querySelectorAll("details:not([open])")];
+  unfold(true);
+});
+addEventListener("afterprint", () => unfold(false));

@@ -1,0 +1,83 @@
+"""How a plan treats each place: what is served, from how far, and why the rest is not."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from mfrsp.nearest import worth_the_journey
+from mfrsp.problem import Instance, Plan
+from mfrsp.problem.checks import Floats
+from mfrsp.rules import SiteLimit
+
+CAUSES = ("out_of_reach", "vehicles_full", "no_stop_near")
+
+
+class Service(NamedTuple):
+    """What some places get in a mean cycle.
+
+    Attributes
+    ----------
+    distance
+        The mean journey of those served; NaN if there are none.
+    cost
+        The cost of their travel and their shortage.
+    """
+
+    demand: float
+    share_served: float
+    distance: float
+    cost: float
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """By customer, in a mean cycle: the demand, the unmet, the distance travelled and the cost."""
+
+    demand: Floats
+    unmet: Floats
+    travelled: Floats
+    cost: Floats
+
+    @classmethod
+    def of(cls, instance: Instance, demand: Floats, unmet: Floats, served: Floats) -> "Places":
+        """Sum up the blocks of the mean demand, `expected_shortage` and `expected_service`."""
+        distance = np.where(np.isfinite(instance.distance), instance.distance, 0.0)
+        travelled, short = np.einsum("bcs,cs->c", served, distance), unmet.sum(axis=0)
+        cost = instance.assignment_cost * travelled + instance.shortage_costs * short
+        return cls(demand.sum(axis=0), short, travelled, cost)
+
+    def service(self, places: Sequence[int]) -> Service:
+        demand, unmet, travelled, cost = (
+            float(values[list(places)].sum())
+            for values in (self.demand, self.unmet, self.travelled, self.cost)
+        )
+        served = demand - unmet
+        distance = travelled / served if served > 1e-9 * demand else np.nan
+        return Service(demand, max(served / demand, 0.0) if demand else 1.0, distance, cost)
+
+
+def members(groups: Sequence[str] | None) -> dict[str, list[int]]:
+    """The places of each group."""
+    found: dict[str, list[int]] = {}
+    for place, group in enumerate(groups or ()):
+        found.setdefault(group, []).append(place)
+    return found
+
+
+def causes_of_shortage(instance: Instance, plan: Plan, unmet: Floats) -> Floats:
+    """Customers x `CAUSES`: blocks x customers `unmet`, split by why it was not served.
+
+    If a stop in the block is worth the journey, it must have been full. Otherwise, either a stop
+    could have been made at such a site, or there is none that is open.
+    """
+    worth, allowed = worth_the_journey(instance), np.ones(plan.vehicles.shape, dtype=np.int64)
+    for rule in instance.rules:
+        if isinstance(rule, SiteLimit):
+            allowed *= rule.limit("most", instance, plan.num_periods) > 0
+    full = (plan.capacity(instance) > 0) @ worth.T
+    possible = (instance.by_block(allowed) > 0) @ worth.T
+    kinds = np.stack([~full & ~possible, full, ~full & possible], axis=2)
+    causes: Floats = (kinds * unmet[:, :, None]).sum(axis=0)
+    return causes

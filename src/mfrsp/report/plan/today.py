@@ -1,0 +1,64 @@
+"""A plan against today's timetable, as sentences and rows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mfrsp.io.planner.problems import counted
+from mfrsp.planning.today import AgainstToday
+from mfrsp.problem.checks import Ints
+from mfrsp.report.plan.numbers import amount, percent
+from mfrsp.report.plan.rounds import by_name, day_names
+
+
+class SiteChange(NamedTuple):
+    """A site's stops today and in the plan, and the periods in which some are dropped or added."""
+
+    name: str
+    before: int
+    after: int
+    dropped: list[str]
+    added: list[str]
+
+
+def summary(against: AgainstToday, objective: float) -> list[str]:
+    """What changes, what that saves and who notices. `objective` is the plan's cost."""
+    case, today = against.new.case, against.today
+    dropped, added = int(against.dropped.sum()), int(against.added.sum())
+    stops = today.itinerary.num_stops
+    change = f"drops {dropped} of the {counted(stops, 'stop')}"
+    if not dropped:
+        change = f"keeps all {stops} stops" if stops > 1 else "drops no stop"
+    saving = against.saving(objective, objective).found
+    money = "costs the same"
+    if saving:
+        money = (
+            f"costs {amount(abs(saving))} a {case.cycle_noun} {'less' if saving > 0 else 'more'}"
+        )
+        if against.objective > 0:
+            money += f" ({percent(abs(saving) / against.objective)})"
+    text = f"Against today, it {change}, adds {added or 'none'}, and {money}."
+    if against.shifts:
+        gain, lose = len(against.gainers), len(against.losers)
+        text += f" {counted(gain, 'place') if gain else 'No place'} gain{'s' * (gain < 2)}"
+        text += f" and {lose or 'none'} lose{'s' * (lose < 2)}."
+    if today.breaches:
+        text += f" Today's timetable breaks the rules in {counted(len(today.breaches), 'way')}."
+    return [text]
+
+
+def site_changes(against: AgainstToday) -> list[SiteChange]:
+    """The sites whose stops change, by name."""
+    data, dropped, added = against.new.case.data, against.dropped, against.added
+    before, after = (e.plan.vehicles.sum(axis=0).tolist() for e in (against.today, against.new))
+
+    def when(stops: Ints) -> list[str]:
+        periods = np.flatnonzero(stops).tolist()
+        return day_names(periods, data.period_labels, "more") if periods else []
+
+    rows = [
+        SiteChange(name, before[site], after[site], when(dropped[:, site]), when(added[:, site]))
+        for site, name in enumerate(data.site_names)
+        if dropped[:, site].any() or added[:, site].any()
+    ]
+    return sorted(rows, key=lambda row: by_name(row.name))
