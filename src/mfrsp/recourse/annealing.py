@@ -59,11 +59,11 @@ class Tally(NamedTuple):
     slack: Floats
 
 
-# Entries of `state`. The kernel updates all but the first two.
-HEAT, PULL, PENALTY, BEST, ALLOWANCE, STEPS = range(6)
+# Entries of `state`. The kernel updates all but the first three.
+HEAT, PULL, DEAREST, PENALTY, BEST, ALLOWANCE, FAULTS, STEPS = range(8)
 
-# The price of a breach is revised after this many steps, by this factor, within these many heats.
-_REVISE, _FACTOR, _CHEAPEST, _DEAREST = 256, 1.1, 1.0, 1e5
+# With a target to pull towards, the price of a breach is revised this often, by this factor.
+_REVISE, _FACTOR = 128, 1.1
 
 
 @inlined
@@ -256,11 +256,12 @@ def anneal(
             state[BEST] = cost
             _copy(routes, best)
         state[STEPS] += 1
-        if state[STEPS] % _REVISE == 0:
+        state[FAULTS] = faults
+        if state[STEPS] % _REVISE == 0 and not judged:
             state[PENALTY] *= _FACTOR if faults > 1e-6 else 1 / _FACTOR
-            state[PENALTY] = min(
-                max(state[PENALTY], _CHEAPEST * state[HEAT]), _DEAREST * state[HEAT]
-            )
+            # Breaches that outlast any price are a dead end, which only a low price leads out of.
+            if not state[HEAT] <= state[PENALTY] <= state[DEAREST]:
+                state[PENALTY] = state[HEAT]
 
         free = step >= quiet
         size = shuffling.draw(move, routes, ground.neighbours, shift, ground.waiting, free, random)

@@ -248,13 +248,19 @@ class Tuning:
     # The first and the last heat, in shares of the cost for each stop. An improvement starts from
     # a good plan, and each change of its stops has to be priced, so it runs cooler.
     layout_heat: tuple[float, float] = (0.2, 0.003)
-    improving_heat: tuple[float, float] = (0.03, 0.002)
-    # What one step of annealing takes, in ticks.
+    improving_heat: tuple[float, float] = (0.05, 0.003)
+    # The highest price of breaking a rule, in costs for each stop: more than a breach could gain.
+    dearest_breach: float = 50.0
+    # An improvement makes too few changes to mend many breaches, so there the price only rises.
+    breach_growth: float = 1.05
+    # What a call of the annealing takes in ticks, with the Python around it, and what one step does.
+    annealing_ticks: int = 16_000
     step_ticks: int = 8
     # The first improvement's work for each vehicle and period. The nth gets n times that.
     improving_work: int = 100_000
-    # Improvements in vain after which HiGHS's MIP takes over from a tree that can do no more.
-    improving_patience: int = 6
+    # When the tree can do no more, HiGHS's MIP takes over after one improvement in vain for every
+    # so many of its columns: it is quick on a small program, and finds no plans in a large one.
+    columns_an_improvement: int = 4000
     # Cuts that annealing keeps for each block. Older ones were made too far away to rule much out.
     remembered_cuts: int = 48
     # This LP is dear beside its cuts, so it has several cost variables even for one block, and

@@ -12,7 +12,18 @@ from mfrsp.problem.checks import Floats, Ints
 from mfrsp.problem.plan import count_vehicles
 from mfrsp.problem.routes import NOT_PARKED
 from mfrsp.recourse import annealing
-from mfrsp.recourse.annealing import ALLOWANCE, BEST, HEAT, PENALTY, PULL, STEPS, Ground, Outlook
+from mfrsp.recourse.annealing import (
+    ALLOWANCE,
+    BEST,
+    DEAREST,
+    FAULTS,
+    HEAT,
+    PENALTY,
+    PULL,
+    STEPS,
+    Ground,
+    Outlook,
+)
 from mfrsp.recourse.network import CONSTANT, SLOPES, VALUE, plain
 from mfrsp.solvers.fast.heuristics.surrogate import Surrogate
 from mfrsp.solvers.fast.problem import SearchProblem
@@ -49,7 +60,7 @@ class Annealer:
     def _cool(self, routes: Ints, target: Ints, effort: float) -> Ints | None:
         tuning = self._tuning
         scale, best = self._scale(target), routes.copy()
-        state = _state(pull=2 * scale + self._dearest, penalty=2 * scale, best=math.inf)
+        state = self._state(scale, pull=2 * scale + self._dearest)
         steps = effort * routes.size * tuning.layout_steps[self._drives]
         stages = max(tuning.layout_stages, math.ceil(steps / tuning.annealing_run))
         # Where the order of the stops is free, nothing beats each at its cheapest.
@@ -71,7 +82,7 @@ class Annealer:
             np.array(plan.routes, dtype=np.int64, order="C") for _ in range(3)
         )
         scale, started = self._scale(judge.counts), run.work
-        state = _state(pull=0.0, penalty=scale, best=math.inf)
+        state = self._state(scale, pull=0.0)
         hot, cold = tuning.improving_heat
         lowest, quiet = math.inf, 0
         while (done := (run.work - started) / work) < 1:
@@ -79,6 +90,8 @@ class Annealer:
             steps = quiet + tuning.annealing_run // tuning.layout_stages
             parts = judge.counts, steps, quiet, state, routes, best, proposal
             proposed = self._anneal(judge.outlook(), *parts)
+            if state[FAULTS] > 1e-6:
+                state[PENALTY] = min(tuning.breach_growth * state[PENALTY], state[DEAREST])
             lowest, before = state[BEST] + judge.value, run.work
             if proposed and judge.consider(self._counts(proposal), state[ALLOWANCE]):
                 routes[:] = proposal
@@ -93,9 +106,16 @@ class Annealer:
         before, target = state[STEPS], plain(target, np.int64)
         parts = self._ground, outlook, target, steps, int(quiet), self._random, state
         proposed = routes[0].size > 0 and annealing.anneal(*parts, *routes)
-        self._run.work += self._tuning.kernel_ticks
+        self._run.work += self._tuning.annealing_ticks
+        if self._run.monitor.has_plan and self._run.monitor.report_is_due:
+            self._run.monitor.report()
         self._run.work += self._tuning.step_ticks * int(state[STEPS] - before)
         return proposed
+
+    def _state(self, scale: float, pull: float) -> Floats:
+        state, dearest = np.zeros(STEPS + 1), self._tuning.dearest_breach * (scale + self._dearest)
+        state[[PULL, PENALTY, DEAREST, BEST]] = pull, scale + pull, dearest, math.inf
+        return state
 
     def _counts(self, routes: Ints) -> Ints:
         stage = self._problem.first_stage
@@ -153,12 +173,6 @@ class _Judge:
         if self._berths is not None:
             margins = self._surrogate.margins(counts, self._berths)
         self._margins = plain(self._gradient @ margins[0]), plain(self._gradient @ margins[1])
-
-
-def _state(pull: float, penalty: float, best: float) -> Floats:
-    state = np.zeros(STEPS + 1)
-    state[[PULL, PENALTY, BEST]] = pull, penalty, best
-    return state
 
 
 def _ground(problem: SearchProblem) -> Ground:

@@ -55,6 +55,7 @@ def _search(problem: SearchProblem, run: Run, keeper: Keeper) -> None:
         centre = tree.centre._replace(first_stage_cost=monitor.size)
         tree = Tree(relaxation, brancher, keeper, tolerance, centre)
     tree.grow(math.inf)
-    while not monitor.closed and keeper.failures < tuning.improving_patience:
+    patience = len(stage.formulation.program.cost) // tuning.columns_an_improvement
+    while not monitor.closed and keeper.failures < patience:
         keeper.improve()
     finish(relaxation, master, keeper)
