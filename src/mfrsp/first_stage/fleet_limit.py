@@ -28,8 +28,9 @@ def fleet_limits(instance: Instance, demand: Demand) -> tuple[int, ...]:
                 enough = min(enough, least + np.ceil(savings / net_cost))
 
         if min(enough, allowed) == math.inf:
+            of = f" of {kind.name!r}" if instance.vehicle_types else ""
             raise InputError(
-                f"max_fleet is None, but fixed_cost ({kind.fixed_cost:g}) is no more than "
+                f"max_fleet is None, but fixed_cost{of} ({kind.fixed_cost:g}) is no more than "
                 f"stay_reward ({instance.stay_reward:g}) times {periods} periods, so vehicles are "
                 "free; set max_fleet, or raise fixed_cost."
             )

@@ -58,14 +58,15 @@ def as_floats(field: str, value: Any, axes: str) -> Floats:
     """Return `value` as floats with the named axes, such as "periods x sites". May not copy."""
     if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
         raise InputError(f"{field}{list(first(np.ma.getmaskarray(value)))} is masked; fill it in.")
+    remedy = f"give it as {axes}" if " x " in axes else f"give one number for each of the {axes}"
     try:
         result = np.asarray(value, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise InputError(
-            f"{field} is not a rectangular array of numbers ({error}); give it as {axes}."
+            f"{field} is not a rectangular array of numbers ({error}); {remedy}."
         ) from None
     if result.ndim != len(axes.split(" x ")):
-        raise InputError(f"{field} has shape {result.shape}; give it as {axes}.")
+        raise InputError(f"{field} has shape {result.shape}; {remedy}.")
     return result
 
 
@@ -131,13 +132,13 @@ def require_amounts(field: str, values: Floats) -> None:
         refuse(field, values, ~np.isfinite(values) | (values < 0), "give finite numbers, 0 or more")
 
 
-def require_same_order(field: str, table: Any, sites: Any) -> None:
-    """Refuse a DataFrame that labels `sites` in another order, since only positions count."""
-    for labels in getattr(table, "axes", ()) if sites is not None else ():
-        if set(labels) == set(sites) and list(labels) != list(sites):
+def require_same_order(field: str, table: Any, places: Any, noun: str = "sites") -> None:
+    """Refuse a pandas table that labels `places` in another order, since only positions count."""
+    for labels in getattr(table, "axes", ()) if places is not None else ():
+        if set(labels) == set(places) and list(labels) != list(places):
             raise InputError(
-                f"{field} lists the sites as {_show(list(labels))}, but distance as "
-                f"{_show(list(sites))}; put them in the same order."
+                f"{field} lists the {noun} as {_show(list(labels))}, but distance as "
+                f"{_show(list(places))}; put them in the same order."
             )
 
 

@@ -20,9 +20,11 @@ class Depot:
         for field, value in (("to_site", to_site), ("from_site", from_site)):
             vars(self)[field] = checks.spreadable(f"depot.{field}", value, "sites")
 
-    def for_sites(self, sites: int) -> "Depot":
-        """A copy with a distance for each site."""
-        return Depot(*(checks.spread(f"depot.{k}", v, sites=sites) for k, v in vars(self).items()))
+    def for_sites(self, sites: int, of: str = "") -> "Depot":
+        """A copy with a distance for each site. `of` says whose it is, in messages."""
+        return Depot(
+            *(checks.spread(f"depot.{k}{of}", v, sites=sites) for k, v in vars(self).items())
+        )
 
 
 def require_depot(field: str, value: object) -> None:

@@ -130,6 +130,8 @@ class Instance:
         by_stop = {"stop_cost": stop_cost, "standing_capacity": standing_capacity}
         for field, table in (tables | by_stop).items():
             checks.require_same_order(field, table, getattr(distance, "columns", None))
+        rows = getattr(distance, "axes", [None])[0]
+        checks.require_same_order("shortage_cost", shortage_cost, rows, "customers")
         distance = checks.distances("distance", distance, "customers x sites")
         customers, sites = distance.shape
         why = f"distance has {sites} sites (columns)"
@@ -220,7 +222,9 @@ class Instance:
             replace(
                 kind,
                 driving_cost=self.driving_cost if kind.driving_cost is None else kind.driving_cost,
-                depot=kind.depot.for_sites(self.num_sites) if kind.depot else self.depot,
+                depot=kind.depot.for_sites(self.num_sites, f" of {kind.name!r}")
+                if kind.depot
+                else self.depot,
             )
             for kind in given
         )

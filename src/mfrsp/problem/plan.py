@@ -1,5 +1,6 @@
 """A fleet and its routes."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -193,6 +194,14 @@ class Plan:
         why = f"the problem has {periods} periods and {instance.num_sites} sites"
         checks.require_shape("plan.vehicles", self.vehicles, (periods, instance.num_sites), why)
         instance.require_periods(periods)
+        names = [kind.name for kind in instance.vehicle_types or ()]
+        for k in np.unique(self.types).tolist() if self.type_names else ():
+            if (name := self.type_names[k]) in names and names.index(name) != k:
+                raise InputError(
+                    f"The plan has {name!r} as type {k}, but the instance as type "
+                    f"{names.index(name)}; list the types in the same order, or use "
+                    "Plan.from_routes(instance, plan.routes, types) with the instance's indices."
+                )
         known = self.type_names is not None or len(instance.types) == 1 or not self.fleet_size
         _labels(instance, self.types if known else None, self.fleet_size)
         _require_possible_moves(instance, self.routes)
@@ -256,8 +265,11 @@ def _labels(
 
 
 def _plural(name: str) -> str:
-    if name[-1].isdigit():
+    """What follows a count above 1. A name that does not end in a word is left as it is."""
+    if not re.search(r"[a-z]{2}$", name):
         return f"of {name}"
+    if re.search(r"[^su]s$", name):
+        return name
     if name.endswith("y") and name[-2:-1] not in "aeiou":
         return name[:-1] + "ies"
     return name + ("es" if name.endswith(("s", "x", "ch", "sh")) else "s")
