@@ -184,9 +184,10 @@ class Enumeration:
         """Infinite if there is no plan."""
         capacity, first = self._plans()
         second, best = SecondStage(self._fields, self._demand), np.inf
-        # No model is below the mean over the samples, which is a sum over blocks.
+        # No model is below the mean cost of one of its distributions, which is a sum over blocks.
+        known = self._demand.mean[None] if options["model"] == "mad" else self._demand.samples
         floor, seen = first.copy(), set()
-        for block, samples in enumerate(self._demand.samples.transpose(1, 0, 2)):
+        for block, samples in enumerate(known.transpose(1, 0, 2)):
             codes = capacity[:, block] @ 1000 ** np.arange(self._sites)
             _, one, same = np.unique(codes, return_index=True, return_inverse=True)
             floor += second.cost(capacity[one, block, None], samples).mean(axis=1)[same]
