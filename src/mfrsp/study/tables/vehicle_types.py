@@ -32,11 +32,12 @@ def summarise(results: Results) -> Summary:
         "A fleet that may mix the capacities, beside the cheapest fleet of one capacity; 2 x 100 "
         "is two vehicles of capacity 100. Costs are under each plan's own model. The saving is "
         "that of the plans found, and is negative if the search left the mixed one dearer; by the "
-        "proven bound, no mixed fleet saves more than 'at most'."
+        "proven bound, no mixed fleet saves more than 'at most'. The fixed cost is that of the "
+        "instance's own capacity; the next table has that of each."
     )
     texts = {f"{side}gap_text": pairs[f"{side}gap"].map(gap_text) for side in ("", "single_")}
     # Each gap has a column, so the rows need no caveat.
-    shown = pairs.assign(**texts).drop(columns="status")
+    shown = pairs.assign(**texts).drop(columns=["status", "formulation"])
     each = [
         Measure("fleet", "fleet"),
         Measure("fixed cost of one", "type_fixed_cost"),
@@ -46,6 +47,7 @@ def summarise(results: Results) -> Summary:
         Measure("seconds", "seconds", ",.1f"),
     ]
     named = frame.assign(capacity=[_capacity(value) for value in frame["capacity"]])
+    named = named.drop(columns="formulation")
     tables = [
         side_by_side("vehicle_types", caption, shown, measures),
         side_by_side("fleets", "Every fleet, of one capacity or mixed.", named, each),
