@@ -253,7 +253,7 @@ class Tuning:
     dearest_breach: float = 50.0
     # An improvement makes too few changes to mend many breaches, so there the price only rises.
     breach_growth: float = 1.05
-    # What a call of the annealing takes in ticks, with the Python around it, and what one step does.
+    # What a call of the annealing takes in ticks, with the Python around it, and one step.
     annealing_ticks: int = 16_000
     step_ticks: int = 8
     # The first improvement's work for each vehicle and period. The nth gets n times that.
