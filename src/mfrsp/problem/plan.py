@@ -195,8 +195,8 @@ class Plan:
         checks.require_shape("plan.vehicles", self.vehicles, (periods, instance.num_sites), why)
         instance.require_periods(periods)
         names = [kind.name for kind in instance.vehicle_types or ()]
-        for k in np.unique(self.types).tolist() if self.type_names else ():
-            if (name := self.type_names[k]) in names and names.index(name) != k:
+        for k, name in enumerate(self.type_names or ()):
+            if k in self.types and name in names and names.index(name) != k:
                 raise InputError(
                     f"The plan has {name!r} as type {k}, but the instance as type "
                     f"{names.index(name)}; list the types in the same order, or use "
