@@ -49,12 +49,17 @@ class Annealer:
         waiting = self._ground.waiting
         self._take_fleet(types)
         routes = np.full((len(types), len(target), waiting), NOT_PARKED, dtype=np.int64)
-        by_type = target.reshape(len(target), len(self._ground.shift), -1)
-        for block, kind in np.ndindex(by_type.shape[:2]):
-            own = routes[types == kind, block]
-            wanted = np.repeat(np.arange(by_type.shape[2]), by_type[block, kind])[: own.size]
-            own.flat[: len(wanted)] = wanted
-            routes[types == kind, block] = own
+        left = target.reshape(len(target), len(self._ground.shift), -1).copy()
+        for block, own in enumerate(left):
+            # A vehicle repeats its stops of the block before where it can, which saves moves.
+            for (vehicle, period), site in np.ndenumerate(routes[:, block - 1]):
+                if site != NOT_PARKED and own[types[vehicle], site]:
+                    routes[vehicle, block, period] = site
+                    own[types[vehicle], site] -= 1
+            for kind, stops in enumerate(own):
+                free = np.argwhere((routes[:, block] == NOT_PARKED) & (types == kind)[:, None])
+                sites = np.repeat(np.arange(len(stops)), stops)[: len(free)]
+                routes[free[: len(sites), 0], block, free[: len(sites), 1]] = sites
         return self._cool(routes.reshape(len(types), len(target) * waiting), target, effort)
 
     def _cool(self, routes: Ints, target: Ints, effort: float) -> Ints | None:

@@ -135,7 +135,13 @@ class Keeper:
         )
 
     def _round(self, stops: Floats, fleets: Ints, effort: float) -> bool:
-        return self._lay_out(round_stops(self._problem, stops, fleets), fleets, effort)
+        problem, found = self._problem, False
+        shifts = [kind.roads.shift for kind in self._stage.kinds if kind.order_matters]
+        if max(shifts, default=0) > problem.stops_per_period:
+            # Drives join the blocks, and few can be afforded: try the same stops in all of them.
+            steady = round_stops(problem, stops.mean(axis=0, keepdims=True), fleets)
+            found = self._lay_out(steady.repeat(len(stops), axis=0), fleets, effort)
+        return self._lay_out(round_stops(problem, stops, fleets), fleets, effort) or found
 
     def _lay_out(self, target: Ints, fleets: Ints, effort: float) -> bool:
         if (key := (fleets.tobytes(), target.tobytes(), effort)) in self._tried:
