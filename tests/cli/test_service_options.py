@@ -69,9 +69,10 @@ def test_capacity_and_fixed_cost_are_needed_just_without_vehicles(tmp_path):
     faults = ["--capacity is missing", "--fixed-cost is missing", "--shortage-cost", "no column"]
     assert [fault for fault in faults if fault not in output] == []
     (tmp_path / "v.csv").write_text("name,capacity,fixed_cost\nvan,5,20\n")
-    case = load_case(None, town | {"vehicles": tmp_path / "v.csv"}, [])
+    case = load_case(None, town | {"vehicles": tmp_path / "v.csv", "default_type": "van"}, [])
     assert case.instance.types[0].capacity == 5
     assert mentions(case.data.warnings, "--capacity: no effect")
+    assert mentions(case.data.warnings, "--default-type: no effect")
 
 
 def test_one_option_gives_lehigh_access_and_another_keeps_todays_stops():

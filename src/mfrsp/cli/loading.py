@@ -66,6 +66,8 @@ def load_case(
             for name in ("capacity", "fixed_cost")
             if getattr(settings, name) is not None
         )
+        if settings.default_type and not (settings.current or other_inputs):
+            data.warnings.append("--default-type: no effect without a schedule, such as --current.")
     return Case(data, settings)
 
 

@@ -78,6 +78,8 @@ def setting_options(
         click.option("--quiet", is_flag=True, help="Show no progress."),
     ]
     names = [name for name in PlanSettings.model_fields if not {name, group_of(name)} & {*without}]
+    # In each group, what a first plan needs comes before what it can do without.
+    names.sort(key=lambda name: name in ReadOptions.model_fields and name != "shortage_cost")
     specific = [_option(name, (aliases or {}).get(name)) for name in names]
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:

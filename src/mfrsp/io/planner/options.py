@@ -164,7 +164,7 @@ class ReadOptions(BaseModel):
     free_nights: bool = _option(
         TOURS,
         "A move between two days costs no period. Every other option of a service that tours, "
-        "and every rule, implies it.",
+        "every rule for sites and --access-within imply it.",
         False,
     )
     depot: str | None = _option(
