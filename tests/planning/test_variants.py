@@ -69,6 +69,14 @@ def test_plans_pass_to_looser_variants_and_bounds_to_tighter_ones():
         variants.answer(tight)
 
 
+def test_of_equal_plans_the_one_nearest_to_today_is_used():
+    for today, expected in ((None, PARKED), (TOURING, TOURING)):
+        variants = Variants(DEMAND, 1e-3, today, model="sp")
+        variants.add_plan(PARKED, 100)
+        variants.add_plan(TOURING, 100 + 1e-12)
+        assert variants.answer(FREE).plan is expected
+
+
 def test_only_open_variants_are_solved_each_from_the_best_plan_that_fits(monkeypatch):
     calls, solve = [], mfrsp.solve
 

@@ -86,7 +86,7 @@ class _Run:
 
         backtest_to_come = named and self.why_no_backtest() is None
         first, today = self.solve(options, backtest_to_come), case.current
-        variants = Variants(case.demand, max(self.settings.gap, GAP), **options)
+        variants = Variants(case.demand, max(self.settings.gap, GAP), today, **options)
         variants.add_plan(first.plan, first.objective)
         variants.add_bound(case.instance, first.bound)
         if today is not None:

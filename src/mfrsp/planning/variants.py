@@ -54,10 +54,15 @@ class Span(NamedTuple):
 
 
 class Variants:
-    """The plans and bounds known so far. `gap` and `options` go to `mfrsp.solve`."""
+    """The plans and bounds known so far. `gap` and `options` go to `mfrsp.solve`.
 
-    def __init__(self, demand: Demand, gap: float, **options: Any) -> None:
-        self._demand, self._gap, self._options = demand, gap, options
+    Of plans that cost the same it uses the one that keeps most stops of `today`, or else the first.
+    """
+
+    def __init__(
+        self, demand: Demand, gap: float, today: Plan | None = None, **options: Any
+    ) -> None:
+        self._demand, self._gap, self._today, self._options = demand, gap, today, options
         self._plans: list[tuple[float, Plan]] = []
         # Each instance that was solved, with its bound: infinite if it has no plan.
         self._bounds: list[tuple[Instance, float]] = []
@@ -65,8 +70,12 @@ class Variants:
 
     def add_plan(self, plan: Plan, objective: float) -> None:
         self._plans.append((objective, plan))
-        # The sort is stable, so of equal plans the first one found stays in use.
-        self._plans.sort(key=lambda known: known[0])
+        self._plans.sort(key=self._rank)
+
+    def _rank(self, known: tuple[float, Plan]) -> tuple[float, int]:
+        objective, plan = known
+        kept = np.minimum(plan.vehicles, self._today.vehicles).sum() if self._today else 0
+        return float(f"{objective:.11g}"), -int(kept)
 
     def add_bound(self, instance: Instance, bound: float) -> None:
         self._bounds.append((instance, bound))
@@ -139,9 +148,13 @@ class Variants:
 
 def fits(instance: Instance, plan: Plan) -> bool:
     """Whether a plan keeps the instance's fleet bounds and rules."""
+    return fleet_fits(instance, plan) and not breaches(instance, plan)
+
+
+def fleet_fits(instance: Instance, plan: Plan) -> bool:
     sizes = np.array([plan.fleet_size, *plan.fleet_by_type(instance)])
     least, most = fleet_bounds(instance)
-    return bool(((least <= sizes) & (sizes <= most)).all()) and not breaches(instance, plan)
+    return bool(((least <= sizes) & (sizes <= most)).all())
 
 
 def admits(loose: Instance, tight: Instance) -> bool:

@@ -75,7 +75,22 @@ def test_against_today_names_the_stops_the_places_and_the_groups(tmp_path):
     assert gains == pytest.approx({"East": 80, "South": -60})
     assert record["groups"]["rural"]["share_served"] == pytest.approx(8 / 28)
     assert record["today"]["groups"]["rural"]["share_served"] == pytest.approx(6 / 28)
-    assert "from 28.6% (rural) to 30% (town)" in people.fairness(score.evaluation)[-1]
+    assert "from 28.6% (rural) to 30% (town)" in people.by_group(score.evaluation)[0]
+
+
+def test_limits_that_rule_out_todays_timetable_are_pointed_out(tmp_path):
+    town = with_today(write_town(tmp_path), [[1, 1], [2, 3]])
+    result = make_plan(make_case(town, max_fleet=1, backtest=False, fleet_curve=False))
+    summary = " ".join(terminal.plan_summary(result).split())
+    assert "Today's fleet of 2 vehicles is outside your bounds." in summary
+    assert "more with 2 changes. Your limits cannot be kept with only 1 change." in summary
+
+
+def test_distances_in_messages_have_their_unit(tmp_path):
+    score = scored(write_town(tmp_path), [[0, 1]], longest_drive=3, access_within=5)
+    drive, access, _ = (breach.message for breach in score.evaluation.breaches)
+    assert re.search(r"drives 13\.\d+ km from North to East .* longer than 3 km\.", drive)
+    assert "within 5 km" in access
 
 
 @pytest.mark.parametrize(("capacity", "told", "warned"), [(33, 1, 1), (56, 1, 0), (99, 0, 0)])

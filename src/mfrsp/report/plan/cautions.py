@@ -119,10 +119,11 @@ def _own_choice(evaluation: Evaluation) -> list[str]:
     if not evaluation.choice_matters:
         return []
     sent, chosen = evaluation.outcome, evaluation.nearest
+    served = percent(chosen.share_served), percent(sent.share_served)
+    fewer = f"serves {served[0]} of demand in place of {served[1]}, and " * (served[0] != served[1])
     return [
-        "These figures count on people passing a full stop for a farther one. If all go to the "
-        f"nearest, {percent(chosen.share_served)} of demand is served in place of "
-        f"{percent(sent.share_served)}, at a cost of {amount(chosen.cost)} in place of "
+        "These figures count on people going where is best for all. If everyone goes to the "
+        f"nearest stop, the timetable {fewer}costs {amount(chosen.cost)} in place of "
         f"{amount(sent.cost)}. Direct or book people to their stops, or allow more capacity."
     ]
 

@@ -8,6 +8,7 @@ from mfrsp.report.plan.numbers import amount, percent
 from mfrsp.report.plan.wording import joined
 
 _NAMED = 3
+_NOTABLE_DIFFERENCE = 0.01
 # A cause with a smaller share of a shortage is not named.
 _NOTABLE_CAUSE = 0.1
 
@@ -15,20 +16,25 @@ _NOTABLE_CAUSE = 0.1
 def findings(evaluation: Evaluation, planned: bool) -> list[str]:
     """All that the terminal says. Where people's own choice matters, a warning says so instead."""
     choice = [] if evaluation.choice_matters else own_choice(evaluation)
-    return [*fairness(evaluation), *why_short(evaluation, planned), *choice]
+    return [*fairness(evaluation), *why_short(evaluation, planned), *by_group(evaluation), *choice]
 
 
 def fairness(evaluation: Evaluation) -> list[str]:
-    """The places and groups that a good overall share hides."""
-    names, sentences = evaluation.case.data.customer_names, []
-    if worst := evaluation.worst_served:
-        places = [f"{percent(share)} in {names[place]}" for place, share in worst.items()]
-        sentences.append(f"The shortage falls unevenly: unserved demand reaches {joined(places)}.")
+    """The places that a good overall share hides."""
+    names, worst = evaluation.case.data.customer_names, evaluation.worst_served
+    if not worst:
+        return []
+    places = [f"{percent(share)} in {names[place]}" for place, share in worst.items()]
+    return [f"The shortage falls unevenly: unserved demand reaches {joined(places)}."]
+
+
+def by_group(evaluation: Evaluation) -> list[str]:
+    """The worst and the best served group, unless they fare much alike."""
     shares = sorted((s.share_served, name) for name, s in evaluation.groups.items() if s.demand)
-    if shares and percent(shares[0][0]) != percent(shares[-1][0]):
-        low, high = (f"{percent(share)} ({name})" for share, name in (shares[0], shares[-1]))
-        sentences.append(f"By group, the demand served runs from {low} to {high}.")
-    return sentences
+    if not shares or shares[-1][0] - shares[0][0] < _NOTABLE_DIFFERENCE:
+        return []
+    low, high = (f"{percent(share)} ({name})" for share, name in (shares[0], shares[-1]))
+    return [f"By group, the demand served runs from {low} to {high}."]
 
 
 def cause_names(evaluation: Evaluation, planned: bool) -> dict[str, str]:
@@ -36,7 +42,8 @@ def cause_names(evaluation: Evaluation, planned: bool) -> dict[str, str]:
     instance = evaluation.case.instance
     free = planned and not instance.rules and evaluation.plan.fleet_size < instance.fleet_range[1]
     missing = "a stop not worth its cost" + " or not allowed" * (not free)
-    names = ("out of reach", "vehicles full", missing if planned else "no stop near")
+    full = "vehicles or sites full" if instance.standing_capacity.any() else "vehicles full"
+    names = ("out of reach", full, missing if planned else "no stop near")
     return dict(zip(CAUSES, names, strict=True))
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from mfrsp.io.planner.problems import counted
 from mfrsp.planning.today import AgainstToday
+from mfrsp.planning.variants import fleet_fits
 from mfrsp.problem.checks import Ints
 from mfrsp.report.plan.numbers import amount, percent
 from mfrsp.report.plan.rounds import by_name, day_names
@@ -26,9 +27,9 @@ def summary(against: AgainstToday, objective: float) -> list[str]:
     case, today = against.new.case, against.today
     dropped, added = int(against.dropped.sum()), int(against.added.sum())
     stops = today.itinerary.num_stops
-    change = f"drops {dropped} of the {counted(stops, 'stop')}"
-    if not dropped:
-        change = f"keeps all {stops} stops" if stops > 1 else "drops no stop"
+    change = f"drops {dropped} of the {counted(stops, 'stop')}" if dropped else "drops no stop"
+    if stops > 1 and dropped in (0, stops):
+        change = f"{'drops' if dropped else 'keeps'} all {stops} stops"
     saving = against.saving(objective, objective).found
     money = "costs the same"
     if saving:
@@ -44,6 +45,8 @@ def summary(against: AgainstToday, objective: float) -> list[str]:
         text += f" and {lose or 'none'} lose{'s' * (lose < 2)}."
     if today.breaches:
         text += f" Today's timetable breaks the rules in {counted(len(today.breaches), 'way')}."
+    if not fleet_fits(case.instance, today.plan):
+        text += f" Today's fleet of {today.plan.describe_fleet()} is outside your bounds."
     return [text]
 
 

@@ -207,4 +207,7 @@ def few_changes(result: PlanResult) -> list[str]:
         changes = counted(row.point.at, "change") if last is None else row.point.at
         phrases.append(f"{verb * (verb != last)}{text} with {changes}")
         last = verb
-    return [f"A plan close to today's {joined(phrases)}."] if phrases else []
+    sentences = [f"A plan close to today's {joined(phrases)}."] if phrases else []
+    if barred := [p.at for p in result.curves.get("changes", ()) if p.status == "infeasible"]:
+        sentences.append(f"Your limits cannot be kept with only {counted(max(barred), 'change')}.")
+    return [" ".join(sentences)] if sentences else []
