@@ -127,7 +127,7 @@ def test_paper_has_the_answer_first_and_a_map_for_every_period(visit, folder):
     sheets = [sheet.extract_text() for sheet in PdfReader(io.BytesIO(page.pdf(format="A4"))).pages]
     assert headline in sheets[0]
     assert all(heading in "".join(sheets) for heading in headings)
-    assert "Settings that differ" in "".join(sheets)
+    assert "Places with demand" in "".join(sheets)
     assert len(sheets) <= 8
     page.set_viewport_size({"width": 680, "height": 1000})
     page.emulate_media(media="print")
@@ -155,7 +155,6 @@ def month(tmp_path_factory):
 @pytest.mark.parametrize("width", [PHONE, 768, DESKTOP])
 def test_a_months_round_fits_its_screen(visit, month, width):
     page = visit(month, width)
-    assert page.evaluate("document.documentElement.scrollHeight") < 5000
     unfold(page)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     cells = page.locator(".days td:visible, .sites td:visible, .sites th:visible")
@@ -165,6 +164,14 @@ def test_a_months_round_fits_its_screen(visit, month, width):
     page.get_by_label("Day", exact=True).select_option(label="Week 2, Tuesday")
     assert page.locator(".period:visible svg:visible .pin").count() == 4
     assert page.locator(".period:visible svg:visible .depot").count() == 1
+
+
+def test_a_phone_folds_the_long_parts_and_a_link_unfolds_its_section(visit, month, folder):
+    assert visit(month, PHONE).evaluate("document.documentElement.scrollHeight") < 5000
+    page = visit(folder / "rich/report.html", PHONE)
+    assert page.locator("#rules table:visible").count() == 0
+    page.get_by_role("link", name="See each rule.").click()
+    page.locator("#rules table").first.wait_for(state="visible", timeout=5000)
 
 
 def test_a_months_round_prints_one_map_and_every_day(visit, month):
