@@ -23,7 +23,7 @@ _SOURCES = {
         "study/steps/instances.py",
         "io/planner/places/coordinates.py",
     ),
-    "readers": ("io/planner",),
+    "readers": ("io/planner", "roads"),
     "calibration": (*_SOLVER, "calibration.py", "study/steps/calibrate.py"),
     "solve": (*_SOLVER, "study/steps/solve.py"),
     "simulation": ("simulation.py", "study/steps/simulate.py"),

@@ -10,6 +10,7 @@ import mfrsp
 from mfrsp.io.planner.calendar import Calendar
 from mfrsp.io.planner.places.depot import DepotPlace
 from mfrsp.problem.errors import InputError
+from mfrsp.roads.drives import Drives
 
 Floats = NDArray[np.float64]
 
@@ -54,6 +55,8 @@ class PlannerData:
         The group of each customer, and the header of that column.
     current
         Today's timetable.
+    roads
+        The drives between all places and depots, if an extract of roads was given.
     site_distance
         Sites x sites, from row to column; None if the files do not give it.
     travel_periods
@@ -113,6 +116,7 @@ class PlannerData:
     groups: tuple[str, ...] | None = None
     group_name: str | None = None
     current: Timetable | None = None
+    roads: Drives | None = None
 
     def __post_init__(self) -> None:
         if self.calendar.period_labels != self.period_labels:

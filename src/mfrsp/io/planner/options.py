@@ -71,6 +71,9 @@ class ReadOptions(BaseModel):
     )
     distances: Path | None = _option(FILES, "Distances between places, wide or long.")
     travel_times: Path | None = _option(FILES, "Travel times between places, wide or long.")
+    roads: Path | None = _option(
+        FILES, "OpenStreetMap extract (.osm.pbf), for road distances, driving times and the map."
+    )
     sites_sheet: str | None = _option(FILES, "Sheet of the workbook that holds the sites.")
     demand_sheet: str | None = _option(FILES, "Sheet that holds the demand; all joins every sheet.")
     distances_sheet: str | None = _option(FILES, "Sheet that holds the distances.")

@@ -18,6 +18,7 @@ from mfrsp.io.planner.people import find_reach
 from mfrsp.io.planner.places import matrix
 from mfrsp.io.planner.places.columns import read_columns, read_groups
 from mfrsp.io.planner.places.depot import DepotPlace, find_depot, with_depot
+from mfrsp.io.planner.places.roads import read_roads, times_for_moves
 from mfrsp.io.planner.places.sites import SITES, Places, read_sites
 from mfrsp.io.planner.places.travel import find_distances, find_travel_periods
 from mfrsp.io.planner.problems import InputProblems, refusal
@@ -64,10 +65,17 @@ def read_planner_files(options: ReadOptions) -> PlannerData:
     # A faulty cell would show up a second time, as a missing pair.
     faulty = {problem.file for problem in findings.problems}
     complete = all(subject in matrices for subject in _MATRICES if getattr(options, subject))
+    drives = None
+    if options.roads and places and places.file not in faulty:
+        with findings.collecting():
+            bases = [options.depot, *(vehicles.depots if vehicles else ())]
+            drives, measured = read_roads(places, bases, options, findings)
+            matrices |= measured
     roads, times = map(matrices.get, _MATRICES)
     if places and complete and not faulty & {places.file, *(m.file for m in matrices.values())}:
         with findings.collecting():
             distances = find_distances(places, roads, times, options, findings)
+            distances = replace(distances, roads=drives)
             if options.depot:
                 depot = find_depot(options.depot, places, distances, options, findings)
             depots = find_type_depots(vehicles, places, distances, depot) if vehicles else (depot,)
@@ -78,7 +86,8 @@ def read_planner_files(options: ReadOptions) -> PlannerData:
 
     calendar = demand.calendar
     free_nights = has_free_nights(calendar, options)
-    travel = find_travel_periods(places, distances, times, calendar, free_nights, options, findings)
+    timed = times_for_moves(times, calendar, options, findings)
+    travel = find_travel_periods(places, distances, timed, calendar, free_nights, options, findings)
     reach = values.get("reach", options.reach)
     people |= find_reach(reach, places, distances, times, options, findings)
     types = vehicle_types(vehicles, depots, distances.unit, calendar) if vehicles else ()
@@ -108,6 +117,7 @@ def read_planner_files(options: ReadOptions) -> PlannerData:
         depot_name=depot.name if depot else None,
         depot_xy=depot.xy if depot else None,
         type_depots=depots,
+        roads=drives,
         service={"vehicle_types": types} if types else {},
         **people,
     )

@@ -12,6 +12,7 @@ from mfrsp.planning.evaluation import Evaluation
 from mfrsp.problem.checks import Floats
 from mfrsp.problem.plan import DEPOT
 from mfrsp.report.plan import numbers
+from mfrsp.report.plan.backdrop import draw_backdrop
 from mfrsp.report.plan.map_labels import Box, Label, Spot, place_labels
 from mfrsp.report.plan.views import View
 
@@ -54,7 +55,10 @@ class Frame(NamedTuple):
 
 @dataclass(frozen=True)
 class Map:
-    """The frames at one size. `bar` is the scale bar's length and text, unless it is a sketch."""
+    """The frames at one size. `bar` is the scale bar's length and text, unless it is a sketch.
+
+    `backdrop` holds the paths of the roads and the water, by their class.
+    """
 
     width: int
     height: int
@@ -63,6 +67,7 @@ class Map:
     standing: list[list[float]]
     depots: dict[str, list[float]]
     bar: tuple[float, str] | None
+    backdrop: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -87,9 +92,12 @@ def draw_map(evaluation: Evaluation, views: list[View], width: int) -> Map | Non
     room = np.array([width, min(0.55 * width + 150, 560)]) - 2 * margin
     zoom = 1 / (float(np.max(span / room)) or 1.0)
     height = int(max(span[1] * zoom + 2 * margin[1], 200))
-    pixels = (flat - low - span / 2) * [zoom, -zoom] + [width / 2, height / 2]
+
+    def pixels(points: Floats) -> Floats:
+        return (points - low - span / 2) * [zoom, -zoom] + [width / 2, height / 2]
+
     ends = np.cumsum([len(data.site_names), len(data.customer_names)])
-    sites, customers, rest = np.split(pixels.round(1), ends)
+    sites, customers, rest = np.split(pixels(flat).round(1), ends)
     depots = _depots(data, sites, rest)
     largest = min(width / 30, 22) * min(1.0, (30 / len(customers)) ** 0.4)
     layout = _Layout(sites, customers, depots, (width, height), largest)
@@ -109,7 +117,12 @@ def draw_map(evaluation: Evaluation, views: list[View], width: int) -> Map | Non
         bar = round(length * zoom, 1), f"{numbers.amount(length)} {data.distance_unit}"
     standing = sites[evaluation.case.instance.standing(evaluation.plan.num_periods).any(axis=0)]
     marked = {name: at.tolist() for name, at in depots.items()}
-    return Map(width, height, frames, sites[only_stops].tolist(), standing.tolist(), marked, bar)
+    backdrop = {}
+    if data.roads and bar:
+        lines = data.roads.lines
+        backdrop = draw_backdrop(lines, pixels(_project(data, lines.xy)), (width, height))
+    unused = sites[only_stops].tolist()
+    return Map(width, height, frames, unused, standing.tolist(), marked, bar, backdrop)
 
 
 def _flatten(data: PlannerData) -> Floats | None:
@@ -120,12 +133,17 @@ def _flatten(data: PlannerData) -> Floats | None:
     points = np.vstack([data.site_xy, data.customer_xy, *depots])
     if not np.isfinite(points).all():
         return _sketch(data)
-    if data.geographic:
-        # Longitudes are taken from the first place, so that a map may span the date line.
-        east = (points[:, 0] - points[0, 0] + 180) % 360 - 180
-        points = np.column_stack([east * np.cos(np.radians(points[:, 1].mean())), points[:, 1]])
-        points *= _KM_A_DEGREE / _KM_IN.get(data.distance_unit, 1.0)
-    return points
+    return _project(data, points) if data.geographic else points
+
+
+def _project(data: PlannerData, points: Floats) -> Floats:
+    """Longitudes and latitudes on a plane that is true to scale among the places."""
+    assert data.site_xy is not None and data.customer_xy is not None
+    places = np.vstack([data.site_xy, data.customer_xy])
+    # Longitudes are taken from the first place, so that a map may span the date line.
+    east = (points[:, 0] - places[0, 0] + 180) % 360 - 180
+    flat = np.column_stack([east * np.cos(np.radians(places[:, 1].mean())), points[:, 1]])
+    return flat * _KM_A_DEGREE / _KM_IN.get(data.distance_unit, 1.0)
 
 
 def _depots(data: PlannerData, sites: Floats, placed: Floats) -> dict[str, Floats]:

@@ -9,7 +9,7 @@ from mfrsp.io.planner.names import UNLISTED, Names
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.places.coordinates import far_from, parse_pair, slip
 from mfrsp.io.planner.places.sites import Places
-from mfrsp.io.planner.places.travel import Distances, straight
+from mfrsp.io.planner.places.travel import Distances, by_road, straight
 from mfrsp.io.planner.problems import Findings, InputProblems, listed, refusal
 from mfrsp.io.planner.tables.grid import Flags, Floats
 
@@ -67,8 +67,12 @@ def find_depot(
         if xy is None or places.xy is None:
             raise _unknown(called, text, places, missing)
         lines = straight(places, distances.unit, xy[None])[0, sites]
+        if roads := distances.roads:
+            ends = (xy[None], places.xy[sites])
+            out, back = (by_road(roads, a, b, distances.unit) for a, b in (ends, ends[::-1]))
+            lines = np.vstack([out, back.T])
         legs = np.where(np.isnan(legs), lines, legs)
-        if options.distances:
+        if options.distances and not roads:
             findings.warn(
                 f"{options.distances} lacks the depot's distances to {missing.sum():,} of the "
                 "stops, so those are straight lines and shorter than the roads. Give the depot a "

@@ -12,6 +12,7 @@ from mfrsp.io.planner.places.matrix import Matrix, require_pairs
 from mfrsp.io.planner.places.sites import Places
 from mfrsp.io.planner.problems import Findings, counted, refusal
 from mfrsp.io.planner.tables.grid import Floats, Ints
+from mfrsp.roads.drives import Drives
 
 # Longer than any cycle, and small enough for every integer type.
 _NEVER = 10**6
@@ -25,6 +26,7 @@ class Distances:
     between_sites: Floats | None
     between_places: Floats
     unit: str
+    roads: Drives | None = None
 
 
 def find_distances(
@@ -156,6 +158,11 @@ def time_unit(times: Matrix, options: ReadOptions) -> str:
 
 def _factor(stated: str | None, unit: str) -> float:
     return spans.KILOMETRES[stated or unit] / spans.KILOMETRES[unit]
+
+
+def by_road(roads: Drives, origins: Floats, targets: Floats, unit: str) -> Floats:
+    """Return the length of the drive from each of `origins` to each of `targets`."""
+    return roads.km[np.ix_(roads.index(origins), roads.index(targets))] * _factor("km", unit)
 
 
 def straight(places: Places, unit: str, origins: Floats | None = None) -> Floats:

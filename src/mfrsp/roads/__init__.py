@@ -1,0 +1,1 @@
+"""Road distances and driving times from an OpenStreetMap extract. Needs the extra `roads`."""

@@ -1,0 +1,102 @@
+"""The drives between a set of places, and the map around them."""
+
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mfrsp.problem.errors import InputError
+from mfrsp.roads import cache
+from mfrsp.roads.network import Floats, Ints, Lines, Network
+
+#: Km/h on the straight line between a place and its road.
+OFF_ROAD_SPEED = 15
+# The map shows this many times the places' extent on each side of their middle.
+_SURROUNDINGS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Drives:
+    """The quickest drives between distinct `points` of longitude and latitude.
+
+    Attributes
+    ----------
+    km, minutes
+        From row to column, with the straight lines between the points and their roads.
+    to_network, to_road
+        The km from each point to the road that its drives use, and to the nearest of all.
+    lines
+        The roads and the water nearby.
+    """
+
+    points: Floats
+    km: Floats
+    minutes: Floats
+    to_network: Floats
+    to_road: Floats
+    lines: Lines
+
+    def index(self, xy: Floats) -> Ints:
+        """Return the row of each of `xy`, which must be among the points."""
+        rows = {point: row for row, point in enumerate(map(tuple, self.points.tolist()))}
+        return np.array([rows[x, y] for x, y in xy.tolist()], dtype=np.int64)
+
+
+def find_drives(extract: Path, xy: Floats) -> Drives:
+    """Return the drives between places, from the cache if neither they nor the extract changed.
+
+    Raises
+    ------
+    ImportError
+        If the extract has to be read, and the extra `roads` is not installed.
+    InputError
+        If it is no extract, or holds no roads.
+    """
+    points, key = np.unique(np.asarray(xy, dtype=float), axis=0), cache.digest(extract)
+    arrays = cache.cached(key + points.tobytes(), lambda: _measure(extract, key, points))
+    return Drives(lines=_unpack(Lines, arrays), points=points, **arrays)
+
+
+def _measure(extract: Path, key: bytes, points: Floats) -> dict[str, Any]:
+    from mfrsp.roads.joining import find_joints, with_joints
+    from mfrsp.roads.search import quickest
+
+    arrays = cache.cached(key, lambda: _read(extract))
+    network, lines = _unpack(Network, arrays), _unpack(Lines, arrays)
+    found = find_joints(network, points) if len(network.ends) else None
+    if found is None:
+        raise InputError("It holds no roads on which a van can drive there and back.")
+    joints, to_road = found
+    km, minutes = quickest(*with_joints(network, joints))
+    off_road = (joints.away[:, None] + joints.away) * (1 - np.eye(len(points)))
+
+    low, high = points.min(axis=0), points.max(axis=0)
+    degree = np.array([np.cos(np.radians(points[:, 1].mean())), 1])
+    around = _SURROUNDINGS * ((high - low) * degree).max() / degree
+    return {
+        "km": km + off_road,
+        "minutes": minutes + off_road / OFF_ROAD_SPEED * 60,
+        "to_network": joints.away,
+        "to_road": to_road,
+        **_pack(lines.touching((low + high) / 2 - around, (low + high) / 2 + around)),
+    }
+
+
+def _read(extract: Path) -> dict[str, Any]:
+    from mfrsp.roads.extract import read_extract
+
+    try:
+        network, lines = read_extract(extract)
+    except (RuntimeError, ValueError) as error:
+        raise InputError(f"It cannot be read as an OpenStreetMap extract ({error}).") from None
+    return _pack(network) | _pack(lines)
+
+
+def _pack(record: Network | Lines) -> dict[str, Any]:
+    return {f"{type(record).__name__}.{name}": value for name, value in vars(record).items()}
+
+
+def _unpack(kind: Any, arrays: dict[str, Any]) -> Any:
+    """Take a record out of `arrays`."""
+    return kind(*(arrays.pop(f"{kind.__name__}.{field.name}") for field in fields(kind)))
