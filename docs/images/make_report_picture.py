@@ -11,7 +11,7 @@ from playwright.sync_api import sync_playwright
 # The answer beside the map, with the timetable and the fleet curve under them.
 LAYOUT = """
 main { display: grid; grid-template-columns: 1fr 1fr; gap: 0 2.5rem; max-width: none; }
-nav, footer, section, #map .stops, #map h3, #fleet table, #fleet p, header ul, .minor, .lead + p
+nav, footer, section, #map .stops, #map h3, #fleet table, #fleet p, header ul, .minor, aside
     { display: none; }
 #map, #timetable, #fleet { display: block; margin-top: 0; }
 #map { grid-area: 1 / 2 / 3 / 3; }

@@ -78,6 +78,15 @@ def test_against_today_names_the_stops_the_places_and_the_groups(tmp_path):
     assert "from 28.6% (rural) to 30% (town)" in people.by_group(score.evaluation)[0]
 
 
+def test_a_saving_that_peoples_own_choice_undoes_is_pointed_out(tmp_path):
+    # Moving a vehicle east pays only if some people of the north follow it.
+    town = with_today(write_town(tmp_path, STEADY), [[0, 0], [0, 0]]) | {"capacity": 33}
+    score = scored(town, [[0, 0], [1, 1]])
+    (text,) = today.summary(score.against, score.breakdown.total)
+    assert "a cycle less" in text
+    assert "If everyone goes to the nearest stop, though, today's is the cheaper." in text
+
+
 def test_limits_that_rule_out_todays_timetable_are_pointed_out(tmp_path):
     town = with_today(write_town(tmp_path), [[1, 1], [2, 3]])
     result = make_plan(make_case(town, max_fleet=1, backtest=False, fleet_curve=False))

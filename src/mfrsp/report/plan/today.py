@@ -43,6 +43,9 @@ def summary(against: AgainstToday, objective: float) -> list[str]:
         gain, lose = len(against.gainers), len(against.losers)
         text += f" {counted(gain, 'place') if gain else 'No place'} gain{'s' * (gain < 2)}"
         text += f" and {lose or 'none'} lose{'s' * (lose < 2)}."
+    new = against.new
+    if new.outcome.cost < today.outcome.cost and new.nearest.cost > today.nearest.cost:
+        text += " If everyone goes to the nearest stop, though, today's is the cheaper."
     if today.breaches:
         text += f" Today's timetable breaks the rules in {counted(len(today.breaches), 'way')}."
     if not fleet_fits(case.instance, today.plan):
