@@ -19,7 +19,7 @@ def draw(data: Mapping[str, pd.DataFrame]) -> Iterator[style.Drawing]:
     for sheet in style.sheets(solves, ["capacity", "fixed_cost", "model"]):
         bands = list(groups(sheet.rows, ["fixed_cost"]))
         models = list(sheet.rows["model"].unique())
-        figure, axes = style.panels(len(bands), len(models), sheet.title, (3.7, 2.7))
+        figure, axes = style.panels(len(bands), len(models), sheet.title, (3.7, 2.9))
         for row, (values, band) in zip(axes, bands, strict=True):
             for ax, (model, rows) in zip(row, groups(band, ["model"]), strict=True):
                 _plot(ax, rows, f"{show('model', model['model'])}, {describe(values)}")
@@ -47,7 +47,7 @@ def _plot(ax: Axes, rows: pd.DataFrame, title: str) -> None:
     ticks = sorted(singles["capacity"])
     ax.set_xticks(ticks, [f"{tick:,g}" for tick in ticks])
     ax.set(xlabel=style.LABELS["capacity"], ylabel=style.LABELS["total_cost"])
-    ax.set_title(f"{title}\nmixed: {mixed['fleet']}{caveat(mixed.to_dict())}")
+    ax.set_title(f"{title}\nMixed fleet{caveat(mixed.to_dict())}:\n{mixed['fleet']}")
     ax.use_sticky_edges = False
     ax.margins(0.08)
     style.plain_numbers(ax)
