@@ -10,8 +10,10 @@ import yaml
 
 import mfrsp as library
 from mfrsp.cli.console import Console
+from mfrsp.planning.settings import PlanSettings
 from mfrsp.report.plan import pages
 from support.town import (
+    COSTS,
     LATITUDES,
     LONGITUDES,
     NAMES,
@@ -57,6 +59,7 @@ def test_the_four_files_agree_with_the_library_and_each_other(town):
         "schedule.csv",
         "stops.geojson",
         "summary.json",
+        "timetable.xlsx",
     ]
 
 
@@ -190,10 +193,19 @@ def test_a_real_ctrl_c_still_writes_the_plan(town, monkeypatch, request, moment)
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
-@pytest.mark.parametrize("arguments", [["--help"], ["plan", "--help"]])
+@pytest.mark.parametrize("arguments", [["--help"], ["plan", "--help"], ["plan", "--help-all"]])
 def test_help_loads_no_heavy_library(arguments):
     command = [sys.executable, "-X", "importtime", "-m", "mfrsp", *arguments]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "click" in loaded
     assert not loaded & {"numpy", "pandas", "numba", "pyomo", "jinja2"}
+
+
+def test_help_fits_one_screen_and_one_more_flag_shows_everything():
+    brief, full = (succeed("plan", flag).output for flag in ("--help", "--help-all"))
+    assert len(brief.splitlines()) <= 24
+    assert max(map(len, brief.splitlines())) <= 80
+    for name in ("sites", "demand", *COSTS, "help_all"):
+        assert f"\n  --{name.replace('_', '-')} " in brief
+    assert [n for n in PlanSettings.model_fields if f"--{n.replace('_', '-')}" not in full] == []

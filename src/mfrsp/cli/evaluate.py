@@ -9,7 +9,7 @@ from mfrsp.cli.failures import explaining_failures
 from mfrsp.cli.options import GroupedCommand, setting_options
 from mfrsp.planning.settings import BACKTEST, EXTRAS, FLEET, LIMITS, SOLVER
 
-_FILES = ("evaluation.csv", "evaluation.json", "evaluation.html")
+_FILES = ("evaluation.csv", "evaluation.json", "evaluation.html", "evaluation.xlsx")
 _PATH = click.Path(path_type=Path, readable=False)
 
 
@@ -37,7 +37,8 @@ def evaluate(
     """Score a schedule, from mfrsp plan or your own, and list the rules that it breaks.
 
     SCHEDULE has the columns vehicle, period and site. It is scored on every cycle of the history,
-    and priced under --model. Writes evaluation.html, evaluation.csv and evaluation.json.
+    and priced under --model. Writes evaluation.html, evaluation.csv, evaluation.json and, to
+    print, evaluation.xlsx.
     """
     from mfrsp.cli.loading import load_case
     from mfrsp.problem import InputError
@@ -45,11 +46,13 @@ def evaluate(
     path = schedule or named_schedule
     if path is None or (schedule and named_schedule):
         raise InputError("Name one schedule to score, as in: mfrsp evaluate plan/schedule.csv ...")
-    table, summary, report = _FILES
+    table, summary, report, workbook = _FILES
     case = load_case(settings_file, flags, [out / name for name in _FILES], [path])
 
     from mfrsp.cli.console import Console
     from mfrsp.cli.output import staged, write_text
+    from mfrsp.exports.days import find_dates
+    from mfrsp.exports.files import earlier_calendars, write_for_crews
     from mfrsp.io.planner import read_schedule
     from mfrsp.planning import records
     from mfrsp.planning.scoring import score_plan
@@ -59,13 +62,15 @@ def evaluate(
     # Bounds on the fleet are for planning; a schedule is scored with the fleet that it has.
     unbounded = case.instance.replace(min_fleet=0, max_fleet=None)
     given = read_schedule(path, case.data, unbounded, case.settings, schedule_sheet, warnings)
+    dates = find_dates(case)
     with Console(quiet) as console:
         console.begin(case, warnings)
         score = score_plan(case, given)
         console.finishing()
         doubts = cautions.about_score(score)
         record = records.evaluation_record(score, warnings + doubts)
-        with staged(out) as new:
+        with staged(out, earlier_calendars(out / workbook)) as new:
+            write_for_crews(new / workbook, score.evaluation, dates)
             write_text(new / table, records.evaluation_table(score.evaluation).to_csv(index=False))
             write_text(new / summary, records.to_json(record))
             write_text(new / report, pages.evaluation_page(score, warnings, path.name))

@@ -68,6 +68,11 @@ def load_case(
         )
         if settings.default_type and not (settings.current or other_inputs):
             data.warnings.append("--default-type: no effect without a schedule, such as --current.")
+    data.warnings.extend(
+        f"{flag(name)}: no effect without --first-day."
+        for name in ("last_day", "closed_dates")
+        if getattr(settings, name) and not settings.first_day
+    )
     return Case(data, settings)
 
 
@@ -96,7 +101,9 @@ def _explain(fault: ErrorDetails, name: str, source: Path | None) -> Iterator[Pr
         yield Problem(None, None, None, f"{called} is missing. {meaning}", "Give it a value.")
     elif fault["type"] in ("extra_forbidden", "invalid_key"):
         near = get_close_matches(name, PlanSettings.model_fields, n=1)
-        remedy = f"Did you mean {near[0]}?" if near else "See mfrsp plan --help for the settings."
+        remedy = (
+            f"Did you mean {near[0]}?" if near else "See mfrsp plan --help-all for the settings."
+        )
         if name in ("out", "quiet", "debug", "schedule"):
             remedy = f"Give {flag(name)} on the command line."
         yield Problem(file, None, None, f"{name} is not a setting.", remedy)

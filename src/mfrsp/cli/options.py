@@ -1,5 +1,6 @@
 """Command-line options made from the fields of `PlanSettings`, so that the two cannot differ."""
 
+import re
 from collections.abc import Callable, Collection
 from datetime import date
 from itertools import groupby
@@ -23,16 +24,51 @@ _FIRST = (
     TODAY,
     TOURS,
     RULES,
+    settings.CREWS,
     settings.MODEL,
     settings.LIMITS,
 )
 _METAVARS = {Path: "FILE", date: "DATE", float: "NUMBER", int: "N"}
+# What --help shows, a line each. The rest is under --help-all.
+_BRIEF = {
+    "sites": "Places: a name and coordinates for each.",
+    "demand": "Past demand, by place and date.",
+    "cycle": "How often the plan repeats: day, week, 4weeks.",
+    "demand_waits": "How long people wait for a stop: day, week...",
+    "capacity": "Demand that one vehicle serves in one period.",
+    "fixed_cost": "Cost of one vehicle for one whole cycle.",
+    "assignment_cost": "Cost of one unit of demand travelling 1 km.",
+    "shortage_cost": "Cost of one unit of demand left unserved.",
+    "settings_file": "YAML file with any of the options.",
+    "out": "Folder to write to. Default: plan.",
+    "help_all": "Show every option: depots, roads, rules...",
+}
+
+
+def _show_all(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted and not ctx.resilient_parsing:
+        ctx.meta["help_all"] = True
+        click.echo(ctx.get_help())
+        ctx.exit()
 
 
 class GroupedCommand(click.Command):
-    """Lists its options under headings."""
+    """Lists the options of a first plan, or with ``--help-all`` every option under its heading."""
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        if ctx.meta.get("help_all"):
+            self._format_all(ctx, formatter)
+            return
+        records = {option.name: option.get_help_record(ctx) for option in self.params}
+        rows = [
+            (re.sub(r"\S*\|\S*", "VALUE", record[0]), text)
+            for name, text in _BRIEF.items()
+            if (record := records.get(name))
+        ]
+        with formatter.section("Options"):
+            formatter.write_dl(rows)
+
+    def _format_all(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         def heading(option: click.Parameter) -> str:
             return group_of(option.name) if option.name in PlanSettings.model_fields else _GENERAL
 
@@ -76,6 +112,14 @@ def setting_options(
             help="Folder to write to. Default: plan.",
         ),
         click.option("--quiet", is_flag=True, help="Show no progress."),
+        click.option(
+            "--help-all",
+            is_flag=True,
+            is_eager=True,
+            expose_value=False,
+            callback=_show_all,
+            help="Show every option and exit.",
+        ),
     ]
     names = [name for name in PlanSettings.model_fields if not {name, group_of(name)} & {*without}]
     # In each group, what a first plan needs comes before what it can do without.

@@ -26,26 +26,31 @@ def obstacles(outputs: Sequence[Path], inputs: Sequence[Path]) -> Iterator[Probl
 
 
 @contextmanager
-def staged(folder: Path) -> Iterator[Path]:
-    """Yield a scratch folder, whose files move into `folder` if the block succeeds."""
+def staged(folder: Path, outdated: Sequence[str] = ()) -> Iterator[Path]:
+    """Yield a scratch folder, whose files move into `folder` if the block succeeds.
+
+    The files named in `outdated` then go, even if nothing replaces them.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(dir=folder, prefix=".mfrsp-") as scratch:
         new, old = Path(scratch, "new"), Path(scratch, "old")
         new.mkdir()
         old.mkdir()
         yield new
-        names = sorted(path.name for path in new.iterdir())
+        fresh = {path.name for path in new.iterdir()}
+        names = sorted({*fresh, *outdated})
         try:
             for name in names:
                 if os.path.lexists(folder / name):
                     (folder / name).replace(old / name)
-                (new / name).replace(folder / name)
+                if name in fresh:
+                    (new / name).replace(folder / name)
         except BaseException:
             # Say a spreadsheet holds one file open: a new report beside an old schedule misleads.
             for name in names:
                 if os.path.lexists(old / name):
                     (old / name).replace(folder / name)
-                elif not (new / name).exists():
+                elif name in fresh and not (new / name).exists():
                     (folder / name).unlink()
             raise
 

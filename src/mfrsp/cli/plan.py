@@ -8,7 +8,7 @@ import click
 from mfrsp.cli.failures import explaining_failures
 from mfrsp.cli.options import GroupedCommand, setting_options
 
-_FILES = ("schedule.csv", "stops.geojson", "summary.json", "report.html")
+_FILES = ("schedule.csv", "stops.geojson", "summary.json", "report.html", "timetable.xlsx")
 
 
 @click.command(cls=GroupedCommand)
@@ -17,8 +17,7 @@ _FILES = ("schedule.csv", "stops.geojson", "summary.json", "report.html")
 def plan(settings_file: Path | None, out: Path, quiet: bool, **flags: Any) -> None:
     """Decide how many vehicles to run and where each stands in each period.
 
-    Writes report.html, schedule.csv, stops.geojson and summary.json. Ctrl-C stops the search and
-    writes the best plan so far.
+    Writes report.html and timetable.xlsx. Ctrl-C keeps the best plan so far.
 
     \b
     mfrsp plan --sites sites.csv --demand demand.csv --cycle week \\
@@ -26,27 +25,34 @@ def plan(settings_file: Path | None, out: Path, quiet: bool, **flags: Any) -> No
     """
     from mfrsp.cli.loading import load_case
 
-    schedule, stops, summary, report = _FILES
+    schedule, stops, summary, report, workbook = _FILES
     case = load_case(settings_file, flags, [out / name for name in _FILES])
 
     from mfrsp.cli.console import Console
     from mfrsp.cli.output import staged, write_text
+    from mfrsp.exports.days import find_dates
+    from mfrsp.exports.files import earlier_calendars, write_for_crews
     from mfrsp.io.planner import write_schedule
     from mfrsp.planning import records
     from mfrsp.planning.pipeline import make_plan
     from mfrsp.report.plan import cautions, pages, terminal
 
     warnings = case.data.warnings
+    dates = find_dates(case)
     with Console(quiet) as console:
         console.begin(case, warnings)
         result = make_plan(case, console)
         doubts, best = cautions.about_plan(result), result.solution.plan
         record = records.plan_record(result, warnings + doubts, cautions.hints(result))
-        with staged(out) as new:
+        with staged(out, earlier_calendars(out / workbook)) as new:
+            write_for_crews(new / workbook, result.evaluation, dates)
             write_schedule(new / schedule, best, case.data, records.stop_details(result.evaluation))
             write_text(new / stops, records.to_json(records.stops_record(case, best)))
             write_text(new / summary, records.to_json(record))
             write_text(new / report, pages.plan_page(result, warnings))
         click.echo(f"\n{terminal.plan_summary(result)}\n")
         console.warn(doubts)
-        click.echo(f"Open {out / report} in a browser. The timetable is in {out / schedule}.")
+        click.echo(
+            f"Open {out / report} in a browser. The timetable is in {out / schedule}, "
+            f"and in {out / workbook} to print{', with calendars beside it' * bool(dates)}."
+        )

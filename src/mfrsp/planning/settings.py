@@ -1,11 +1,14 @@
 """Every setting of `mfrsp plan`, `compare` and `evaluate`. Light to import, for `--help`."""
 
 import math
+import re
+from datetime import date, timedelta
 from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from mfrsp.io.planner.by_place import CustomerPrice
+from mfrsp.io.planner.date_text import single_date
 from mfrsp.io.planner.options import COSTS as COSTS
 from mfrsp.io.planner.options import SHORTAGE_COST, ReadOptions, needed_without_vehicles
 
@@ -16,6 +19,7 @@ BACKTEST = "Back-test"
 EXTRAS = "Extra checks"
 SOLVER = "Solver"
 REPORT = "Report"
+CREWS = "Calendars for crews and the public"
 
 
 def _setting(group: str, description: str, default: Any = ..., **bounds: Any) -> Any:
@@ -116,6 +120,14 @@ class PlanSettings(ReadOptions):
 
     title: str | None = _setting(REPORT, "A name for the top of the report.", None)
 
+    first_day: date | None = _setting(
+        CREWS, "Day on which the timetable starts (YYYY-MM-DD): writes iCalendar files.", None
+    )
+    last_day: date | None = _setting(CREWS, "Day on which it ends. Default: never.", None)
+    closed_dates: tuple[str, ...] = _setting(
+        CREWS, "Days to leave out of the calendars, such as 2027-05-31,2027-12-24..2027-12-31.", ()
+    )
+
     gap: float = _setting(
         SOLVER, "Stop once no plan can be cheaper by more than this share of the cost.", 1e-4, ge=0
     )
@@ -150,6 +162,20 @@ class PlanSettings(ReadOptions):
             pass
         raise ValueError(f"{value!r} is not a radius; give auto, or a number of 0 or more")
 
+    @field_validator("first_day", "last_day", mode="before")
+    @classmethod
+    def _clear_date(cls, value: Any) -> Any:
+        return single_date(str(value)) if isinstance(value, str | int) else value
+
+    @field_validator("closed_dates", mode="before")
+    @classmethod
+    def _clear_dates(cls, value: Any) -> Any:
+        listed = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value or "")
+        texts = tuple(filter(None, map(str.strip, re.split("[,;]", listed))))
+        for text in texts:
+            _days_in(text)
+        return texts
+
     @model_validator(mode="after")
     def _agree(self) -> Self:
         least, most = self.min_fleet or 0, math.inf if self.max_fleet is None else self.max_fleet
@@ -164,6 +190,8 @@ class PlanSettings(ReadOptions):
             faults.append("--method decomposition needs --formulation published; add it")
         if self.method == "auto" and self.solver != "appsi_highs":
             faults.append(f"--solver {self.solver} needs --method extensive; add it")
+        if self.first_day and self.last_day and self.first_day > self.last_day:
+            faults.append("--first-day is after --last-day; change one of them")
         if faults:
             raise ValueError("\n".join(faults))
         return self
@@ -171,6 +199,11 @@ class PlanSettings(ReadOptions):
     def pick(self, *names: str) -> dict[str, Any]:
         """Some settings by name, to pass on as keywords."""
         return {name: getattr(self, name) for name in names}
+
+    @property
+    def closed(self) -> set[date]:
+        """The days that the calendars leave out."""
+        return {day for text in self.closed_dates for day in _days_in(text)}
 
     @property
     def costs(self) -> dict[str, Any]:
@@ -191,6 +224,13 @@ class PlanSettings(ReadOptions):
     def shared_options(self) -> dict[str, Any]:
         """The arguments of `mfrsp.solve` that the plan and all its checks have in common."""
         return self.pick("formulation", "mean_weight", "cvar_level", "threads")
+
+
+def _days_in(text: str) -> list[date]:
+    first, last = (single_date(text.split("..", 1)[end].strip()) for end in (0, -1))
+    if not 0 <= (last - first).days <= 366:
+        raise ValueError(f"{text!r} must run forwards, for a year at most")
+    return [first + timedelta(day) for day in range((last - first).days + 1)]
 
 
 def group_of(name: str) -> str:

@@ -79,11 +79,11 @@ def _as_arrays(ways: _Ways) -> tuple[Network, Lines]:
 
     starts = np.flatnonzero((np.diff(line) == 0) & traits[:-1, 1:3].any(axis=1))
     points = np.column_stack([starts, starts + 1]).ravel()
-    _, first, ends = np.unique(ids[points], return_index=True, return_inverse=True)
+    _, first, node = np.unique(ids[points], return_index=True, return_inverse=True)
     # Searches run several times faster when neighbours are near each other in memory.
     node_xy = xy[points[first]]
     order = np.lexsort((node_xy[:, 0], node_xy[:, 1] // 0.01))
-    ends = np.argsort(order).astype(np.int32)[ends].reshape(-1, 2)
+    ends = np.argsort(order).astype(np.int32)[node].reshape(-1, 2)
     network = Network(node_xy[order], ends, traits[starts, 1:3], traits[starts, 3] > 0)
     lines = Lines(xy, line.astype(np.int32), traits[:, 0].astype(np.int8))
     return network, lines.where(lines.kind != _NOT_DRAWN)

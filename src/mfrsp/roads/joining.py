@@ -75,7 +75,8 @@ def _nearest(nodes: Floats, ends: Ints, segments: Ints, places: Floats) -> Joint
 def with_joints(network: Network, joints: Joints) -> tuple[Network, Ints]:
     """Return the network with a node at each joint, and those nodes."""
     nodes = len(network.xy) + np.arange(len(joints.segment))
-    ends, copied = [], []
+    ends: list[tuple[int, int]] = []
+    copied: list[int] = []
     for segment in np.unique(joints.segment):
         first, last = network.ends[segment]
         here = np.flatnonzero(joints.segment == segment)
@@ -87,7 +88,7 @@ def with_joints(network: Network, joints: Joints) -> tuple[Network, Ints]:
         copied += [segment] * (len(known) - 1)
     joined = Network(
         np.vstack([network.xy, joints.xy]),
-        np.vstack([network.ends, ends]).astype(np.int32),
+        np.vstack([network.ends, np.array(ends)]).astype(np.int32),
         np.vstack([network.speeds, network.speeds[copied]]),
         np.append(network.can_stop, network.can_stop[copied]),
     )

@@ -3,7 +3,8 @@
 import csv
 import io
 from collections.abc import Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from mfrsp.io.planner.data import PlannerData, Timetable
 from mfrsp.io.planner.names import UNLISTED, Names, name_key
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.period_text import read_periods
-from mfrsp.io.planner.problems import counted, listed, refusal
+from mfrsp.io.planner.problems import Findings, InputProblems, counted, listed, refusal
 from mfrsp.io.planner.spreadsheet_text import protect_text
 from mfrsp.io.planner.tables.grid import Ints
 from mfrsp.io.planner.tables.numbers import DASHES
@@ -27,6 +28,9 @@ from mfrsp.io.planner.timetable import Stays, find_stays
 from mfrsp.problem import Instance, Plan
 from mfrsp.problem.plan import count_vehicles
 from mfrsp.problem.routes import NOT_PARKED
+
+#: The sheets of the workbook that `mfrsp plan` writes.
+BY_VEHICLE, BY_SITE = "By vehicle", "By site"
 
 _NOT_A_STOP = {
     *DASHES,
@@ -138,6 +142,8 @@ def read_timetable(
     findings.raise_problems()
 
     routes, file = read.routes, read.stays.sites.table.name
+    if sheet is None and read.stays.sites.table.grid.sheet == BY_VEHICLE:
+        _compare_sheets(source, path, subject, data, routes)
     if not read.vehicles:
         findings.warn(f"{file} has no rows, so the fleet has no vehicles.")
     elif (routes == NOT_PARKED).all():
@@ -147,6 +153,20 @@ def read_timetable(
             f"{file}: the results number its vehicles from 1: {listed(read.vehicles, 12)}."
         )
     return Timetable(routes, tuple(read.vehicles), types)
+
+
+def _compare_sheets(
+    source: Source, path: Path, subject: str, data: PlannerData, routes: Ints
+) -> None:
+    """Say so if one sheet of our workbook was edited, since it may be the one that is not read."""
+    with suppress(InputProblems):
+        other = _read_routes(replace(source, findings=Findings()), path, BY_SITE, subject, data)
+        ours, theirs = (count_vehicles(r, len(data.site_names)) for r in (routes, other.routes))
+        if (ours != theirs).any():
+            source.findings.warn(
+                f"{path}: the sheets '{BY_VEHICLE}' and '{BY_SITE}' differ, and the first was "
+                f"read. If your edits are in the second, give --{subject}-sheet '{BY_SITE}'."
+            )
 
 
 def read_stops(source: Source, option: str, data: PlannerData) -> Ints:
@@ -179,7 +199,7 @@ def _read_routes(
         subject,
         SCHEDULE_KINDS,
         lambda table: find_stays(table, names, data.calendar) is not None,
-        f"schedule timetable rota roster plan {subject}",
+        f"schedule timetable rota roster plan byvehicle {subject}",
     )
     (table,) = source.tables(path, sheet, wanted)
     type_column = next(iter(table.matches(TYPE)), None)

@@ -23,7 +23,7 @@ def draw_backdrop(lines: Lines, pixels: Floats, size: tuple[int, int]) -> dict[s
     roads, ink = {}, 0.0
     for rank, name in enumerate(_ROADS):
         ranked = lines.where(lines.kind == rank)
-        inside = ((ranked.xy > low) & (ranked.xy < high)).all(axis=1)
+        inside = np.asarray(((ranked.xy > low) & (ranked.xy < high)).all(axis=1))
         steps = np.linalg.norm(np.diff(ranked.xy, axis=0), axis=1)
         ink += steps[(np.diff(ranked.line) == 0) & inside[1:]].sum()
         if rank and ink > _INK * size[0] * size[1]:
@@ -43,7 +43,7 @@ def _path(lines: Lines, low: Floats, high: Floats, least_points: int = 0) -> str
     zones = (lines.xy > high).astype(int) - (lines.xy < low)
     beyond = zones.any(axis=1)
     cells = np.where(beyond[:, None], zones * 1e9, lines.xy // _STEP)
-    moves = np.diff(cells, axis=0, prepend=np.nan, append=np.nan).any(axis=1)
+    moves = np.asarray(np.diff(cells, axis=0, prepend=np.nan, append=np.nan).any(axis=1))
     kept = edges[:-1] | edges[1:] | moves[:-1] | (moves[1:] & beyond)
     points = lines.xy[kept].round().astype(int)
     parts = []

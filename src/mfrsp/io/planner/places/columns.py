@@ -70,7 +70,7 @@ def _find(places: Places, option: str, header: str, wanted: Flags) -> tuple[Cell
         if option == "group_column" or not re.match(rf"[{CURRENCIES}\s]*\d", header):
             raise
         message = f"{flag(option)} is '{header}': neither a plain number nor a column's header."
-        remedy = "Give a number such as 7000 or 0.25, without a unit; see --help for its unit."
+        remedy = "Give a number such as 7000 or 0.25, without a unit; see --help-all for its unit."
         raise refusal(None, message, remedy) from None
     place = places.rows.map(places.names.find, int)
     used = (place != UNLISTED) & wanted[place]

@@ -51,7 +51,7 @@ def read_roads(
             what = subject.replace("_", " ")
             findings.assume(f"The {what} of {getattr(options, subject)} replace those of {file}.")
         else:
-            full = np.full((len(located),) * 2, nan)
+            full = np.full((len(places.xy),) * 2, nan)
             full[np.ix_(located, located)] = values[np.ix_(rows, rows)]
             matrices[subject] = Matrix(file, full, unit)
     if matrices:
