@@ -17,6 +17,10 @@ from mfrsp.solvers.pyomo.risk import add_risk
 from mfrsp.solvers.pyomo.search import Form, open_session, search
 from mfrsp.solvers.pyomo.session import Session, Stopped, Values
 
+# In scaled units, where a plan costs about 10,000. Far above it, a solver's tolerances on a unit
+# of demand outweigh the plan, and it proves wrong optima.
+_DEAREST_SHORTAGE = 1e7
+
 
 class Place(NamedTuple):
     """Which g a piece lies under."""
@@ -137,7 +141,14 @@ class ExtensiveForm(Form):
 
 def solve_extensive(model: Model, monitor: Monitor) -> None:
     """Search with the extensive form, on the solver that the settings name."""
-    generate_pieces(model, monitor)
+    costs = model.instance.shortage_costs
+    if costs.max() > _DEAREST_SHORTAGE:
+        # Cheaper shortage is a relaxation, whose plans the monitor prices in full. It ends the
+        # search if its best plan leaves none of that demand unserved.
+        cheaper = model.instance.replace(shortage_cost=np.minimum(costs, _DEAREST_SHORTAGE))
+        generate_pieces(Model(cheaper, model.demand, model.settings, model.first_stage), monitor)
+    if not monitor.closed:
+        generate_pieces(model, monitor)
 
 
 def generate_pieces(model: Model, monitor: Monitor) -> list[tuple[Place, Piece]]:
