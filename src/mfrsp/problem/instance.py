@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mfrsp.problem import checks
+from mfrsp.problem import checks, fields
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.problem.depot import Depot, require_depot
 from mfrsp.problem.errors import InputError
@@ -152,9 +152,9 @@ class Instance:
         vars(self).update(
             distance=distance,
             travel_periods=travel,
-            **_checked_vehicles(capacity, fixed_cost, vehicle_types),
+            **fields.checked_vehicles(capacity, fixed_cost, vehicle_types),
             assignment_cost=checks.number("assignment_cost", assignment_cost),
-            shortage_cost=_checked_shortage_cost(shortage_cost, customers),
+            shortage_cost=fields.checked_shortage_cost(shortage_cost, customers),
             stay_reward=checks.number("stay_reward", stay_reward),
             **checks.fleet_bounds(min_fleet, max_fleet),
             site_names=checks.names("site_names", site_names, sites),
@@ -165,7 +165,7 @@ class Instance:
             **{k: checks.spreadable(k, v, "periods x sites") for k, v in by_stop.items()},
             driving_cost=checks.number("driving_cost", driving_cost),
             depot=depot and depot.for_sites(sites),
-            rules=_checked_rules(rules),
+            rules=fields.checked_rules(rules),
             period_names=None if period_names is None else tuple(map(str, period_names)),
             day_names=None if day_names is None else tuple(map(str, day_names)),
             distance_unit=distance_unit,
@@ -316,39 +316,3 @@ class Instance:
             f"fixed_cost={listed(kind.fixed_cost for kind in self.types)}, "
             f"assignment_cost={self.assignment_cost:g}, shortage_cost={listed(ends)})"
         )
-
-
-def _checked_vehicles(capacity: Any, fixed_cost: Any, types: Any) -> dict[str, Any]:
-    if types is None:
-        capacity = checks.number("capacity", capacity, positive=True)
-        fixed_cost = checks.number("fixed_cost", fixed_cost)
-    else:
-        types = tuple(types) if isinstance(types, Iterable) else (types,)
-        if not types or not all(isinstance(kind, VehicleType) for kind in types):
-            raise InputError(f"vehicle_types is {types!r}; give a list of mfrsp.VehicleType.")
-        if capacity is not None or fixed_cost is not None:
-            raise InputError(
-                "vehicle_types is given, and so is capacity or fixed_cost; each type has its own, "
-                "so leave those two out, or make them None."
-            )
-        checks.names("vehicle_types", [kind.name for kind in types], len(types))
-    return {"capacity": capacity, "fixed_cost": fixed_cost, "vehicle_types": types}
-
-
-def _checked_shortage_cost(cost: Any, customers: int) -> float | Floats:
-    if isinstance(cost, str) or not isinstance(cost, Iterable) or not getattr(cost, "ndim", 1):
-        return checks.number("shortage_cost", cost)
-    costs = checks.array("shortage_cost", cost, "customers")
-    checks.require_shape("shortage_cost", costs, (customers,), f"distance has {customers} rows")
-    return costs
-
-
-def _checked_rules(rules: Any) -> tuple["Rule", ...]:
-    given = tuple(rules) if isinstance(rules, Iterable) else () if rules is None else (rules,)
-    for rule in given:
-        if isinstance(rule, type) or not hasattr(rule, "breaches"):
-            raise InputError(
-                f"rules holds {rule!r}; give a list of rules from mfrsp.rules, such as "
-                "[Visits(least=1)]."
-            )
-    return given

@@ -51,8 +51,11 @@ class Access(Rule):
         served = (by_day <= within).sum(axis=0)
         for i in np.flatnonzero((served < days) & (within < np.inf)).tolist():
             near = wording.distance(instance, within[i])
-            has = f"has a stop within {near} on {wording.counted(served[i], 'day')}"
-            message = f"{wording.customers(instance, [i])} {has}, but needs {days[i]:.0f}."
+            has = f"has a stop within {near} on {wording.counted(served[i], 'day')}, but needs "
+            if not served[i]:
+                has = f"has no stop within {near}, but needs one on "
+            needs = f"{days[i]:.0f}" if served[i] else wording.counted(days[i], "day")
+            message = f"{wording.customers(instance, [i])} {has}{needs}."
             yield Breach(self, message, customer=i)
 
     def clause(self, instance: Instance, periods: int, sites: list[int], floor: bool) -> Clause:
