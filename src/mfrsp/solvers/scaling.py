@@ -67,7 +67,7 @@ def _rough_cost(model: Model, capacity: float) -> float:
     unit = _mean_within_reach(instance.unit_cost) + vehicle / (capacity * periods)
     served = float((demand.upper @ np.minimum(unit, instance.shortage_cost)).sum())
     everything_short = model.network.shortage_cost * float(demand.upper.sum())
-    return served + vehicle * instance.min_fleet or everything_short or vehicle or 1.0
+    return served + vehicle * instance.fleet_range[0] or everything_short or vehicle or 1.0
 
 
 def _mean_within_reach(cost: Floats) -> Floats:

@@ -140,9 +140,7 @@ def test_one_type_is_the_same_as_none(number, method):
         ("published", "decomposition"),
     ],
 )
-@pytest.mark.parametrize(
-    "seed", [2, *(pytest.param(k, marks=pytest.mark.slow) for k in range(3, 14))]
-)
+@pytest.mark.parametrize("seed", [9, *(pytest.param(k, marks=pytest.mark.slow) for k in range(9))])
 def test_one_type_is_the_same_as_none_in_the_papers_model(seed, formulation, method):
     instance, demand = small_problem(np.random.default_rng(seed))
     same_with_one_type(

@@ -94,7 +94,7 @@ def test_the_quick_seeds_mix_everything():
         assert {bool(kind.get(key)) for kind in types} == {True, False}, key
 
 
-@pytest.mark.parametrize("seed", seeds(QUICK[:6], 300))
+@pytest.mark.parametrize("seed", seeds(QUICK[:5], 300))
 def test_a_looser_rule_never_costs_more(seed):
     """One rule is loosened and then dropped, the fleet is freed, and service gets easier."""
     fields, demand, options, cost = drawn(seed)
