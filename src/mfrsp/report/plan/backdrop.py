@@ -41,7 +41,7 @@ def _path(lines: Lines, low: Floats, high: Floats, least_points: int = 0) -> str
     edges = np.diff(lines.line, prepend=-1, append=-1) != 0
     # Beyond the edge the cells are endless, and both ends of each passage through one are kept.
     zones = (lines.xy > high).astype(int) - (lines.xy < low)
-    beyond = zones.any(axis=1)
+    beyond = np.asarray(zones.any(axis=1))
     cells = np.where(beyond[:, None], zones * 1e9, lines.xy // _STEP)
     moves = np.asarray(np.diff(cells, axis=0, prepend=np.nan, append=np.nan).any(axis=1))
     kept = edges[:-1] | edges[1:] | moves[:-1] | (moves[1:] & beyond)
