@@ -3,8 +3,10 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 import vobject
 
+from mfrsp.cli.loading import load_case
 from mfrsp.exports.calendars import make_calendars
 from mfrsp.exports.days import find_dates
+from mfrsp.io.planner import InputProblems
 from support.timetables import FORTNIGHT, HOSTILE, WAITS, itinerary_of, write_places
 from support.town import NAMES, mfrsp, succeed, write_round
 
@@ -117,7 +119,8 @@ def test_a_new_plan_takes_the_old_plans_calendars_away_and_nothing_else(tmp_path
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"cycle": 2, "period": "month"}, "needs a plan of weeks, or of whole days"),
+        ({"cycle": 2, "period": "month"}, "cannot tell on which day 'Month 1' falls"),
+        ({"cycle": 5, "period": "1h", "speed": 500}, "cannot tell on which day"),
         ({"last_day": "2027-01-01"}, "--first-day is after --last-day"),
         ({"closed_dates": "Easter"}, "--closed-dates"),
         ({"closed_dates": "2027-05-02..2027-05-01"}, "must run forwards"),
@@ -129,3 +132,16 @@ def test_dates_that_cannot_be_used_are_refused_before_planning(tmp_path, options
     assert result.exit_code == 2
     assert message in " ".join(result.output.split())
     assert not (tmp_path / "out").exists()
+
+
+def test_periods_that_a_file_names_are_not_put_on_the_wrong_weekday(tmp_path):
+    rows = [f"{site},{c},{p},5" for site in NAMES for c in (1, 2) for p in ("Mon AM", "Mon PM")]
+    (tmp_path / "demand.csv").write_text("\n".join(["site,cycle,period,count", *rows]))
+    with pytest.raises(InputProblems, match="cannot tell on which day 'Mon AM' falls"):
+        calendars(tmp_path, demand=tmp_path / "demand.csv")
+
+
+def test_a_cycle_without_weekdays_is_said_to_run_all_week(tmp_path):
+    values = write_places(tmp_path) | {"first_day": MONDAY, "cycle": 3}
+    assert "all seven weekdays" in " ".join(load_case(None, values, []).data.warnings)
+    assert not load_case(None, values | {"weekdays": "mon-fri"}, []).data.warnings

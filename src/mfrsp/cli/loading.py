@@ -73,6 +73,8 @@ def load_case(
         for name in ("last_day", "closed_dates")
         if getattr(settings, name) and not settings.first_day
     )
+    if settings.first_day and not (data.calendar.dates or settings.weekdays):
+        data.warnings.append("The calendars have stops on all seven weekdays, without --weekdays.")
     return Case(data, settings)
 
 

@@ -7,10 +7,22 @@ from itertools import count, islice
 from math import lcm
 
 from mfrsp.io.planner import spans
+from mfrsp.io.planner.calendar import Calendar
 from mfrsp.io.planner.date_text import parse_clock
 from mfrsp.io.planner.demand.labels import is_clock
 from mfrsp.io.planner.problems import refusal
 from mfrsp.planning.case import Case
+
+
+def knows_days(calendar: Calendar) -> bool:
+    """Say whether the plan's days are real ones, as they need not be where a file names periods."""
+    if calendar.weekdays or not calendar.has_days:
+        return calendar.has_days
+    words = {word for label in calendar.period_labels for word in re.split(r"\W+", label)}
+    # "Mon AM" is no first day of a cycle that may begin on any day.
+    if any(spans.weekday_number(word) is not None for word in words if len(word) > 2):
+        return False
+    return calendar.slot_labels[0] != "Period 1"
 
 
 def clock_times(case: Case) -> list[tuple[int, int]] | None:
@@ -55,9 +67,9 @@ def find_dates(case: Case) -> Dates | None:
     days, minutes = len(calendar.day_labels), calendar.period_minutes or 0
     if minutes == spans.WEEK:
         return Dates([[first + timedelta(7 * week)] for week in range(days)], 7 * days, 7)
-    if minutes * calendar.periods_per_day > spans.DAY and not clock_times(case):
-        message = "--first-day needs a plan of weeks, or of whole days."
-        remedy = "Leave it out, or set --period day; for parts of a day, give --hours."
+    if not knows_days(calendar):
+        message = f"--first-day cannot tell on which day {calendar.period_labels[0]!r} falls."
+        remedy = "Leave it out, or plan by days, weeks, or whole days of --hours, on dated demand."
         raise refusal(None, message, remedy)
 
     week = calendar.weekdays or spans.parse_weekdays(settings.weekdays or "mon-sun")

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from xlsxwriter import Workbook
 
-from mfrsp.exports.days import Dates, clock_times, long_date
+from mfrsp.exports.days import Dates, clock_times, knows_days, long_date
 from mfrsp.io.planner import spans
 from mfrsp.io.planner.schedule import BY_SITE, BY_VEHICLE
 from mfrsp.planning.case import Case
@@ -62,8 +62,10 @@ def make_workbook(itinerary: Itinerary, dates: Dates | None) -> bytes:
 def _when(case: Case) -> list[Row]:
     """The cells that name each period."""
     calendar, times = case.data.calendar, clock_times(case)
+    if not knows_days(calendar):
+        return [{"Period": label} for label in calendar.period_labels]
     days, slots = calendar.day_labels, calendar.slot_labels
-    by_day: list[Row] = [{"Day" if calendar.has_days else "Period": day} for day in days]
+    by_day: list[Row] = [{"Day": day} for day in days]
     if calendar.weekdays and (calendar.weeks or 1) > 1:
         by_day = [
             {"Week": day // (calendar.days_per_week or 1) + 1, "Day": spans.WEEKDAYS[weekday]}
@@ -104,10 +106,12 @@ def _drives(itinerary: Itinerary) -> dict[tuple[int, ...], Row]:
 
 
 def _repeats(case: Case, dates: Dates | None) -> str:
-    calendar, days = case.data.calendar, len(case.data.calendar.day_labels)
-    count, noun = days, "day" if calendar.has_days else "period"
+    calendar = case.data.calendar
+    count, noun = len(calendar.period_labels), "period"
     if calendar.weeks:
         count, noun = calendar.weeks, "week"
+    elif knows_days(calendar):
+        count, noun = len(calendar.day_labels), "working day"
     text = f"Repeats every {noun if count == 1 else f'{count} {noun}s'}"
     if dates:
         text += f" from {long_date(min(dates.firsts)[0])}"

@@ -20,6 +20,8 @@ _KM_A_DEGREE = 111.195
 _KM_IN = {"km": 1.0, "mi": 1.609344, "m": 1e-3, "ft": 3.048e-4}
 # Half the width of a marker, and how far it rises above its place.
 _PIN, _DOT, _DEPOT = (9, 22), (4, 4), (8, 8)
+# The strip below the places that holds OpenStreetMap's credit.
+_CREDIT = 20
 # With more places than this, only the stops in use are named.
 _FEW_PLACES = 40
 # A place is joined to a stop that serves at least this share of its demand.
@@ -92,9 +94,10 @@ def draw_map(evaluation: Evaluation, views: list[View], width: int) -> Map | Non
     room = np.array([width, min(0.55 * width + 150, 560)]) - 2 * margin
     zoom = 1 / (float(np.max(span / room)) or 1.0)
     height = int(max(span[1] * zoom + 2 * margin[1], 200))
+    middle = [width / 2, height / 2]
 
     def pixels(points: Floats) -> Floats:
-        return (points - low - span / 2) * [zoom, -zoom] + [width / 2, height / 2]
+        return (points - low - span / 2) * [zoom, -zoom] + middle
 
     ends = np.cumsum([len(data.site_names), len(data.customer_names)])
     sites, customers, rest = np.split(pixels(flat).round(1), ends)
@@ -119,7 +122,7 @@ def draw_map(evaluation: Evaluation, views: list[View], width: int) -> Map | Non
     marked = {name: at.tolist() for name, at in depots.items()}
     backdrop = {}
     if data.roads and bar:
-        lines = data.roads.lines
+        height, lines = height + _CREDIT, data.roads.lines
         backdrop = draw_backdrop(lines, pixels(_project(data, lines.xy)), (width, height))
     unused = sites[only_stops].tolist()
     return Map(width, height, frames, unused, standing.tolist(), marked, bar, backdrop)
