@@ -16,7 +16,7 @@ def run_example(page):
     return names
 
 
-@pytest.mark.parametrize("page", ["library.md", "services.md"])
+@pytest.mark.parametrize("page", ["library.md", "services.md", "forecast.md"])
 def test_the_library_examples_run(page, capsys):
     run_example(page)
     assert "status     optimal" in capsys.readouterr().out

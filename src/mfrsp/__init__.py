@@ -7,6 +7,8 @@ if TYPE_CHECKING:
     from mfrsp import rules as rules
     from mfrsp.calibration import Calibration as Calibration
     from mfrsp.calibration import calibrate_radius as calibrate_radius
+    from mfrsp.forecasting import Forecast as Forecast
+    from mfrsp.forecasting import forecast as forecast
     from mfrsp.nearest import expected_shortage_nearest as expected_shortage_nearest
     from mfrsp.nearest import simulate_nearest as simulate_nearest
     from mfrsp.problem import CostBreakdown as CostBreakdown
@@ -39,6 +41,7 @@ _HOMES = {
     "Demand": "problem",
     "Depot": "problem",
     "Distribution": "problem",
+    "Forecast": "forecasting",
     "InfeasibleError": "problem.errors",
     "InputError": "problem.errors",
     "Instance": "problem",
@@ -53,6 +56,7 @@ _HOMES = {
     "expected_service": "simulation",
     "expected_shortage": "simulation",
     "expected_shortage_nearest": "nearest",
+    "forecast": "forecasting",
     "price": "solvers.dispatch",
     "simulate": "simulation",
     "simulate_nearest": "nearest",

@@ -10,7 +10,9 @@ from support.town import history, make_case, write_town
 
 @pytest.fixture(scope="module")
 def case(tmp_path_factory):
-    return make_case(write_town(tmp_path_factory.mktemp("town")), folds=2, backtest_gap=0)
+    return make_case(
+        write_town(tmp_path_factory.mktemp("town")), folds=2, backtest_gap=0, forecast="none"
+    )
 
 
 @pytest.fixture(scope="module")
@@ -59,7 +61,7 @@ def test_scores_are_those_of_a_direct_solve(case, backtest, candidate):
 def test_later_cycles_reach_no_plan_range_or_radius(tmp_path, monkeypatch):
     samples = history()
     samples[3:] += 1000
-    case = make_case(write_town(tmp_path, samples), folds=1, margin=0.1)
+    case = make_case(write_town(tmp_path, samples), folds=1, margin=0.1, forecast="none")
     seen = []
     for name in ("solve", "calibrate_radius"):
         real = getattr(mfrsp, name)

@@ -15,7 +15,7 @@ def test_it_reports_each_candidate_with_intervals_and_warns_of_drift(tmp_path):
     assert "Demand drifts: it rose" in result.stderr
     assert "Demand drifts: it rose" in (tmp_path / "comparison.html").read_text(encoding="utf-8")
     assert (record["cycles_tested"], record["settings"]["backtest_gap"]) == (8, 0.01)
-    assert len(record["candidates"]) == 5
+    assert len(record["candidates"]) == 6
     for candidate in record["candidates"]:
         rows = scores[scores["candidate"] == candidate["candidate"]]
         assert candidate["cost"]["mean"] == pytest.approx(rows["total_cost"].mean())

@@ -17,12 +17,16 @@ def town(tmp_path):
     return write_town(tmp_path) | {"folds": 1}
 
 
-def test_with_no_model_named_the_backtest_chooses(town, monkeypatch):
+@pytest.mark.parametrize("forecast", ["auto", "none"])
+def test_with_no_model_named_the_backtest_chooses(town, monkeypatch, forecast):
     judge = pipeline.judge
     monkeypatch.setattr(pipeline, "judge", lambda b: replace(judge(b), tied=("wasserstein",)))
-    result = make_plan(make_case(town, fleet_curve=False))
+    result = make_plan(make_case(town, fleet_curve=False, forecast=forecast))
     assert (result.solution.settings.model, result.chosen_by) == ("wasserstein", "backtest")
-    assert result.solution.settings.radius == result.comparison.backtest.radius
+    assert (
+        result.solution.settings.radius
+        == (result.case.forecast or result.comparison.backtest).radius
+    )
 
 
 @pytest.mark.parametrize(

@@ -92,7 +92,7 @@ def test_ctrl_c_before_any_plan_is_not_blamed_on_the_time_limit(town, monkeypatc
 
 
 def test_the_backtest_scores_rounds_with_their_stops_and_driving(town):
-    case = make_case(town, min_visits=1, folds=1, backtest_gap=0)
+    case = make_case(town, min_visits=1, folds=1, backtest_gap=0, forecast="none")
     backtest = case.backtest(Budget())
     assert [r.candidate for r in judge(backtest).records] == ["sp", "mad", "wasserstein", "mean"]
     plan = mfrsp.solve(case.instance, mfrsp.Demand(case.data.samples[:3]), "sp", gap=0).plan
@@ -102,7 +102,7 @@ def test_the_backtest_scores_rounds_with_their_stops_and_driving(town):
 
 def test_a_radius_with_no_plan_in_time_leaves_the_other_models(town, monkeypatch):
     without_plans(monkeypatch, "calibrate_radius")
-    backtest = make_case(town, folds=1).backtest(Budget())
+    backtest = make_case(town, folds=1, forecast="none").backtest(Budget())
     assert [record.candidate for record in judge(backtest).records] == ["sp", "mad", "mean"]
     with pytest.raises(mfrsp.NoPlanError, match="give a number for --radius"):
         make_plan(make_case(town, model="wasserstein"))

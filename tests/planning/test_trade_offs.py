@@ -133,5 +133,11 @@ def test_the_backtest_follows_types_reach_and_costs_by_place(tmp_path):
     )
     case = make_case(town, shortage_cost="need", standing_capacity="room", reach=15, folds=1)
     verdict = judge(case.backtest(Budget()))
-    assert [record.candidate for record in verdict.records] == ["sp", "mad", "wasserstein", "mean"]
+    assert [record.candidate for record in verdict.records] == [
+        "sp",
+        "mad",
+        "wasserstein",
+        "mean",
+        "history",
+    ]
     assert all("van" in r.fleets[0] or "bus" in r.fleets[0] for r in verdict.records)

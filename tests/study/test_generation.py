@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import mfrsp
 from mfrsp import InputError
 from mfrsp.io.artefacts import write_artefact
 from mfrsp.study.generation.paper import lehigh_region, plane_region
@@ -75,6 +76,19 @@ def test_the_perturbed_and_correlated_sets():
     for values, normal in ((nominal, 0), (tied, 0.6)):
         rank = stats.spearmanr(values[:, 0, 0], values[:, 2, 3]).statistic
         assert rank == pytest.approx(6 / np.pi * np.arcsin(normal / 2), abs=0.04)
+
+
+def test_a_forecast_takes_the_place_of_the_history(tmp_path):
+    def region(**options):
+        return planner_region(
+            task_of("town", planner_section(tmp_path, forecast="auto", **options))
+        )
+
+    made, plain = region(held_out=2), planner_region(task_of("town", planner_section(tmp_path)))
+    np.testing.assert_allclose(made.history, mfrsp.forecast(plain.history[:4]).samples)
+    np.testing.assert_array_equal(made.held_out, plain.history[4:])
+    with pytest.raises(InputError, match="needs 4 cycles"):
+        region(held_out=3)
 
 
 def test_held_out_cycles_are_the_test_set_and_inform_nothing(tmp_path):

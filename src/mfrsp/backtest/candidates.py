@@ -1,19 +1,25 @@
 """The ways of planning that a back-test compares."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from time import perf_counter
 from typing import Any
 
 import mfrsp
+from mfrsp.ambiguity import Model
 from mfrsp.backtest.budget import Budget, unless_interrupted
 from mfrsp.backtest.radius import cross_validate_radius, seconds_for_a_split
+from mfrsp.backtest.workers import Listener, side_by_side
+from mfrsp.forecasting import Forecast
 from mfrsp.problem import Demand, Instance, Solution
 
 #: The models, simplest first, and the two plain ways of planning that they are held against.
 MODELS = ("sp", "mad", "wasserstein")
 BASELINES = ("mean", "parked")
+#: Where the others plan on a forecast: `sp` on the plain history.
+HISTORY = "history"
 
 #: Models differ by a few per cent, so plans that time leaves further open than this show nothing.
 HOPELESS_GAP = 0.1
@@ -34,9 +40,11 @@ class Candidates:
     Attributes
     ----------
     names
-        The candidates. The first round drops "wasserstein" if the budget cannot hold it.
+        The candidates still running. The first round drops "wasserstein" if the budget cannot
+        hold it.
     radius
-        If None, the first round cross-validates it on its own training cycles.
+        The Wasserstein radius of the latest round. Unless one is given it is the forecast's own,
+        or else the first round cross-validates it on its training cycles.
     """
 
     instance: Instance
@@ -45,6 +53,8 @@ class Candidates:
     seed: int
     budget: Budget
     options: dict[str, Any]
+    forecasts: bool = False
+    jobs: int = 1
     names: list[str] = field(init=False)
     calibration_seconds: float = field(init=False, default=0.0)
     _prepared: bool = field(init=False, default=False)
@@ -54,30 +64,58 @@ class Candidates:
         # that tours has no such choice: its nights are free, and its rules may force it to move.
         may_park = self.periods > 1 and not self.instance.tours
         self.names = [name for name in MODELS + BASELINES if name != "parked" or may_park]
+        self.names += [HISTORY] * self.forecasts
+        self._radius_of_forecast = self.forecasts and self.radius is None
 
-    def plans(self, demand: Demand) -> Iterator[tuple[str, Solution]]:
+    def plans(self, demand: Demand, history: Demand) -> Iterator[tuple[str, Solution]]:
         """Yield each candidate's plan, until the budget is spent or proves too small."""
         with suppress(mfrsp.NoPlanError):
-            yield from self._plans(demand)
+            yield from self._plans(demand, history)
 
-    def _plans(self, demand: Demand) -> Iterator[tuple[str, Solution]]:
+    def _plans(self, demand: Demand, history: Demand) -> Iterator[tuple[str, Solution]]:
         if self.budget.spent:
             return
-        sp = self._solve("sp", demand, None)
+        sp = self._solve("sp", demand, None, None)
         if hopeless(sp):
             return
         yield "sp", sp
+        if (
+            isinstance(demand, Forecast)
+            and self._radius_of_forecast
+            and "wasserstein" in self.names
+        ):
+            self.radius = demand.radius
         if not self._prepared:
             self._prepare_wasserstein(demand)
-        for name in self.names[1:]:
+
+        def plan(name: str, listener: Listener | None) -> Solution | None:
             if name == "wasserstein" and self.radius == 0 and sp.settings.formulation == "exact":
                 # The same model: a second solve could differ only by the solver's chance.
-                yield name, sp
-            elif self.budget.spent:
+                return sp
+            if name == "parked" and not sp.plan.num_moves:
+                return sp
+            if self.budget.spent:
+                return None
+            if name == "wasserstein" and (settled := self._as_good_near_it(sp, demand)):
+                return settled
+            # The baselines start from nothing, so that they borrow nothing from a model.
+            start = sp if name in MODELS else None
+            return self._solve(name, history if name == HISTORY else demand, start, listener)
+
+        others = self.names[1:]
+        for name, solution in zip(others, side_by_side(plan, others, self.jobs), strict=True):
+            if solution is None:
                 return
-            else:
-                # The baselines start from nothing, so that they borrow nothing from a model.
-                yield name, self._solve(name, demand, sp if name in MODELS else None)
+            yield name, solution
+
+    def _as_good_near_it(self, sp: Solution, demand: Demand) -> Solution | None:
+        """The `sp` plan, if its bound also proves it under the dearer Wasserstein model."""
+        if not self._radius_of_forecast:
+            return None
+        settings = replace(sp.settings, model="wasserstein", radius=self.radius)
+        objective = Model(self.instance, demand, settings).price(sp.plan)
+        priced = replace(sp, objective=objective, settings=settings)
+        return priced if priced.gap <= settings.gap else None
 
     def _prepare_wasserstein(self, demand: Demand) -> None:
         self._prepared, began = True, perf_counter()
@@ -93,13 +131,17 @@ class Candidates:
             self.names.remove("wasserstein")
         self.calibration_seconds = perf_counter() - began
 
-    def _solve(self, name: str, demand: Demand, start: Solution | None) -> Solution:
+    def _solve(
+        self, name: str, demand: Demand, start: Solution | None, listener: Listener | None
+    ) -> Solution:
+        turns = math.ceil((len(self.names) - self.names.index(name)) / self.jobs)
         solution = mfrsp.solve(
             self.instance.parked() if name == "parked" else self.instance,
             Demand(demand.mean[None]) if name == "mean" else demand,
             model=name if name in MODELS else "sp",
             radius=self.radius if name == "wasserstein" else None,
-            time_limit=self.budget.for_next(len(self.names) - self.names.index(name)),
+            time_limit=self.budget.for_next(turns),
+            progress=listener,
             start=None if start is None else start.plan,
             **self.options,
         )

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,13 +12,18 @@ import pandas as pd
 
 import mfrsp
 from mfrsp.backtest.budget import Budget, Counter
-from mfrsp.backtest.candidates import Candidates
-from mfrsp.problem import Demand, InputError, Instance, Solution
+from mfrsp.backtest.candidates import HISTORY, MODELS, Candidates
+from mfrsp.backtest.standing import standing
+from mfrsp.forecasting import Forecast
+from mfrsp.problem import Demand, InputError, Instance, Plan, Solution
 from mfrsp.problem.checks import Floats
 
 MIN_TRAINING = 3
 MIN_TESTED = 3
 MIN_CYCLES = MIN_TRAINING + MIN_TESTED
+# A candidate is stopped for having lost only after this many rounds and cycles.
+_FAIR_ROUNDS, _FAIR_CYCLES = 2, 8
+_KEPT = ["candidate", "rounds", "age", "kept_cost", "fresh_cost"]
 
 
 class Fold(NamedTuple):
@@ -36,19 +42,27 @@ class Backtest:
     scores
         A row for each candidate and tested cycle: candidate, fold, cycle (from 0), total_cost,
         first_stage_cost, demand, unmet_demand and disappointment, and the fleet_size, objective,
-        gap, status and fleet (in words) of the plan that was scored.
+        gap, status and fleet (in words) of the plan that was scored. With a forecast, low and high
+        are the range that was stated for the cost of each model's plan.
     folds
-        The rounds that every candidate finished.
+        The rounds that every candidate still running finished.
     folds_planned
         How many there would have been with no time limit.
     radius
         The Wasserstein radius; None if that model was too slow for the budget and was left out.
+    kept
+        A row for each candidate, round and earlier plan of it: that plan's age in rounds and in
+        cycles, and the mean kept_cost and fresh_cost on the round's cycles.
+    plans
+        For each round, each candidate's plan.
     """
 
     scores: pd.DataFrame
     folds: tuple[Fold, ...]
     folds_planned: int
     radius: float | None
+    kept: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=_KEPT))
+    plans: tuple[dict[str, Plan], ...] = ()
 
     @property
     def cycles_tested(self) -> int:
@@ -70,18 +84,22 @@ def run_backtest(
     samples: Floats,
     fit: Callable[[slice], Demand] | None = None,
     *,
+    forecast: Callable[[slice], Forecast] | None = None,
+    horizon: int = 4,
     folds: int = 4,
     window: int | None = None,
     radius: float | None = None,
     seed: int = 0,
     budget: Budget | None = None,
     counter: Counter | None = None,
+    jobs: int = 1,
     **options: Any,
 ) -> Backtest:
     """Plan on earlier cycles with each candidate, and score the plans on later ones.
 
     A plan sees nothing of the cycles that score it, or of later ones: its range and moments come
-    from its own training cycles, and the radius from those of the first round.
+    from its own training cycles, and the radius from those of the first round or from its own
+    forecast. A candidate that has clearly lost takes no part in later rounds.
 
     Parameters
     ----------
@@ -89,6 +107,9 @@ def run_backtest(
         Cycles x blocks x customers, in time order.
     fit
         Gives the `Demand` of some cycles. By default, their samples and observed range.
+    forecast, horizon
+        Gives the forecast from some cycles. The candidates then plan on it and are held against
+        the plain history, and each plan is scored on at most `horizon` of the latest cycles.
     folds
         How many times the plans are made afresh.
     window
@@ -97,6 +118,8 @@ def run_backtest(
         The Wasserstein radius. By default it is cross-validated, with `seed`.
     budget
         If it is short, the plans are made afresh less often and each is scored on more cycles.
+    jobs
+        How many solves may run at once.
     **options
         formulation, mean_weight, cvar_level, gap and threads, as in `mfrsp.solve`.
     """
@@ -104,38 +127,101 @@ def run_backtest(
     budget = budget or Budget()
     counter = counter or (lambda done, total: None)
     cycles, first = len(samples), first_tested(len(samples), window)
+    if forecast:
+        first = max(first, cycles - folds * horizon)
     planned = min(folds, cycles - first)
 
     def training(origin: int) -> slice:
         return slice(max(origin - (window or origin), 0), origin)
 
-    planner = Candidates(instance, samples.shape[1], radius, seed, budget, options)
-    rounds: dict[int, dict[str, Solution]] = {}
+    planner = Candidates(
+        instance, samples.shape[1], radius, seed, budget, options, bool(forecast), jobs
+    )
+    rounds: list[dict[str, Solution]] = []
+    done_folds: list[Fold] = []
+    tables: list[pd.DataFrame] = []
     origin, rounds_left = first, planned
     counter(0, planned * len(planner.names))
     while rounds_left:
         before, found = budget.remaining, dict[str, Solution]()
-        for candidate, solution in planner.plans(fit(training(origin))):
+        history = fit(training(origin))
+        demand = forecast(training(origin)) if forecast else history
+        for candidate, solution in planner.plans(demand, history):
             found[candidate] = solution
-            each = len(planner.names)
-            counter(len(rounds) * each + len(found), (len(rounds) + rounds_left) * each)
+            done = sum(map(len, rounds))
+            counter(done + len(found), done + rounds_left * len(planner.names))
         if len(found) < len(planner.names):
             break
         if not rounds:
             before -= planner.calibration_seconds
-        rounds[origin] = found
         # Fewer rounds of sound plans say more than many rounds of hurried ones.
         rounds_left = budget.repeats(before, rounds_left - 1)
-        origin += math.ceil((cycles - origin) / (rounds_left + 1))
+        following = origin + math.ceil((cycles - origin) / (rounds_left + 1))
+        # The plain history's last plan is scored on all that is left, should no round follow.
+        ahead = slice(origin, min(following, origin + horizon) if forecast else cycles)
+        tables.append(
+            _score_round(instance, found, demand, samples, ahead).assign(fold=len(rounds))
+        )
+        if done_folds:
+            done_folds[-1] = _ending_by(done_folds[-1], origin)
+        rounds.append(found)
+        done_folds.append(Fold(training(origin), ahead))
+        origin = following
+        if rounds_left and len(rounds) >= _FAIR_ROUNDS:
+            lost = _lost(_tested(tables, [*done_folds[:-1], _ending_by(done_folds[-1], origin)]))
+            planner.names = [name for name in planner.names if name not in lost]
 
-    done_folds = tuple(Fold(training(a), slice(a, b)) for a, b in pairwise([*rounds, cycles]))
-    tables = [
-        _score(instance, solution, samples, fold.test).assign(candidate=candidate, fold=number)
-        for number, fold in enumerate(done_folds)
-        for candidate, solution in rounds[fold.test.start].items()
-    ]
-    scores = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
-    return Backtest(scores, done_folds, planned, planner.radius)
+    plans = tuple({name: solution.plan for name, solution in found.items()} for found in rounds)
+    scores = _tested(tables, done_folds) if tables else pd.DataFrame()
+    kept = _kept(instance, samples, done_folds, plans)
+    return Backtest(scores, tuple(done_folds), planned, planner.radius, kept, plans)
+
+
+def _ending_by(fold: Fold, cycle: int) -> Fold:
+    return Fold(fold.train, slice(fold.test.start, min(fold.test.stop, cycle)))
+
+
+def _tested(tables: list[pd.DataFrame], folds: list[Fold]) -> pd.DataFrame:
+    parts = [t[t["cycle"] < fold.test.stop] for t, fold in zip(tables, folds, strict=True)]
+    return pd.concat(parts, ignore_index=True)
+
+
+def _lost(scores: pd.DataFrame) -> list[str]:
+    """Those that cost clearly more than `sp`. The plain history always runs to the end."""
+    groups = {str(name): rows for name, rows in scores.groupby("candidate", sort=False)}
+    sp = groups.pop("sp")
+    if len(sp) < _FAIR_CYCLES:
+        return []
+    return [n for n, rows in groups.items() if n != HISTORY and standing(rows, sp)[0] == "dearer"]
+
+
+def _kept(
+    instance: Instance, samples: Floats, folds: list[Fold], plans: tuple[dict[str, Plan], ...]
+) -> pd.DataFrame:
+    @cache
+    def cost(plan: Plan, number: int) -> float:
+        outcome = mfrsp.simulate(instance, plan, samples[folds[number].test])
+        return float(outcome["total_cost"].mean())
+
+    rows = []
+    for old, new in combinations(range(len(folds)), 2):
+        age = folds[new].test.start - folds[old].test.start
+        for name in (name for name in plans[new] if name in (*MODELS, HISTORY)):
+            costs = cost(plans[old][name], new), cost(plans[new][name], new)
+            rows.append((name, new - old, age, *costs))
+    return pd.DataFrame(rows, columns=_KEPT)
+
+
+def _score_round(
+    instance: Instance, found: dict[str, Solution], demand: Demand, samples: Floats, test: slice
+) -> pd.DataFrame:
+    tables = []
+    for name, solution in found.items():
+        table = _score(instance, solution, samples, test).assign(candidate=name)
+        if isinstance(demand, Forecast) and name in MODELS:
+            table["low"], table["high"] = demand.cost_range(instance, solution.plan)
+        tables.append(table)
+    return pd.concat(tables, ignore_index=True)
 
 
 def _score(instance: Instance, solution: Solution, samples: Floats, test: slice) -> pd.DataFrame:

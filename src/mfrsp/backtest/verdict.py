@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from mfrsp.backtest.candidates import MODELS
-from mfrsp.backtest.intervals import CONFIDENCE, Interval, cost_interval, mean_interval
+from mfrsp.backtest.candidates import HISTORY, MODELS
+from mfrsp.backtest.intervals import Interval, cost_interval, mean_interval
 from mfrsp.backtest.rolling import Backtest
+from mfrsp.backtest.standing import standing
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class Record:
         Its cost less that of the cheapest model, paired cycle by cycle.
     fleets
         Each fleet that it chose, in words.
+    cycles
+        How many it was scored on: fewer than the others, if it was stopped for having lost.
     standing
         Against the cheapest model: "cheapest" (it is that one), "tied", "dearer" or "cheaper".
     """
@@ -38,6 +41,7 @@ class Record:
     largest_gap: float
     solves_cut_short: int
     fleets: tuple[str, ...]
+    cycles: int
 
 
 @dataclass(frozen=True)
@@ -59,12 +63,12 @@ class Verdict:
     @property
     def recommended(self) -> str | None:
         """The model that beat the others, if one did."""
-        return self.cheapest if len(self.tied) == 1 else None
+        return self.cheapest if self.tied == (self.model,) else None
 
     @property
     def model(self) -> str:
         """The model to plan with: the simplest that did not lose."""
-        return self.tied[0]
+        return "sp" if self.history and self.forecast == "none" else self.tied[0]
 
     @property
     def beaten(self) -> list[str]:
@@ -72,6 +76,16 @@ class Verdict:
         return [
             r.candidate for r in self.records if r.candidate in MODELS and r.standing == "dearer"
         ]
+
+    @property
+    def history(self) -> Record | None:
+        """How the plain history did, if the models planned on a forecast."""
+        return next((record for record in self.records if record.candidate == HISTORY), None)
+
+    @property
+    def forecast(self) -> str:
+        """The `forecast` setting to plan with: "auto", unless the plain history clearly won."""
+        return "auto" if self.history and self.history.standing != "cheaper" else "none"
 
     def record(self, candidate: str) -> Record:
         return next(record for record in self.records if record.candidate == candidate)
@@ -83,26 +97,17 @@ def judge(backtest: Backtest) -> Verdict | None:
         return None
     groups = {str(name): rows for name, rows in backtest.scores.groupby("candidate", sort=False)}
     models = [model for model in MODELS if model in groups]
-    cheapest = min(models, key=lambda model: groups[model]["total_cost"].mean())
+    finished = [model for model in models if len(groups[model]) == len(groups["sp"])]
+    cheapest = min(finished, key=lambda model: groups[model]["total_cost"].mean())
     records = {name: _record(name, rows, groups[cheapest]) for name, rows in groups.items()}
     tied = tuple(model for model in models if records[model].standing != "dearer")
     return Verdict(tuple(records.values()), cheapest, tied)
 
 
 def _record(candidate: str, rows: pd.DataFrame, reference: pd.DataFrame) -> Record:
-    # The reference was picked after the scores were seen, so the risk of a false difference is
-    # shared among the three pairs of models (Bonferroni).
-    confidence = 1 - (1 - CONFIDENCE) / 3
-    extra = mean_interval(rows["total_cost"].values - reference["total_cost"].values, confidence)
-    # A difference within the loser's unproven gap may be the solver's doing, not the model's.
-    if rows is reference:
-        standing = "cheapest"
-    elif extra.low > 0 and extra.mean > _unproven(rows):
-        standing = "dearer"
-    elif extra.high < 0 and -extra.mean > _unproven(reference):
-        standing = "cheaper"
-    else:
-        standing = "tied"
+    place, extra = standing(rows, reference)
+    # A candidate is stopped only for having lost to `sp`, whichever model is cheapest in the end.
+    place = "dearer" if len(rows) < len(reference) else place
     solves, demand = rows.drop_duplicates("fold"), rows["demand"].sum()
     return Record(
         candidate=candidate,
@@ -110,7 +115,7 @@ def _record(candidate: str, rows: pd.DataFrame, reference: pd.DataFrame) -> Reco
         unmet_demand=mean_interval(rows["unmet_demand"], floor=0.0),
         disappointment=mean_interval(rows["disappointment"], floor=0.0),
         extra_cost=extra,
-        standing=standing,
+        standing=place,
         share_served=float(1 - rows["unmet_demand"].sum() / demand) if demand else 1.0,
         highest_cost=float(rows["total_cost"].max()),
         smallest_fleet=int(solves["fleet_size"].min()),
@@ -118,9 +123,5 @@ def _record(candidate: str, rows: pd.DataFrame, reference: pd.DataFrame) -> Reco
         largest_gap=float(solves["gap"].max()),
         solves_cut_short=int((solves["status"] != "optimal").sum()),
         fleets=tuple(solves["fleet"].unique()),
+        cycles=len(rows),
     )
-
-
-def _unproven(rows: pd.DataFrame) -> float:
-    """The mean distance from a candidate's objectives to their bounds, rounding error at least."""
-    return float((rows["gap"].clip(lower=1e-9) * rows["objective"].abs()).mean(skipna=False))

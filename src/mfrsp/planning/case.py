@@ -7,6 +7,9 @@ import numpy as np
 
 from mfrsp.backtest import Backtest, Budget, Drift, detect_drift, run_backtest
 from mfrsp.backtest.budget import Counter
+from mfrsp.backtest.workers import available_cores
+from mfrsp.forecasting import Forecast, dated
+from mfrsp.forecasting.ceiling import Ceiling, find_ceiling
 from mfrsp.io.planner.data import PlannerData
 from mfrsp.planning.settings import PlanSettings
 from mfrsp.problem import Demand, InputError, Instance, Plan
@@ -45,8 +48,34 @@ class Case:
         return self.data.cycle_labels[self.used]
 
     @cached_property
-    def demand(self) -> Demand:
+    def history(self) -> Demand:
+        """The demand as the files give it."""
         return self.data.demand(self.settings.margin, self.used if self.num_cycles else None)
+
+    @cached_property
+    def forecast(self) -> Forecast | None:
+        """None if it is not wanted, or the history is too short for one."""
+        if self.settings.wants_forecast and len(self.cycle_labels) >= dated.MIN_CYCLES:
+            return self._forecast_from(self.used)
+        return None
+
+    @property
+    def demand(self) -> Demand:
+        """What the plan is made for."""
+        return self.forecast or self.history
+
+    def without_forecast(self) -> "Case":
+        return Case(self.data, self.settings.model_copy(update={"forecast": "none"}))
+
+    def _forecast_from(self, cycles: slice) -> Forecast:
+        return dated.forecast_from(self.data, cycles, self.settings.horizon, self.settings.margin)
+
+    @cached_property
+    def ceiling(self) -> Ceiling | None:
+        """A pile of counts which suggests that they stop where the vehicles were full."""
+        if self.data.samples is None:
+            return None
+        return find_ceiling(self.data.samples, [kind.capacity for kind in self.instance.types])
 
     @cached_property
     def drift(self) -> Drift | None:
@@ -92,10 +121,12 @@ class Case:
             self.instance,
             self.require_history("A back-test"),
             lambda cycles: self.data.demand(settings.margin, cycles),
+            forecast=self._forecast_from if self.forecast else None,
+            jobs=settings.jobs or max(available_cores() // settings.threads, 1),
             radius=None if settings.radius == "auto" else settings.radius,
             gap=settings.backtest_gap,
             budget=budget,
             counter=counter,
-            **settings.pick("folds", "window", "seed"),
+            **settings.pick("folds", "horizon", "window", "seed"),
             **settings.shared_options,
         )

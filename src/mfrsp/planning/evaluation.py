@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -9,7 +10,7 @@ import mfrsp
 from mfrsp.backtest.intervals import Interval, cost_interval
 from mfrsp.planning.case import Case
 from mfrsp.planning.itinerary import Itinerary
-from mfrsp.planning.outcome import Outcome
+from mfrsp.planning.outcome import Outcome, equally_likely
 from mfrsp.planning.people import Places, Service, causes_of_shortage, members
 from mfrsp.problem import Plan
 from mfrsp.problem.checks import Floats
@@ -21,7 +22,7 @@ _MUCH_LESS_SERVED, _MUCH_DEARER = 0.05, 0.1
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """A plan, and how it fares on the history or, without one, in the worst case."""
+    """A plan, and how it fares on the history, on the forecast, or else in the worst case."""
 
     case: Case
     plan: Plan
@@ -32,6 +33,27 @@ class Evaluation:
         """Another plan under the same demand."""
         outcome = Outcome.of(self.case.instance, plan, self.outcome.distribution)
         return Evaluation(self.case, plan, outcome, self.cycle_labels)
+
+    @property
+    def basis(self) -> Literal["past", "forecast", "worst"]:
+        """The demand of `outcome`."""
+        return "past" if self.cycle_labels else "forecast" if self.case.forecast else "worst"
+
+    @cached_property
+    def past(self) -> Outcome | None:
+        """The outcome on the history, if there is one."""
+        if self.cycle_labels:
+            return self.outcome
+        samples = self.case.history.samples
+        if samples is None:
+            return None
+        return Outcome.of(self.case.instance, self.plan, equally_likely(samples))
+
+    @cached_property
+    def cost_range(self) -> tuple[float, float] | None:
+        """The 80% range of one coming cycle's cost, if there is a forecast."""
+        forecast = self.case.forecast
+        return None if forecast is None else forecast.cost_range(self.case.instance, self.plan)
 
     @property
     def tours(self) -> bool:

@@ -78,8 +78,11 @@ class _Run:
         self.reserve_for_variants += _RESERVE_FOR_TRADE_OFFS * asks_beyond_fleet(case)
 
     def result(self) -> PlanResult:
-        case, named = self.case, self.settings.model != "auto"
+        named = self.settings.model != "auto"
         comparison = None if named else self.compare(_CHOOSING_MODEL)
+        if isinstance(comparison, Comparison) and comparison.history_won:
+            self.case = self.case.without_forecast()
+        case = self.case
         model, chosen_by = self.choose_model(comparison)
         radius = self.choose_radius(comparison) if model == "wasserstein" else None
         options = self.settings.shared_options | {"model": model, "radius": radius}
@@ -104,7 +107,7 @@ class _Run:
             worst = Outcome.of(instance, plan, thinned(solution.worst_case().mean))
         usual = worst if samples is None else Outcome.of(instance, plan, equally_likely(samples))
         assert usual is not None
-        evaluation = Evaluation(case, plan, usual, case.cycle_labels)
+        evaluation = Evaluation(case, plan, usual, () if case.forecast else case.cycle_labels)
         return PlanResult(
             case=case,
             solution=solution,
@@ -172,6 +175,8 @@ class _Run:
     def choose_radius(self, comparison: Comparison | Skipped | None) -> float:
         if self.settings.radius != "auto":
             return self.settings.radius
+        if self.case.forecast:
+            return self.case.forecast.radius
         if isinstance(comparison, Comparison) and comparison.backtest.radius is not None:
             # The model won with this radius; with another it would be an untested plan.
             return comparison.backtest.radius

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 import mfrsp
 from mfrsp.backtest.intervals import CONFIDENCE, Interval
+from mfrsp.forecasting import COVERAGE
 from mfrsp.io.planner.spreadsheet_text import protect_text
 from mfrsp.planning.case import Case
 from mfrsp.planning.evaluation import Evaluation
@@ -56,7 +57,8 @@ def plan_record(result: PlanResult, warnings: list[str], hints: list[str]) -> Re
         "solve_seconds": solution.seconds,
         "total_seconds": result.seconds,
         "cost_breakdown": asdict(result.breakdown),
-        "history": _outcome(result.evaluation.outcome) if result.case.num_cycles else None,
+        "history": result.evaluation.past and _outcome(result.evaluation.past),
+        "forecast": _forecast(result.evaluation),
         "worst_case": result.worst_case and _outcome(result.worst_case),
         "peak": _outcome(result.peak),
         **_curves(result),
@@ -69,6 +71,7 @@ def plan_record(result: PlanResult, warnings: list[str], hints: list[str]) -> Re
     }
     record = _framed(body, result.case, warnings)
     record["settings"]["model"] = solution.settings.model
+    record["settings"]["forecast"] = "auto" if result.case.forecast else "none"
     if solution.settings.radius is not None:
         record["settings"]["radius"] = solution.settings.radius
     return record
@@ -88,6 +91,7 @@ def evaluation_record(score: Score, warnings: list[str]) -> Record:
         **_outcome(evaluation.outcome),
         "cost_interval": evaluation.cost_interval if evaluation.cycle_labels else None,
         "confidence": CONFIDENCE,
+        "forecast": _forecast(evaluation),
         "objective": breakdown and breakdown.total,
         "model": model and model.model,
         "radius": model and model.radius,
@@ -181,6 +185,7 @@ def _framed(body: Record, case: Case, warnings: list[str]) -> Record:
         "mfrsp_version": mfrsp.__version__,
         **body,
         "drift": case.drift and asdict(case.drift),
+        "ceiling": case.ceiling and case.ceiling._asdict(),
         "data": {
             "sites": len(data.site_names),
             "customers": len(data.customer_names),
@@ -319,12 +324,38 @@ def _outcome(outcome: Outcome) -> Record:
     }
 
 
+def _forecast(evaluation: Evaluation) -> Record | None:
+    case, forecast = evaluation.case, evaluation.case.forecast
+    if forecast is None or evaluation.cost_range is None:
+        return None
+    names, (low, high) = case.data.customer_names, evaluation.cost_range
+    return {
+        "horizon": case.settings.horizon,
+        "coverage": COVERAGE,
+        "cost_range": {"low": low, "high": high},
+        **(_outcome(evaluation.outcome) if evaluation.basis == "forecast" else {}),
+        "demand": [
+            {"total": total, "low": least, "high": most}
+            for total, least, most in zip(forecast.totals, forecast.low, forecast.high, strict=True)
+        ],
+        "scenarios": forecast.num_samples,
+        "half_life": forecast.half_life,
+        "share_half_life": forecast.share_half_life,
+        "season": forecast.season,
+        "closed_cycles": [case.cycle_labels[cycle] for cycle in forecast.closed_cycles],
+        "opened": [names[place] for place in forecast.opened],
+        "closed": [names[place] for place in forecast.closed],
+    }
+
+
 def _backtest(comparison: Comparison) -> Record:
     backtest, verdict = comparison.backtest, comparison.verdict
     return {
         "recommended": verdict.recommended,
         "tied": verdict.tied,
         "model": verdict.model,
+        "forecast": verdict.forecast,
+        "replanning": [row._asdict() for row in comparison.replanning(comparison.chosen)],
         "radius": backtest.radius,
         "cycles_tested": backtest.cycles_tested,
         "folds": len(backtest.folds),

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from mfrsp.backtest import Backtest, Verdict
-from mfrsp.backtest.candidates import HOPELESS_GAP
+from mfrsp.backtest.candidates import HISTORY, HOPELESS_GAP
+from mfrsp.backtest.replanning import Replanning, replanning
 from mfrsp.planning.case import Case
 from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.outcome import Outcome
@@ -22,6 +23,29 @@ class Comparison:
 
     backtest: Backtest
     verdict: Verdict
+
+    @property
+    def history_won(self) -> bool:
+        """Whether the plain history cost clearly less than the forecast."""
+        return self.verdict.history is not None and self.verdict.forecast == "none"
+
+    @property
+    def chosen(self) -> str:
+        """The candidate to plan with."""
+        return HISTORY if self.history_won else self.verdict.model
+
+    def replanning(self, model: str) -> tuple[Replanning, ...]:
+        return replanning(self.backtest, model)
+
+    def range_held(self, model: str) -> tuple[int, int]:
+        """In how many tested cycles the cost was within the range stated, and of how many."""
+        scores = self.backtest.scores
+        if "low" not in scores:
+            return 0, 0
+        rows = scores[scores["candidate"] == model]
+        slack = 1e-9 * rows["total_cost"].abs()
+        held = rows["total_cost"].between(rows["low"] - slack, rows["high"] + slack)
+        return int(held.sum()), len(rows)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +99,13 @@ class PlanResult:
     comparison: Comparison | Skipped
     interrupted: bool
     seconds: float
+
+    @property
+    def candidate(self) -> str:
+        """The back-test's name for the way that this plan was made."""
+        if isinstance(self.comparison, Comparison) and self.chosen_by == "backtest":
+            return self.comparison.chosen
+        return self.solution.settings.model
 
     @property
     def fleet_curve(self) -> tuple[Point, ...]:

@@ -36,8 +36,11 @@ def _model(case: Case) -> Model | None:
     settings, radius = case.settings, None
     name = default_model(case) if settings.model == "auto" else settings.model
     if name == "wasserstein":
-        if settings.radius == "auto":
+        if settings.radius != "auto":
+            radius = settings.radius
+        elif case.forecast:
+            radius = case.forecast.radius
+        else:
             return None
-        radius = settings.radius
     chosen = Settings(model=name, radius=radius, **settings.shared_options)
     return Model(case.instance, case.demand, chosen)

@@ -60,15 +60,24 @@ class PlanSettings(ReadOptions):
 
     model: Literal["auto", "sp", "mad", "wasserstein"] = _setting(
         MODEL,
-        "sp plans for the past cycles as they were; mad for the worst demand with their mean, "
-        "spread and range; wasserstein for the worst demand near them; auto lets the back-test "
-        "choose.",
+        "sp plans for the forecast or the past cycles as they are; mad for the worst demand with "
+        "their mean, spread and range; wasserstein for the worst demand near them; auto lets the "
+        "back-test choose.",
         "auto",
+    )
+    forecast: Literal["auto", "none"] | None = _setting(
+        MODEL,
+        "auto plans on a forecast of the coming cycles, and none on the past ones as they were. "
+        "Default: auto, but none when --model names a model.",
+        None,
+    )
+    horizon: int = _setting(
+        MODEL, "For the forecast: how many cycles the plan will run for.", 4, ge=1, le=366
     )
     radius: float | Literal["auto"] = _setting(
         MODEL,
         "For wasserstein: how much demand may be added to a cycle, on average. "
-        "auto chooses it by cross-validation.",
+        "auto chooses it by cross-validation, or from the errors of the forecast.",
         "auto",
     )
     margin: float = _setting(
@@ -79,7 +88,7 @@ class PlanSettings(ReadOptions):
         ge=0,
     )
     window: int | None = _setting(
-        MODEL, "Plan on only this many latest cycles, for demand that drifts.", None, ge=2
+        MODEL, "Use only this many latest cycles of the history.", None, ge=2
     )
     mean_weight: float = _setting(
         MODEL,
@@ -98,7 +107,7 @@ class PlanSettings(ReadOptions):
     time_limit: float = _setting(
         LIMITS, "Seconds for all solving together: the plan and its checks.", 120.0, gt=0
     )
-    threads: int = _setting(LIMITS, "Processor threads to use.", 1, ge=1)
+    threads: int = _setting(LIMITS, "Processor threads for one solve.", 1, ge=1)
 
     folds: int = _setting(BACKTEST, "How many times the back-test plans afresh.", 4, ge=1)
     backtest_gap: float = _setting(
@@ -106,6 +115,9 @@ class PlanSettings(ReadOptions):
         "Gap at which each solve of the back-test and of --radius auto stops.",
         0.005,
         ge=0,
+    )
+    jobs: int | None = _setting(
+        BACKTEST, "How many of its solves run at once. Default: as the cores allow.", None, ge=1
     )
     seed: int = _setting(BACKTEST, "Seed of the random splits of --radius auto.", 0, ge=0)
 
@@ -145,7 +157,7 @@ class PlanSettings(ReadOptions):
 
     _needed = field_validator("capacity", "fixed_cost")(needed_without_vehicles)
 
-    @field_validator("model", "formulation", "method", mode="before")
+    @field_validator("model", "forecast", "formulation", "method", mode="before")
     @classmethod
     def _any_case(cls, value: Any) -> Any:
         return value.strip().lower() if isinstance(value, str) else value
@@ -204,6 +216,10 @@ class PlanSettings(ReadOptions):
     def closed(self) -> set[date]:
         """The days that the calendars leave out."""
         return {day for text in self.closed_dates for day in _days_in(text)}
+
+    @property
+    def wants_forecast(self) -> bool:
+        return self.model == "auto" if self.forecast is None else self.forecast == "auto"
 
     @property
     def costs(self) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """Restate a problem in units of its own, so that the caller's units cannot matter."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -52,7 +52,8 @@ def scale(model: Model) -> tuple[Model, float]:
         depot=None,
         rules=(),
     )
-    known = Demand(**{k: None if v is None else amount(v) for k, v in vars(demand).items()})
+    parts = {field.name: getattr(demand, field.name) for field in fields(Demand)}
+    known = Demand(**{k: None if v is None else amount(v) for k, v in parts.items()})
     radius = None if settings.radius is None else float(amount(settings.radius))
     first_stage = model.first_stage.in_units(money)
     return Model(scaled, known, replace(settings, radius=radius), first_stage), money

@@ -24,6 +24,7 @@ _SOURCES = {
         "io/planner/places/coordinates.py",
     ),
     "readers": ("io/planner", "roads"),
+    "forecast": ("forecasting",),
     "calibration": (*_SOLVER, "calibration.py", "study/steps/calibrate.py"),
     "solve": (*_SOLVER, "study/steps/solve.py"),
     "simulation": ("simulation.py", "study/steps/simulate.py"),

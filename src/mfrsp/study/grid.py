@@ -98,10 +98,14 @@ def _instances(config: Config, grid: Grid, name: str) -> Iterator[InstanceTask]:
                 "costs": {key: read.pop(key) for key in costs},
                 "margin": read.pop("margin"),
                 "held_out": read.pop("held_out"),
+                "forecast": read.pop("forecast"),
+                "horizon": read.pop("horizon"),
                 "read": read,
                 "files": {str(p): sha256(p.read_bytes()).hexdigest() for p in section.files},
                 "readers": fingerprint("readers"),
             }
+            if section.forecast == "auto":
+                recipe["forecaster"] = fingerprint("forecast")
             yield InstanceTask(name, "planner", None, 1, config.seed, recipe, code, options)
         return
 

@@ -167,6 +167,8 @@ class PlannerFiles(ReadOptions):
     max_fleet: Whole | None = None
     margin: Amount = 0.0
     held_out: Whole = 0
+    forecast: Literal["auto", "none"] = "none"
+    horizon: Count = 4
     sweep: dict[str, Axis[Any]] = Field(default_factory=dict)
 
     _needed = field_validator("capacity", "fixed_cost")(needed_without_vehicles)

@@ -7,12 +7,15 @@ from mfrsp.io.planner.problems import counted, listed
 from mfrsp.planning.case import Case
 from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.results import PlanResult, Score
+from mfrsp.planning.settings import PlanSettings
+from mfrsp.report.plan import outlook
 from mfrsp.report.plan.numbers import amount, as_given, extent, percent, quantity
 
 
 def about_case(case: Case) -> list[str]:
     """Cautions that hold whatever the plan."""
-    return [text for text in (drift(case), _out_of_reach(case)) if text]
+    found = (drift(case), _ceased(case), _ceiling(case), _out_of_reach(case))
+    return [text for text in found if text]
 
 
 def about_plan(result: PlanResult) -> list[str]:
@@ -36,6 +39,10 @@ def about_plan(result: PlanResult) -> list[str]:
         found.append(f"--radius has no effect on this plan: model {model} has no radius.")
     if result.interrupted and settings.radius == "auto" and result.solution.settings.radius == 0:
         found.append("The radius is 0, as it is whenever Ctrl-C comes before one is chosen.")
+    if settings.forecast == "auto" and not case.num_cycles:
+        found.append("--forecast has no effect on this plan: the files give no history.")
+    if settings.horizon != PlanSettings.model_fields["horizon"].default and not case.forecast:
+        found.append("--horizon has no effect on this plan: it is not made for a forecast.")
     if settings.window and not case.num_cycles:
         found.append("--window has no effect on this plan: the files give no history.")
     return found
@@ -143,15 +150,40 @@ def drift(case: Case) -> str | None:
         what = f"it stays high or low for many {cycle}s at a time"
     else:
         what = f"it moved between places or periods from the first {cycle}s to the last"
-    window, suggested = case.settings.window, max(found.span, MIN_CYCLES)
-    remedy = "Plan again often"
-    if window and window < case.num_cycles:
+    if case.forecast:
+        return (
+            f"Demand drifts: {what}. The forecast follows that, but cannot foresee a turn. It is "
+            f"made for {outlook.coming(case)}: plan again then, with the new figures."
+        )
+    remedy = "Plan again often, and try --forecast auto, which follows it"
+    if (window := case.settings.window) and window < case.num_cycles:
         remedy = f"Only the latest {counted(window, cycle)} are planned on; plan again often"
-    elif suggested < case.num_cycles:
-        remedy += f", and see whether recent {cycle}s alone do better (--window {suggested})"
     return (
-        f"Demand drifts: {what}. Every model takes the past as its guide, and a cautious one is "
-        f"no cure for that. {remedy}."
+        f"Demand drifts: {what}. Without a forecast every past {cycle} counts alike, and a "
+        f"cautious model is no cure for that. {remedy}."
+    )
+
+
+def _ceased(case: Case) -> str | None:
+    if not (case.forecast and case.forecast.closed):
+        return None
+    places = listed([case.data.customer_names[place] for place in case.forecast.closed])
+    return (
+        f"Demand has stopped at {places}, so the forecast expects none there. If it will return, "
+        "or was only not recorded, mend the history or use --forecast none."
+    )
+
+
+def _ceiling(case: Case) -> str | None:
+    pile = case.ceiling
+    if pile is None:
+        return None
+    figures = "totals over all places" if pile.in_total else "counts"
+    return (
+        f"The {figures} pile up at {as_given(pile.value)}: {pile.times:,} of the {pile.of:,} above "
+        "0 are exactly that. If they record people served, they miss those who came when a "
+        "vehicle was full or absent, and the plan will be too small. Add the people turned away "
+        "to the history, or allow for them with --model mad --margin 0.2."
     )
 
 

@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from mfrsp.backtest import Verdict
+from mfrsp.forecasting import Forecast
 from mfrsp.report.plan import numbers
-from mfrsp.report.plan.wording import NAMES
+from mfrsp.report.plan.wording import name
 
 # Narrow enough for its text to be read on a phone; a wide page shows two side by side.
 WIDTH, HEIGHT = 360, 220
 _CHARACTER = 6.4
+_CYCLES_SHOWN = 60
 
 
 class Tick(NamedTuple):
@@ -52,6 +54,8 @@ class LineChart:
     y_ticks: list[Tick]
     dots: list[Dot]
     level: float | None
+    ahead: Sequence[Dot] = ()
+    band: Sequence[tuple[float, float]] = ()
     width: int = WIDTH
     height: int = HEIGHT
 
@@ -119,6 +123,22 @@ def line_chart(
     )
 
 
+def forecast_chart(totals: Sequence[float], labels: Sequence[str], forecast: Forecast) -> LineChart:
+    """Lay out the latest totals, and after them the forecast in its range."""
+    horizon = len(forecast.totals)
+    shown = max(_CYCLES_SHOWN, 2 * horizon)
+    totals, labels = totals[-shown:], labels[-shown:]
+    past, steps = len(totals), [f"{step + 1} ahead" for step in range(horizon)]
+    # One layout for all, so that they share their scales.
+    x = [*range(past), *3 * list(range(past, past + horizon))]
+    y = [*totals, *forecast.totals, *forecast.low, *forecast.high]
+    chart = line_chart(x, y, [*labels, *3 * steps], from_zero=True)
+    ahead, low, high = (chart.dots[past + k * horizon :][:horizon] for k in range(3))
+    last = chart.dots[past - 1]
+    band = [(dot.x, dot.y) for dot in (last, *high, *low[::-1])]
+    return replace(chart, dots=chart.dots[:past], ahead=[last, *ahead], band=band)
+
+
 def extra_cost_chart(verdict: Verdict) -> IntervalChart:
     """Lay out each candidate's cost above the cheapest model's, with its interval."""
     ends = [end for record in verdict.records for end in record.extra_cost]
@@ -127,7 +147,9 @@ def extra_cost_chart(verdict: Verdict) -> IntervalChart:
     bars = []
     for row, record in enumerate(verdict.records):
         middle, low, high = map(across, record.extra_cost)
-        bars.append(Bar(26 + 36 * row, low, middle, high, NAMES[record.candidate], record.standing))
+        bars.append(
+            Bar(26 + 36 * row, low, middle, high, name(record.candidate, verdict), record.standing)
+        )
     bottom = bars[-1].y + 14
     x_ticks = [Tick(across(value), numbers.signed(value)) for value in values]
     return IntervalChart(x_ticks, across(0), bars, bottom, bottom + 40)

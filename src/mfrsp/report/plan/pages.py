@@ -15,6 +15,7 @@ from mfrsp.report.plan import (
     cautions,
     charts,
     numbers,
+    outlook,
     people,
     rounds,
     rules,
@@ -91,7 +92,15 @@ def _schedule_parts(evaluation: Evaluation, level: float) -> dict[str, Any]:
         "shortage": tables.shortage(evaluation),
         "shortage_columns": tables.shortage_columns(evaluation),
         "cost_chart": cost_chart,
+        "forecast_chart": _forecast_chart(evaluation.case),
     }
+
+
+def _forecast_chart(case: Case) -> charts.LineChart | None:
+    if case.forecast is None or case.history.samples is None:
+        return None
+    totals = case.history.samples.sum(axis=(1, 2)).tolist()
+    return charts.forecast_chart(totals, case.cycle_labels, case.forecast)
 
 
 def _period_tables(evaluation: Evaluation) -> dict[str, Any]:
@@ -159,6 +168,7 @@ def _render(template: str, case: Case, doubts: list[str], warnings: list[str], *
         demand_chart=demand_chart,
         as_given=numbers.as_given,
         say=wording,
+        outlook=outlook,
         people=people,
         today=today,
         trade=trade_offs,

@@ -104,6 +104,8 @@ def situations(result: PlanResult) -> list[Situation]:
         name = f"The costliest past {cycle} ({evaluation.cycle_labels[worst]})"
         rows.append(_situation(f"The average past {cycle}", evaluation.outcome))
         rows.append(Situation(name, demand, 1 - unmet / demand if demand else 1.0, cost))
+    elif evaluation.basis == "forecast":
+        rows.append(_situation(f"The average coming {cycle}, as forecast", evaluation.outcome))
     if result.worst_case is not None:
         name = f"The average {cycle} under the model's worst demand"
         rows.append(_situation(name, result.worst_case))

@@ -7,7 +7,7 @@ from mfrsp.backtest.intervals import Interval
 from mfrsp.io.planner.problems import counted
 from mfrsp.planning.case import Case
 from mfrsp.planning.results import Comparison, PlanResult, Score
-from mfrsp.report.plan import cautions, people, today, trade_offs, wording
+from mfrsp.report.plan import cautions, outlook, people, today, trade_offs, wording
 from mfrsp.report.plan.numbers import amount, gap, quantity
 
 
@@ -16,6 +16,7 @@ def plan_summary(result: PlanResult) -> str:
     sentences = [
         *wording.the_round(result.evaluation),
         wording.cost(result),
+        *outlook.cost_range(result.evaluation),
         service,
         *trade_offs.rule_costs(result),
         *(today.summary(result.against, result.solution.objective) if result.against else ()),
@@ -24,6 +25,7 @@ def plan_summary(result: PlanResult) -> str:
         *cautions.hints(result),
         *trade_offs.one_more_vehicle(result),
         *wording.trust(result),
+        *outlook.trust(result),
     ]
     return f"{wording.headline(result)}.\n{_bullets(sentences)}"
 
@@ -38,10 +40,15 @@ def comparison_summary(case: Case, comparison: Comparison) -> str:
     table = "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
     notes = [
         *wording.baselines(comparison, case),
+        *outlook.against_history(comparison, case),
+        *outlook.replanning(comparison, case, comparison.chosen),
         *wording.backtest_limits(comparison),
         f"Figures are means for one {case.cycle_noun}, with 95% intervals. Disappointment is how "
         "far the cost went over what the plan promised.",
     ]
+    if comparison.verdict.history:
+        verdict = comparison.verdict
+        notes.append(f"Plan with --model {verdict.model} --forecast {verdict.forecast}.")
     return f"{table}\n\n{_bullets([wording.verdict(comparison, case), *notes])}"
 
 
@@ -52,6 +59,7 @@ def evaluation_summary(score: Score) -> str:
         *wording.the_round(evaluation),
         *wording.price(score),
         wording.service(evaluation),
+        *outlook.cost_range(evaluation),
         *people.findings(evaluation, planned=False),
     ]
     if score.against and score.breakdown:

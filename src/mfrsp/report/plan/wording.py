@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mfrsp.backtest import MIN_CYCLES
+from mfrsp.backtest import MIN_CYCLES, Verdict
 from mfrsp.io.planner.problems import counted
 from mfrsp.planning.case import Case
 from mfrsp.planning.evaluation import Evaluation
@@ -25,11 +25,38 @@ MEANINGS = {
     "mean": "plans for the average {cycle}, as if demand never varied",
     "parked": "plans like the history model, but no vehicle ever moves",
 }
+_FORECAST_NAMES = {
+    "sp": "Forecast (sp)",
+    "wasserstein": "Near forecast (wasserstein)",
+    "history": "Plain history, no forecast",
+}
+_FORECAST_MEANINGS = {
+    "sp": "plans for the forecast's scenarios, each as likely as any other",
+    "mad": "plans for the worst demand that keeps each place's forecast mean, spread and range",
+    "wasserstein": "plans for the forecast's scenarios with extra demand added where it hurts most",
+    "mean": "plans for the average coming {cycle}, as if demand never varied",
+    "parked": "plans like model sp, but no vehicle ever moves",
+    "history": MEANINGS["sp"],
+}
 _TOO_SLOW = "Model wasserstein was not back-tested: at this size it needs a larger --time-limit."
 
 
-def meaning(candidate: str, case: Case) -> str:
-    return MEANINGS[candidate].format(cycle=case.cycle_noun)
+def name(candidate: str, verdict: Verdict) -> str:
+    return (NAMES | _FORECAST_NAMES if verdict.history else NAMES)[candidate]
+
+
+def meaning(candidate: str, case: Case, verdict: Verdict | None = None) -> str:
+    """Of a candidate in the back-test that led to `verdict`, or else of the case's own model."""
+    forecast = case.forecast if verdict is None else verdict.history
+    return (_FORECAST_MEANINGS if forecast else MEANINGS)[candidate].format(cycle=case.cycle_noun)
+
+
+def typical(evaluation: Evaluation) -> str:
+    """The cycle that an evaluation's figures are for."""
+    cycle = evaluation.case.cycle_noun
+    if evaluation.basis == "worst":
+        return f"an average {cycle} under the model's worst demand"
+    return f"an average {'past' if evaluation.basis == 'past' else 'coming'} {cycle}"
 
 
 def joined(words: Sequence[str]) -> str:
@@ -72,7 +99,8 @@ def _objective(value: float, settings: Settings, relaxation: float, case: Case) 
     else:
         basis = "on average"
     if settings.model == "sp":
-        return f"{figure}, {basis}, if demand stays as it was."
+        demand = "follows the forecast" if case.forecast else "stays as it was"
+        return f"{figure}, {basis}, if demand {demand}."
     overstated = " The published formulation overstates it." * (relaxation > 0)
     return f"{figure}, {basis}, under the worst demand that the model allows.{overstated}"
 
@@ -107,6 +135,8 @@ def rules_kept(evaluation: Evaluation) -> list[str]:
 def service(evaluation: Evaluation, cost_said: float | None = None) -> str:
     """What the plan serves, and what it costs unless the reader was just told that figure."""
     outcome, cycle = evaluation.outcome, evaluation.case.cycle_noun
+    if evaluation.basis == "forecast":
+        return f"On the forecast it serves {_served(outcome, cycle)}."
     if not evaluation.cycle_labels:
         return f"Under that demand it serves {_served(outcome, cycle)}."
     past = counted(len(evaluation.cycle_labels), f"past {cycle}")
@@ -142,7 +172,7 @@ def model_choice(result: PlanResult) -> str:
     why = {"user": "You chose it.", "backtest": "The back-test chose it.", "default": ""}
     reason = why[result.chosen_by]
     if isinstance(result.comparison, Comparison) and result.chosen_by == "backtest":
-        if result.comparison.verdict.recommended is None:
+        if result.comparison.verdict.recommended is None and not result.comparison.history_won:
             reason = "The back-test found no clear winner; this is the simplest that did not lose."
     elif result.chosen_by == "default" and model == "mad":
         reason = "It is the default with little or no history."
@@ -155,6 +185,8 @@ def verdict(comparison: Comparison, case: Case) -> str:
     result = comparison.verdict
     cycles = counted(comparison.backtest.cycles_tested, case.cycle_noun)
     tested = f"Over the back-test's {cycles}"
+    if comparison.history_won:
+        return f"{tested}, model sp on the plain history cost less than any on the forecast."
     if result.recommended:
         return (
             f"{tested}, model {result.recommended} cost less than {joined(result.beaten)}: use it."
@@ -199,7 +231,7 @@ def trust(result: PlanResult) -> list[str]:
         sentences.append(f"Other fleet sizes were not tried, as {why}.")
     if isinstance(result.comparison, Comparison):
         outcome, model = result.comparison.verdict, result.solution.settings.model
-        if model in outcome.beaten:
+        if model in outcome.beaten and result.candidate == model:
             extra = amount(outcome.record(model).extra_cost.mean)
             sentences.append(
                 f"In that test it cost {extra} a {result.case.cycle_noun} more than model "
@@ -212,7 +244,7 @@ def _track_record(result: PlanResult) -> str:
     """How the plan's model kept its promises in the back-test, or why that is unknown."""
     if not isinstance(result.comparison, Comparison):
         return no_backtest(result.comparison, result.case)
-    model, cycle = result.solution.settings.model, result.case.cycle_noun
+    model, cycle = result.candidate, result.case.cycle_noun
     if model == "wasserstein" and result.comparison.backtest.radius is None:
         return _TOO_SLOW
     record, scores = result.comparison.verdict.record(model), result.comparison.backtest.scores
@@ -249,7 +281,13 @@ def backtest_limits(comparison: Comparison) -> list[str]:
     if len(backtest.folds) < backtest.folds_planned:
         sentences.append(
             f"To keep to the time limit, plans were made {counted(len(backtest.folds), 'time')} "
-            f"instead of {backtest.folds_planned}, and each was scored on a longer stretch."
+            f"instead of {backtest.folds_planned}"
+            + ("." if comparison.verdict.history else ", and each was scored on a longer stretch.")
+        )
+    if stopped := [r.candidate for r in records if r.cycles < backtest.cycles_tested]:
+        sentences.append(
+            f"Stopped early, having clearly lost to sp: {joined(stopped)}. Those figures cover "
+            "only the earlier cycles, so compare by the extra cost."
         )
     if cut := sum(record.solves_cut_short for record in records):
         sentences.append(

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mfrsp.forecasting.dated import MIN_CYCLES, forecast_from
 from mfrsp.io.planner import ReadOptions, read_planner_files
 from mfrsp.io.planner.places.depot import DepotPlace
 from mfrsp.problem import InputError
@@ -20,7 +21,18 @@ def planner_region(task: InstanceTask) -> Region:
             f"planner_files.{task.name}.held_out is {held}, but the history has {cycles} cycles; "
             "lower it, so that some are left to plan on."
         )
-    demand = data.demand(recipe["margin"], slice(-held) if held else None)
+    demand, notes = data.demand(recipe["margin"], slice(-held) if held else None), []
+    if recipe["forecast"] == "auto":
+        if cycles - held < MIN_CYCLES:
+            raise InputError(
+                f"planner_files.{task.name}.forecast is auto, which needs {MIN_CYCLES} cycles of "
+                f"history to plan on, and there are {cycles - held}; set it to none."
+            )
+        demand = forecast_from(data, slice(cycles - held), recipe["horizon"], recipe["margin"])
+        notes.append(
+            f"The samples are {demand.num_samples} scenarios of a forecast for the "
+            f"{recipe['horizon']} cycle(s) after {data.cycle_labels[cycles - held - 1]}."
+        )
     history = demand.samples
     return Region(
         instance=data.instance(**recipe["costs"]),
@@ -38,7 +50,7 @@ def planner_region(task: InstanceTask) -> Region:
         depot_names=[depot.name if depot else "" for depot in data.type_depots],
         depot_xy=np.array([_position(depot) for depot in data.type_depots]),
         map_unit="degrees" if data.geographic else data.distance_unit,
-        notes=[*(f"Warning: {warning}" for warning in data.warnings), *data.assumptions],
+        notes=[*(f"Warning: {warning}" for warning in data.warnings), *data.assumptions, *notes],
     )
 
 

@@ -1,0 +1,117 @@
+"""The forecast in plain sentences: what it expects, why it was used, and when to plan again."""
+
+from mfrsp.forecasting import COVERAGE
+from mfrsp.forecasting.dated import MIN_CYCLES
+from mfrsp.io.planner.problems import counted, listed
+from mfrsp.planning.case import Case
+from mfrsp.planning.evaluation import Evaluation
+from mfrsp.planning.results import Comparison, PlanResult
+from mfrsp.report.plan.numbers import amount, percent, quantity
+
+_ODDS = f"{round(10 * COVERAGE)} times in 10"
+# A half-life, in cycles, beyond which nothing much is being followed; a weight worth a mention.
+_STEADY, _SEASONAL = 12, 0.5
+
+
+def coming(case: Case) -> str:
+    horizon, cycle = case.settings.horizon, case.cycle_noun
+    return f"the next {cycle}" if horizon == 1 else f"the next {horizon} {cycle}s"
+
+
+def cost_range(evaluation: Evaluation) -> list[str]:
+    if evaluation.cost_range is None:
+        return []
+    (low, high), case = map(amount, evaluation.cost_range), evaluation.case
+    span = f"about {low}" if low == high else f"{low} to {high}"
+    return [f"Over {coming(case)}, a {case.cycle_noun} should cost {span}, {_ODDS}."]
+
+
+def trust(result: PlanResult) -> list[str]:
+    """Whether the plan rests on the forecast, why, and how long it will keep."""
+    sentences, comparison = choice(result), result.comparison
+    if isinstance(comparison, Comparison):
+        sentences += replanning(comparison, result.case, result.candidate)
+    return sentences
+
+
+def choice(result: PlanResult) -> list[str]:
+    case, comparison = result.case, result.comparison
+    tested = against_history(comparison, case) if isinstance(comparison, Comparison) else []
+    if case.forecast:
+        made = f"The plan is made for a forecast of {coming(case)}."
+        if isinstance(comparison, Comparison) and comparison.history_won:
+            tested.append("Consider --forecast none.")
+        return [" ".join([made, *tested])]
+    if tested:
+        return [" ".join(["The plan is made for the plain history.", *tested])]
+    if case.settings.wants_forecast and case.num_cycles:
+        return [
+            f"The plan is made for the plain history, as a forecast needs {MIN_CYCLES} "
+            f"{case.cycle_noun}s."
+        ]
+    return []
+
+
+def against_history(comparison: Comparison, case: Case) -> list[str]:
+    record = comparison.verdict.history
+    if record is None:
+        return []
+    extra = record.extra_cost.mean
+    change = f"{amount(abs(extra))} a {case.cycle_noun} {'more' if extra > 0 else 'less'} than"
+    text = "In the back-test, planning on the plain history cost "
+    text += f"{change if amount(extra) != '0' else 'the same as'} planning on the forecast"
+    if record.standing != "tied" or amount(extra) == "0":
+        return [f"{text}."]
+    return [f"{text}. That could be chance, and the forecast is kept unless it clearly loses."]
+
+
+def replanning(comparison: Comparison, case: Case, candidate: str) -> list[str]:
+    rows, cycle = comparison.replanning(candidate), case.cycle_noun
+    if not rows:
+        return []
+    first = next((row for row in rows if row.pays), None)
+    if first is None:
+        return [
+            f"In the back-test, planning again saved less than 1% even after "
+            f"{counted(rows[-1].age, cycle)}: a plan keeps that long, unless demand changes."
+        ]
+    age = counted(first.age, cycle)
+    sooner = " or sooner" * (first is rows[0] and first.age > 1)
+    return [
+        f"Plan again after {age}{sooner}. In the back-test that paid in {first.paid} of "
+        f"{counted(first.tried, 'case')}, and saved {amount(first.saving)} a {cycle} "
+        f"({percent(first.share)}) on average."
+    ]
+
+
+def demand(case: Case) -> list[str]:
+    """What the forecast expects, and what it made of the history."""
+    forecast, cycle, history = case.forecast, case.cycle_noun, case.history.samples
+    if forecast is None or history is None:
+        return []
+    totals, names = history.sum(axis=(1, 2)), case.data.customer_names
+    sentences = [
+        f"Demand is expected to be about {amount(forecast.totals.mean())} a {cycle} over "
+        f"{coming(case)}. It was {quantity(totals[-1])} in the last {cycle}, and "
+        f"{amount(totals.mean())} on average."
+    ]
+    if forecast.half_life < _STEADY:
+        sentences.append(f"The level has been changing, so recent {cycle}s count most.")
+    if forecast.share_half_life < _STEADY:
+        sentences.append("Demand has been moving between places, and the forecast follows it.")
+    if forecast.season >= _SEASONAL:
+        sentences.append("It allows for what happened at this time of year before.")
+    if forecast.closed_cycles:
+        labels = [case.cycle_labels[at] for at in forecast.closed_cycles]
+        sentences.append(f"Left out, as the service seems to have been shut: {listed(labels)}.")
+    if forecast.opened:
+        places = listed([names[place] for place in forecast.opened])
+        sentences.append(f"Taken as new, and planned for at the present level: {places}.")
+    return sentences
+
+
+def range_record(comparison: Comparison, case: Case, candidate: str) -> list[str]:
+    held, of = comparison.range_held(candidate)
+    return [f"In the back-test such ranges held {held} of {counted(of, case.cycle_noun)}."] * bool(
+        of
+    )
