@@ -51,7 +51,9 @@ def test_the_cycles_after_an_origin_change_nothing_planned_there(backtest, tmp_p
 
 def test_a_clear_loser_is_stopped_and_a_bad_forecast_is_dropped(tmp_path):
     samples, instance = history(24), make_case(write_town(tmp_path)).instance
-    done = run_backtest(instance, samples, forecast=lambda seen: mfrsp.forecast(samples[seen]))
+    done = run_backtest(
+        instance, samples, forecast=lambda seen: mfrsp.forecast(samples[seen]), stop_losers=True
+    )
     parked = judge(done).record("parked")
     assert (parked.standing, parked.cycles, done.cycles_tested) == ("dearer", 8, 16)
     done = run_backtest(instance, samples, forecast=lambda seen: mfrsp.forecast(samples[seen] / 4))

@@ -13,7 +13,7 @@ import pandas as pd
 import mfrsp
 from mfrsp.backtest.budget import Budget, Counter
 from mfrsp.backtest.candidates import HISTORY, MODELS, Candidates
-from mfrsp.backtest.standing import standing
+from mfrsp.backtest.standing import cannot_win
 from mfrsp.forecasting import Forecast
 from mfrsp.problem import Demand, InputError, Instance, Plan, Solution
 from mfrsp.problem.checks import Floats
@@ -93,13 +93,14 @@ def run_backtest(
     budget: Budget | None = None,
     counter: Counter | None = None,
     jobs: int = 1,
+    stop_losers: bool = False,
     **options: Any,
 ) -> Backtest:
     """Plan on earlier cycles with each candidate, and score the plans on later ones.
 
     A plan sees nothing of the cycles that score it, or of later ones: its range and moments come
     from its own training cycles, and the radius from those of the first round or from its own
-    forecast. A candidate that has clearly lost takes no part in later rounds.
+    forecast.
 
     Parameters
     ----------
@@ -120,6 +121,8 @@ def run_backtest(
         If it is short, the plans are made afresh less often and each is scored on more cycles.
     jobs
         How many solves may run at once.
+    stop_losers
+        Leave out of later rounds each candidate that has shown that it cannot beat `sp`.
     **options
         formulation, mean_weight, cvar_level, gap and threads, as in `mfrsp.solve`.
     """
@@ -167,7 +170,7 @@ def run_backtest(
         rounds.append(found)
         done_folds.append(Fold(training(origin), ahead))
         origin = following
-        if rounds_left and len(rounds) >= _FAIR_ROUNDS:
+        if stop_losers and rounds_left and len(rounds) >= _FAIR_ROUNDS:
             lost = _lost(_tested(tables, [*done_folds[:-1], _ending_by(done_folds[-1], origin)]))
             planner.names = [name for name in planner.names if name not in lost]
 
@@ -187,12 +190,12 @@ def _tested(tables: list[pd.DataFrame], folds: list[Fold]) -> pd.DataFrame:
 
 
 def _lost(scores: pd.DataFrame) -> list[str]:
-    """Those that cost clearly more than `sp`. The plain history always runs to the end."""
+    """Those that cannot beat `sp`. The plain history always runs to the end."""
     groups = {str(name): rows for name, rows in scores.groupby("candidate", sort=False)}
     sp = groups.pop("sp")
     if len(sp) < _FAIR_CYCLES:
         return []
-    return [n for n, rows in groups.items() if n != HISTORY and standing(rows, sp)[0] == "dearer"]
+    return [n for n, rows in groups.items() if n != HISTORY and cannot_win(rows, sp)]
 
 
 def _kept(

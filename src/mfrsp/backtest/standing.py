@@ -23,6 +23,11 @@ def standing(rows: pd.DataFrame, reference: pd.DataFrame) -> tuple[str, Interval
     return "tied", extra
 
 
+def cannot_win(rows: pd.DataFrame, reference: pd.DataFrame) -> bool:
+    """Whether the most that a candidate may gain is too little to tell from the solver's gap."""
+    return -standing(rows, reference)[1].low <= _unproven(reference)
+
+
 def _unproven(rows: pd.DataFrame) -> float:
     """The mean distance from a candidate's objectives to their bounds, rounding error at least."""
     return float((rows["gap"].clip(lower=1e-9) * rows["objective"].abs()).mean(skipna=False))

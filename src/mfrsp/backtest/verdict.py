@@ -1,6 +1,6 @@
 """What a back-test shows, and what it cannot."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -23,7 +23,7 @@ class Record:
     fleets
         Each fleet that it chose, in words.
     cycles
-        How many it was scored on: fewer than the others, if it was stopped for having lost.
+        How many it was scored on: fewer than the others, if it was stopped early.
     standing
         Against the cheapest model: "cheapest" (it is that one), "tied", "dearer" or "cheaper".
     """
@@ -100,14 +100,16 @@ def judge(backtest: Backtest) -> Verdict | None:
     finished = [model for model in models if len(groups[model]) == len(groups["sp"])]
     cheapest = min(finished, key=lambda model: groups[model]["total_cost"].mean())
     records = {name: _record(name, rows, groups[cheapest]) for name, rows in groups.items()}
+    if records["sp"].standing == "dearer":
+        # Those that were stopped were no better than `sp`, so what beats it beats them.
+        for model in set(models) - set(finished):
+            records[model] = replace(records[model], standing="dearer")
     tied = tuple(model for model in models if records[model].standing != "dearer")
     return Verdict(tuple(records.values()), cheapest, tied)
 
 
 def _record(candidate: str, rows: pd.DataFrame, reference: pd.DataFrame) -> Record:
     place, extra = standing(rows, reference)
-    # A candidate is stopped only for having lost to `sp`, whichever model is cheapest in the end.
-    place = "dearer" if len(rows) < len(reference) else place
     solves, demand = rows.drop_duplicates("fold"), rows["demand"].sum()
     return Record(
         candidate=candidate,

@@ -114,7 +114,9 @@ class Case:
             )
         return self.data.samples
 
-    def backtest(self, budget: Budget, counter: Counter | None = None) -> Backtest:
+    def backtest(
+        self, budget: Budget, counter: Counter | None = None, stop_losers: bool = False
+    ) -> Backtest:
         """Back-test on the whole history."""
         settings = self.settings
         return run_backtest(
@@ -127,6 +129,7 @@ class Case:
             gap=settings.backtest_gap,
             budget=budget,
             counter=counter,
+            stop_losers=stop_losers,
             **settings.pick("folds", "horizon", "window", "seed"),
             **settings.shared_options,
         )

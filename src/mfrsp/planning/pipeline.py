@@ -50,10 +50,12 @@ def make_plan(case: Case, observer: Observer | None = None) -> PlanResult:
     return _Run(case, observer or Observer()).result()
 
 
-def compare_models(case: Case, budget: Budget, observer: Observer) -> Comparison | None:
+def compare_models(
+    case: Case, budget: Budget, observer: Observer, stop_losers: bool = False
+) -> Comparison | None:
     """Back-test the models. None if the budget ended before each had made a plan."""
     observer.step("Back-testing the models")
-    backtest = case.backtest(budget, observer.count)
+    backtest = case.backtest(budget, observer.count, stop_losers)
     verdict = judge(backtest)
     return None if verdict is None else Comparison(backtest, verdict)
 
@@ -160,7 +162,8 @@ class _Run:
         if budget.spent:
             return "time_limit"
         with self.interruptible():
-            return compare_models(self.case, budget, self.observer) or "time_limit"
+            choosing = self.settings.model == "auto"
+            return compare_models(self.case, budget, self.observer, choosing) or "time_limit"
         return "interrupted"
 
     def choose_model(

@@ -286,8 +286,9 @@ def backtest_limits(comparison: Comparison) -> list[str]:
         )
     if stopped := [r.candidate for r in records if r.cycles < backtest.cycles_tested]:
         sentences.append(
-            f"Stopped early, having clearly lost to sp: {joined(stopped)}. Those figures cover "
-            "only the earlier cycles, so compare by the extra cost."
+            f"Stopped early, once it was clear that they would not beat sp: {joined(stopped)}. "
+            "Their figures cover only the earlier cycles, so compare by the extra cost. "
+            "mfrsp compare runs all to the end."
         )
     if cut := sum(record.solves_cut_short for record in records):
         sentences.append(
