@@ -80,6 +80,15 @@ def test_moments_have_nothing_to_forecast(tmp_path):
     assert summary["forecast"] is None and "--forecast has no effect" in said
 
 
+def test_a_closure_at_the_end_and_a_place_that_has_closed_are_warned_of(tmp_path):
+    samples = history(12)
+    samples[-1], samples[8:, :, 3] = 0, 0
+    values = write_town(tmp_path, samples)
+    summary, said = run(tmp_path, "plan", "--no-backtest", "--no-fleet-curve", **values)
+    assert summary["forecast"]["closed"] == ["West"] and "stopped at 'West'" in said
+    assert "takes that for a closure" in said and summary["fleet_size"] > 0
+
+
 def test_counts_at_capacity_are_warned_of(tmp_path):
     values = write_town(tmp_path, np.minimum(history(12), 30))
     summary, said = run(tmp_path, "plan", "--no-backtest", "--no-fleet-curve", **values)

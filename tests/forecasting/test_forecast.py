@@ -71,6 +71,16 @@ def test_it_is_not_thrown(where, factor):
     assert total(mfrsp.forecast(weeks).samples) == pytest.approx(usual, rel=0.1)
 
 
+def test_the_steep_end_of_a_season_is_no_closure():
+    weeks = (
+        counts("steady", 24)
+        * np.r_[np.ones(12), 0.4 ** np.arange(6), np.full(6, 0.01)][:, None, None]
+    )
+    found = mfrsp.forecast((10 * weeks).round())
+    assert found.closed_cycles == ()
+    assert total(found.samples) == pytest.approx(total(10 * weeks[-4:]), rel=0.3)
+
+
 def test_places_that_open_and_close():
     weeks = counts("opening")
     found = mfrsp.forecast(weeks[:28])

@@ -27,7 +27,9 @@ def closed_cycles(history: Floats) -> Bools:
     closed = np.zeros(len(totals), dtype=bool)
     for cycle, total in enumerate(totals):
         before = totals[:cycle][~closed[:cycle]][-_NEARBY:]
-        closed[cycle] = total <= _CLOSED * (np.median(before) if len(before) > 2 else 0)
+        # A closure is sudden. The end of a season may go as low, but by steps.
+        usual = min(np.median(before), before[-1]) if len(before) > 2 else 0
+        closed[cycle] = total <= _CLOSED * usual
     return _beyond_chance(closed, totals, smallest_count(history))
 
 

@@ -14,7 +14,7 @@ from mfrsp.report.plan.numbers import amount, as_given, extent, percent, quantit
 
 def about_case(case: Case) -> list[str]:
     """Cautions that hold whatever the plan."""
-    found = (drift(case), _ceased(case), _ceiling(case), _out_of_reach(case))
+    found = (drift(case), _shut(case), _ceased(case), _ceiling(case), _out_of_reach(case))
     return [text for text in found if text]
 
 
@@ -161,6 +161,16 @@ def drift(case: Case) -> str | None:
     return (
         f"Demand drifts: {what}. Without a forecast every past {cycle} counts alike, and a "
         f"cautious model is no cure for that. {remedy}."
+    )
+
+
+def _shut(case: Case) -> str | None:
+    if not (case.forecast and len(case.cycle_labels) - 1 in case.forecast.closed_cycles):
+        return None
+    return (
+        f"The history ends with next to no demand ({case.cycle_labels[-1]}). The forecast takes "
+        "that for a closure, and expects demand to return to its earlier level. If it will not, "
+        "plan on the latest cycles alone with --window."
     )
 
 
