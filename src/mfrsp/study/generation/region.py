@@ -70,6 +70,9 @@ class Region:
         values = {str(name): restore(value) for name, value in frame.to_dict("records")[0].items()}
         for name in ("site_names", "customer_names", "depot_names", "notes"):
             values[name] = list(values.get(name, ()))
+        if values.get("depot_xy") is not None:
+            # Parquet has no numbers in a column that is all NaN, as when there is no depot.
+            values["depot_xy"] = values["depot_xy"].astype(np.float64)
         values = _with_depot(values)
         if types := values.get("vehicle_types"):
             values["vehicle_types"] = [VehicleType(**_with_depot(k)) for k in json.loads(types)]
