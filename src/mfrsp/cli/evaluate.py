@@ -1,13 +1,17 @@
 """`mfrsp evaluate`."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from mfrsp.cli.failures import explaining_failures
-from mfrsp.cli.options import GroupedCommand, setting_options
+from mfrsp.cli.options import GroupedCommand, flag, setting_options
 from mfrsp.planning.settings import BACKTEST, EXTRAS, FLEET, LIMITS, SOLVER
+
+if TYPE_CHECKING:
+    from mfrsp.planning.case import Case
+    from mfrsp.problem import Plan
 
 _FILES = ("evaluation.csv", "evaluation.json", "evaluation.html", "evaluation.xlsx")
 _PATH = click.Path(path_type=Path, readable=False)
@@ -53,15 +57,25 @@ def evaluate(
     from mfrsp.cli.output import staged, write_text
     from mfrsp.exports.days import find_dates
     from mfrsp.exports.files import earlier_calendars, write_for_crews
-    from mfrsp.io.planner import read_schedule
+    from mfrsp.io.planner.recurrence import CalendarTooSmall
     from mfrsp.planning import records
     from mfrsp.planning.scoring import score_plan
     from mfrsp.report.plan import cautions, pages, terminal
 
-    warnings = list(case.data.warnings)
-    # Bounds on the fleet are for planning; a schedule is scored with the fleet that it has.
-    unbounded = case.instance.replace(min_fleet=0, max_fleet=None)
-    given = read_schedule(path, case.data, unbounded, case.settings, schedule_sheet, warnings)
+    try:
+        given, warnings = _read(path, schedule_sheet, case)
+    except CalendarTooSmall as error:
+        if error.options.keys() & case.settings.model_fields_set:
+            raise
+        case = load_case(settings_file, flags | error.options, [], [path])
+        given, warnings = _read(path, schedule_sheet, case)
+        used = " ".join(f"{flag(name)} {value}" for name, value in error.options.items())
+        warnings.insert(
+            0,
+            f"{path.name}: {error.problems[0].message} So it was scored with {used}: --capacity "
+            f"is for one stop, and --fixed-cost for one {case.cycle_noun}. To compare it with a "
+            "plan, give mfrsp plan the same options.",
+        )
     dates = find_dates(case)
     with Console(quiet) as console:
         console.begin(case, warnings)
@@ -77,3 +91,13 @@ def evaluate(
         click.echo(f"\n{terminal.evaluation_summary(score)}\n")
         console.warn(doubts)
         click.echo(f"Open {out / report} in a browser. Every score is in {out / table}.")
+
+
+def _read(path: Path, sheet: str | None, case: "Case") -> tuple["Plan", list[str]]:
+    from mfrsp.io.planner import read_schedule
+
+    data, warnings = case.data, list(case.data.warnings)
+    # Bounds on the fleet are for planning; a schedule is scored with the fleet that it has.
+    fleet = case.instance.replace(min_fleet=0, max_fleet=None)
+    plan = read_schedule(path, data, fleet, case.settings, sheet, warnings, data.assumptions)
+    return plan, warnings

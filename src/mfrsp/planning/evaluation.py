@@ -64,7 +64,7 @@ class Evaluation:
         drives = any(kind.driving_cost or kind.depot for kind in case.instance.types)
         return drives or (asked and case.instance.tours)
 
-    @property
+    @cached_property
     def vehicle_names(self) -> list[str]:
         """Such as "Vehicle 3", or "Vehicle 3 (bus)" if there are types to tell apart."""
         names = self.plan.type_names or ()

@@ -131,7 +131,7 @@ def test_every_fault_comes_in_one_list(tmp_path, data):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("period,site\n1,Mill Lane\n", "No column holds vehicles"),
+        ("period,site\n1,Mill Lane\n1,00501\n", "--vehicle-column"),
         ("vehicle,site\n1,Mill Lane\n", "No column holds periods"),
         ("vehicle,period\n1,1\n", "No column holds the site"),
         ("van,Mon,Teusday\n1,Mill Lane,Mill Lane\n", "'Teusday' is not a period"),

@@ -41,6 +41,7 @@ RULES = "Rules for sites (one value for all, or the header of a column of the si
 COSTS = "Vehicles and costs"
 PEOPLE = "People and fairness (one value for all, or the header of a column of the sites file)"
 TODAY = "Today's timetable"
+SCHEDULES = "Columns of a schedule"
 SPELLING = "How the files are written"
 
 SHORTAGE_COST = "Cost of one unit of demand left unserved: a number, or a header of the sites file."
@@ -79,11 +80,17 @@ class ReadOptions(BaseModel):
     distances_sheet: str | None = _option(FILES, "Sheet that holds the distances.")
     travel_times_sheet: str | None = _option(FILES, "Sheet that holds the travel times.")
 
-    name_column: str | None = _option(SITES, "Column of the sites file with the names.")
+    name_column: str | None = _option(
+        SITES, "Column of the sites file with the names, or two that make a name: town,stop."
+    )
     latitude_column: str | None = _option(SITES, "Column with latitudes, in degrees.")
     longitude_column: str | None = _option(SITES, "Column with longitudes, in degrees.")
+    position_column: str | None = _option(SITES, "Column with both, as a pair or a WKT shape.")
     x_column: str | None = _option(SITES, "Column with x on a flat map.")
     y_column: str | None = _option(SITES, "Column with y on a flat map.")
+    xy_unit: Literal["km", "mi", "m", "ft"] | None = _option(
+        SITES, "Unit of x and y, if it is not that of the distances."
+    )
     role_column: str | None = _option(SITES, "Column that says demand, stop or both.")
     stop_column: str | None = _option(SITES, "Yes/no column: may a vehicle stand here?")
     demand_point_column: str | None = _option(SITES, "Yes/no column: does demand arise here?")
@@ -91,14 +98,25 @@ class ReadOptions(BaseModel):
     site_column: str | None = _option(DEMAND, "Column of the demand file with the site names.")
     date_column: str | None = _option(DEMAND, "Column with dates or date-times.")
     time_column: str | None = _option(DEMAND, "Column with the time of day, if it stands apart.")
+    year_column: str | None = _option(DEMAND, "Column with the year, if it stands apart.")
+    month_column: str | None = _option(DEMAND, "Column with the month of that year.")
+    week_column: str | None = _option(DEMAND, "Column with the week of that year.")
+    day_column: str | None = _option(DEMAND, "Column with the day of that month.")
     cycle_column: str | None = _option(DEMAND, "Without dates: column that names the cycle.")
     period_column: str | None = _option(DEMAND, "Without dates: column that names the period.")
     count_columns: tuple[str, ...] = _option(
         DEMAND, "Columns with the demand, comma-separated; several are added up.", ()
     )
     count_rows: bool = _option(DEMAND, "Each row is one visit: count the rows.", False)
-    duplicates: Literal["error", "sum"] = _option(
+    cumulative: bool = _option(DEMAND, "The figures are running totals: take their rises.", False)
+    negatives: Literal["error", "zero"] = _option(
+        DEMAND, "What to do with a negative count, such as a correction.", "error"
+    )
+    duplicates: Literal["error", "sum", "first"] = _option(
         DEMAND, "What to do with several rows for one site and time.", "error"
+    )
+    skip_unplaced: bool = _option(
+        DEMAND, "Leave out places at 0, 0, and go on even if most demand has no place.", False
     )
     missing_values: tuple[str, ...] = _option(
         DEMAND, "Texts that stand for an empty count, comma-separated, such as closed,<5.", ()
@@ -147,6 +165,10 @@ class ReadOptions(BaseModel):
     travel_time_unit: Literal["s", "min", "h", "periods"] | None = _option(
         TRAVEL, "Unit of the travel times. Default: the one in their header, else min."
     )
+    origin_column: str | None = _option(TRAVEL, "Column of a long matrix with the origins.")
+    destination_column: str | None = _option(TRAVEL, "Column with its destinations.")
+    distance_column: str | None = _option(TRAVEL, "Column with its distances.")
+    travel_time_column: str | None = _option(TRAVEL, "Column with its travel times.")
     speed: float | None = _option(TRAVEL, "Driving speed, in distance units an hour.", gt=0)
     free_time: float | None = _option(
         TRAVEL,
@@ -239,6 +261,15 @@ class ReadOptions(BaseModel):
         "Type of a vehicle for which a schedule names none. Default: the first in --vehicles.",
     )
 
+    vehicle_column: str | None = _option(SCHEDULES, "Column with the vehicles.")
+    schedule_site_column: str | None = _option(SCHEDULES, "Column with the sites.")
+    schedule_week_column: str | None = _option(SCHEDULES, "Column with the weeks.")
+    schedule_day_column: str | None = _option(SCHEDULES, "Column with the days or periods.")
+    arrival_column: str | None = _option(SCHEDULES, "Column with arrival times or stop numbers.")
+    departure_column: str | None = _option(SCHEDULES, "Column with departure times.")
+    frequency_column: str | None = _option(SCHEDULES, "Column that says weekly, fortnightly...")
+    type_column: str | None = _option(SCHEDULES, "Column with the vehicles' types.")
+
     encoding: str | None = _option(SPELLING, "Encoding of text files that are not Unicode.")
     delimiter: str | None = _option(SPELLING, "Character between the cells of text files, or tab.")
     decimal: Literal["point", "comma"] | None = _option(
@@ -322,7 +353,7 @@ class ReadOptions(BaseModel):
         return (value,) if isinstance(value, str | int | float) else value
 
     @field_validator("duplicates", "empty_days", "distance_unit", "travel_time_unit", "decimal",
-                     "date_order", "reach_unit", mode="before")  # fmt: skip
+                     "date_order", "reach_unit", "negatives", "xy_unit", mode="before")  # fmt: skip
     @classmethod
     def _usual_spellings(cls, value: Any) -> Any:
         if not isinstance(value, str):
@@ -384,6 +415,8 @@ class ReadOptions(BaseModel):
             raise ValueError(f"start_date {self.start_date} is after end_date {self.end_date}")
         if self.count_rows and self.count_columns:
             raise ValueError("give count_rows or count_columns, not both")
+        if self.count_rows and self.cumulative:
+            raise ValueError("give count_rows or cumulative, not both")
         if (self.stops_per_day or 1) > 1:
             if self.demand_waits == "period":
                 raise ValueError(
@@ -399,6 +432,11 @@ def service_numbers() -> list[str]:
     """Return the options of the service which take a number."""
     fields = _fields_in(TOURS, RULES, COSTS, PEOPLE, TODAY)
     return [name for name, field in fields.items() if {int, float} & {*get_args(field.annotation)}]
+
+
+def schedule_options() -> set[str]:
+    """Return the options that say how a schedule is written."""
+    return {*_fields_in(SCHEDULES, SPELLING), "default_type"}
 
 
 def _fields_in(*groups: str) -> dict[str, FieldInfo]:

@@ -13,6 +13,7 @@ from mfrsp.io.planner.date_text import parse_clock, parse_stamp
 from mfrsp.io.planner.demand.labels import is_clock, is_period_label, numbered
 from mfrsp.io.planner.names import name_key
 from mfrsp.io.planner.problems import Problem, listed, shortened
+from mfrsp.io.planner.recurrence import repeated
 from mfrsp.io.planner.tables.dates import read_dates
 from mfrsp.io.planner.tables.grid import Flags, Ints
 from mfrsp.io.planner.tables.numbers import readings
@@ -41,21 +42,48 @@ def names_a_period(text: str, calendar: Calendar) -> bool:
 
 
 def read_periods(
-    parts: Mapping[str, Cells], calendar: Calendar, vehicle: Ints, stops: Flags
-) -> Ints:
-    """Return the period of each stay, from 0, recording a problem where there is none.
+    parts: Mapping[str, Cells], calendar: Calendar, vehicle: Ints, site: Ints, every: Ints
+) -> tuple[Ints, Ints]:
+    """Return each time that a stay is made: which stay, and its period from 0.
+
+    A problem is recorded where there is no such period.
 
     Parameters
     ----------
     parts
         The cells that together say when, by what a bare number in them counts: ``week``,
         ``day``, ``stop`` or ``period``.
-    vehicle, stops
-        Each stay's vehicle, and whether it names a site.
+    vehicle, site, every
+        Each stay's vehicle, its site (negative for none), and the weeks after which it recurs.
     """
-    cells, labels, each = list(parts.values())[-1], calendar.period_labels, calendar.periods_per_day
     words = [_texts(noun, part, calendar) for noun, part in parts.items()]
     texts = [" ".join(filter(None, row)) for row in zip(*words, strict=True)]
+    stay = np.arange(len(texts))
+    if every.any() and (calendar.weeks or 1) > 1:
+        days = [_without_week(text) for text in texts]
+        made = repeated(days, list(zip(vehicle, site, strict=True)), every, calendar)
+        if any(week is None and step > 1 for (week, _), step in zip(days, every, strict=True)):
+            table = next(iter(parts.values())).table
+            table.findings.warn(
+                f"{table.name} does not say in which week its less frequent stops are made, so "
+                "each takes the first that is free. Add a column 'week' to choose."
+            )
+        texts = [texts[k] if w is None else f"week {w + 1} {days[k][1]}" for k, w in made]
+        stay = np.array([k for k, _ in made], dtype=np.int64)
+    parts = {noun: cells[stay] for noun, cells in parts.items()}
+    return stay, _periods(texts, parts, calendar, vehicle[stay], site[stay] >= 0)
+
+
+def _without_week(text: str) -> tuple[int | None, str]:
+    match = _NUMBERS["week"].search(key := name_key(text))
+    rest = _NUMBERS["week"].sub("", key, 1).strip(", ")
+    return match and int(match[match.lastindex or 1]) - 1, rest
+
+
+def _periods(
+    texts: list[str], parts: Mapping[str, Cells], calendar: Calendar, vehicle: Ints, stops: Flags
+) -> Ints:
+    cells, labels, each = list(parts.values())[-1], calendar.period_labels, calendar.periods_per_day
     places = {text: _find(text, calendar) for text in set(texts)}
     period = np.full(len(texts), UNKNOWN)
     unslotted = []

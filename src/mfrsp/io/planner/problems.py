@@ -65,11 +65,12 @@ def refusal(
 
 @dataclass
 class Findings:
-    """The problems, warnings and assumptions of one reading."""
+    """The problems, warnings and assumptions of one reading, and the options that it used."""
 
     problems: list[Problem] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
+    used: set[str] = field(default_factory=set)
 
     def warn(self, text: str) -> None:
         """Note something that was left out, filled in or looks odd."""

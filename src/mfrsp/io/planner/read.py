@@ -11,9 +11,10 @@ import numpy as np
 from mfrsp.io.planner.data import PlannerData
 from mfrsp.io.planner.demand.detection import find_layout, wanted_demand
 from mfrsp.io.planner.demand.history import History, read_history
+from mfrsp.io.planner.demand.join import join
 from mfrsp.io.planner.demand.moments import Moments, read_moments
 from mfrsp.io.planner.names import Names
-from mfrsp.io.planner.options import ReadOptions
+from mfrsp.io.planner.options import ReadOptions, schedule_options
 from mfrsp.io.planner.people import find_reach
 from mfrsp.io.planner.places import matrix
 from mfrsp.io.planner.places.columns import read_columns, read_groups
@@ -21,9 +22,10 @@ from mfrsp.io.planner.places.depot import DepotPlace, find_depot, with_depot
 from mfrsp.io.planner.places.roads import read_roads, times_for_moves
 from mfrsp.io.planner.places.sites import SITES, Places, read_sites
 from mfrsp.io.planner.places.travel import find_distances, find_travel_periods
-from mfrsp.io.planner.problems import InputProblems, refusal
+from mfrsp.io.planner.problems import Findings, InputProblems, flag, refusal
 from mfrsp.io.planner.schedule import default_type, read_stops, read_timetable
 from mfrsp.io.planner.service import Setting, has_free_nights, service_fields
+from mfrsp.io.planner.spans import KILOMETRES
 from mfrsp.io.planner.tables.source import Source
 from mfrsp.io.planner.tables.table import Table
 from mfrsp.io.planner.vehicles import Vehicles, find_type_depots, read_vehicles, vehicle_types
@@ -90,6 +92,10 @@ def read_planner_files(options: ReadOptions) -> PlannerData:
     travel = find_travel_periods(places, distances, timed, calendar, free_nights, options, findings)
     reach = values.get("reach", options.reach)
     people |= find_reach(reach, places, distances, times, options, findings)
+    way = roads or (times if distances.unit not in KILOMETRES else None)
+    if way and way.no_road is not None:
+        cut_off = way.no_road[np.ix_(places.is_customer, places.is_site)]
+        people["out_of_reach"] = cut_off | people.get("out_of_reach", False)
     types = vehicle_types(vehicles, depots, distances.unit, calendar) if vehicles else ()
     if vehicles:
         default_type(vehicles.names, options)
@@ -134,6 +140,7 @@ def read_planner_files(options: ReadOptions) -> PlannerData:
     findings.raise_problems()
     setting = Setting(calendar, distances, depot, data.site_names, depots, types, free_nights)
     service, rule_options = service_fields(values, setting, given, findings)
+    _warn_of_unused_columns(options, findings)
     return replace(
         data,
         current=current,
@@ -142,6 +149,13 @@ def read_planner_files(options: ReadOptions) -> PlannerData:
         warnings=_without_folders(findings.warnings, options),
         assumptions=_without_folders(findings.assumptions, options),
     )
+
+
+def _warn_of_unused_columns(options: ReadOptions, findings: Findings) -> None:
+    for name, value in options:
+        is_column = name.endswith(("_column", "_columns")) and name not in schedule_options()
+        if value and is_column and name not in findings.used:
+            findings.warn(f"{flag(name)}: no effect, given the layout of the files.")
 
 
 def _without_folders(notes: list[str], options: ReadOptions) -> list[str]:
@@ -199,23 +213,25 @@ def _reserving(table: Table) -> Table:
 def _read_demand(source: Source, path: Path, places: Places | None) -> History | Moments | None:
     names = places.names if places else Names()
     tables = source.tables(path, source.options.demand_sheet, wanted_demand(names))
-    sites = places.rows.table.grid if places and places.rows else None
-    tables = [_reserving(table) if table.grid is sites else table for table in tables]
+    sites = places.rows.table.name if places and places.rows else None
+    tables = [_reserving(table) if table.name == sites else table for table in tables]
     places = places or _stand_in(tables[0])
     if places is None:
         return None
     try:
-        layouts = [find_layout(table, places.names) for table in tables]
+        joins = [join(table, places) for table in tables]
+        layouts = [find_layout(table, called.names) for table, called in joins]
     except InputProblems as error:
         if source.options.demand is not None:
             raise
         hint = refusal(None, "The sites file was read as the demand.", "Name one with --demand.")
         raise InputProblems(error.problems + hint.problems) from None
+    tables, called = [table for table, _ in joins], [called for _, called in joins]
     if not any(layout.moments for layout in layouts):
-        return read_history(tables, layouts, places)
+        return read_history(tables, layouts, called)
     if len(tables) > 1:
         raise refusal(str(path), "Sheets of moments cannot be joined.", "Set --demand-sheet.")
-    return read_moments(tables[0], layouts[0], places)
+    return read_moments(tables[0], layouts[0], called[0])
 
 
 def _stand_in(table: Table) -> Places | None:

@@ -13,17 +13,26 @@ import numpy as np
 
 from mfrsp.io.atomic import replacing
 from mfrsp.io.planner import limits
+from mfrsp.io.planner.calendar import WHOLE_WEEKS
 from mfrsp.io.planner.data import PlannerData, Timetable
 from mfrsp.io.planner.names import UNLISTED, Names, name_key
-from mfrsp.io.planner.options import ReadOptions
+from mfrsp.io.planner.options import ReadOptions, schedule_options
 from mfrsp.io.planner.period_text import read_periods
 from mfrsp.io.planner.problems import Findings, InputProblems, counted, listed, refusal
+from mfrsp.io.planner.recurrence import later_slots, read_frequencies, require_room
 from mfrsp.io.planner.spreadsheet_text import protect_text
 from mfrsp.io.planner.tables.grid import Ints
 from mfrsp.io.planner.tables.numbers import DASHES
 from mfrsp.io.planner.tables.source import Source, Wanted
 from mfrsp.io.planner.tables.table import Cells, repeats
-from mfrsp.io.planner.tables.vocabulary import SCHEDULE_KINDS, TYPE, VEHICLE
+from mfrsp.io.planner.tables.vocabulary import (
+    ARRIVAL,
+    DEPARTURE,
+    FREQUENCY,
+    SCHEDULE_KINDS,
+    TYPE,
+    VEHICLE,
+)
 from mfrsp.io.planner.timetable import Stays, find_stays
 from mfrsp.problem import Instance, Plan
 from mfrsp.problem.plan import count_vehicles
@@ -55,6 +64,7 @@ def write_schedule(
     """
     text, details = io.StringIO(), details or {}
     writer = csv.writer(text, lineterminator="\n")
+    quoting = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL)
     types, columns = _type_names(data), details.values()
     writer.writerow(["vehicle", "period", "site", *["type"] * bool(types), *details])
     for vehicle, route in enumerate(plan.routes):
@@ -66,7 +76,8 @@ def write_schedule(
         ]
         # A vehicle that never parks still belongs to the fleet.
         for stay in stays or [(1, "", *kind, *[""] * len(details))]:
-            writer.writerow([vehicle + 1, *map(_cell, stay)])
+            cells = [*map(_cell, stay)]
+            (quoting if ";" in "".join(cells) else writer).writerow([vehicle + 1, *cells])
     content = text.getvalue()
     with replacing(path) as scratch:
         # Excel needs the byte-order mark to show accents; other programs are better off without.
@@ -86,6 +97,7 @@ def read_schedule(
     options: ReadOptions | None = None,
     sheet: str | None = None,
     warnings: list[str] | None = None,
+    assumptions: list[str] | None = None,
 ) -> Plan:
     """Read a schedule: a row for each stay, or a timetable of vehicles against periods.
 
@@ -94,18 +106,18 @@ def read_schedule(
     Parameters
     ----------
     options
-        Gives the encoding, delimiter, date order and vehicle type, where the file leaves them open.
+        Gives the columns, the spelling and the vehicle type, where the file leaves them open.
     sheet
         The sheet of a workbook that holds the schedule.
-    warnings
-        A list to which to add what was left out or filled in.
+    warnings, assumptions
+        Lists to which to add what was left out or filled in, and which columns were read.
 
     Raises
     ------
     InputProblems
         With every unknown site or period, double booking and impossible move.
     """
-    open_choices = {"encoding", "delimiter", "date_order", "default_type"}
+    open_choices = schedule_options()
     source = Source(ReadOptions(**options.model_dump(include=open_choices) if options else {}))
     source.names, findings = data.site_names, source.findings
     moves = (instance.travel_periods, instance.periods_per_day)
@@ -116,12 +128,12 @@ def read_schedule(
             f"{path}: a vehicle has no stop, and serves nobody, in {unparked:,} of "
             f"{counted(routes.size, 'vehicle-period')}."
         )
-    if warnings is not None:
-        # The same file may have been read as today's timetable.
-        said = {*warnings}
-        warnings += [
-            w for w in findings.warnings if w.replace(str(path), Path(path).name) not in said
-        ]
+    for notes, new in ((warnings, findings.warnings), (assumptions, findings.assumptions)):
+        if notes is not None:
+            # The same file may have been read as today's timetable.
+            notes += [
+                n for text in new if (n := text.replace(str(path), Path(path).name)) not in notes
+            ]
     return timetable.plan(instance)
 
 
@@ -202,14 +214,16 @@ def _read_routes(
         f"schedule timetable rota roster plan byvehicle {subject}",
     )
     (table,) = source.tables(path, sheet, wanted)
-    type_column = next(iter(table.matches(TYPE)), None)
+    type_column = table.chosen(TYPE)
+    type_column = next(iter(table.matches(TYPE)), None) if type_column is None else type_column
     if type_column is not None and table.matches(VEHICLE, [type_column]):
         table = table.reserving([type_column])
     stays = find_stays(table, names, data.calendar)
 
     vehicle, vehicles = _number_vehicles(stays.vehicles)
     site = _read_sites(stays.sites, names, Names(data.customer_names))
-    period = read_periods(stays.when, data.calendar, vehicle, site != NOT_PARKED)
+    made, period = _read_times(stays, vehicle, site, data)
+    stays, vehicle, site = stays[made], vehicle[made], site[made]
     parked = np.flatnonzero((site != NOT_PARKED) & (period >= 0) & ~stays.vehicles.blank)
     later, earlier = repeats(vehicle[parked], period[parked])
     findings.add_each(
@@ -218,12 +232,46 @@ def _read_routes(
             pair[0],
             f"{_vehicle(vehicles[vehicle[pair[0]]])} is at {{}} in {_period(period[pair[0]], data)}"
             f", but row {stays.sites.rows[pair[1]] + 1} already places it then.",
-            "Keep one stop for each vehicle and period, over a single cycle.",
+            "Keep one stop for each vehicle and period, over a single cycle. For several stops "
+            "a day, set --stops-per-day and --demand-waits; for several vans, --vehicle-column.",
         ),
     )
     stay = np.full((len(vehicles), len(data.period_labels)), -1)
     stay[vehicle[parked], period[parked]] = parked
     return _Routes(np.append(site, NOT_PARKED)[stay], stay, stays, vehicle, vehicles, type_column)
+
+
+def _read_times(stays: Stays, vehicle: Ints, site: Ints, data: PlannerData) -> tuple[Ints, Ints]:
+    """Return each period that a stay takes: which stay, and the period."""
+    calendar, table = data.calendar, stays.sites.table
+    arrivals, departures, frequencies = map(stays.beside, (ARRIVAL, DEPARTURE, FREQUENCY))
+    every = np.zeros_like(vehicle) if frequencies is None else read_frequencies(frequencies)
+    days = [cells for noun, cells in stays.when.items() if noun != "stop"]
+    require_room(days, arrivals, vehicle, every, calendar)
+    if (every > 1).any() and not calendar.weeks:
+        raise refusal(table.name, "Its frequencies need a cycle of whole weeks.", WHOLE_WEEKS)
+    made, period = read_periods(stays.when, calendar, vehicle, site, every)
+    more = [] if departures is None else later_slots(departures[made], period, calendar)
+    taken = set(zip(vehicle[made].tolist(), period.tolist(), strict=True))
+    more = [(made[k], later) for k, later in more if (vehicle[made[k]], later) not in taken]
+
+    _state(stays, {"frequencies": frequencies, "departures": departures if more else None})
+    if departures is not None and not more:
+        table.findings.assume(f"Each stay in {table.name} is one period, however long it lasts.")
+    stay, later = np.array(more, dtype=np.int64).reshape(-1, 2).T
+    return np.append(made, stay), np.append(period, later)
+
+
+def _state(stays: Stays, others: dict[str, Cells | None]) -> None:
+    """Say which columns were read."""
+    table, parts = stays.sites.table, [counted(len(stays.sites), "stay")]
+    when = {"times" if noun == "stop" else f"{noun}s": cells for noun, cells in stays.when.items()}
+    for noun, cells in ({"vehicles": stays.vehicles, "sites": stays.sites} | when | others).items():
+        if cells and (cells.rows == table.header).all():
+            parts.append(f"{noun} in the header")
+        elif cells and cells.table.headers[cells.columns[0]]:
+            parts.append(f"{noun} in {table.labels(np.unique(cells.columns).tolist())}")
+    table.findings.assume(f"{table.name}: {', '.join(parts)}.")
 
 
 def _type_names(data: PlannerData) -> list[str]:

@@ -42,7 +42,8 @@ _NEEDS = {
     "max_changes": "current",
     "reach_unit": "reach",
     "default_type": "vehicles",
-    **{f"{file}_sheet": file for file in ("keep", "current", "vehicles")},
+    **{f"{file}_sheet": file for file in ("keep", "current", "vehicles", "distances")},
+    **dict.fromkeys(("travel_times_sheet", "travel_time_unit"), "travel_times"),
 }
 # The options that make each day a round of its own, also when a day is one period.
 _BY_DAY = (

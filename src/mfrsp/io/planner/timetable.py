@@ -1,6 +1,7 @@
 """Find the vehicles, periods and sites in a schedule of any layout."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import permutations
 
 import numpy as np
 
@@ -8,10 +9,11 @@ from mfrsp.io.planner.calendar import Calendar
 from mfrsp.io.planner.demand.labels import is_period_label
 from mfrsp.io.planner.names import Names, is_total
 from mfrsp.io.planner.period_text import names_a_period
-from mfrsp.io.planner.problems import refusal
+from mfrsp.io.planner.problems import counted, refusal
 from mfrsp.io.planner.tables import vocabulary as kinds
 from mfrsp.io.planner.tables.dates import looks_like_date
 from mfrsp.io.planner.tables.framing import without_totals
+from mfrsp.io.planner.tables.grid import Ints
 from mfrsp.io.planner.tables.table import Cells, Table
 
 
@@ -29,6 +31,20 @@ class Stays:
     when: dict[str, Cells]
     sites: Cells
 
+    def __getitem__(self, which: Ints) -> "Stays":
+        when = {noun: cells[which] for noun, cells in self.when.items()}
+        return Stays(self.vehicles[which], when, self.sites[which])
+
+    def beside(self, kind: kinds.Kind) -> Cells | None:
+        """Return each stay's cell in a column of some kind, if there is one."""
+        table, rows = self.sites.table, self.sites.rows
+        column = table.chosen(kind)
+        if column is None:
+            ranks = [kind.rank(header) for header in table.headers]
+            fitting = [(rank, at) for at, rank in enumerate(ranks) if rank is not None]
+            column = min(fitting)[1] if fitting else None
+        return None if column is None else Cells(table, rows, np.full(len(rows), column))
+
 
 def find_stays(table: Table, names: Names, calendar: Calendar) -> Stays:
     """Read a table as a list of stays, or as a timetable with the periods on either side.
@@ -36,6 +52,7 @@ def find_stays(table: Table, names: Names, calendar: Calendar) -> Stays:
     In a plan of several weeks, or of several stops a day, the week, the day and the time may
     each have a column.
     """
+    table = _with_whole_names(table, names)
     parts = _time_columns(table, names, calendar)
     others = [c for c in table.columns if c not in parts.values()]
     across = any(_is_period(table.headers[column], calendar) for column in others)
@@ -50,7 +67,63 @@ def find_stays(table: Table, names: Names, calendar: Calendar) -> Stays:
         noun = "stop" if calendar.periods_per_day > 1 else "week"
     elif noun == "period" and parts:
         noun = "stop" if "day" in parts else "day" if "stop" not in parts else noun
-    return Stays(vehicles, when | {noun: periods}, sites)
+    stays = Stays(vehicles, when | {noun: periods}, sites)
+    return _with_routes_shared(stays)
+
+
+def _with_routes_shared(stays: Stays) -> Stays:
+    """Give routes that never run on the same day to one vehicle."""
+    routes, table = stays.vehicles, stays.vehicles.table
+    if not len(routes) or table.options.vehicle_column or routes.blank.any():
+        return stays
+    label = table.label(int(routes.columns[0]))
+    if kinds.header_key(label) != "route":
+        return stays
+    when = [cells.codes for noun, cells in stays.when.items() if noun != "stop"]
+    days: dict[int, set[tuple[int, ...]]] = {}
+    for route, *day in zip(routes.codes.tolist(), *when, strict=True):
+        days.setdefault(route, set()).add(tuple(day))
+    busy: list[set[tuple[int, ...]]] = [set() for _ in days]
+    vehicle = {}
+    for route, runs in days.items():
+        vehicle[route] = next(k for k, taken in enumerate(busy) if not taken & runs)
+        busy[vehicle[route]] |= runs
+    fleet = sum(map(bool, busy))
+    if fleet == len(days):
+        return stays
+    table.findings.warn(
+        f"{table.name}: its {len(days)} routes are taken to be run by {counted(fleet, 'vehicle')}, "
+        f"as they fall on different days. Name a column of vehicles with --vehicle-column; "
+        f"--vehicle-column {label} makes each route one."
+    )
+    which = [vehicle[code] for code in table.cells(int(routes.columns[0])).codes.tolist()]
+    return replace(stays, vehicles=_numbered(table, np.array(which)).cells(len(table.headers)))
+
+
+def _numbered(table: Table, vehicle: Ints) -> Table:
+    """Add a column with the vehicle of each row."""
+    return table.with_column("", [str(k + 1) for k in range(vehicle.max(initial=0) + 1)], vehicle)
+
+
+def _with_one_vehicle(table: Table) -> Table:
+    table.findings.warn(
+        f"{table.name} has no column of vehicles, so one vehicle makes all of its stops. "
+        "If it has, name it with --vehicle-column."
+    )
+    return _numbered(table, np.zeros(len(table.body), dtype=np.int64))
+
+
+def _with_whole_names(table: Table, names: Names) -> Table:
+    """Join two columns, such as the town and the stop, if only together they name the sites."""
+    if table.options.schedule_site_column:
+        return table.joining(table.options.schedule_site_column)
+    headers = [header for header in table.headers[:20] if kinds.WHERE.names(header)]
+    if not any(table.share(column, names.__contains__) for column in table.columns):
+        for header in map(",".join, permutations(headers, 2)):
+            if (both := table.joining(header)).share(len(both.headers) - 1, names.__contains__):
+                options = table.options.model_copy(update={"schedule_site_column": header})
+                return replace(both, options=options)
+    return table
 
 
 def _time_columns(table: Table, names: Names, calendar: Calendar) -> dict[str, int]:
@@ -79,8 +152,14 @@ def _find_cells(table: Table, names: Names, calendar: Calendar) -> tuple[Cells, 
     across = [column for column in table.columns if is_period(table.headers[column])]
     when = table.find(kinds.WHEN, across)
     vehicles = table.matches(kinds.VEHICLE, [when, *across])
+    if (chosen := table.chosen(kinds.VEHICLE)) is not None:
+        vehicles = [chosen]
     headed = [c for c in table.columns if c != when and kinds.WHERE.names(table.headers[c])]
     headed = [column for column in headed if column not in vehicles]
+    if (chosen := table.chosen(kinds.WHERE)) is not None:
+        headed = [chosen]
+    if not vehicles and (headed if when is not None else across == table.columns):
+        vehicles, table = [len(table.headers)], _with_one_vehicle(table)
 
     if when is not None and vehicles and (headed or len(vehicles) == 1):
         others = headed or [column for column in stops if column not in (when, *vehicles)]
@@ -88,8 +167,6 @@ def _find_cells(table: Table, names: Names, calendar: Calendar) -> tuple[Cells, 
             site = max(others, key=lambda column: table.share(column, names.__contains__))
             table = without_totals(table, [vehicles[0], when, site], names)
             return table.cells(vehicles[0]), table.cells(when), table.cells(site)
-    if when is not None and headed:
-        raise table.lacks(kinds.VEHICLE)
     if when is not None and len(vehicles) == 1 and vehicles[0] not in stops:
         raise table.lacks(kinds.WHERE)
 

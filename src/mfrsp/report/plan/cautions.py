@@ -14,8 +14,8 @@ from mfrsp.report.plan.numbers import amount, as_given, extent, percent, quantit
 
 def about_case(case: Case) -> list[str]:
     """Cautions that hold whatever the plan."""
-    found = (drift(case), _shut(case), _ceased(case), _ceiling(case), _out_of_reach(case))
-    return [text for text in found if text]
+    checks = (_other_units, drift, _shut, _ceased, _ceiling, _out_of_reach)
+    return [text for check in checks if (text := check(case))]
 
 
 def about_plan(result: PlanResult) -> list[str]:
@@ -101,9 +101,32 @@ def _no_vehicle(case: Case) -> str:
             f"{check} and --stop-cost for one stop, raise --shortage-cost, or set --min-visits."
         )
     most = cheapest.capacity * len(case.data.period_labels) * instance.shortage_costs.max()
+    why = f"even when always full, avoids only {amount(most)} of shortage cost"
+    if most > cheapest.fixed_cost:
+        full = percent(cheapest.fixed_cost / most)
+        why = (
+            f"to avoid as much shortage cost, must be at least {full} full on average. It would "
+            "be idle too often for that: the demand that the model counts on is too small, too "
+            "irregular or too far from any one stop"
+        )
     return (
-        f"No vehicle was found to pay for itself. {costs} and, even when always full, avoids only "
-        f"{amount(most)} of shortage cost. {check}, raise --shortage-cost, or set --fleet."
+        f"No vehicle was found to pay for itself. {costs} and, {why}. {check}, raise "
+        "--shortage-cost, or set --fleet."
+    )
+
+
+def _other_units(case: Case) -> str | None:
+    """Demand that would fill far more vehicles than there are stops."""
+    data, capacity = case.data, max(kind.capacity for kind in case.instance.types)
+    mean = data.mean if data.samples is None else data.samples.mean(axis=0)
+    demand = float(np.asarray(mean).sum()) / len(data.period_labels)
+    if not 0 < capacity * max(30, min(200, 10 * len(data.site_names))) < demand:
+        return None
+    return (
+        f"The demand of one period, {quantity(demand)}, would fill {demand / capacity:,.0f} "
+        f"vehicles of capacity {as_given(capacity)}, so the two look to be in different units. "
+        "--capacity must be for the time that one figure of demand covers: for a year, if the "
+        "figures are yearly. For running totals, set --cumulative."
     )
 
 

@@ -155,7 +155,7 @@ def test_a_stray_cell_far_away_is_refused_before_it_is_loaded(tmp_path):
     [
         (b"", "nothing in it"),
         ("site,date,count\n", "no rows of data"),
-        (text(ROWS), "first row holds data"),
+        (text(ROWS[:1]), "no rows of data"),
         (b"PK\x03\x04 cut short", "damaged"),
         (b"\xd0\xcf\x11\xe0 cut short", "damaged"),
         (b"PAR1 cut short", "damaged"),

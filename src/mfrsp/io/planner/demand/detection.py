@@ -27,7 +27,7 @@ def wanted_demand(names: Names) -> Wanted:
             layout = find_layout(table, names)
         except InputProblems:
             # A sheet of names and dates is the demand, even if its counts need an option.
-            return _site_column(table, names) is not None and bool(
+            return site_column(table, names) is not None and bool(
                 dated_columns(table, table.columns)
             )
         site = layout.keys.get("site")
@@ -49,7 +49,7 @@ def find_layout(table: Table, names: Names) -> Layout:
         message = f"It has only one column, {table.labels(table.columns)}."
         raise refusal(table.name, message, "Name the character between cells with --delimiter.")
     layout = Layout()
-    site = _site_column(table, names)
+    site = site_column(table, names)
     if site is not None:
         layout.keys["site"] = site
         layout.moments = _moment_columns(table, site)
@@ -63,17 +63,22 @@ def find_layout(table: Table, names: Names) -> Layout:
         return layout
 
     find_times(table, layout, named if layout.across else [])
+    if layout.across in (None, "site") and not layout.keys.keys() - {"site"}:
+        raise table.lacks(
+            kinds.DATE,
+            "For dates in parts, set --year-column with --week-column or --month-column. "
+            "Without a history, name the column of demand with --mean-column.",
+        )
     rest = [column for column in table.columns if column not in layout.keys.values()]
     if layout.across == "site":
         layout.counts = [c for c in rest if c in named or _holds_counts(table, c)]
     elif layout.across is None:
         layout.counts = _count_columns(table, rest)
-    if layout.across in (None, "site") and not layout.keys.keys() - {"site"}:
-        raise table.lacks(kinds.DATE, "Without a history, name the means with --mean-column.")
     return layout
 
 
-def _site_column(table: Table, names: Names) -> int | None:
+def site_column(table: Table, names: Names) -> int | None:
+    """Return the column that names the places; None if the headers do, or nothing does."""
     chosen = table.chosen(kinds.SITE)
     if chosen is not None:
         return chosen
@@ -155,6 +160,7 @@ def _count_columns(table: Table, rest: list[int]) -> list[int]:
         if table.headers[column]
         and table.share(column, is_number) > 0.5
         and not _NOT_COUNTS.intersection(kinds.header_words(table.headers[column]))
+        and not kinds.YEAR.names(table.headers[column])
     ]
     taken = [
         column

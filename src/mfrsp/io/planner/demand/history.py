@@ -1,24 +1,28 @@
 """Turn past demand into samples: cycles x blocks x customers."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 
-from mfrsp.io.planner import limits, spans
+from mfrsp.io.planner import limits
 from mfrsp.io.planner.calendar import Calendar
 from mfrsp.io.planner.demand.blocks import blocks_by_date
 from mfrsp.io.planner.demand.cycles import LEFT_OUT, Cycles
+from mfrsp.io.planner.demand.duplicates import without_duplicates
 from mfrsp.io.planner.demand.labelled import cycles_by_label
-from mfrsp.io.planner.demand.labels import order_labels
 from mfrsp.io.planner.demand.layout import Layout
 from mfrsp.io.planner.demand.records import Records, read_records
+from mfrsp.io.planner.demand.running import differenced, look_cumulative
 from mfrsp.io.planner.demand.timeline import cycles_by_date
 from mfrsp.io.planner.places.sites import Places
-from mfrsp.io.planner.problems import Findings, Problem, counted, listed, refusal
+from mfrsp.io.planner.problems import Findings, counted, listed, refusal
 from mfrsp.io.planner.tables.grid import Floats, Ints
-from mfrsp.io.planner.tables.table import Table, repeats
-from mfrsp.io.planner.tables.vocabulary import header_key
+from mfrsp.io.planner.tables.table import Table
+from mfrsp.io.planner.tables.vocabulary import MONTH, WEEK_OF_YEAR, YEAR, header_key
+
+_SO_FAR = re.compile("[ck]umul|runningtotal|todate|sofar|ytd")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,14 +34,23 @@ class History:
     calendar: Calendar
 
 
-def read_history(tables: list[Table], layouts: list[Layout], places: Places) -> History | None:
-    """Read one history from one or more sheets; None if problems were recorded."""
+def read_history(
+    tables: list[Table], layouts: list[Layout], called: list[Places]
+) -> History | None:
+    """Read one history from one or more sheets; None if problems were recorded.
+
+    Parameters
+    ----------
+    called
+        The places, as each sheet calls them.
+    """
+    places = called[0]
     options, findings = tables[0].options, tables[0].findings
     file = tables[0].name if len(tables) == 1 else tables[0].grid.file
     customers = [places.names.names[place] for place in np.flatnonzero(places.is_customer)]
     before = len(findings.problems)
     pairs = enumerate(zip(tables, layouts, strict=True))
-    records = Records.join([read_records(table, how, places, n) for n, (table, how) in pairs])
+    records = Records.join([read_records(table, how, called[n], n) for n, (table, how) in pairs])
     dated = [layout.dated for layout in layouts]
     if any(dated) != all(dated):
         raise refusal(file, "Only some of its sheets have dates.", "Choose with --demand-sheet.")
@@ -48,12 +61,22 @@ def read_history(tables: list[Table], layouts: list[Layout], places: Places) -> 
             return None
         raise refusal(file, "It holds no demand of a demand point.", "Check its names and figures.")
 
-    span = (0, 0)
+    span, nouns = (0, 0), _nouns(tables[0], layouts[0])
+    if options.cumulative and len(findings.problems) == before:
+        until = (options.end_date or date.max).toordinal()
+        if (records.day <= until).any():
+            records = without_duplicates(records[records.day <= until], tables, layouts, customers)
+            records = differenced(records, file, options, findings)
     if all(dated):
         records, span = _within_dates(records, file, tables[0])
-    _check_duplicates(records, tables, customers)
+    if not options.cumulative:
+        records = without_duplicates(records, tables, layouts, customers)
     if len(findings.problems) > before:
         return None
+    if all(dated) and not options.period and _are_years(records.day):
+        years = np.array([str(date.fromordinal(day).year) for day in records.day], dtype=object)
+        records, dated = replace(records, day=0 * records.day, cycle=years), [False]
+        nouns["cycle"] = "Year"
     # Shifts that the file names are the periods of a plan of one day. Otherwise they are added up.
     one_day = options.demand_waits == "day" and options.cycle in (None, "day")
     shifts = records.period[0] and one_day and options.period != "day" and not options.stops_per_day
@@ -62,8 +85,20 @@ def read_history(tables: list[Table], layouts: list[Layout], places: Places) -> 
     elif all(dated) and not records.period[0]:
         cycles = cycles_by_date(records, span, file, options, findings)
     else:
-        cycles = cycles_by_label(records, _nouns(tables[0], layouts[0]), file, options, findings)
-    return _history(records, cycles, customers, file, tables[0])
+        cycles = cycles_by_label(records, nouns, file, options, findings)
+        if nouns["cycle"] == "Year" and not records.period[0]:
+            findings.warn(
+                f"{file} has one figure a year, so a period is a YEAR: --capacity must be what a "
+                "vehicle serves in a year, and --fixed-cost what it costs in that time."
+            )
+    headers = [tables[0].headers[column] for column in layouts[0].counts]
+    so_far = any(_SO_FAR.search(header_key(header)) for header in headers)
+    return _history(records, cycles, customers, file, tables[0], so_far)
+
+
+def _are_years(days: Ints) -> bool:
+    gaps = np.diff(np.flatnonzero(np.bincount(days - days.min())))
+    return len(gaps) > 0 and bool(np.isin(gaps, (365, 366)).all())
 
 
 def _nouns(table: Table, layout: Layout) -> dict[str, str]:
@@ -71,6 +106,9 @@ def _nouns(table: Table, layout: Layout) -> dict[str, str]:
     for role in nouns.keys() & layout.keys.keys():
         header = header_key(table.headers[layout.keys[role]])
         words = [word for word in ("day", "week", "month", "year", "hour") if word in header]
+        kinds = {"week": WEEK_OF_YEAR, "month": MONTH, "year": YEAR}
+        column = layout.keys[role]
+        words += [w for w, k in kinds.items() if k.names(header) or table.chosen(k) == column]
         nouns[role] = words[0].title() if words else nouns[role]
     return nouns
 
@@ -94,42 +132,8 @@ def _within_dates(records: Records, file: str, table: Table) -> tuple[Records, t
     return records[inside], (first.toordinal(), last.toordinal())
 
 
-def _check_duplicates(records: Records, tables: list[Table], customers: list[str]) -> None:
-    options, findings = tables[0].options, tables[0].findings
-    if options.count_rows:
-        return
-    labels = [order_labels(part, "")[0] for part in (records.cycle, records.period) if part[0]]
-    instant = records.day * 86_400 + records.second - records.offset
-    later, earlier = repeats(records.customer, instant, *labels)
-    if len(later) and options.duplicates == "sum":
-        findings.warn(
-            f"{tables[0].grid.file}: added {counted(len(later), 'duplicate record')} "
-            "to an earlier one of the same site and time."
-        )
-        return
-
-    def describe(pair: tuple[int, int]) -> Problem:
-        again, first = pair
-        table, column = tables[records.table[again]], int(records.column[again])
-        day, minute = int(records.day[again]), int(records.second[again] // 60)
-        when = [day and date.fromordinal(day), minute and spans.clock_label(minute)]
-        when += [records.cycle[again], records.period[again]]
-        other = tables[records.table[first]]
-        return Problem(
-            table.name,
-            int(records.row[again]) + 1,
-            table.label(column) if column >= 0 else None,
-            f"Duplicate: '{customers[records.customer[again]]}' already has a figure for "
-            f"{' '.join(str(part) for part in when if part)} in row {records.row[first] + 1}"
-            f"{'' if other is table else f' of {other.name}'}.",
-            "Remove one, or set --duplicates sum to add them up.",
-        )
-
-    findings.add_each(np.column_stack([later, earlier]), describe)
-
-
 def _history(
-    records: Records, cycles: Cycles, customers: list[str], file: str, table: Table
+    records: Records, cycles: Cycles, customers: list[str], file: str, table: Table, so_far: bool
 ) -> History:
     calendar, labels = cycles.calendar, cycles.cycle_labels
     blocks, noun = calendar.block_labels, calendar.block_noun
@@ -181,11 +185,12 @@ def _history(
             f"{file} never has a record in {listed([blocks[p] for p in idle])}. "
             "Check --period, --hours and --weekdays."
         )
-    rises = np.diff(samples.reshape(-1, shape[2]), axis=0)
-    if len(rises) >= 20 and (rises >= 0).all() and (rises > 0).any(axis=1).mean() > 0.5:
+    counts = table.options.cumulative or table.options.count_rows
+    if not counts and (so_far or look_cumulative(samples, filled > 0)):
+        sign = "its header reads like" if so_far else "demand hardly ever falls, as in"
         findings.warn(
-            f"{file}: demand never falls, as in a running total. "
-            "If it is one, give the demand of each period instead."
+            f"{file}: {sign} a running total. If it is one, the demand read is far too large: "
+            "set --cumulative."
         )
     if not samples.any():
         findings.warn(f"{file}: all demand is 0.")

@@ -56,6 +56,8 @@ def order_labels(
         keys = _unwrapped([number for _, number in splits], splits[0][0] or noun.lower())
         if not splits[0][0]:
             shown = [f"{noun} {number}" for _, number in splits]
+    elif all(re.fullmatch(r"\d{4}, \D*\d{1,3}", text) for text in texts):
+        keys = [1000 * int(text[:4]) + int(re.split(r"\D", text)[-1]) for text in texts]
     elif len(days) == len(texts):
         keys, shown = [(day - start) % 7 for day in days], [spans.WEEKDAYS[day] for day in days]
     elif all(map(is_clock, texts)):

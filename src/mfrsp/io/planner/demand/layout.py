@@ -14,6 +14,7 @@ class Layout:
     keys
         The column of each of ``site``, ``date``, ``time``, ``cycle`` and ``period`` that has one.
         A date may instead be spread over ``year``, ``month``, ``week`` and ``day``.
+        A ``cycle year`` tells apart cycles that are numbered anew each year.
     across
         In a wide table, the one of those that the headers of `counts` give.
     counts

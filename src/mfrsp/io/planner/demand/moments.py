@@ -21,7 +21,7 @@ from mfrsp.io.planner.problems import counted, listed, refusal
 from mfrsp.io.planner.spans import DAY
 from mfrsp.io.planner.tables.framing import without_totals
 from mfrsp.io.planner.tables.grid import Floats, Ints
-from mfrsp.io.planner.tables.numbers import read_numbers, require_filled
+from mfrsp.io.planner.tables.numbers import read_numbers, require_filled, rough_counts
 from mfrsp.io.planner.tables.table import Cells, Table, repeats
 from mfrsp.io.planner.tables.vocabulary import LOWER, MAD, MEAN, SD, UPPER, Kind
 
@@ -43,7 +43,14 @@ def read_moments(table: Table, layout: Layout, places: Places) -> Moments:
     """Read the moments of each demand point, filling in the range or deviation if absent."""
     options, findings = table.options, table.findings
     table = without_totals(table, list(layout.keys.values()), places.names)
-    customer = find_customers(table.cells(layout.keys["site"]), places)
+    sites, means = table.cells(layout.keys["site"]), table.cells(layout.moments[MEAN])
+    customer = find_customers(sites, places, lambda: rough_counts(means))
+    if options.duplicates == "first":
+        later = np.ones(len(sites), dtype=bool)
+        later[table.distinct_rows(list(layout.keys.values()))[0]] = False
+        if later.any():
+            findings.warn(f"{table.name}: left out {counted(int(later.sum()), 'duplicate row')}.")
+        customer[later] = UNLISTED
     kept = customer != UNLISTED
     if not kept.any():
         raise refusal(table.name, "It holds no demand of a demand point.", "Check its names.")
@@ -51,7 +58,7 @@ def read_moments(table: Table, layout: Layout, places: Places) -> Moments:
     cells = {kind: table.cells(column)[kept] for kind, column in layout.moments.items()}
     columns = [f"{kind.noun} in '{table.label(column)}'" for kind, column in layout.moments.items()]
     findings.assume(f"{table.name} gives no history, but {' and '.join(reversed(columns))}.")
-    unused = ["start_date", "end_date", "timezone", "visit_log"]
+    unused = ["start_date", "end_date", "timezone", "visit_log", "cumulative", "count_rows"]
     warn_of_unused(table.name, unused, options, findings)
     figures = _complete(cells, table)
 

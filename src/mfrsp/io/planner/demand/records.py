@@ -1,6 +1,6 @@
 """Turn a table of past demand, long or wide, into one record for each site and time."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from datetime import date
 from typing import Any
@@ -14,10 +14,10 @@ from mfrsp.io.planner.names import UNLISTED, is_total
 from mfrsp.io.planner.places.lookup import extent, look_up
 from mfrsp.io.planner.places.sites import Places
 from mfrsp.io.planner.problems import counted, listed
-from mfrsp.io.planner.tables.dates import read_clock, read_date_parts, read_dates
+from mfrsp.io.planner.tables.dates import read_clock, read_date_parts, read_dates, whole_number
 from mfrsp.io.planner.tables.framing import without_totals
 from mfrsp.io.planner.tables.grid import Flags, Floats, Ints
-from mfrsp.io.planner.tables.numbers import DASHES, read_numbers
+from mfrsp.io.planner.tables.numbers import DASHES, read_numbers, rough_counts
 from mfrsp.io.planner.tables.table import Cells, Table
 from mfrsp.io.planner.tables.vocabulary import header_words
 
@@ -65,9 +65,9 @@ class Records:
         return f"{counted(int(which.sum()), 'record')} (demand {self.count[which].sum():,.10g})"
 
 
-def find_customers(cells: Cells, places: Places) -> Ints:
+def find_customers(cells: Cells, places: Places, demand: Callable[[], Floats]) -> Ints:
     """Return the demand point that each cell names, or `UNLISTED`, with a warning about those."""
-    place = look_up(cells, places)
+    place = look_up(cells, places, demand)
     idle = (place != UNLISTED) & ~places.is_customer[place]
     if idle.any():
         cells.table.findings.warn(
@@ -91,8 +91,11 @@ def read_records(table: Table, layout: Layout, places: Places, number: int) -> R
         parts[role] = Cells(table, rows, np.full(len(rows), column))
     _state(table, layout)
 
+    def demand() -> Floats:
+        return np.sum([*map(rough_counts, counts)] or [np.ones(len(rows))], axis=0)
+
     if "site" in parts:
-        customer = find_customers(parts["site"], places)
+        customer = find_customers(parts["site"], places, demand)
     else:
         place = places.names.find(table.grid.sheet or "")
         position = int(places.is_customer[:place].sum()) if places.is_customer[place] else UNLISTED
@@ -101,7 +104,7 @@ def read_records(table: Table, layout: Layout, places: Places, number: int) -> R
     if layout.across:
         # An empty cell of a wide table is what an absent row is in a long one.
         kept &= ~_is_empty(counts[0])
-    elif counts and table.options.visit_log:
+    elif counts and (table.options.visit_log or table.options.cumulative):
         kept &= ~np.all([_is_empty(cells) for cells in counts], axis=0)
 
     day, (second, offset) = np.zeros(len(rows), dtype=np.int64), np.zeros((2, len(rows)))
@@ -109,6 +112,12 @@ def read_records(table: Table, layout: Layout, places: Places, number: int) -> R
     for role in labels.keys() & parts.keys():
         labels[role] = parts[role].map(str, object)
         parts[role].complain(kept & parts[role].blank, f"The {role} is missing.", "Fill it in.")
+    if "cycle year" in parts:
+        years = parts["cycle year"]
+        wrong = kept & ~years.map(lambda text: whole_number(text)[:4].isdecimal(), bool)
+        years.complain(wrong, "{} is not a year.", "Correct it.")
+        labels["cycle"] = years.map(lambda text: f"{whole_number(text)}, ", object)
+        labels["cycle"] += parts["cycle"].map(whole_number, object)
     if "time" in parts:
         second = read_clock(parts["time"], kept)
     if "date" in parts:
@@ -124,6 +133,7 @@ def read_records(table: Table, layout: Layout, places: Places, number: int) -> R
     # Figures outside the dates asked for are not checked; they only show how far the file goes.
     options, count = table.options, np.zeros(len(rows))
     first, last = options.start_date or date.min, options.end_date or date.max
+    first = date.min if options.cumulative else first
     used = kept & ((day == 0) | ((day >= first.toordinal()) & (day <= last.toordinal())))
     count[used] = _add_up(table, [cells[used] for cells in counts]) if counts else 1
     if layout.across == "site":
@@ -168,7 +178,15 @@ def _add_up(table: Table, columns: list[Cells]) -> Floats:
     cells = Cells(table, rows, np.concatenate([cells.columns for cells in columns]))
     empty, values = _is_empty(cells), np.zeros(len(cells))
     remedy = "Correct it, or list it in --missing-values to count it as 0."
-    values[~empty] = read_numbers(cells[~empty], counts=True, remedy=remedy)
+    values[~empty] = read_numbers(cells[~empty], counts=True, signed=True, remedy=remedy)
+    if (negative := values < 0).any() and table.options.negatives == "zero":
+        table.findings.warn(
+            f"{table.name}: counted {counted(int(negative.sum()), 'negative figure')} as 0, so the "
+            f"total is {-values[negative].sum():,.10g} above the file's."
+        )
+        values[negative] = 0
+    remedy = "Correct it to 0 or more, or set --negatives zero to count corrections as 0."
+    cells.complain(values < 0, "{} is negative.", remedy)
     if empty.any():
         table.findings.warn(
             f"{table.name}: counted {counted(int(empty.sum()), 'empty cell')} of demand as 0, "

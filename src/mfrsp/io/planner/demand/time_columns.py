@@ -1,5 +1,6 @@
 """Find the columns, or the headers, that say when demand arose."""
 
+import re
 from collections.abc import Sequence
 
 from mfrsp.io.planner.date_text import parse_stamp
@@ -7,7 +8,7 @@ from mfrsp.io.planner.demand.labels import is_clock, is_period_label
 from mfrsp.io.planner.demand.layout import Layout
 from mfrsp.io.planner.problems import counted
 from mfrsp.io.planner.tables import vocabulary as kinds
-from mfrsp.io.planner.tables.dates import looks_like_date
+from mfrsp.io.planner.tables.dates import looks_like_date, whole_number
 from mfrsp.io.planner.tables.numbers import is_number
 from mfrsp.io.planner.tables.table import Table
 
@@ -22,6 +23,9 @@ def find_times(table: Table, layout: Layout, sites: list[int]) -> None:
     keys, options = layout.keys, table.options
     roles = {"date": kinds.DATE, "time": kinds.TIME, "cycle": kinds.CYCLE, "period": kinds.PERIOD}
     keys |= {role: c for role, kind in roles.items() if (c := table.chosen(kind)) is not None}
+    asked = options.year_column or options.month_column or options.week_column
+    if asked and not keys.keys() & {"date", "cycle"}:
+        keys |= _date_parts(table, [c for c in table.columns if c not in keys.values()])
 
     def free() -> list[int]:
         return [c for c in table.columns if c not in keys.values() and c not in sites]
@@ -39,7 +43,7 @@ def find_times(table: Table, layout: Layout, sites: list[int]) -> None:
     dates = [c for c in free() if parse_stamp(table.headers[c])] if may_be_wide else []
     if dates and "date" not in keys and (len(dates) > 1 or not headed("date")):
         layout.across, layout.counts = "date", dates
-    elif "cycle" not in keys:
+    elif not keys.keys() & {"cycle", "year"}:
         serials = [c for c in free() if table.share(c, parse_stamp) > 0.5]
         serials = [c for c in serials if c in headed("date") + headed("period") + headed("cycle")]
         exact = [c for c in free() if kinds.DATE.names(table.headers[c])]
@@ -61,6 +65,7 @@ def find_times(table: Table, layout: Layout, sites: list[int]) -> None:
         add("time", sorted(set(clocks)) or hours)
     if not dated:
         add("cycle", headed("cycle"))
+        _add_year(table, layout, free())
     if layout.across != "period" and "time" not in keys:
         if not dated:
             add("period", headed("period"))
@@ -70,18 +75,58 @@ def find_times(table: Table, layout: Layout, sites: list[int]) -> None:
         warn_of_unused_columns(table, [c for c in free() if c not in layout.counts], layout.across)
 
 
+def _year_column(table: Table, columns: list[int]) -> int | None:
+    """Return the column of years, by its header or else by its content."""
+
+    def is_year(text: str) -> bool:
+        return bool(re.fullmatch(r"(?:199|20[0-5])\d", whole_number(text)))
+
+    year = table.find(kinds.YEAR, set(table.columns) - set(columns))
+    counts = {*map(kinds.header_key, table.options.count_columns)}
+    for column in columns[:20] if year is None else ():
+        header = table.headers[column]
+        is_count = kinds.header_key(header) in counts or kinds.COUNT.rank(header) is not None
+        if is_count or is_period_label(header) or table.share(column, is_year) < 1:
+            continue
+        if 2 * len(table.cells(column).distinct()[0]) <= len(table.body):
+            return column
+    return year
+
+
 def _date_parts(table: Table, columns: list[int]) -> dict[str, int]:
     """Return the columns of a date that is written in parts."""
-    found = {kinds.header_key(table.headers[column]): column for column in columns}
-    if "year" not in found:
-        return {}
-    if "month" in found and "day" in found and table.share(found["day"], is_number) > 0.5:
-        return {part: found[part] for part in ("year", "month", "day")}
-    if "week" in found:
-        # Within one year the weeks need no calendar, whichever way they are counted.
-        several = len(table.cells(found["year"]).distinct()[0]) > 1
-        return {part: found[part] for part in ("year", "week") if several}
-    return {part: found[part] for part in ("year", "month") if "month" in found}
+    taken = set(table.columns) - set(columns)
+    month, week, day = (
+        table.find(kind, taken) for kind in (kinds.MONTH, kinds.WEEK_OF_YEAR, kinds.DAY_OF_MONTH)
+    )
+    others = [column for column in columns if column not in (month, week, day)]
+    year = None if month is week is None else _year_column(table, others)
+    if table.options.month_column and not table.options.week_column:
+        week = None
+    if year is not None and month is not None and not table.options.week_column:
+        if day is not None and table.share(day, is_number) > 0.5:
+            return {"year": year, "month": month, "day": day}
+        if week is None:
+            return {"year": year, "month": month}
+    # Within one year the weeks need no calendar, whichever way they are counted.
+    if year is not None and week is not None and len(table.cells(year).distinct()[0]) > 1:
+        return {"year": year, "week": week}
+    cycle = month if week is None else week
+    return {} if cycle is None or kinds.CYCLE.names(table.headers[cycle]) else {"cycle": cycle}
+
+
+def _add_year(table: Table, layout: Layout, columns: list[int]) -> None:
+    """Keep week 1 of one year from being added to week 1 of the next."""
+    keys = layout.keys
+    year = _year_column(table, [column for column in columns if column not in layout.counts])
+    if year is None:
+        return
+    if "cycle" in keys:
+        each = len(table.distinct_rows([keys["cycle"]])[0])
+        if len(table.distinct_rows([keys["cycle"], year])[0]) > each:
+            keys["cycle year"] = year
+    elif table.options.year_column or len(table.cells(year).distinct()[0]) > 1:
+        keys["cycle"] = year
 
 
 def _splits_days(table: Table, keys: dict[str, int], column: int) -> bool:

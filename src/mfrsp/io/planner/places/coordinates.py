@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass
 from math import nan
 
@@ -10,8 +11,10 @@ import numpy as np
 from mfrsp.io.planner import spans
 from mfrsp.io.planner.problems import listed, refusal
 from mfrsp.io.planner.tables import vocabulary as kinds
-from mfrsp.io.planner.tables.grid import Floats
-from mfrsp.io.planner.tables.numbers import DASHES, read_numbers, require_filled
+from mfrsp.io.planner.tables.features import centre
+from mfrsp.io.planner.tables.grid import Flags, Floats
+from mfrsp.io.planner.tables.headers import is_decimal
+from mfrsp.io.planner.tables.numbers import DASHES, is_number, read_numbers, require_filled
 from mfrsp.io.planner.tables.table import Table
 
 EARTH_RADIUS_KM = 6371.0088
@@ -21,6 +24,8 @@ _ANGLE = re.compile(
     rf"([nsew])? ?([+-])?{_PART} ?\u00b0?(?:(?<=[ \u00b0]) ?{_PART} ?['\u2032\u2019]?"
     rf"(?:(?<=[ '\u2032\u2019]) ?{_PART} ?[\"'\u2032\u201d]*)?)? ?([nsew])?"
 )
+_SHAPE = re.compile(r"\b(?:multi)?(?:point|polygon) ?z? ?(\(.*\))$", re.IGNORECASE)
+_AFTER_ADDRESS = re.compile(r"\(( ?-?\d+\.\d+\u00b0?, ?-?\d+\.\d+\u00b0? ?)\)$")
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,8 @@ class Axes:
 def find_axes(table: Table) -> Axes | None:
     """Return the coordinate columns of a table, if it has any."""
     options = table.options
+    if (position := table.chosen(kinds.POSITION)) is not None:
+        return Axes(position, position, True)
     pairs = [c for c in table.columns if kinds.POSITION.names(table.headers[c])]
     systems = [(kinds.LONGITUDE, kinds.LATITUDE, True), (kinds.X, kinds.Y, False)]
     lacking = None
@@ -53,7 +60,50 @@ def find_axes(table: Table) -> Axes | None:
             return Axes(column, column, True)
     if lacking:
         raise lacking
-    return None
+    return _unusual_axes(table)
+
+
+def _unusual_axes(table: Table) -> Axes | None:
+    """Find a pair such as geox and geoy, or the two columns of decimals under no header."""
+    keys = {kinds.header_key(table.headers[c]): c for c in table.columns[:60]}
+    keys = {key: column for key, column in keys.items() if table.share(column, is_number) > 0.5}
+    ends = [(key, re.sub("^x|x$", "y", key)) for key in keys]
+    found = [(keys[x], keys[y]) for x, y in ends if x != y and y in keys]
+    decimals = [c for c in keys.values() if table.share(c, is_decimal) > 0.5]
+    headless = len(decimals) == 2 and table.headers[decimals[0]] == f"#{decimals[0] + 1}"
+    if len(found) != 1 and not headless:
+        return None
+    x, y = decimals if headless else found[0]
+    degrees = np.nan_to_num(np.abs(table.cells(x, y).map(parse_degrees, float))).reshape(-1, 2)
+    if not ({x, y} <= {*decimals} and np.median(degrees, axis=0).max() <= 180):
+        return Axes(x, y, False)
+    if headless and np.median(degrees[:, 0]) <= 90:
+        x, y = y, x
+    table.findings.warn(
+        f"{table.name}: took '{table.label(y)}' for latitudes and '{table.label(x)}' for "
+        "longitudes. If not, set --latitude-column and --longitude-column, or --x-column and "
+        "--y-column."
+    )
+    return Axes(x, y, True)
+
+
+def lack_position(table: Table, axes: Axes) -> Flags:
+    """Find the rows that give no position at all: empty, ``Unknown``, or an address alone."""
+    if axes.x == axes.y:
+        return table.cells(axes.x).map(
+            lambda text: not re.search(r"\d[.\u00b0] ?\d", text) and parse_pair(text) is None, bool
+        )
+    figures = table.cells(axes.x, axes.y).map(lambda text: bool(re.search(r"\d", text)), bool)
+    return np.asarray(~figures.reshape(-1, 2).any(axis=1))
+
+
+def at_origin(xy: Floats) -> Flags:
+    """Find the points at 0, 0, the mark of an address not found, unless others are near."""
+    zero = np.asarray((xy == 0).all(axis=1))
+    others = np.abs(xy[~zero & ~np.isnan(xy).any(axis=1)])
+    # Made-up places lie along the equator, or around the origin of a flat map.
+    apart = len(others) > 0 and others.max(axis=1).min() > (4 if others.max() <= 360 else 1e4)
+    return zero & bool(apart and others.all(axis=1).any())
 
 
 def read_coordinates(table: Table, axes: Axes) -> Floats:
@@ -77,6 +127,8 @@ def read_coordinates(table: Table, axes: Axes) -> Floats:
 
 def parse_degrees(text: str) -> float:
     """Read ``-75.49``, ``75,49 W`` or degrees, minutes and seconds; NaN for anything else."""
+    if re.fullmatch(r"-?\d+\.\d+", text):
+        return float(text)
     plain = unicodedata.normalize("NFKC", text.replace("\u00ba", "\u00b0")).lower()
     # Accounting formats write a negative number as (75.49) or 75.49-.
     plain = re.sub(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", plain)
@@ -100,8 +152,8 @@ def great_circle(origins: Floats, destinations: Floats) -> Floats:
 
 
 def flat_unit(table: Table, axes: Axes) -> str | None:
-    """Return the unit that the header of x names."""
-    return kinds.header_unit(table.headers[axes.x], spans.KILOMETRES)
+    """Return the unit that the header of x names, unless the options do."""
+    return table.options.xy_unit or kinds.header_unit(table.headers[axes.x], spans.KILOMETRES)
 
 
 def check_positions(table: Table, axes: Axes, xy: Floats, names: list[str]) -> None:
@@ -176,9 +228,16 @@ def _check_strays(table: Table, axes: Axes, xy: Floats, names: list[str]) -> Non
 
 
 def parse_pair(text: str, longitude_first: bool = False) -> tuple[float, float] | None:
-    """Read ``40.61, -75.49`` as longitude and latitude; None for anything else."""
-    if point := re.fullmatch(r"point ?\((.*)\)", text, re.IGNORECASE):
-        text, longitude_first = point[1], True
+    """Read ``40.61, -75.49``, also after an address, or a WKT shape as longitude and latitude."""
+    if shape := _SHAPE.search(text):
+        rings = re.findall(r"(\(?) ?\(([^()]+)\)", shape[1])
+        with suppress(ValueError, IndexError):
+            xy = centre([([p.split() for p in ring.split(",")], not new) for new, ring in rings])
+            if xy is not None and xy.shape == (2,):
+                return float(xy[0]), float(xy[1])
+        text, longitude_first = shape[1], True
+    elif pair := _AFTER_ADDRESS.search(text):
+        text = pair[1]
     for separator in (";", ", ", ",", " "):
         parts = [parse_degrees(part.strip()) for part in text.strip("()[] ").split(separator)]
         if len(parts) == 2 and not np.isnan(parts).any():
@@ -187,4 +246,5 @@ def parse_pair(text: str, longitude_first: bool = False) -> tuple[float, float] 
 
 
 def _precise_pair(text: str) -> bool:
-    return text.count(".") == 2 and parse_pair(text) is not None
+    marked = text.count(".") == 2 or _SHAPE.search(text) or _AFTER_ADDRESS.search(text)
+    return bool(marked) and parse_pair(text) is not None

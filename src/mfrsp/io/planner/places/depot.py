@@ -31,6 +31,7 @@ def with_depot(places: Places, name: str | None) -> Places:
     return replace(
         places,
         names=Names([*places.names.names, name]),
+        keys={header: Names([*key.names, name]) for header, key in places.keys.items()},
         is_customer=np.append(places.is_customer, False),
         is_site=np.append(places.is_site, False),
         xy=None if places.xy is None else np.vstack([places.xy, (nan, nan)]),

@@ -13,12 +13,13 @@ from mfrsp.io.planner.places.sites import Places
 from mfrsp.io.planner.problems import counted, listed, refusal
 from mfrsp.io.planner.tables import vocabulary as kinds
 from mfrsp.io.planner.tables.framing import require_rows, without_totals
-from mfrsp.io.planner.tables.grid import Floats
-from mfrsp.io.planner.tables.numbers import is_number, read_numbers
+from mfrsp.io.planner.tables.grid import Flags, Floats
+from mfrsp.io.planner.tables.numbers import DASHES, is_number, read_numbers
 from mfrsp.io.planner.tables.source import Wanted
 from mfrsp.io.planner.tables.table import Cells, Table, repeats
 
 _TIME_UNITS = {**spans.MINUTES, "periods": nan}
+_NO_ROAD = {*DASHES, "na", "n/a", "#n/a", "nan", "null", "none", "inf", "no road", "unreachable"}
 
 
 @dataclass(frozen=True)
@@ -34,11 +35,15 @@ class Entries:
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """Places x places, from row to column; NaN where the file gives nothing."""
+    """Places x places, from row to column; NaN where the file gives nothing.
+
+    Where there is `no_road`, the value is far greater than any other.
+    """
 
     file: str
     values: Floats
     unit: str | None
+    no_road: Flags | None = None
 
 
 def wanted_matrix(subject: str, names: Names) -> Wanted:
@@ -70,6 +75,10 @@ def find_entries(table: Table, subject: str, names: Names) -> Entries:
         if value is None:
             raise table.lacks(kind)
         unit = kinds.header_unit(table.headers[value], units)
+        table.findings.assume(
+            f"{table.name}: {kind.noun} in '{table.label(value)}', from '{table.label(ends[0])}' "
+            f"to '{table.label(ends[1])}'."
+        )
         return Entries(table.cells(ends[0]), table.cells(ends[1]), table.cells(value), unit, False)
 
     labels = _label_column(table, names)
@@ -124,14 +133,18 @@ def read_matrix(entries: Entries, subject: str, places: Places) -> Matrix:
     origin, destination, cells = origin[kept], destination[kept], entries.values[kept]
     unit = entries.unit
     values = cells.map(_clock_minutes, float)
+    empty = cells.map(lambda text: text.lower() in _NO_ROAD, bool)
     if subject == "travel_times" and not np.isnan(values).all():
-        unit, plain = "min", np.isnan(values)
+        unit, plain = "min", np.isnan(values) & ~empty
         mixed = read_numbers(cells[plain])
         cells[plain].complain(mixed > 0, "{} is not written as h:mm like the rest.", "Correct it.")
         values[plain] = mixed
         table.findings.assume(f"{table.name}: times such as 1:30 are hours and minutes.")
     else:
-        values = read_numbers(cells, remedy="Correct it; for no road, give a number such as 99999.")
+        values[:] = nan
+        values[~empty] = read_numbers(
+            cells[~empty], remedy="Correct it; for no road, leave it empty."
+        )
 
     later, earlier = repeats(origin, destination)
     names = places.names.names
@@ -152,7 +165,21 @@ def read_matrix(entries: Entries, subject: str, places: Places) -> Matrix:
         table.findings.warn(
             f"{table.name}: took the way back for {counted(one_way, 'pair')} given one way only."
         )
-    return Matrix(table.name, np.where(mirrored, matrix.T, matrix), unit)
+    matrix = np.where(mirrored, matrix.T, matrix)
+    no_road = np.zeros(matrix.shape, dtype=bool)
+    no_road[origin, destination] = no_road[destination, origin] = True
+    no_road &= np.isnan(matrix)
+    if subject == "distances":
+        # Between two places that are only stops, the straight line stands in.
+        no_road &= places.is_customer[:, None] | places.is_customer
+    if no_road.any():
+        start, end = np.argwhere(no_road)[0]
+        table.findings.warn(
+            f"{table.name}: took {counted(int(no_road.sum()) // 2, 'pair')} without a value for "
+            f"no road, such as '{names[start]}' and '{names[end]}'. Fill in any that has one."
+        )
+        matrix[no_road] = max(99_999, 100 * np.nanmax(matrix))
+    return Matrix(table.name, matrix, unit, no_road if no_road.any() else None)
 
 
 def require_pairs(matrix: Matrix, places: Places, origins: np.ndarray) -> None:
@@ -172,14 +199,15 @@ def require_pairs(matrix: Matrix, places: Places, origins: np.ndarray) -> None:
             f"It lacks {counted(int(missing.sum()), 'pair')}, "
             f"such as from '{names[start]}' to '{names[end]}'."
         )
-        remedy = "Fill them in; for no road, give a number such as 99999."
+        remedy = "Fill them in; for no road, list the pair with an empty value."
     raise refusal(matrix.file, message, remedy)
 
 
 def _long_ends(table: Table, names: Names) -> list[int]:
     """Return the columns of origins and destinations, or nothing for a wide matrix."""
-    origins = table.matches(kinds.ORIGIN)
-    destinations = table.matches(kinds.DESTINATION, origins)
+    start, end = table.chosen(kinds.ORIGIN), table.chosen(kinds.DESTINATION)
+    origins = table.matches(kinds.ORIGIN) if start is None else [start]
+    destinations = table.matches(kinds.DESTINATION, origins) if end is None else [end]
 
     def best(columns: list[int]) -> int:
         return max(columns, key=lambda column: table.share(column, names.__contains__))

@@ -1,15 +1,17 @@
 """Read the list of places: their names, coordinates and roles."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from mfrsp.io.planner import limits
+from mfrsp.io.planner import limits, spans
 from mfrsp.io.planner.names import Names, is_total, name_key
 from mfrsp.io.planner.places import coordinates
 from mfrsp.io.planner.places.coordinates import Axes
-from mfrsp.io.planner.problems import counted, refusal
+from mfrsp.io.planner.places.grouping import Groups, centres, group_rows
+from mfrsp.io.planner.problems import counted, listed, refusal
 from mfrsp.io.planner.tables import vocabulary as kinds
+from mfrsp.io.planner.tables.dates import looks_like_date
 from mfrsp.io.planner.tables.framing import require_rows, without_rows
 from mfrsp.io.planner.tables.grid import Flags, Floats
 from mfrsp.io.planner.tables.numbers import is_number, readings
@@ -33,8 +35,10 @@ class Places:
         Their coordinates, if known.
     unit
         The unit of flat coordinates, if their header names it.
-    ids
-        Their codes, by which another file may refer to them.
+    keys
+        By header, the other columns by which a file may refer to them, such as their codes.
+    unplaced
+        The names that were left out for want of coordinates.
     rows
         The name in each row of the sites file, if there is one.
     """
@@ -46,7 +50,8 @@ class Places:
     xy: Floats | None = None
     geographic: bool = False
     unit: str | None = None
-    ids: Names | None = None
+    keys: dict[str, Names] = field(default_factory=dict)
+    unplaced: Names = field(default_factory=Names)
     rows: Cells | None = None
 
 
@@ -79,24 +84,61 @@ def read_sites(table: Table, holds_demand: bool) -> Places:
         other = "Or give x and y, or a matrix with --distances or --travel-times."
         table.findings.problems += table.lacks(kinds.LATITUDE, other).problems
     taken = [axes.x, axes.y] if axes else []
-    name = _name_column(table, taken)
-    every_row = table.cells(name)
-    if holds_demand:
-        rows = table.grid.codes[table.body][:, [name, *taken]]
-        first = np.unique(rows, axis=0, return_index=True)[1]
-        table = replace(table, body=table.body[np.sort(first)])
-    remedy = "Group nearby places, or plan one region at a time."
-    limits.require_within(table.name, len(table.body), limits.PLACES, "places", remedy)
+    whole = table.joining(table.options.name_column)
+    name = _name_column(whole, taken)
+    first, which = whole.distinct_rows([name, *taken] if holds_demand else whole.columns)
+    events = np.zeros(len(whole.grid.codes))
+    events[whole.body[first]] = np.bincount(which)
+    table = replace(whole, body=whole.body[np.sort(first)])
     table = without_rows(table, _totals(table, name, axes), "of totals")
+    if holds_demand:
+        # Reading the demand says how much of it has no name.
+        table = replace(table, body=table.body[~table.cells(name).blank])
     require_rows(table)
+    rows = table
+    table, xy = _with_positions(table, name, axes)
 
-    names = _read_names(table, name)
-    is_customer, is_site = _read_roles(table, [name, *taken], holds_demand)
+    geographic = bool(axes and axes.geographic)
+    groups = group_rows(table.cells(name), xy, geographic)
+    many = len(table.body) >= 3 * len(groups.first)
+    scattered = 2 * len(table.body) > events[table.body].sum()
+    is_log = holds_demand and (
+        (many or scattered) if table.options.count_rows else many and scattered
+    )
+    clash = groups.apart.any() and not is_log
+    if clash and (header := _longer_name(table, name, groups, xy, geographic, taken)):
+        whole, rows, table = (part.joining(header) for part in (whole, rows, table))
+        name = len(table.headers) - 1
+        groups = group_rows(table.cells(name), xy, geographic)
+    remedy = "Group nearby places, or plan one region at a time."
+    limits.require_within(table.name, len(groups.first), limits.PLACES, "places", remedy)
+    roles_by_row = _read_roles(table, [name, *taken], holds_demand)
+    is_customer, is_site = (np.bincount(groups.place, flags) > 0 for flags in roles_by_row)
+    if xy is not None:
+        if not (is_log or groups.apart.any()) and (xy != xy[groups.first][groups.place]).any():
+            table.findings.assume(f"{table.name}: a place's rows differ a little in position.")
+        xy = centres(groups, xy, events[table.body])
+    if is_log and groups.apart.any():
+        table.findings.assume(f"{table.name} lists events: each place is the centre of its own.")
+    elif not holds_demand and len(whole.body) - len(first) + len(table.body) > len(groups.first):
+        table.findings.warn(f"{table.name}: rows of one name and position count as one place.")
+
+    table = replace(table, body=table.body[groups.first])
+    cells = table.cells(name)
+    cells.complain(cells.blank, "The name is missing.", "Fill it in, or remove the row.")
+    names = cells.texts()
     summary = f"{table.name}: {counted(len(names), 'place')} named in column '{table.label(name)}'"
-    ids = _read_ids(table, name)
-    places = Places(table.name, Names(names), is_customer, is_site, ids=ids, rows=every_row)
-    if axes is not None:
-        xy = coordinates.read_coordinates(table, axes)
+    placed = Names(names)
+    unplaced = Names(text for text in rows.cells(name).distinct()[0] if text and text not in placed)
+    if len(unplaced):
+        table.findings.warn(
+            f"{table.name}: left out {counted(len(unplaced), 'place')} without coordinates: "
+            f"{listed(unplaced.names)}."
+        )
+    keys = _read_keys(table, name, taken)
+    places = Places(table.name, placed, is_customer, is_site, keys=keys, unplaced=unplaced)
+    places = replace(places, rows=whole.cells(name))
+    if axes is not None and xy is not None:
         with table.findings.collecting():
             coordinates.check_positions(table, axes, xy, names)
         unit = None if axes.geographic else coordinates.flat_unit(table, axes)
@@ -113,13 +155,72 @@ def read_sites(table: Table, holds_demand: bool) -> Places:
 
 
 def _name_column(table: Table, taken: list[int]) -> int:
-    name = table.find(kinds.NAME, taken)
-    if name is None:
-        texts = [c for c in table.columns if c not in taken and table.share(c, is_number) < 0.5]
-        if len(texts) != 1:
-            raise table.lacks(kinds.NAME)
-        name = texts[0]
-    return name
+    own = [c for c in table.columns if table.headers[c].lower() in kinds.ROW_NUMBERS]
+    name = table.find(kinds.NAME, [*taken, *own])
+    if name is not None:
+        return name
+    free = [column for column in table.columns if column not in taken]
+    texts = [c for c in free if table.share(c, is_number) < 0.5 and not _says_when(table, c)]
+    if len(texts) > 1 or (not texts and len(free) == 1):
+        texts = [c for c in texts or free if not len(repeats(table.cells(c).codes)[0])][:1]
+    if not texts + own:
+        raise table.lacks(kinds.NAME)
+    return (texts + own)[0]
+
+
+def _says_when(table: Table, column: int) -> bool:
+    def is_day(text: str) -> bool:
+        return looks_like_date(text) or (len(text) > 2 and spans.weekday_number(text) is not None)
+
+    times = (kinds.DATE, kinds.TIME, kinds.CYCLE, kinds.PERIOD)
+    return any(k.names(table.headers[column]) for k in times) or table.share(column, is_day) > 0.5
+
+
+def _with_positions(table: Table, name: int, axes: Axes | None) -> tuple[Table, Floats | None]:
+    """Return the rows that have a position, and their coordinates."""
+    if axes is None:
+        return table, None
+    lacking = coordinates.lack_position(table, axes)
+    # If all rows lack one, their cells are reported.
+    table = replace(table, body=table.body[~lacking | lacking.all()])
+    xy = coordinates.read_coordinates(table, axes)
+    zero = coordinates.at_origin(xy) & (axes.geographic or np.nanmax(np.abs(xy), initial=0) > 1e5)
+    if zero.any() and not table.options.skip_unplaced:
+        cells = table.cells(name)
+        cells.complain(
+            zero & ~np.isin(cells.codes, cells.codes[~zero]),
+            "{} is at 0, 0.",
+            "0, 0 marks an address that was not found; fill it in, or set --skip-unplaced.",
+        )
+    return replace(table, body=table.body[~zero]), xy[~zero]
+
+
+def _longer_name(
+    table: Table, name: int, groups: Groups, xy: Floats | None, geographic: bool, taken: list[int]
+) -> str | None:
+    """Return two columns that tell apart the places of one name, or else record a problem."""
+    remedy = "Remove one or rename it, or choose a column of distinct names with --name-column."
+    others = [c for c in table.columns[:60] if c not in (name, *taken) and table.headers[c]]
+    others = [c for c in others if table.share(c, is_number) < 0.5 and not _says_when(table, c)]
+    for column in sorted(others, key=lambda c: kinds.NAME.rank(table.headers[c]) is None):
+        header = ",".join(table.headers[c] for c in sorted((name, column)))
+        both = table.joining(header)
+        if not group_rows(both.cells(len(both.headers) - 1), xy, geographic).apart.any():
+            if kinds.NAME.rank(table.headers[column]) is not None and not table.options.name_column:
+                return header
+            remedy = f'Remove one or rename it, or set --name-column "{header}".'
+            break
+    cells = table.cells(name)
+    table.findings.add_each(
+        np.flatnonzero(groups.apart & ~cells.blank),
+        lambda row: cells.problem(
+            row,
+            f"{{}} is already listed in row {cells.rows[groups.first[groups.place[row]]] + 1}, "
+            "at another position.",
+            remedy,
+        ),
+    )
+    return None
 
 
 def _totals(table: Table, name: int, axes: Axes | None) -> Flags:
@@ -132,38 +233,36 @@ def _totals(table: Table, name: int, axes: Axes | None) -> Flags:
         return labelled & np.isclose(figures, figures[~labelled].sum(axis=0)).any(axis=1)
     if axes.x == axes.y:
         return labelled & table.cells(axes.x).blank
-    for index in np.flatnonzero(cells.blank):
+    for index in np.flatnonzero(cells.blank)[-1000:]:
         labelled[index] = any(map(is_total, table.grid.row(table.body[index])))
+    if not labelled.any():
+        return labelled
     xy = table.cells(axes.x, axes.y).map(coordinates.parse_degrees, float).reshape(-1, 2)
     others = xy[~labelled]
     if len(others) < 2:
         return labelled & np.isnan(xy).all(axis=1)
     derived = np.isnan(xy) | np.isclose(xy, others.sum(axis=0), rtol=1e-3)
+    derived |= axes.geographic & (np.abs(xy[:, 1:]) > 90)
     averages = cells.map(lambda text: text.lower().startswith(("average", "mean")), bool)
     return labelled & (derived.all(axis=1) | averages)
 
 
-def _read_names(table: Table, column: int) -> list[str]:
-    cells = table.cells(column)
-    cells.complain(cells.blank, "The name is missing.", "Fill it in, or remove the row.")
-    later, earlier = repeats(cells.map(name_key, str))
-    table.findings.add_each(
-        [pair for pair in zip(later, earlier, strict=True) if cells.text(pair[0])],
-        lambda pair: cells.problem(
-            pair[0],
-            f"{{}} is already listed in row {cells.rows[pair[1]] + 1}.",
-            "Remove one or rename it, or choose a column of distinct names with --name-column.",
-        ),
-    )
-    return cells.texts()
-
-
-def _read_ids(table: Table, name: int) -> Names | None:
-    for column in table.matches(kinds.ID, [name]):
+def _read_keys(table: Table, name: int, taken: list[int]) -> dict[str, Names]:
+    keys, names = {}, table.cells(name).texts()
+    for column in [*table.columns[:60], *table.reserved]:
         cells = table.cells(column)
-        if not cells.blank.any() and not len(repeats(cells.map(name_key, str))[0]):
-            return Names(cells.texts())
-    return None
+        if column not in (name, *taken) and not cells.blank.all() and not _says_when(table, column):
+            texts = [text or own for text, own in zip(cells.texts(), names, strict=True)]
+            if len(set(texts)) == len(texts) == len(set(map(name_key, texts))):
+                keys[table.label(column)] = Names(texts)
+    # A name of two columns may be written in either order, with a comma or a dash between.
+    parts = [part for part in table.headers[name].split(",") if part in table.headers]
+    if len(parts) == 2:
+        for one, other in (parts, parts[::-1]):
+            both = [table.cells(table.headers.index(part)).texts() for part in (one, other)]
+            for joint in (" ", ", ", " - "):
+                keys[f"{one}{joint}{other}"] = Names(map(joint.join, zip(*both, strict=True)))
+    return keys
 
 
 def _read_roles(table: Table, taken: list[int], holds_demand: bool) -> tuple[Flags, Flags]:
@@ -179,6 +278,7 @@ def _read_roles(table: Table, taken: list[int], holds_demand: bool) -> tuple[Fla
         ]
         role = table.only(kinds.ROLE, likely)
     if role is not None:
+        table.findings.assume(f"{table.name}: the roles are in '{table.label(role)}'.")
         cells = table.cells(role)
         roles = cells.map(_role, int)
         depots = cells.map(lambda text: text.lower() == "depot", bool)
@@ -200,6 +300,7 @@ def _read_roles(table: Table, taken: list[int], holds_demand: bool) -> tuple[Fla
             ]
             column = table.only(kind, likely)
         if column is not None:
+            table.findings.assume(f"{table.name}: '{table.label(column)}' marks the {kind.noun}.")
             cells = table.cells(column)
             cells.complain(~cells.map(_is_yes_or_no, bool), "{} is not yes or no.", "Correct it.")
             flags &= ~cells.map(lambda text: text.lower() in _NO, bool)

@@ -10,7 +10,7 @@ from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.places.coordinates import great_circle
 from mfrsp.io.planner.places.matrix import Matrix, require_pairs
 from mfrsp.io.planner.places.sites import Places
-from mfrsp.io.planner.problems import Findings, counted, refusal
+from mfrsp.io.planner.problems import Findings, counted, flag, refusal
 from mfrsp.io.planner.tables.grid import Floats, Ints
 from mfrsp.roads.drives import Drives
 
@@ -37,7 +37,7 @@ def find_distances(
     findings: Findings,
 ) -> Distances:
     """Take distances from their matrix, else from coordinates, else from travel times."""
-    stated = distances.unit if distances else places.unit
+    stated = distances.unit if distances else None if options.xy_unit else places.unit
     unit: str = options.distance_unit or stated or "km"
     if distances is not None:
         require_pairs(distances, places, places.is_customer)
@@ -55,6 +55,7 @@ def find_distances(
             f"The travel times of {times.file} stand in for distances, "
             f"so the assignment cost is for one unit of demand and 1 {unit}."
         )
+    _question_units(places, distances, times, options, findings)
     stops = np.ix_(places.is_site, places.is_site)
     between: Floats | None = full[stops]
     if np.isnan(full[stops]).any():
@@ -64,6 +65,44 @@ def find_distances(
     if between is not None:
         np.fill_diagonal(between, 0)
     return Distances(full[np.ix_(places.is_customer, places.is_site)], between, full, unit)
+
+
+def _question_units(
+    places: Places,
+    distances: Matrix | None,
+    times: Matrix | None,
+    options: ReadOptions,
+    findings: Findings,
+) -> None:
+    """Warn of figures that are far too large for the unit which was taken by default."""
+    flat = places.xy is not None and not places.geographic
+    if options.xy_unit and not flat:
+        findings.warn("--xy-unit: no effect, since the places have no x and y.")
+    if places.xy is not None and flat and not (distances or places.unit or options.distance_unit):
+        width = np.nanmax(straight(places, "km"))
+        if width > 2_000 or np.nanmax(np.abs(places.xy)) > 40_000:
+            findings.warn(
+                f"{places.file}: x and y were taken for km, which puts places {width:,.0f} km "
+                "apart. For a grid in metres or feet, set --xy-unit m or ft. --distance-unit m "
+                "would make costs and speeds go by the metre too."
+            )
+    for matrix, given, most, unit, remedy in (
+        (
+            distances,
+            options.distance_unit,
+            2_000,
+            "km",
+            "--distance-unit m, with costs by the metre",
+        ),
+        (times, options.travel_time_unit, 600, "minutes", "--travel-time-unit s"),
+    ):
+        if matrix and not (matrix.unit or given):
+            values = matrix.values[(matrix.values > 0) & (matrix.values < 99_999)]
+            if len(values) and (usual := np.median(values)) > most:
+                findings.warn(
+                    f"{matrix.file} names no unit, so a usual way was taken to be {usual:,.0f} "
+                    f"{unit}. If that is wrong, set a unit such as {remedy}."
+                )
 
 
 def find_travel_periods(
@@ -80,7 +119,15 @@ def find_travel_periods(
     no_loss, period_minutes = np.zeros((stops, stops), dtype=np.int64), calendar.period_minutes
     in_periods = times is not None and time_unit(times, options) == "periods"
     timed = options.speed or (times and (options.distances or places.xy is not None))
+    for_reach = options.reach is not None and options.reach_unit == "min"
     if len(calendar.period_labels) == 1 or stops == 1:
+        stands_in = for_reach or distances.unit not in spans.KILOMETRES
+        for name in ("speed", "free_time", *(() if stands_in else ("travel_times",))):
+            if (value := getattr(options, name)) is not None:
+                findings.warn(
+                    f"{flag(name)} {value}: no effect, since nothing moves in a plan of one "
+                    f"{'stop' if stops == 1 else 'period'}."
+                )
         return no_loss
     if period_minutes is None and timed and not in_periods:
         message = "To set travel times against the stops of a day, their length is needed."
@@ -98,8 +145,7 @@ def find_travel_periods(
     overnight = not (within_day or in_periods or options.free_time is not None)
     if overnight or (free_nights and calendar.periods_per_day == 1):
         findings.assume("Moves are made overnight and cost no service time.")
-        for_reach = options.reach is not None and options.reach_unit == "min" and not options.speed
-        if (timed and not for_reach) or not overnight:
+        if (timed and (options.speed or not for_reach)) or not overnight:
             what = "The speed or travel times" if overnight else "--free-time and travel times"
             limit = "--longest-drive" if free_nights else "--free-time"
             findings.warn(
@@ -116,6 +162,8 @@ def find_travel_periods(
 
     if times is not None:
         require_pairs(times, places, places.is_site)
+        if options.speed:
+            findings.warn(f"--speed: no effect, since {times.file} gives the times.")
         unit = time_unit(times, options)
         minutes = times.values[np.ix_(places.is_site, places.is_site)]
         minutes = minutes * spans.MINUTES.get(unit, period_minutes)

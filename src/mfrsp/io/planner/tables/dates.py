@@ -1,5 +1,6 @@
 """Read a column of dates, which must agree on the order of day and month."""
 
+import re
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from math import nan
@@ -77,6 +78,11 @@ def read_dates(cells: Cells, needed: Flags) -> Times:
     return Times(day[inverse], second[inverse], np.nan_to_num(offset)[inverse])
 
 
+def whole_number(text: str) -> str:
+    """Write ``2023.0`` and ``2,023`` as ``2023``; leave other text as it is."""
+    return re.sub(r"(?<=^\d)[,. ](?=\d{3}$)", "", text.removesuffix(".0"))
+
+
 def read_date_parts(parts: dict[str, Cells], needed: Flags) -> Ints:
     """Return the days given by cells of a year and an ISO week, or a month and perhaps a day."""
     columns = [parts[name] for name in ("year", "week", "month", "day") if name in parts]
@@ -84,12 +90,14 @@ def read_date_parts(parts: dict[str, Cells], needed: Flags) -> Ints:
     _, examples, inverse = np.unique(codes, axis=0, return_index=True, return_inverse=True)
     days = []
     for example in examples:
-        year, *rest = (cells.text(example).removesuffix(".0") for cells in columns)
+        year, *rest = (whole_number(cells.text(example)) for cells in columns)
         text = f"{year}-W{rest[0]}" if "week" in parts else "-".join([year, *rest])
         stamp = parse_stamp(text) if len(year) == 4 and all(rest) else None
         days.append((stamp or _NO_DATE).days[0])
     day = np.array(days, dtype=np.int64)[inverse]
     remedy = "Correct it, or give a column of whole dates."
+    if "week" in parts:
+        remedy += " For weeks that are not ISO's, name their column with --cycle-column."
     columns[-1].complain(needed & (day == 0), "{} makes no date with the rest of its row.", remedy)
     return day
 

@@ -12,7 +12,8 @@ from mfrsp.io.planner.names import Names, is_total
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.problems import Findings, Problem, counted, listed, refusal
 from mfrsp.io.planner.tables.grid import Flags, Grid, Ints
-from mfrsp.io.planner.tables.numbers import CURRENCIES
+from mfrsp.io.planner.tables.headers import with_both_header_rows, without_header
+from mfrsp.io.planner.tables.numbers import CURRENCIES, is_number
 from mfrsp.io.planner.tables.table import Cells, Table
 from mfrsp.io.planner.tables.vocabulary import Kind, header_key
 
@@ -34,14 +35,17 @@ def frame(grid: Grid, kinds: Sequence[Kind], options: ReadOptions, findings: Fin
     if not len(rows):
         raise refusal(grid.name, "There is nothing in it.", "Export or save it again.")
     header = _header_row(grid, rows[:_HEADER_WITHIN], kinds, options)
-    if above := int((rows < header).sum()):
+    table = Table(grid, header, rows[rows > header], grid.row(header), options, findings)
+    if headless := without_header(table, kinds):
+        return _without_notes(headless)
+    table = with_both_header_rows(table)
+    if above := int((rows < table.header - (table.grid is not grid)).sum()):
         findings.assume(
-            f"{grid.name}: the header is row {header + 1}; "
+            f"{grid.name}: the header is row {table.header + 1}; "
             f"the text above it ({counted(above, 'row')}) is not data."
         )
-    table = Table(grid, header, rows[rows > header], grid.row(header), options, findings)
     table = _without_notes(_without_units(table))
-    again = (grid.codes[table.body] == grid.codes[header]).all(axis=1)
+    again = (grid.codes[table.body] == grid.codes[table.header]).all(axis=1)
     table = without_rows(table, again, "repeating the header")
     _check_widths(table)
     return table
@@ -112,6 +116,10 @@ def _header_row(grid: Grid, rows: Ints, kinds: Sequence[Kind], options: ReadOpti
     # A row that begins with a date is data, so its header is the row above, gaps and all.
     if first and filled[first - 1] > 1 and parse_stamp(grid.row(rows[first])[left]):
         first -= 1
+    # Neither row of a header of two need be full.
+    elif first > 1 and filled[first - 2] > 1 and 2 * filled[first - 1] >= usual:
+        numbers = [any(map(is_number, grid.row(row))) for row in rows[first - 2 : first + 1]]
+        first -= 2 * (numbers == [False, False, True] and rows[first] == rows[first - 2] + 2)
     return int(rows[first])
 
 
@@ -151,7 +159,7 @@ def _check_widths(table: Table) -> None:
     if grid.widths is None:
         return
     named = max(column for column, text in enumerate(table.headers) if text) + 1
-    longer = table.body[grid.widths[table.body] > grid.widths[table.header]]
+    longer = table.body[grid.widths[table.body] > max(named, grid.widths[table.header])]
     table.findings.add_each(
         longer[grid.codes[longer, named:].any(axis=1)],
         lambda row: Problem(

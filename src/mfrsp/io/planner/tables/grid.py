@@ -10,7 +10,7 @@ import unicodedata
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, time, timedelta
 from decimal import Decimal
 from typing import Any
@@ -61,6 +61,12 @@ class Grid:
         """Return the texts of one row."""
         return [self.words[code] for code in self.codes[index]]
 
+    def with_words(self, texts: Sequence[str]) -> tuple["Grid", NDArray[np.int32]]:
+        """Return the grid with some more words, and the code of each."""
+        words, typed, codes = encode_values(texts)
+        grid = replace(self, words=self.words + words[1:], typed=np.append(self.typed, typed[1:]))
+        return grid, np.where(codes > 0, codes + len(self.words) - 1, 0).astype(np.int32)
+
 
 def grid_from_rows(
     rows: Iterable[Sequence[Any]], file: str, sheet: str | None = None, delimiter: str | None = None
@@ -68,9 +74,10 @@ def grid_from_rows(
     """Encode rows of any lengths."""
     seen: defaultdict[Any, int] = defaultdict(itertools.count().__next__)
     flat, lengths, code_of = array("i"), array("q"), seen.__getitem__
-    for row in rows:
-        flat.extend(map(code_of, row))
-        lengths.append(len(row))
+    rows = iter(rows)
+    while batch := list(itertools.islice(rows, 200)):
+        flat.fromlist(list(map(code_of, itertools.chain.from_iterable(batch))))
+        lengths.fromlist(list(map(len, batch)))
     widths = np.asarray(lengths, dtype=np.int64)
     width = int(widths.max(initial=0))
     require_size(file, len(widths), width)
@@ -100,7 +107,7 @@ def clean(text: str) -> str:
     if not (text.isascii() and text.isprintable()):
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
     text = " ".join(text.split())
-    return restore_text(text) if text.startswith(("'", "=")) else text
+    return restore_text(text) if text.startswith(("'", "=")) or ";'" in text else text
 
 
 def _word(value: Any) -> tuple[str, bool]:

@@ -42,6 +42,11 @@ def is_number(text: str) -> bool:
     return any(map(isfinite, readings(text)))
 
 
+def rough_counts(cells: Cells) -> Floats:
+    """Return the value of each cell, or else 0, for weighing cells that are left out."""
+    return np.nan_to_num(cells.map(lambda text: np.fmax(*readings(text)), float)).clip(0)
+
+
 def read_numbers(
     cells: Cells,
     *,

@@ -12,6 +12,7 @@ from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.problems import Findings, InputProblems, flag, listed, refusal
 from mfrsp.io.planner.tables.decoding import decode, read_bytes
 from mfrsp.io.planner.tables.delimited import read_delimited
+from mfrsp.io.planner.tables.features import kml_in, read_features
 from mfrsp.io.planner.tables.framing import frame
 from mfrsp.io.planner.tables.grid import Grid
 from mfrsp.io.planner.tables.table import Table
@@ -62,6 +63,8 @@ class Source:
         if path not in self._opened:
             self._opened[path] = self._open(path)
         opened = self._opened[path]
+        if sheet and isinstance(opened, Grid):
+            self.findings.warn(f"--{wanted.subject.replace('_', '-')}-sheet: {path} has no sheets.")
         grids = [opened] if isinstance(opened, Grid) else self._choose(path, opened, sheet, wanted)
         return [frame(grid, wanted.kinds, self.options, self.findings) for grid in grids]
 
@@ -69,6 +72,8 @@ class Source:
         file, content = str(path), read_bytes(path, limits.FILE_BYTES)
         if content.startswith(b"\x1f\x8b"):
             content = _unzip(content, file)
+        if content.startswith(b"PK\x03\x04"):
+            content = kml_in(content) or content
         if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             return Workbook(content, file)
         if content.startswith(b"PAR1"):
@@ -76,7 +81,7 @@ class Source:
 
             return read_parquet(content, file)
         text = decode(content, file, self.findings, self.options.encoding, self.names)
-        return read_delimited(text, file, self.options.delimiter)
+        return read_features(text, file) or read_delimited(text, file, self.options.delimiter)
 
     def _grid(self, path: Path, book: Workbook, sheet: str) -> Grid:
         if (path, sheet) not in self._sheets:

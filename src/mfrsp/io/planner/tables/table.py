@@ -1,6 +1,7 @@
 """A grid with its header found, and selections of its cells that know where they stand."""
 
 import difflib
+import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -53,13 +54,41 @@ class Table:
     @cached_property
     def columns(self) -> list[int]:
         """The columns that hold anything, and are not reserved."""
-        filled = np.count_nonzero(self.grid.codes[self.body], axis=0)
-        used = [column for column, text in enumerate(self.headers) if text or filled[column]]
+        codes = self.grid.codes
+        used = [c for c, text in enumerate(self.headers) if text or codes[self.body, c].any()]
         return [column for column in used if column not in self.reserved]
 
     def reserving(self, columns: Collection[int]) -> "Table":
         """Return the table with some columns kept out of every guess."""
         return replace(self, reserved=self.reserved | frozenset(columns))
+
+    def with_column(self, header: str, texts: Sequence[str], which: Ints) -> "Table":
+        """Return the table with a last column, whose rows hold the `which`-th of some texts."""
+        grid, codes = self.grid.with_words(texts)
+        column = np.zeros(len(grid.codes), dtype=np.int32)
+        column[self.body] = codes[which]
+        grid = replace(grid, codes=np.column_stack([grid.codes, column]))
+        return replace(self, grid=grid, headers=[*self.headers, header])
+
+    def joining(self, header: str | None) -> "Table":
+        """Return the table with one column in place of those that ``town,stop`` lists, if any."""
+        keys = [header_key(text) for text in self.headers]
+        parts = [header_key(part) for part in (header or "").split(",")]
+        if header in (None, *self.headers) or len(parts) < 2 or not {*parts} <= {*keys} - {""}:
+            return self
+        columns = [keys.index(part) for part in parts]
+        first, which = self.distinct_rows(columns)
+        rows = self.grid.codes[self.body[first]][:, columns]
+        texts = [" ".join(self.grid.words[code] for code in row) for row in rows]
+        return self.with_column(header or "", texts, which).reserving(columns)
+
+    def distinct_rows(self, columns: Sequence[int]) -> tuple[Ints, Ints]:
+        """Return the first row with each set of cells in some columns, and the set of each row."""
+        first = which = np.zeros(len(self.body), dtype=np.int64)
+        for column in columns:
+            key = which * len(self.grid.words) + self.grid.codes[self.body, column]
+            _, first, which = np.unique(key, return_index=True, return_inverse=True)
+        return first, which
 
     def label(self, column: int) -> str:
         """Return a column's header, or its position if it has none."""
@@ -80,24 +109,30 @@ class Table:
 
     def share(self, column: int, test: Callable[[str], object]) -> float:
         """Estimate the share of a column's filled cells that pass a test."""
-        codes = self.grid.codes[self.body, column]
+        codes = self.grid.codes[self.body[:: 1 + len(self.body) // 20_000], column]
+        codes = codes[codes > 0] if codes.any() else self.grid.codes[self.body, column]
         codes = codes[codes > 0]
         sample = codes[:: max(1, len(codes) // 50)]
         return sum(bool(test(self.grid.words[code])) for code in sample) / max(1, len(sample))
 
     def named(self, header: str, option: str) -> int:
-        """Return the column that an option names."""
+        """Return the column that an option names by its header, or by its place as ``#3``."""
+        self.findings.used.add(option)
+        if re.fullmatch(r"#[1-9]\d{0,5}", header) and int(header[1:]) <= len(self.headers):
+            return self.headers.index(header) if header in self.headers else int(header[1:]) - 1
         columns = [*self.columns, *self.reserved]
         for spell in (clean, header_key):
             found = [c for c in columns if spell(self.label(c)) == spell(header) != ""]
             found = found or [c for c in columns if self.headers[c] == header != ""]
             if len(found) > 1:
                 message = f"{len(found)} columns are called '{header}'."
-                raise refusal(self.name, message, "Rename all but one.", self.header + 1)
+                places = " or ".join(f"{flag(option)} '#{column + 1}'" for column in found[:5])
+                raise refusal(self.name, message, f"Choose with {places}.", self.header + 1)
             if found:
                 return found[0]
-        close = difflib.get_close_matches(header, self.headers, n=1)
-        remedy = f"Did you mean '{close[0]}'?" if close else self._choices()
+        close = [text for text in self.headers if text.casefold().endswith(f" {header.casefold()}")]
+        close = close[:5] or difflib.get_close_matches(header, self.headers, n=1)
+        remedy = f"Did you mean {' or '.join(map(repr, close))}?" if close else self._choices()
         message = f"There is no column '{header}', which {flag(option)} asks for."
         raise refusal(self.name, message, remedy, self.header + 1)
 
@@ -171,7 +206,8 @@ class Cells:
     def distinct(self) -> tuple[list[str], Flags, Ints]:
         """Return the different texts, which of them are typed numbers, and each cell's text."""
         grid = self.table.grid
-        used = np.bincount(self.codes, minlength=len(grid.words)) > 0
+        used = np.zeros(len(grid.words), dtype=bool)
+        used[self.codes] = True
         words = [grid.words[code] for code in np.flatnonzero(used).tolist()]
         return words, grid.typed[used], (np.cumsum(used) - 1)[self.codes]
 

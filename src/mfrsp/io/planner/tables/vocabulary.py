@@ -70,9 +70,10 @@ _PLACES = (
     " neighbourhood community | siteid locationid stopid sitecode id code label node point"
     " | zip zipcode postcode postalcode zcta plz fips geoid tract"
 )
+# What data portals and maps put before the columns of a file.
+ROW_NUMBERS = ("_id", ":id", "objectid", "fid")
 NAME = Kind("the names", "name_column", _PLACES, "name site location")
 SITE = Kind("the site names", "site_column", f"site {_PLACES}", "name site location")
-ID = Kind("codes", None, "siteid locationid stopid sitecode id code")
 LATITUDE = Kind(
     "latitudes",
     "latitude_column",
@@ -87,7 +88,7 @@ LONGITUDE = Kind(
 )
 POSITION = Kind(
     "coordinates",
-    None,
+    "position_column",
     "latlon latlong latlng latitudelongitude lonlat longlat lnglat longitudelatitude"
     " | coordinates coords gps geolocation position geometry wkt thegeom",
 )
@@ -116,6 +117,23 @@ TIME = Kind(
     "time_column",
     "time timeofday starttime hour uhrzeit heure hora | start from arrivaltime visittime",
 )
+YEAR = Kind(
+    "years",
+    "year_column",
+    "year | yr isoyear epiyear mmwryear jahr annee ano anno jaar ar aar vuosi rok ev tahun any",
+)
+MONTH = Kind(
+    "months",
+    "month_column",
+    "month | monat mois mes mese maand manad maned kuukausi miesiac mesic honap bulan",
+)
+WEEK_OF_YEAR = Kind(
+    "weeks",
+    "week_column",
+    "week | weeknumber weekno wk isoweek epiweek mmwrweek woche kw kalenderwoche semaine semana"
+    " settimana setmana weeknummer vecka uke uge viikko tydzien tyden hafta minggu",
+)
+DAY_OF_MONTH = Kind("days", "day_column", "day | tag jour dia giorno dag paiva dzien")
 CYCLE = Kind(
     "cycles", "cycle_column", "cycle sample scenario | week weeknumber weekno wk | month | year"
 )
@@ -163,32 +181,59 @@ UPPER = Kind(
     "upper max maximum highest peak",
 )
 
-ORIGIN = Kind("origins", None, "from origin source start von | customer demandpoint", "from origin")
+ORIGIN = Kind(
+    "origins", "origin_column", "from origin source start von | customer demandpoint", "from origin"
+)
 DESTINATION = Kind(
-    "destinations", None, "to destination dest target end nach | site stop", "to destination"
+    "destinations",
+    "destination_column",
+    "to destination dest target end nach | site stop",
+    "to destination",
 )
 DISTANCE = Kind(
-    "distances", None, "distance dist length", "distance dist km kilometres kilometers mi miles"
+    "distances",
+    "distance_column",
+    "distance dist length",
+    "distance dist km kilometres kilometers mi miles",
 )
 DURATION = Kind(
     "travel times",
-    None,
+    "travel_time_column",
     "time traveltime duration drivetime periods",
     "time duration min mins minutes hours seconds periods",
 )
 
 VEHICLE = Kind(
     "vehicles",
-    None,
-    "vehicle van truck bus unit team fahrzeug | route crew driver facility",
+    "vehicle_column",
+    "vehicle van truck bus unit team fahrzeug vehicule vehiculo voertuig"
+    " | mobile bookmobile mobilelibrary mobileunit | crew driver facility | route",
     "vehicle van truck",
 )
-WHERE = Kind("the sites", None, SITE.headers)
-WHEN = Kind("periods", None, "period | day weekday dayofweek slot shift | time hour | date")
-WEEK = Kind("weeks", None, "week weeknumber weekno wk")
-DAY = Kind("days", None, "day weekday dayofweek | date")
-SLOT = Kind("the order of the stops", None, "slot shift stopnumber stopno order | time hour | stop")
-TYPE = Kind("vehicle types", None, "vehicletype typeofvehicle | type")
+WHERE = Kind("the sites", "schedule_site_column", SITE.headers)
+_ARRIVAL = "arrival arrive arrives arrivaltime start starttime from ankunft arrivee llegada"
+WHEN = Kind(
+    "periods",
+    "schedule_day_column",
+    f"period | day weekday dayofweek slot shift | time hour | date | {_ARRIVAL}",
+)
+WEEK = Kind("weeks", "schedule_week_column", "week weeknumber weekno wk")
+DAY = Kind("days", "schedule_day_column", "day weekday dayofweek | date")
+SLOT = Kind(
+    "the order of the stops",
+    "arrival_column",
+    f"slot shift stopnumber stopno order | time hour | {_ARRIVAL} | stop",
+)
+ARRIVAL = Kind("arrival times", "arrival_column", f"time times hour hours | {_ARRIVAL}")
+DEPARTURE = Kind(
+    "departure times",
+    "departure_column",
+    "departure depart departs departuretime leave leaves end endtime finish until to abfahrt",
+)
+FREQUENCY = Kind(
+    "frequencies", "frequency_column", "frequency freq recurrence repeats repeat rrule howoften"
+)
+TYPE = Kind("vehicle types", "type_column", "vehicletype typeofvehicle | type")
 
 # By the field of `mfrsp.VehicleType` that each gives.
 VEHICLE_TYPE_KINDS = {

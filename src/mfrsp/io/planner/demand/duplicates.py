@@ -1,0 +1,102 @@
+"""Deal with several records of one site and time."""
+
+import re
+from datetime import date
+
+import numpy as np
+
+from mfrsp.io.planner import spans
+from mfrsp.io.planner.demand.labels import order_labels
+from mfrsp.io.planner.demand.layout import Layout
+from mfrsp.io.planner.demand.records import Records
+from mfrsp.io.planner.names import is_total
+from mfrsp.io.planner.problems import Problem, counted
+from mfrsp.io.planner.tables.grid import Flags
+from mfrsp.io.planner.tables.table import Cells, Table, repeats
+
+_EVERYONE = re.compile(r"(?:all|both) (?:ages|age groups|sexes|genders|races|types|categories)")
+
+
+def without_duplicates(
+    records: Records, tables: list[Table], layouts: list[Layout], customers: list[str]
+) -> Records:
+    """Return the records to add up, and record a problem where the options do not say which."""
+    options, findings, file = tables[0].options, tables[0].findings, tables[0].grid.file
+    if options.count_rows:
+        return records
+    labels = [order_labels(part, "")[0] for part in (records.cycle, records.period) if part[0]]
+    keys = [records.customer, records.day * 86_400 + records.second - records.offset, *labels]
+    later, earlier = repeats(*keys)
+    if not len(later):
+        return records
+    if options.duplicates != "error":
+        unwanted = np.isin(np.arange(len(records)), later)
+        if options.duplicates == "sum":
+            unwanted = _are_totals(records, tables, layouts)
+            if unwanted.any():
+                group = np.unique(np.column_stack(keys), axis=0, return_inverse=True)[1]
+                unwanted &= np.isin(group, group[~unwanted])
+            findings.warn(
+                f"{file}: added {counted(len(later) - int(unwanted.sum()), 'duplicate record')} "
+                "to an earlier one of the same site and time."
+            )
+        if unwanted.any():
+            why = "total" if options.duplicates == "sum" else "repeat"
+            findings.warn(f"{file}: left out {records.describe(unwanted)} that {why} others.")
+        return records[~unwanted]
+
+    def describe(pair: tuple[int, int]) -> Problem:
+        again, first = pair
+        table, column = tables[records.table[again]], int(records.column[again])
+        day, minute = int(records.day[again]), int(records.second[again] // 60)
+        when = [day and date.fromordinal(day), minute and spans.clock_label(minute)]
+        when += [records.cycle[again], records.period[again]]
+        other = tables[records.table[first]]
+        remedy = "Remove one, or set --duplicates sum to add them up."
+        if other is table and records.row[again] != records.row[first]:
+            rows = records.row[[again, first]]
+            remedy = (
+                _remedy(table, layouts[records.table[again]], *table.grid.codes[rows]) or remedy
+            )
+        return Problem(
+            table.name,
+            int(records.row[again]) + 1,
+            table.label(column) if column >= 0 else None,
+            f"Duplicate: '{customers[records.customer[again]]}' already has a figure for "
+            f"{' '.join(str(part) for part in when if part)} in row {records.row[first] + 1}"
+            f"{'' if other is table else f' of {other.name}'}.",
+            remedy,
+        )
+
+    findings.add_each(np.column_stack([later, earlier]), describe)
+    return records
+
+
+def _unused(table: Table, layout: Layout) -> list[int]:
+    return sorted({*table.columns} - {*layout.keys.values(), *layout.counts})
+
+
+def _remedy(table: Table, layout: Layout, one: np.ndarray, other: np.ndarray) -> str | None:
+    if (one == other).all():
+        return (
+            "The rows are alike: set --duplicates first if one is a copy, or --duplicates sum if "
+            "both count."
+        )
+    if differing := [column for column in _unused(table, layout) if one[column] != other[column]]:
+        return (
+            f"They differ in {table.labels(differing)}. If that says when, name it with "
+            "--year-column, --period-column or --time-column. Only if it divides the demand into "
+            "parts, set --duplicates sum."
+        )
+    return None
+
+
+def _are_totals(records: Records, tables: list[Table], layouts: list[Layout]) -> Flags:
+    """Find the rows that a column such as Age marks as the sum of others."""
+    totals = np.zeros(len(records), dtype=bool)
+    for number, (table, layout) in enumerate(zip(tables, layouts, strict=True)):
+        rows = records.row[own := records.table == number]
+        for column in _unused(table, layout):
+            cells = Cells(table, rows, np.full(len(rows), column))
+            totals[own] |= cells.map(lambda t: is_total(t) or _EVERYONE.fullmatch(t.lower()), bool)
+    return totals
