@@ -37,7 +37,7 @@ def routes(folder, schedule, **options):
             ["AAB.C."],
         ),
         (
-            "day,stop,frequency\nMon,A,Fortnightly\nMon,B,every other week\nTue,C,weekly\n",
+            "day,stop,visited\nMon,A,Fortnightly\nMon,B,every other week\nTue,C,weekly\n",
             {"cycle": "2weeks"},
             ["ACBC"],
         ),
@@ -45,6 +45,12 @@ def routes(folder, schedule, **options):
             "week,day,stop,repeats\n2,Mon,A,every 2 weeks\n3,Tue,B,monthly\n1,Tue,C,\n",
             {"cycle": "4weeks"},
             [".CA..BA."],
+        ),
+        ("week,day,stop\nWeek A,Mon,A\nWeek B,Mon,B\n", {"cycle": "2weeks"}, ["A.B."]),
+        (
+            "day,stop,time\nMon,B,13.15\nMon,A,9.00\n",
+            {"demand_waits": "day", "stops_per_day": 2},
+            ["AB.."],
         ),
         ("day,stop,frequency\n2nd Tuesday,A,monthly\n", {"cycle": "4weeks"}, ["...A...."]),
     ],
@@ -58,6 +64,11 @@ def test_a_timetable_names_the_options_that_make_room_for_it(tmp_path):
     with pytest.raises(CalendarTooSmall, match="--stops-per-day 2 --cycle 3weeks") as caught:
         routes(tmp_path, schedule)
     assert routes(tmp_path, schedule, **caught.value.options) == ["AB..B...B..."]
+
+
+def test_a_column_of_weeks_asks_for_as_many(tmp_path):
+    with pytest.raises(CalendarTooSmall, match="Set --cycle 2weeks;"):
+        routes(tmp_path, "week,day,stop,time\n1,Mon,A,9:00\n2,Mon,B,10:00\n")
 
 
 @pytest.mark.parametrize(

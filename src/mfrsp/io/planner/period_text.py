@@ -13,7 +13,7 @@ from mfrsp.io.planner.date_text import parse_clock, parse_stamp
 from mfrsp.io.planner.demand.labels import is_clock, is_period_label, numbered
 from mfrsp.io.planner.names import name_key
 from mfrsp.io.planner.problems import Problem, listed, shortened
-from mfrsp.io.planner.recurrence import repeated
+from mfrsp.io.planner.recurrence import as_clock, repeated, week_number
 from mfrsp.io.planner.tables.dates import read_dates
 from mfrsp.io.planner.tables.grid import Flags, Ints
 from mfrsp.io.planner.tables.numbers import readings
@@ -121,7 +121,8 @@ def _texts(noun: str, cells: Cells, calendar: Calendar) -> list[str]:
     """Return each cell as words: a bare number with its noun, and a date as week and weekday."""
 
     def worded(text: str) -> str:
-        number = readings(text)[0]
+        text = as_clock(text) if noun == "stop" else text
+        number = (noun == "week" and week_number(text)) or readings(text)[0]
         return f"{noun} {number:.0f}" if number % 1 == 0 and noun != "period" else text
 
     texts = cells.map(worded, object)

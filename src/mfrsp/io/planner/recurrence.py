@@ -33,6 +33,17 @@ class CalendarTooSmall(InputProblems):
         return type(self), (self.problems[0], self.options)
 
 
+def as_clock(text: str) -> str:
+    """Write a time such as ``9.30`` with a colon."""
+    return re.sub(r"(?<![\d.:])([5-9]|[012]\d)\.([0-5]\d)(?![\d.])", r"\1:\2", text)
+
+
+def week_number(text: str) -> int:
+    """Read ``2``, ``Week 2`` or ``B`` as a week of a round; 0 for any other text."""
+    found = re.fullmatch(r"(?:w[ek]*\.? ?)?([1-8a-d])(?:\.0)?", text.lower())
+    return "12345678abcd".index(found[1]) % 8 + 1 if found else 0
+
+
 def weeks_between(text: str) -> int:
     """Read ``fortnightly``, ``every 3 weeks`` or an iCalendar rule as weeks; 0 for other text."""
     text = text.lower().removeprefix("rrule:")
@@ -58,22 +69,32 @@ def read_frequencies(cells: Cells) -> Ints:
 
 
 def require_room(
-    days: list[Cells], arrivals: Cells | None, vehicle: Ints, every: Ints, calendar: Calendar
+    days: list[Cells],
+    week: Cells | None,
+    arrivals: Cells | None,
+    vehicle: Ints,
+    every: Ints,
+    calendar: Calendar,
 ) -> None:
     """Refuse a timetable with more stops in a day, or more weeks, than the plan has."""
     needs: dict[str, Any] = {}
     has = []
     if not (calendar.has_days and calendar.weeks):
         return
+    numbers = set() if week is None else {*week[~week.blank].map(week_number, int).tolist()}
+    last = max(numbers) if len(numbers) > 1 and 1 in numbers and calendar.weeks == 1 else 1
+    days = days if week is None else [*days, week]
     if arrivals is not None and calendar.slot_labels[0] in ("", "stop 1"):
         times: dict[tuple[Any, ...], set[float | None]] = defaultdict(set)
-        for time, *day in zip(arrivals.texts(), vehicle, *(d.codes for d in days), strict=True):
+        for time, *day in zip(
+            arrivals.map(as_clock, object), vehicle, *(d.codes for d in days), strict=True
+        ):
             times[*day] |= {parse_clock(time)} if is_clock(time) else set()
         if (most := max(map(len, times.values()), default=0)) > calendar.periods_per_day:
             needs = {"demand_waits": "day"} if calendar.block_noun == "period" else {}
             needs["stops_per_day"] = most
             has.append(f"up to {most} stops a day")
-    if (weeks := math.lcm(calendar.weeks, *every[every > 0].tolist())) > calendar.weeks:
+    if (weeks := math.lcm(calendar.weeks, last, *every[every > 0].tolist())) > calendar.weeks:
         needs["cycle"] = f"{weeks}weeks"
         has.append(f"a round of {weeks} weeks")
     if needs:
@@ -120,7 +141,9 @@ def later_slots(departures: Cells, period: Ints, calendar: Calendar) -> list[tup
     if not all(is_clock(start) and end for start, _, end in ends):
         return []
     middles = [((parse_clock(a) or 0) + (parse_clock(b) or 86_400)) / 2 for a, _, b in ends]
-    leaves = departures.map(lambda text: is_clock(text) and parse_clock(text), float)
+    leaves = departures.map(
+        lambda text: is_clock(time := as_clock(text)) and parse_clock(time), float
+    )
     return [
         (stay, first + step)
         for stay, first in enumerate(period.tolist())

@@ -19,7 +19,7 @@ from mfrsp.io.planner.names import UNLISTED, Names, name_key
 from mfrsp.io.planner.options import ReadOptions, schedule_options
 from mfrsp.io.planner.period_text import read_periods
 from mfrsp.io.planner.problems import Findings, InputProblems, counted, listed, refusal
-from mfrsp.io.planner.recurrence import later_slots, read_frequencies, require_room
+from mfrsp.io.planner.recurrence import later_slots, read_frequencies, require_room, weeks_between
 from mfrsp.io.planner.spreadsheet_text import protect_text
 from mfrsp.io.planner.tables.grid import Ints
 from mfrsp.io.planner.tables.numbers import DASHES
@@ -32,6 +32,7 @@ from mfrsp.io.planner.tables.vocabulary import (
     SCHEDULE_KINDS,
     TYPE,
     VEHICLE,
+    WEEK,
 )
 from mfrsp.io.planner.timetable import Stays, find_stays
 from mfrsp.problem import Instance, Plan
@@ -244,10 +245,11 @@ def _read_routes(
 def _read_times(stays: Stays, vehicle: Ints, site: Ints, data: PlannerData) -> tuple[Ints, Ints]:
     """Return each period that a stay takes: which stay, and the period."""
     calendar, table = data.calendar, stays.sites.table
-    arrivals, departures, frequencies = map(stays.beside, (ARRIVAL, DEPARTURE, FREQUENCY))
+    arrivals, departures = stays.beside(ARRIVAL), stays.beside(DEPARTURE)
+    frequencies = stays.beside(FREQUENCY, weeks_between)
     every = np.zeros_like(vehicle) if frequencies is None else read_frequencies(frequencies)
     days = [cells for noun, cells in stays.when.items() if noun != "stop"]
-    require_room(days, arrivals, vehicle, every, calendar)
+    require_room(days, stays.beside(WEEK), arrivals, vehicle, every, calendar)
     if (every > 1).any() and not calendar.weeks:
         raise refusal(table.name, "Its frequencies need a cycle of whole weeks.", WHOLE_WEEKS)
     made, period = read_periods(stays.when, calendar, vehicle, site, every)

@@ -1,5 +1,6 @@
 """Find the vehicles, periods and sites in a schedule of any layout."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import permutations
 
@@ -35,14 +36,20 @@ class Stays:
         when = {noun: cells[which] for noun, cells in self.when.items()}
         return Stays(self.vehicles[which], when, self.sites[which])
 
-    def beside(self, kind: kinds.Kind) -> Cells | None:
-        """Return each stay's cell in a column of some kind, if there is one."""
+    def beside(
+        self, kind: kinds.Kind, holds: Callable[[str], object] | None = None
+    ) -> Cells | None:
+        """Return each stay's cell in a column of some kind, or that `holds` such texts, if any."""
         table, rows = self.sites.table, self.sites.rows
         column = table.chosen(kind)
         if column is None:
             ranks = [kind.rank(header) for header in table.headers]
             fitting = [(rank, at) for at, rank in enumerate(ranks) if rank is not None]
             column = min(fitting)[1] if fitting else None
+        if column is None and holds is not None:
+            others = [c for c in table.columns if c not in self.sites.columns]
+            full = [c for c in others if not table.cells(c).blank.any()]
+            column = next((c for c in full if table.share(c, holds) > 0.5), None)
         return None if column is None else Cells(table, rows, np.full(len(rows), column))
 
 
@@ -77,7 +84,7 @@ def _with_routes_shared(stays: Stays) -> Stays:
     if not len(routes) or table.options.vehicle_column or routes.blank.any():
         return stays
     label = table.label(int(routes.columns[0]))
-    if kinds.header_key(label) != "route":
+    if not kinds.header_key(label).startswith("route"):
         return stays
     when = [cells.codes for noun, cells in stays.when.items() if noun != "stop"]
     days: dict[int, set[tuple[int, ...]]] = {}
@@ -94,7 +101,7 @@ def _with_routes_shared(stays: Stays) -> Stays:
     table.findings.warn(
         f"{table.name}: its {len(days)} routes are taken to be run by {counted(fleet, 'vehicle')}, "
         f"as they fall on different days. Name a column of vehicles with --vehicle-column; "
-        f"--vehicle-column {label} makes each route one."
+        f"--vehicle-column '{label}' makes each route one."
     )
     which = [vehicle[code] for code in table.cells(int(routes.columns[0])).codes.tolist()]
     return replace(stays, vehicles=_numbered(table, np.array(which)).cells(len(table.headers)))

@@ -120,3 +120,14 @@ def test_neither_row_of_such_a_header_need_be_full(tmp_path):
     file = "Land,Kreis,Doses,,Tests,\n,,all,new,all,new\n"
     file += text(["X", name, 90, 1, 80, k + 2] for k, name in enumerate(NAMES))
     assert read(tmp_path, file, mean_column="Tests new").mean.tolist() == [[2, 3, 4]]
+
+
+@pytest.mark.parametrize("file", ["site,2022,2023\nMill Lane,5,6", "site,annual mean\nMill Lane,5"])
+def test_headers_tell_of_years(tmp_path, file):
+    assert mentions(read(tmp_path, file).warnings, "YEAR")
+
+
+def test_whole_numbers_without_a_header_are_named_by_place(tmp_path):
+    file = text([name, k + 2] for k, name in enumerate(NAMES))
+    assert mentions(problems(tmp_path, file), "header row is missing", "'#2'", "--mean-column")
+    assert read(tmp_path, file, mean_column="#2").mean.tolist() == [[2, 3, 4]]

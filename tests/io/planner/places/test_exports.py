@@ -199,3 +199,9 @@ def test_such_a_name_is_found_in_either_order(tmp_path, form):
 )
 def test_what_is_unused_or_unlikely_is_said(tmp_path, options, warning):
     assert mentions(read(tmp_path, long(), SITES, **options).warnings, warning)
+
+
+def test_row_numbers_in_another_order_do_not_join_means(tmp_path):
+    sites = text([("id", "branch", "lat", "lon"), *((k + 1, *p) for k, p in enumerate(PLACES))])
+    data = read(tmp_path, "id,branch,mean\n1,Cedar,7\n2,Ash,8\n3,Birch,9\n", sites)
+    assert data.mean.tolist() == [[8, 9, 7]]

@@ -1,5 +1,6 @@
 """The cycles of a history, and the calendars that its figures allow."""
 
+import re
 from dataclasses import dataclass
 
 from mfrsp.io.planner import spans
@@ -16,6 +17,7 @@ from mfrsp.io.planner.problems import Findings, InputProblems, counted, flag, li
 from mfrsp.io.planner.tables.grid import Floats, Ints
 
 LEFT_OUT = -1
+_YEARLY = re.compile(r"annual|yearly|per.(?:year|annum)|^(?:199|20[0-5])\d$", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +108,15 @@ def labelled_period_minutes(labels: list[str], file: str, options: ReadOptions) 
         message = f"Its periods ({listed(labels)}) lie within a day, but their length is not given."
         raise refusal(file, message, "Set --period, such as 4h.")
     return spans.DAY
+
+
+def warn_of_years(file: str, headers: list[str], findings: Findings, known: bool = False) -> None:
+    """Say that the figures are of years, if that is known or all of their headers tell."""
+    if known or (headers and all(map(_YEARLY.search, headers))):
+        findings.warn(
+            f"{file} has one figure a year, so a period is a YEAR: --capacity must be what a "
+            "vehicle serves in a year, and --fixed-cost its cost for the years of a cycle."
+        )
 
 
 def warn_of_unused(file: str, names: list[str], options: ReadOptions, findings: Findings) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from mfrsp.io.planner import limits
 from mfrsp.io.planner.calendar import Calendar
 from mfrsp.io.planner.demand.blocks import blocks_by_date
-from mfrsp.io.planner.demand.cycles import LEFT_OUT, Cycles
+from mfrsp.io.planner.demand.cycles import LEFT_OUT, Cycles, warn_of_years
 from mfrsp.io.planner.demand.duplicates import without_duplicates
 from mfrsp.io.planner.demand.labelled import cycles_by_label
 from mfrsp.io.planner.demand.layout import Layout
@@ -86,12 +86,9 @@ def read_history(
         cycles = cycles_by_date(records, span, file, options, findings)
     else:
         cycles = cycles_by_label(records, nouns, file, options, findings)
-        if nouns["cycle"] == "Year" and not records.period[0]:
-            findings.warn(
-                f"{file} has one figure a year, so a period is a YEAR: --capacity must be what a "
-                "vehicle serves in a year, and --fixed-cost what it costs in that time."
-            )
     headers = [tables[0].headers[column] for column in layouts[0].counts]
+    if not all(dated):
+        warn_of_years(file, headers, findings, nouns["cycle"] == "Year" and not records.period[0])
     so_far = any(_SO_FAR.search(header_key(header)) for header in headers)
     return _history(records, cycles, customers, file, tables[0], so_far)
 

@@ -11,7 +11,7 @@ from mfrsp.io.planner.calendar import (
     require_few_periods,
     with_blocks,
 )
-from mfrsp.io.planner.demand.cycles import calendar_of, warn_of_unused
+from mfrsp.io.planner.demand.cycles import calendar_of, warn_of_unused, warn_of_years
 from mfrsp.io.planner.demand.labels import order_labels
 from mfrsp.io.planner.demand.layout import Layout
 from mfrsp.io.planner.demand.records import find_customers
@@ -60,6 +60,7 @@ def read_moments(table: Table, layout: Layout, places: Places) -> Moments:
     findings.assume(f"{table.name} gives no history, but {' and '.join(reversed(columns))}.")
     unused = ["start_date", "end_date", "timezone", "visit_log", "cumulative", "count_rows"]
     warn_of_unused(table.name, unused, options, findings)
+    warn_of_years(table.name, [table.headers[layout.moments[MEAN]]], findings)
     figures = _complete(cells, table)
 
     if "period" in layout.keys:
@@ -157,7 +158,8 @@ def _check_duplicates(sites: Cells, customer: Ints, period: Ints) -> None:
         lambda pair: sites.problem(
             pair[0],
             f"Duplicate: {{}} already has figures in row {sites.rows[pair[1]] + 1}.",
-            "Remove one, name a column of periods with --period-column, or set --duplicates sum.",
+            "Name a column of periods with --period-column. Or set --duplicates first if the row "
+            "only repeats the figures, or --duplicates sum if it adds to them.",
         ),
     )
 

@@ -70,10 +70,10 @@ def _unusual_axes(table: Table) -> Axes | None:
     ends = [(key, re.sub("^x|x$", "y", key)) for key in keys]
     found = [(keys[x], keys[y]) for x, y in ends if x != y and y in keys]
     decimals = [c for c in keys.values() if table.share(c, is_decimal) > 0.5]
-    headless = len(decimals) == 2 and table.headers[decimals[0]] == f"#{decimals[0] + 1}"
+    headless = len(decimals) >= 2 and table.headers[decimals[0]] == f"#{decimals[0] + 1}"
     if len(found) != 1 and not headless:
         return None
-    x, y = decimals if headless else found[0]
+    x, y = decimals[:2] if headless else found[0]
     degrees = np.nan_to_num(np.abs(table.cells(x, y).map(parse_degrees, float))).reshape(-1, 2)
     if not ({x, y} <= {*decimals} and np.median(degrees, axis=0).max() <= 180):
         return Axes(x, y, False)
@@ -162,7 +162,7 @@ def check_positions(table: Table, axes: Axes, xy: Floats, names: list[str]) -> N
         return
     if not axes.geographic:
         small = (np.abs(xy) <= (180, 90)).all() and np.ptp(xy, axis=0).max() < 10
-        if small and np.abs(xy).max() > 10 and (np.round(xy, 2) != xy).any():
+        if small and np.abs(xy).max() > 10 and (np.round(xy, 1) != xy).any():
             table.findings.warn(
                 f"{table.name}: x and y were read as a flat map but look like degrees. If they "
                 "are, name them with --longitude-column and --latitude-column."

@@ -23,10 +23,16 @@ def without_header(table: Table, kinds: Sequence[Kind]) -> Table | None:
     """Return the table with columns ``#1``, ``#2`` and so on, if its first row is like the rest."""
     tests = [(looks_like_date, 1)] * (DATE in kinds) + [(is_decimal, 2)] * (LATITUDE in kinds)
     first = list(enumerate(table.headers[:60]))
-    if not any(
+    alike = any(
         sum(test(text) and table.share(column, test) > 0.5 for column, text in first) >= least
         for test, least in tests
-    ) or any(text and not is_number(text) and table.share(c, is_number) > 0.5 for c, text in first):
+    )
+    # Whole numbers may be the names of columns, unless an option asks for one by its place.
+    asked = str([getattr(table.options, kind.option) for kind in kinds if kind.option])
+    alike |= any(is_number(text) and f"'#{column + 1}'" in asked for column, text in first)
+    if not alike or any(
+        t and not is_number(t) and table.share(c, is_number) > 0.5 for c, t in first
+    ):
         return None
     table.findings.warn(
         f"{table.name} has no header: row {table.header + 1} is data, and its columns are called "

@@ -164,6 +164,8 @@ class Table:
         """Return the error for a kind of column that is needed and absent."""
         remedy = f"Head it '{kind.headers.split()[0]}'"
         remedy += f" or name it with {flag(kind.option)}." if kind.option else "."
+        if numbers := [c for c in self.columns if re.fullmatch(r"-?[\d.,]+", self.headers[c])]:
+            remedy += f" If the header row is missing, name columns by place: '#{numbers[0] + 1}'."
         remedy = " ".join(filter(None, (remedy, alternative, self._choices())))
         return refusal(self.name, f"No column holds {kind.noun}.", remedy, self.header + 1)
 

@@ -207,7 +207,8 @@ VEHICLE = Kind(
     "vehicles",
     "vehicle_column",
     "vehicle van truck bus unit team fahrzeug vehicule vehiculo voertuig"
-    " | mobile bookmobile mobilelibrary mobileunit | crew driver facility | route",
+    " | crew driver facility | mobile bookmobile mobilelibrary mobileunit"
+    " | route routename routeid routenumber routeno",
     "vehicle van truck",
 )
 WHERE = Kind("the sites", "schedule_site_column", SITE.headers)
