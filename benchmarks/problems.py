@@ -1,10 +1,12 @@
 """The seeded problems. A cell names one: see `catalogue`."""
 
+from pathlib import Path
+
 import numpy as np
 import yaml
 
 import mfrsp
-from benchmarks.jobs import ROOT, SHARED_DATA
+from benchmarks.jobs import SHARED_DATA
 from benchmarks.measure.timing import Unavailable
 from mfrsp.study.config import validate_config
 from mfrsp.study.generation.paper import plane_region
@@ -55,7 +57,9 @@ def _paper(cell):
 
 def _samples_task(cell):
     """The first replication of the study's own instance, under the seed of its config."""
-    config = yaml.safe_load((ROOT / "config" / "config.yaml").read_text(encoding="utf-8"))
+    # Another checkout's library may not know this one's keys.
+    checkout = Path(mfrsp.__file__).parents[2]
+    config = yaml.safe_load((checkout / "config" / "config.yaml").read_text(encoding="utf-8"))
     grid = {
         "instances": [f"instance_{cell['instance']}"],
         "ranges": [[int(end) for end in cell["range"].split("-")]],
