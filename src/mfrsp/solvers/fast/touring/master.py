@@ -29,7 +29,10 @@ class ProgramMaster(HighsMaster):
     fixed costs, so the master's own fleet stays at 0.
     """
 
-    _floors: Floats  # of the last fixed rows
+    # The floors of the last fixed rows: now, and under no branch.
+    _floors: Floats
+    _widest: Floats
+    _unfolded: tuple[Program, Ints]
 
     def __init__(self, problem: SearchProblem, run: Run, unit: float, width: int) -> None:
         super().__init__(problem, run, unit, width)
@@ -43,7 +46,7 @@ class ProgramMaster(HighsMaster):
 
     def restrict(self, fleet: tuple[int, int], limits: Limits) -> None:
         super().restrict((0, 0), {b: limit for b, limit in limits.items() if b.period != TALLY})
-        floors = np.array([self._program.lower[self._tallies], -self._program.upper[self._tallies]])
+        floors = self._widest.copy()
         floors[:, 0] = fleet[0], -fleet[1]
         for branch, limit in limits.items():
             if branch.period == TALLY:
@@ -60,7 +63,7 @@ class ProgramMaster(HighsMaster):
 
         Also returns its columns for the placing, and for the master's variables.
         """
-        program, placing = _with_places(self._problem, self._tuning.company)
+        program, placing = self._unfolded
         builder = Builder(program)
         variables = np.full(len(self._cost), -1)
         variables[2:] = builder.columns(self.unit * self._cost[2:], 0.0, self._upper[2:])
@@ -78,7 +81,7 @@ class ProgramMaster(HighsMaster):
         return Point(*primal, np.empty(0), -math.inf, 0 * placing, proof)
 
     def _lay_out(self) -> None:
-        program, placing = _with_places(self._problem, self._tuning.company)
+        self._unfolded = program, placing = _with_places(self._problem, self._tuning.company)
         stage = self._problem.first_stage
         fleets, shifts = zip(*((f.fleet, f.shifts) for f in stage.formulation.flows), strict=True)
         tallies = np.append(stage.formulation.fleet, choose_tallies(stage, fleets, shifts))
@@ -98,7 +101,8 @@ class ProgramMaster(HighsMaster):
         highs.changeColsBounds(count, first + np.arange(count, dtype=np.int32), *program[1:3])
         entries = matrix.nnz, matrix.indptr[:-1], first + matrix.indices, matrix.data
         highs.addRows(len(program.floor), program.floor, program.ceiling, *entries)
-        self._floors = np.array([program.lower[self._tallies], -program.upper[self._tallies]])
+        self._widest = np.array([program.lower[self._tallies], -program.upper[self._tallies]])
+        self._floors = self._widest
         signs = np.repeat([1.0, -1.0], len(tallies))
         columns = np.column_stack([first + np.tile(self._tallies, 2), np.full(len(signs), ELASTIC)])
         ends = packed(columns, np.column_stack([signs, np.ones(len(signs))]))
