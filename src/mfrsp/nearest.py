@@ -42,16 +42,11 @@ def expected_shortage_nearest(
     return np.tensordot(checked_probabilities(probabilities, len(unmet)), unmet, axes=1)
 
 
-def worth_the_journey(instance: Instance) -> np.ndarray:
-    """Customers x sites: whether the site is in reach, at less than the cost of a shortage."""
-    return instance.unit_cost < instance.shortage_costs[:, None]
-
-
 def _serve(instance: Instance, plan: Plan, scenarios: ArrayLike) -> tuple[Floats, Floats, Floats]:
     """The demand and what is unmet, scenarios x blocks x customers, and each one's travel cost."""
     demand = checked_scenarios(instance, plan, scenarios)
     unmet, assignment = demand.copy(), np.zeros(len(demand))
-    distance = np.where(worth_the_journey(instance), instance.distance, np.inf)
+    distance = np.where(instance.worth_serving, instance.distance, np.inf)
     for block, everywhere in enumerate(plan.capacity(instance)):
         capacity, away = everywhere[everywhere > 0], distance[:, everywhere > 0]
         nearest = away.min(axis=1, initial=np.inf)

@@ -45,5 +45,5 @@ def _with_rules(
     room = float(rows.most.sum())
     if net_cost < 0:
         return room
-    within_reach = demand.upper @ (instance.unit_cost < instance.shortage_costs[:, None])
+    within_reach = demand.upper @ instance.worth_serving
     return min(room, float(np.ceil(within_reach / kind.capacity).sum()) + rows.most_needed)

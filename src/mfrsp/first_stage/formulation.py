@@ -48,7 +48,7 @@ class Formulation:
         self._limited = np.zeros(stage.num_sites, dtype=bool)
         capped = self._add_capped(rows)
         self._add_rules(rows, np.concatenate([fleets, shifts, self.stops.ravel(), capped]))
-        self._add_budget(rows.budget / stage.unit)
+        self._add_budget(stage.budget)
         self.by_block = np.hstack([self._add_blocks(flow) for flow in flows])
         self.program = builder.finish()
 
@@ -87,7 +87,7 @@ class Formulation:
     def _add_budget(self, budget: float) -> None:
         if budget < np.inf:
             builder, stage = self._builder, self._stage
-            row, cost = builder.rows(-budget * (1 + 1e-10)), builder.cost
+            row, cost = builder.rows(-budget), builder.cost
             for flow in self.flows:
                 cost[flow.stops] += stage.stay_reward
             builder.enter(row, np.arange(len(cost)), -cost)

@@ -136,6 +136,11 @@ class FirstStage:
     def stay_reward(self) -> float:
         return self.instance.stay_reward / self.unit
 
+    @property
+    def budget(self) -> float:
+        """The most that may be spent, with room for rounding that is within `Budget`'s own."""
+        return self.rows.budget / self.unit * (1 + 1e-10)
+
     @cached_property
     def rows(self) -> Rows:
         return Rows(self.instance, self.num_periods, self.only)

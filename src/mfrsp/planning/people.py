@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mfrsp.nearest import worth_the_journey
 from mfrsp.problem import Instance, Plan
 from mfrsp.problem.checks import Floats
 from mfrsp.rules import SiteLimit
@@ -72,7 +71,7 @@ def causes_of_shortage(instance: Instance, plan: Plan, unmet: Floats) -> Floats:
     If a stop in the block is worth the journey, it must have been full. Otherwise, either a stop
     could have been made at such a site, or there is none that is open.
     """
-    worth, allowed = worth_the_journey(instance), np.ones(plan.vehicles.shape, dtype=np.int64)
+    worth, allowed = instance.worth_serving, np.ones(plan.vehicles.shape, dtype=np.int64)
     for rule in instance.rules:
         if isinstance(rule, SiteLimit):
             allowed *= rule.limit("most", instance, plan.num_periods) > 0

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from mfrsp.problem import checks, fields
 from mfrsp.problem.checks import Floats, Ints
@@ -212,6 +212,11 @@ class Instance:
         """`shortage_cost` by customer."""
         return np.broadcast_to(self.shortage_cost, self.num_customers)
 
+    @property
+    def worth_serving(self) -> NDArray[np.bool_]:
+        """Customers x sites: whether the site is in reach, at less than the cost of a shortage."""
+        return self.unit_cost < self.shortage_costs[:, None]
+
     @cached_property
     def types(self) -> tuple[VehicleType, ...]:
         """`vehicle_types` with their defaults filled in, or else the one type that there is."""
@@ -271,6 +276,11 @@ class Instance:
         """`standing_capacity` as periods x sites."""
         sizes = {"periods": periods, "sites": self.num_sites}
         return checks.spread("standing_capacity", self.standing_capacity, **sizes)
+
+    def standing_by_block(self, periods: int) -> Floats:
+        """Blocks x sites: the standing capacity of each block of a plan of so many periods."""
+        by_block = self.standing(periods).reshape(-1, self.waiting_periods, self.num_sites)
+        return np.asarray(by_block.sum(axis=1))
 
     def require_periods(self, periods: int) -> None:
         """Raise `InputError` unless every field fits a plan of this many periods."""

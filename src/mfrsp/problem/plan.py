@@ -129,7 +129,7 @@ class Plan:
         """Blocks x sites: the demand that can be served there, by standing capacity too."""
         shape = self.num_periods // instance.waiting_periods, -1, instance.num_sites
         each = np.array([kind.capacity for kind in instance.types])
-        standing = instance.standing(self.num_periods).reshape(shape).sum(axis=1)
+        standing = instance.standing_by_block(self.num_periods)
         return np.asarray(each @ self.stops(instance).reshape(shape) + standing)
 
     def legs(self, instance: Instance) -> list[Leg]:

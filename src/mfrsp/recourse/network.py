@@ -69,9 +69,7 @@ class Network:
         """That of a plan of so many periods, with no vehicle's capacity above `most`."""
         kinds, sites = len(instance.types), instance.num_sites
         standing = np.zeros((periods // instance.waiting_periods, kinds * sites))
-        standing[:, :sites] = (
-            instance.standing(periods).reshape(len(standing), -1, sites).sum(axis=1)
-        )
+        standing[:, :sites] = instance.standing_by_block(periods)
         capacity = np.repeat([min(kind.capacity, most) for kind in instance.types], sites)
         unit_cost = np.tile(instance.unit_cost, kinds)
         return cls(

@@ -130,7 +130,7 @@ class Annealer:
     def _take_fleet(self, types: Ints) -> None:
         stage = self._problem.first_stage
         fixed = sum(stage.kinds[k].fixed_cost for k in types.tolist())
-        budget = stage.rows.budget / stage.unit * (1 + 1e-10) - fixed
+        budget = stage.budget - fixed
         self._ground = self._ground._replace(budget=float(budget), kind=plain(types, np.int64))
 
     def _scale(self, counts: Ints) -> float:
