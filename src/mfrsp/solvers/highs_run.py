@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from mfrsp.problem.checks import Floats
+from mfrsp.solvers.highs import Highs
 from mfrsp.solvers.monitor import Monitor
 
 _POLL_SECONDS = 0.05
@@ -36,7 +37,7 @@ class HighsRun:
         The last solution and the last bound that HiGHS has told of.
     """
 
-    def __init__(self, highs: Any, enough: float) -> None:
+    def __init__(self, highs: Highs, enough: float) -> None:
         self._cancelled = False
         self.best: Floats | None = None
         self.bound = -math.inf
@@ -48,7 +49,7 @@ class HighsRun:
         highs.cbMipImprovingSolution.subscribe(self._on_solution)
         # Not highspy's `startSolve`, which allows one solve at a time in the whole process.
         # Nor a daemon thread, which would abort the process by calling back while Python exits.
-        self._thread = threading.Thread(target=self._run, name="HiGHS", daemon=False)
+        self._thread = threading.Thread(target=highs.run, name="HiGHS", daemon=False)
         self._thread.start()
 
     def follow(self, monitor: Monitor, watch: Watch | None = None) -> bool:
@@ -82,11 +83,7 @@ class HighsRun:
         """Ask HiGHS to stop."""
         self._cancelled = True
         # Presolve makes no callback, but it does watch the time limit.
-        self._highs.setOptionValue("time_limit", 0.0)
-
-    def _run(self) -> None:
-        self._highs.run()
-        self._highs.resetThreadScheduler(False)
+        self._highs.set(time_limit=0.0)
 
     def _on_pivot(self, event: Any) -> None:
         event.interrupt(self._cancelled)

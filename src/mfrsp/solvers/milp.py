@@ -8,6 +8,7 @@ import numpy as np
 
 from mfrsp.first_stage.program import Program
 from mfrsp.problem.checks import Floats
+from mfrsp.solvers.highs import Highs
 from mfrsp.solvers.highs_run import HighsRun, Watch
 from mfrsp.solvers.monitor import Monitor
 
@@ -22,12 +23,9 @@ class Result(NamedTuple):
     finished: bool
 
 
-def load(program: Program, **options: Any) -> highspy.Highs:
-    """A quiet HiGHS that holds the program, with these options."""
-    highs, matrix = highspy.Highs(), program.matrix
-    for name, value in {"output_flag": False, "threads": 1, **options}.items():
-        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
-            raise RuntimeError(f"HiGHS refused the option {name} = {value!r}.")
+def load(program: Program, **options: Any) -> Highs:
+    """A HiGHS that holds the program, with these options."""
+    highs, matrix = Highs(**options), program.matrix
     count, whole = len(program.cost), np.flatnonzero(program.integer).astype(np.int32)
     highs.addCols(count, *program[:3], 0, np.zeros(count, np.int32), [], [])
     entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data

@@ -11,9 +11,10 @@ from typing import Any
 import highspy
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.contrib.appsi.solvers import Highs
+from pyomo.contrib.appsi import solvers
 
 from mfrsp.problem.checks import Floats
+from mfrsp.solvers.highs import Highs
 from mfrsp.solvers.highs_run import HighsRun
 from mfrsp.solvers.monitor import Monitor
 from mfrsp.solvers.pyomo.session import Outcome, Session, Stopped, Values
@@ -37,10 +38,10 @@ class HighsSession(Session):
 
     def __init__(self, monitor: Monitor) -> None:
         super().__init__(monitor)
-        self._appsi = Highs(only_child_vars=True)
+        self._appsi = solvers.Highs(only_child_vars=True)
         self._appsi.set_instance(self.program)
-        self._highs: Any = self._appsi._solver_model
-        self._set(output_flag=False, threads=monitor.model.settings.threads, mip_abs_gap=0.0)
+        self._highs = Highs(threads=monitor.model.settings.threads, mip_abs_gap=0.0)
+        self._appsi._solver_model = self._highs
         self._columns: list[Any] = []
         self._rows: list[Any] = []
         self._is_mip = self._has_objective = self._abandoned = False
@@ -68,9 +69,9 @@ class HighsSession(Session):
             self._has_objective = True
         self._appsi.update_params()
         self.pulse()
-        self._set(**(_STRICT if self._strict else {"mip_rel_gap": gap}))
+        self._highs.set(**(_STRICT if self._strict else {"mip_rel_gap": gap}))
         # An LP's limit would add up over its solves, so only a callback stops those.
-        self._set(time_limit=self._monitor.remaining if self._is_mip else math.inf)
+        self._highs.set(time_limit=self._monitor.remaining if self._is_mip else math.inf)
 
         def outcome(values: Floats | None, bound: float) -> Outcome:
             return Outcome(None if values is None else self._point(values), bound)
@@ -104,8 +105,3 @@ class HighsSession(Session):
                 self.pulse()
                 add(items[start : start + _BATCH])
             items.clear()
-
-    def _set(self, **options: Any) -> None:
-        for name, value in options.items():
-            if self._highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
-                raise RuntimeError(f"HiGHS refused the option {name} = {value!r}.")

@@ -13,6 +13,7 @@ from mfrsp.recourse.network import cheapest_routes
 from mfrsp.solvers.fast.masters.highs import packed, run_on_the_clock
 from mfrsp.solvers.fast.problem import SearchProblem
 from mfrsp.solvers.fast.run import Run
+from mfrsp.solvers.highs import Highs
 
 
 class MultiplierMaster:
@@ -22,9 +23,7 @@ class MultiplierMaster:
         self._problem, self._run, self._unit = problem, run, unit
         self._stops = stops = problem.num_periods * problem.num_sites
         self._known = [0] * problem.num_periods
-        self._highs = highs = highspy.Highs()
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("presolve", "off")
+        self._highs = highs = Highs(presolve="off")
         sums = np.concatenate([np.zeros(stops), np.ones(problem.num_periods), [fleet]])
         highs.addRows(len(sums), sums, sums, *packed(*np.zeros((2, len(sums), 0), dtype=np.int64)))
         for sign in (1.0, -1.0):

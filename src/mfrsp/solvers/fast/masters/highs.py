@@ -18,6 +18,7 @@ from mfrsp.solvers.fast.masters.certificate import Certificate
 from mfrsp.solvers.fast.masters.rows import LpRows
 from mfrsp.solvers.fast.problem import SearchProblem
 from mfrsp.solvers.fast.run import Run
+from mfrsp.solvers.highs import Highs
 
 # Variables that every master has. The elastic one keeps a branch feasible, at a price, until the
 # columns that satisfy it are priced in.
@@ -28,8 +29,6 @@ _TOO_WIDE = (
     "Lower the largest: a cost meant as a ban need be only a few million times the others."
 )
 _OPTIONS: dict[str, bool | float | str] = {
-    "output_flag": False,
-    "threads": 1,
     "presolve": "off",
     "solver": "simplex",
     "simplex_strategy": 1,
@@ -42,10 +41,10 @@ _OPTIONS: dict[str, bool | float | str] = {
 }
 
 
-# The LP is feasible and bounded. If HiGHS fails on it, either the caller has already started its
-# scheduler with more threads, or degeneracy has stalled it, or rounding is to blame.
+# The LP is feasible and bounded. If HiGHS fails on it, degeneracy has stalled it or rounding is
+# to blame.
 _REMEDIES: list[dict[str, float | str]] = [
-    {"threads": 0, "solver": "ipm", "simplex_scale_strategy": 2},
+    {"solver": "ipm", "simplex_scale_strategy": 2},
     {
         "solver": "simplex",
         "simplex_iteration_limit": highspy.kHighsIInf,
@@ -204,9 +203,7 @@ class HighsMaster(Master):
 
     def _build(self) -> None:
         """Make the LP afresh, with the variables and the rows that there are, but no branches."""
-        self._highs = highspy.Highs()
-        for option, value in _OPTIONS.items():
-            self._highs.setOptionValue(option, value)
+        self._highs = Highs(**_OPTIONS)
         self._fleet = (0, self._problem.first_stage.fleet[1])
         cost, upper, self._cost, self._upper = self._cost, self._upper, np.empty(0), np.empty(0)
         rows, tags = self._rows.take(self._tags < 0), self._tags[self._tags < 0]
@@ -246,8 +243,7 @@ class HighsMaster(Master):
                 if (remedy := next(remedies, None)) is None:
                     raise InputError(_TOO_WIDE)
                 highs.clearSolver()
-                for option, value in remedy.items():
-                    highs.setOptionValue(option, value)
+                highs.set(**remedy)
 
     def _dualise(self, duals: Floats) -> tuple[float, Floats, Floats]:
         """Move the rows into the objective. Returns a base, their cost by place, and charges."""
@@ -264,7 +260,7 @@ class HighsMaster(Master):
         return self.unit * float(base), -self.unit * (spread @ rows.places), charges
 
 
-def run_on_the_clock(highs: highspy.Highs, run: Run) -> None:
+def run_on_the_clock(highs: Highs, run: Run) -> None:
     """Solve an LP within the time that is left, and count the work."""
     run.check_clock()
     # HiGHS counts its time limit over all runs of one object.

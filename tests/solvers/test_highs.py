@@ -1,0 +1,84 @@
+"""Our solves share a process with the caller's own HiGHS, whose pool belongs to a thread."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import highspy
+import pytest
+
+import mfrsp
+from mfrsp.solvers.highs import Highs
+from support.cases import load, problem
+from support.services import build
+from support.tuning import WITHOUT_THE_KERNEL, tuned
+
+PLAIN, TOURING = load("tiny_optima")[0], load("service_optima")[1]
+WAYS = {
+    "fast": (PLAIN, "auto", 2),
+    "touring": (TOURING, "auto", 0),
+    "extensive": (PLAIN, "extensive", 2),
+    "decomposition": (PLAIN, "decomposition", 0),
+}
+
+
+@pytest.fixture(autouse=True)
+def every_lp_goes_to_highs():
+    with tuned(**WITHOUT_THE_KERNEL):
+        yield
+
+
+def ours(way):
+    case, method, index = WAYS[way]
+    entry = case["optima"][index]
+    given = (build(case["instance"]), mfrsp.Demand(**case["demand"]))
+    options = entry["options"] | ({"formulation": "published"} if method == "decomposition" else {})
+    solution = mfrsp.solve(*(problem(case) if case is PLAIN else given), **options, method=method)
+    assert solution.objective == pytest.approx(entry["objective"], rel=1e-4)
+
+
+def theirs(threads):
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("threads", threads)
+    highs.addVar(0, 1)
+    assert highs.run() == highspy.HighsStatus.kOk
+
+
+def in_new_threads(*tasks):
+    with ThreadPoolExecutor(len(tasks)) as pool:
+        for future in [pool.submit(task) for task in tasks]:
+            future.result()
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_the_caller_chooses_threads_after_us_and_keeps_them(way):
+    def task():
+        ours(way)
+        theirs(2)
+        ours(way)
+        assert highspy.Highs.getThreadSchedulerNumThreads() == 2
+        highspy.Highs.resetThreadScheduler(True)
+
+    in_new_threads(task)
+
+
+def test_solves_side_by_side():
+    in_new_threads(*(lambda way=way: (ours(way), theirs(3), ours(way)) for way in WAYS))
+
+
+def test_the_callers_pool_does_not_cost_us_a_solve():
+    def task():
+        theirs(2)
+        highs = Highs()
+        highs.addVar(0, 1)
+        assert highs.run() == highspy.HighsStatus.kOk
+        assert highs.getOptionValue("threads")[1] == 1
+
+    in_new_threads(task)
+
+
+@pytest.mark.parametrize(("name", "value"), [("time_limt", 1.0), ("time_limit", -1.0)])
+def test_a_refused_option_raises(name, value):
+    with pytest.raises(RuntimeError, match=f"refused the option {name} = {value}"):
+        Highs(**{name: value})
+    with pytest.raises(RuntimeError, match="refused"):
+        Highs().setOptionValue(name, value)
