@@ -41,6 +41,7 @@ class Monitor:
         self.history: list[Progress] = []
         self.iterations = 0
         self.interrupted = False
+        self._limit = model.settings.time_limit
         self._money = money
         self._progress = progress
         self._started = time.perf_counter()
@@ -74,8 +75,7 @@ class Monitor:
     @property
     def remaining(self) -> float:
         """Seconds left to search."""
-        limit = self.model.settings.time_limit
-        return math.inf if limit is None else max(limit - self.seconds, 0.0)
+        return math.inf if self._limit is None else max(self._limit - self.seconds, 0.0)
 
     @property
     def stopped(self) -> bool:
@@ -102,6 +102,10 @@ class Monitor:
     def interrupt(self) -> None:
         """Ask the search to stop, as Ctrl-C does."""
         self.interrupted = True
+
+    def expire(self) -> None:
+        """End the time limit now, because nothing can be done in the time that is left."""
+        self._limit = 0.0
 
     def offer(self, plan: Plan | ArrayLike, cost: float | None = None) -> float:
         """Keep a plan if it is the best so far, and return its cost: infinite if it is not allowed.

@@ -10,17 +10,18 @@ from mfrsp.problem import Demand, VehicleType
 from mfrsp.problem.checks import Floats, rounded
 
 
-def scale(model: Model) -> tuple[Model, float]:
+def scale(model: Model, money: float | None = None) -> tuple[Model, float]:
     """The model with demands near 10 and costs near 10,000, and its unit of cost in the original.
 
-    Solvers' tolerances are absolute and suit numbers of that size.
+    Solvers' tolerances are absolute and suit numbers of that size. A caller who knows a better
+    unit of cost gives it as `money`.
     """
     instance, demand, settings = model.instance, model.demand, model.settings
     most = demand.upper[demand.upper > 0]
     largest = max(kind.capacity for kind in instance.types)
     quantity = float(most.mean()) / 10 if most.size else largest
     peak = float(demand.upper.sum(axis=1).max()) or largest
-    money = _rough_cost(model, min(largest, peak)) / 1e4
+    money = money or _rough_cost(model, min(largest, peak)) / 1e4
 
     def amount(value: ArrayLike) -> Floats:
         return rounded(np.asarray(value) / quantity)
