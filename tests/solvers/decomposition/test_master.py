@@ -17,7 +17,7 @@ INSTANCE, DEMAND = problem(load("tiny_optima")[0])
 def master(**switches):
     settings = mfrsp.Settings(formulation="published", method="decomposition", **switches)
     monitor = Monitor(Model(INSTANCE, DEMAND, settings))
-    return Master(monitor, open_session(monitor))
+    return Master(monitor.model, open_session(monitor), monitor)
 
 
 def rows(relaxation):

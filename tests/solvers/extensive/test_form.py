@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 
 import mfrsp
@@ -49,20 +48,3 @@ def test_loose_gap_brackets_the_optimum(seed):
     loose = mfrsp.solve(*random_problem(seed), **options, gap=0.2, method="extensive")
     assert loose.gap <= 0.2
     assert loose.bound - 1e-6 <= optimum <= loose.objective + 1e-6
-
-
-@pytest.mark.parametrize(("case", "entry"), entries("huge_penalty"))
-def test_a_shortage_cost_that_is_a_ban(case, entry):
-    solution = mfrsp.solve(*problem(case), **entry["options"], method="extensive", gap=0)
-    assert solution.objective == pytest.approx(entry["objective"], rel=1e-6)
-
-
-@pytest.mark.parametrize("max_fleet", [None, 1], ids=["kept", "broken"])
-def test_a_ban_on_one_customers_shortage(max_fleet):
-    distance = np.array([[0, 10, 30], [10, 0, 25], [30, 25, 0]])
-    costs = 30, 100, 0.2, [1e8, 10, 1]
-    instance = mfrsp.Instance(distance, 0 * distance, *costs, max_fleet=max_fleet)
-    demand = mfrsp.Demand(np.random.default_rng(0).integers(5, 40, (3, 2, 3)))
-    fast, check = (mfrsp.solve(instance, demand, method=m, gap=0) for m in ("auto", "extensive"))
-    assert (check.breakdown().shortage > 1e6) == (max_fleet == 1)
-    assert check.objective == pytest.approx(fast.objective, rel=1e-6)

@@ -1,6 +1,6 @@
 """The paper's own methods, in Pyomo: the baselines that the fast path is measured against."""
 
-from contextlib import suppress
+from functools import partial
 
 from mfrsp.ambiguity import Model
 from mfrsp.problem import InputError
@@ -8,8 +8,7 @@ from mfrsp.solvers.decomposition.master import Master
 from mfrsp.solvers.decomposition.objectives import OBJECTIVES
 from mfrsp.solvers.decomposition.sample_average import SampleAverage
 from mfrsp.solvers.monitor import Monitor
-from mfrsp.solvers.pyomo.search import open_session, search
-from mfrsp.solvers.pyomo.session import Stopped
+from mfrsp.solvers.pyomo.search import solve_form
 
 __all__ = ["solve_decomposition"]
 
@@ -21,10 +20,8 @@ def solve_decomposition(model: Model, monitor: Monitor) -> None:
         raise InputError(
             f"model is {name!r}, which the paper's algorithm does not solve; use method='auto'."
         )
-    session = open_session(monitor)
     if model.max_fleet == 0:
         # There is no vehicle to index, and the monitor holds the only plan.
         monitor.prove(monitor.objective)
-        return
-    with suppress(Stopped):
-        search(SampleAverage(model, session) if name == "sp" else Master(monitor, session), monitor)
+    else:
+        solve_form(SampleAverage if name == "sp" else partial(Master, monitor=monitor), monitor)

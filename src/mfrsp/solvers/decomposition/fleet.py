@@ -8,8 +8,8 @@ import pyomo.environ as pyo
 from scipy.sparse.csgraph import shortest_path
 
 from mfrsp.ambiguity import Model
+from mfrsp.problem import Plan
 from mfrsp.problem.checks import Ints
-from mfrsp.problem.plan import count_vehicles
 from mfrsp.problem.routes import NOT_PARKED, park_when_idle
 from mfrsp.solvers.pyomo.session import Session, Values
 
@@ -29,6 +29,9 @@ class NamedFleet:
         instance, program = model.instance, session.program
         self._session, self._instance = session, instance
         self.periods, self.sites = range(model.demand.num_periods), range(instance.num_sites)
+        later = np.minimum(instance.travel_periods, len(self.periods) - 1)
+        pairs = (len(self.periods) * (later + 0.5) - later * (later + 1) / 2).sum()
+        session.expect(model.max_fleet * (pairs + len(self.periods) * len(self.sites) / 2))
         self._travel = instance.travel_periods.tolist()
         # The fewest periods between a stop at j and a later one at k, by way of any others.
         self._quickest = (shortest_path(instance.travel_periods + 1.0) - 1).tolist()
@@ -57,15 +60,15 @@ class NamedFleet:
         """Periods x sites: how many vehicles the point parks."""
         return self._parked(point).sum(axis=0)
 
-    def plan(self, point: Values) -> Ints:
-        """The point's counts, after parking each vehicle whenever it is idle.
+    def plan(self, point: Values) -> Plan:
+        """The point's routes, after parking each vehicle whenever it is idle.
 
         X lets a vehicle in use stand nowhere. A plan does not, and parking never costs more.
         """
         used = point(vehicle.used for vehicle in self.vehicles) > 0.5
         parked = self._parked(point)[used]
         routes = np.where(parked.any(axis=2), parked.argmax(axis=2), NOT_PARKED)
-        return count_vehicles(park_when_idle(self._instance, routes), len(self.sites))
+        return Plan.from_routes(self._instance, park_when_idle(self._instance, routes))
 
     def _parked(self, point: Values) -> Any:
         values = point(x for vehicle in self.vehicles for x in vehicle.parked.values())

@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.ambiguity import Model
+from mfrsp.problem import Plan
+from mfrsp.problem.checks import Floats
 from mfrsp.solvers.decomposition.fleet import NamedFleet
 from mfrsp.solvers.decomposition.objectives import OBJECTIVES, Estimate
 from mfrsp.solvers.decomposition.subproblem import Cut, Subproblem
@@ -14,6 +16,8 @@ from mfrsp.solvers.pyomo.search import Form, open_session
 from mfrsp.solvers.pyomo.session import Session, Values
 
 _VIOLATION = 1e-11
+# A smaller factor is rounding. HiGHS drops it, but it ruins GLPK's scaling and so its optimum.
+_NOISE = 1e-9
 
 
 class Master(Form):
@@ -22,9 +26,9 @@ class Master(Form):
     complete = False
     watched = False
 
-    def __init__(self, monitor: Monitor, session: Session) -> None:
-        model, program = monitor.model, session.program
-        self.session = session
+    def __init__(self, model: Model, session: Session, monitor: Monitor) -> None:
+        self.session, program = session, session.program
+        session.expect(Subproblem.size(model))
         self._shape = model.demand.mean.shape
         self._fleet = NamedFleet(model, session)
         second_stage, self._estimates = OBJECTIVES[model.settings.model](model, session)
@@ -33,7 +37,7 @@ class Master(Form):
         self._subproblem = Subproblem(model, open_session(monitor))
         self._known: set[tuple[int, bytes]] = set()
 
-    def vehicles(self, point: Values) -> Ints:
+    def plan(self, point: Values) -> Plan:
         return self._fleet.plan(point)
 
     def refine(self, point: Values) -> bool:
@@ -63,6 +67,7 @@ class Master(Form):
             return
         self._known.add(key)
 
+        cut = Cut(*(np.where(np.abs(part) > _NOISE, part, 0.0) for part in cut))
         terms, customers = [], self._shape[1]
         for t in periods:
             self.session.pulse()

@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 
 from mfrsp.ambiguity import Model
 from mfrsp.ambiguity.term import risks
-from mfrsp.problem.checks import Ints
+from mfrsp.problem import Plan
 from mfrsp.solvers.decomposition.fleet import NamedFleet
 from mfrsp.solvers.pyomo.risk import add_risk
 from mfrsp.solvers.pyomo.search import Form
@@ -22,8 +22,9 @@ class SampleAverage(Form):
 
     def __init__(self, model: Model, session: Session) -> None:
         self.session, self._instance = session, model.instance
-        self._fleet = NamedFleet(model, session)
         program, samples = session.program, model.demand.require_samples("model 'sp'")
+        session.expect(samples.size * model.instance.num_sites * model.max_fleet)
+        self._fleet = NamedFleet(model, session)
 
         program.service = pyo.Block(pyo.Any)
         program.recourse = pyo.Block(pyo.Any)
@@ -39,7 +40,7 @@ class SampleAverage(Form):
             session.add(program.risk[k])
         program.objective = pyo.Objective(expr=objective)
 
-    def vehicles(self, point: Values) -> Ints:
+    def plan(self, point: Values) -> Plan:
         return self._fleet.plan(point)
 
     def _add_recourse(self, sample: int, t: int, demand: list[float]) -> Any:
@@ -47,15 +48,18 @@ class SampleAverage(Form):
         program, instance, sites = self.session.program, self._instance, self._fleet.sites
         customers, unit_cost = range(len(demand)), instance.unit_cost.tolist()
 
-        flows, assignment = [], 0
+        flows, assignment = [], []
         for m, vehicle in enumerate(self._fleet.vehicles):
             block = program.service[sample, t, m]
-            served = block.served = pyo.Var(customers, sites, within=pyo.NonNegativeReals)
+            served = block.served = pyo.Var(
+                customers, sites, dense=False, within=pyo.NonNegativeReals
+            )
             block.capacity = pyo.Constraint(sites)
             for j in sites:
+                self.session.pulse()
                 load = pyo.quicksum(served[i, j] for i in customers)
                 block.capacity[j] = load <= instance.capacity * vehicle.parked[t, j]
-            assignment += pyo.quicksum(unit_cost[i][j] * z for (i, j), z in served.items())
+                assignment += [unit_cost[i][j] * served[i, j] for i in customers]
             flows.append(served)
             self.session.add(block)
 
@@ -68,6 +72,6 @@ class SampleAverage(Form):
             block.demand[i] = supply + block.short[i] == demand[i]
         block.cost = pyo.Var()
         shortage = instance.shortage_cost * pyo.quicksum(block.short.values())
-        block.total = pyo.Constraint(expr=block.cost == assignment + shortage)
+        block.total = pyo.Constraint(expr=block.cost == pyo.quicksum(assignment) + shortage)
         self.session.add(block)
         return block.cost

@@ -46,9 +46,10 @@ class Subproblem:
         for name in ("rho", "psi", "centre"):
             program.add_component(name, pyo.Param(periods, customers, mutable=True, initialize=0.0))
 
-        program.dual = pyo.Block()
-        v = program.dual.v = pyo.Var(periods, sites, within=pyo.NonPositiveReals)
-        session.add(program.dual)
+        # Not `dual`, which Pyomo's solvers take for a request for duals.
+        program.site = pyo.Block()
+        v = program.site.v = pyo.Var(periods, sites, within=pyo.NonPositiveReals)
+        session.add(program.site)
         gains = [instance.capacity * program.parked[t, j] * v[t, j] for t, j in v]
 
         program.customer = pyo.Block(pyo.Any)
@@ -72,6 +73,11 @@ class Subproblem:
             session.add(block)
             gains.append(product - program.rho[t, i] * demand - program.psi[t, i] * deviation)
         program.objective = pyo.Objective(expr=pyo.quicksum(gains), sense=pyo.maximize)
+
+    @staticmethod
+    def size(model: Model) -> int:
+        """About how many variables and rows it has."""
+        return model.demand.mean.size * (model.instance.num_sites + 10)
 
     def solve(self, counts: Ints, rho: Floats, psi: Floats, centre: Floats) -> Cut:
         """The cut that equals h at these vehicles and multipliers."""

@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
-from mfrsp.first_stage.formulation import Formulation
+from mfrsp.first_stage import FirstStage
 from mfrsp.solvers.pyomo.session import Session
 
 # Rows or columns in one block: the clock is heeded between blocks.
@@ -15,7 +15,7 @@ _BATCH = 2000
 
 
 class Fleet:
-    """Adds a `Formulation` to the session's program.
+    """Adds a first stage's `Formulation` to the session's program.
 
     `fleet.size` and `fleet.parked[t, j]` count the vehicles. Where demand waits or there are types,
     `fleet.stops[b, s]` counts the stops by block and station. The flows and the rules' columns are
@@ -29,7 +29,11 @@ class Fleet:
         Blocks x stations: the variables that count stops.
     """
 
-    def __init__(self, session: Session, formulation: Formulation) -> None:
+    def __init__(self, session: Session, stage: FirstStage) -> None:
+        # Where the order of stops matters, each move is a column.
+        ordered = sum(stage.in_order and kind.order_matters for kind in stage.kinds)
+        session.expect(ordered * _moves(stage))
+        formulation = stage.formulation
         self._program, model = formulation.program, session.program
         self.columns: list[Any] = [None] * len(self._program.cost)
         named = {"size": np.array(formulation.fleet), "parked": formulation.stops}
@@ -81,3 +85,9 @@ class Fleet:
     def _sum(self, columns: Any, factors: Any) -> Any:
         variables = [self.columns[k] for k in columns.tolist()]
         return LinearExpression(constant=0, linear_coefs=factors.tolist(), linear_vars=variables)
+
+
+def _moves(stage: FirstStage) -> int:
+    """About how many moves from a stop to another end within their shift."""
+    shift = stage.kinds[0].roads.shift
+    return stage.num_periods // shift * int(np.maximum(shift - 1 - stage.travel, 0).sum())

@@ -1,6 +1,6 @@
 """The extensive form, built from a model's terms alone."""
 
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,16 +10,11 @@ from mfrsp.ambiguity import Model, Piece, Term
 from mfrsp.problem import Plan
 from mfrsp.problem.checks import Ints
 from mfrsp.solvers.extensive.fleet import Fleet
-from mfrsp.solvers.extensive.transport import add_transport
-from mfrsp.solvers.feasibility import find_some_plan
+from mfrsp.solvers.extensive.transport import add_transport, transport_size
 from mfrsp.solvers.monitor import Monitor
 from mfrsp.solvers.pyomo.risk import add_risk
-from mfrsp.solvers.pyomo.search import Form, open_session, search
-from mfrsp.solvers.pyomo.session import Session, Stopped, Values
-
-# In scaled units, where a plan costs about 10,000. Far above it, a solver's tolerances on a unit
-# of demand outweigh the plan, and it proves wrong optima.
-_DEAREST_SHORTAGE = 1e7
+from mfrsp.solvers.pyomo.search import Form, solve_form
+from mfrsp.solvers.pyomo.session import Session, Values
 
 
 class Place(NamedTuple):
@@ -40,77 +35,93 @@ class ExtensiveForm(Form):
     A term that is not adaptive has one piece for each period and scenario. An adaptive one has too
     many to list, so `refine` adds those that are worst for the plans found.
 
-    Attributes
+    Parameters
     ----------
     generated
-        The pieces that `refine` has added.
+        A list that receives the pieces that `refine` adds.
     """
 
-    def __init__(self, model: Model, session: Session) -> None:
-        self.session, self._model = session, model
+    def __init__(
+        self, model: Model, session: Session, generated: list[tuple[Place, Piece]] | None = None
+    ) -> None:
+        self.session, self._model, program = session, model, session.program
         self.complete = not any(term.adaptive for term in model.terms)
-        self.generated: list[tuple[Place, Piece]] = []
+        self._generated = [] if generated is None else generated
         self._periods = range(model.demand.num_periods)
         self._transports: dict[Any, Any] = {}
         self._present: set[Any] = set()
 
-    def build(self) -> None:
-        """Add the fleet, the objective and the first pieces."""
-        program, model = self.session.program, self._model
-        self._fleet = Fleet(self.session, model.first_stage.formulation)
+        nobody = np.zeros((len(self._periods), model.network.cost.shape[1]), dtype=np.int64)
+        first = []
+        for k, term in enumerate(model.terms):
+            # The two ends of rho's range give the mildest and the harshest scenarios.
+            for rho in (model.network.shortage_cost, 0.0) if term.adaptive else (0.0,):
+                first += self._announce(self._pieces_at(k, nobody, rho))
+
+        self._fleet = Fleet(session, model.first_stage)
         program.term = pyo.Block(pyo.Any)
         program.transport = pyo.Block(pyo.Any)
         program.piece = pyo.Block(pyo.Any)
         terms = [self._add_term(program.term[k], term) for k, term in enumerate(model.terms)]
         program.objective = pyo.Objective(expr=self._fleet.cost + sum(terms))
-
-        nobody = np.zeros((len(self._periods), model.network.cost.shape[1]), dtype=np.int64)
-        for k, term in enumerate(model.terms):
-            # The two ends of rho's range give the mildest and the harshest scenarios.
-            for rho in (model.network.shortage_cost, 0.0) if term.adaptive else (0.0,):
-                self._add_pieces_at(k, nobody, rho)
-
-    def vehicles(self, point: Values) -> Ints:
-        return np.rint([point(stops) for stops in self._fleet.by_block]).astype(np.int64)
+        for new in first:
+            self._add_piece(*new)
 
     def plan(self, point: Values) -> Plan:
         return self._model.first_stage.formulation.plan(point(self._fleet.columns))
 
     def refine(self, point: Values) -> bool:
-        before, vehicles = len(self.generated), self.vehicles(point)
+        vehicles = np.rint([point(stops) for stops in self._fleet.by_block]).astype(np.int64)
+        before = len(self._generated)
         for k, term in enumerate(self._model.terms):
             if term.adaptive:
                 rho = 0.0 if term.radius is None else point([self.session.program.term[k].rho])[0]
                 rho = float(np.clip(rho, 0.0, self._model.network.shortage_cost))
-                self.generated += self._add_pieces_at(k, vehicles, rho)
-        return len(self.generated) > before
+                self._generated += self.add_pieces(self._pieces_at(k, vehicles, rho))
+        return len(self._generated) > before
 
-    def add_piece(self, place: Place, piece: Piece) -> bool:
-        """Put a piece under its g, unless it is there already."""
-        program = self.session.program
+    def add_pieces(self, pieces: Iterable[tuple[Place, Piece]]) -> list[tuple[Place, Piece]]:
+        """Put each piece under its g. Returns those that were not there already."""
+        new = self._announce(pieces)
+        for place, piece in new:
+            self._add_piece(place, piece)
+        return new
+
+    def _pieces_at(self, k: int, vehicles: Ints, rho: float) -> Iterator[tuple[Place, Piece]]:
+        for t in self._periods:
+            self.session.pulse()
+            for s, piece in enumerate(self._model.terms[k].pieces(t, vehicles[t], rho)):
+                yield Place(k, t, s), piece
+
+    def _announce(self, pieces: Iterable[tuple[Place, Piece]]) -> list[tuple[Place, Piece]]:
+        """Tell the session how much the new ones among `pieces` will add, and return those."""
+        new = []
+        for place, piece in pieces:
+            key = _transport_key(place, piece)
+            if (place, key, piece.distance) not in self._present:
+                self._present.add((place, key, piece.distance))
+                new.append((place, piece))
+            if key not in self._transports:
+                self._transports[key] = None
+                self.session.expect(transport_size(self._model.network, piece))
+        return new
+
+    def _add_piece(self, place: Place, piece: Piece) -> None:
+        program, key = self.session.program, _transport_key(place, piece)
         term = program.term[place.term]
         rho = term.component("rho")
-
-        # Scenarios with the same demand share one transportation problem, even across terms.
-        owner = place.term if piece.demand_per_rho.any() else None
-        layers = np.array([piece.demand, piece.demand_per_rho, piece.penalty]).tobytes()
-        key = place.period, owner, layers
-        if (place, key, piece.distance) in self._present:
-            return False
-        self._present.add((place, key, piece.distance))
-        if key not in self._transports:
-            transport = program.transport[place.period, len(self._transports)]
+        if self._transports[key] is None:
+            transport = program.transport[place.period, len(program.transport)]
             parked = self._fleet.by_block[place.period]
             where = self._model.network, place.period
             add_transport(self.session, transport, *where, piece, parked, rho)
             self._transports[key] = transport
 
-        block = program.piece[len(self._present) - 1]
+        block = program.piece[len(program.piece)]
         charge = piece.distance * rho if piece.distance else 0.0
         cost = term.cost[place.period, place.scenario]
         block.floor = pyo.Constraint(expr=cost >= self._transports[key].cost - charge)
         self.session.add(block)
-        return True
 
     def _add_term(self, block: Any, term: Term) -> Any:
         """Add a term's variables, and return its part of the objective."""
@@ -129,33 +140,14 @@ class ExtensiveForm(Form):
         self.session.add(block)
         return term.weight * value
 
-    def _add_pieces_at(self, k: int, vehicles: Ints, rho: float) -> list[tuple[Place, Piece]]:
-        added = []
-        for t in self._periods:
-            self.session.pulse()
-            for s, piece in enumerate(self._model.terms[k].pieces(t, vehicles[t], rho)):
-                if self.add_piece(Place(k, t, s), piece):
-                    added.append((Place(k, t, s), piece))
-        return added
+
+def _transport_key(place: Place, piece: Piece) -> tuple[int, int | None, bytes]:
+    """Scenarios with the same demand share one transportation problem, even across terms."""
+    owner = place.term if piece.demand_per_rho.any() else None
+    layers = np.array([piece.demand, piece.demand_per_rho, piece.penalty])
+    return place.period, owner, layers.tobytes()
 
 
 def solve_extensive(model: Model, monitor: Monitor) -> None:
     """Search with the extensive form, on the solver that the settings name."""
-    costs = model.instance.shortage_costs
-    if costs.max() > _DEAREST_SHORTAGE:
-        # Cheaper shortage is a relaxation, whose plans the monitor prices in full. It ends the
-        # search if its best plan leaves none of that demand unserved.
-        cheaper = model.instance.replace(shortage_cost=np.minimum(costs, _DEAREST_SHORTAGE))
-        generate_pieces(Model(cheaper, model.demand, model.settings, model.first_stage), monitor)
-    if not monitor.closed:
-        generate_pieces(model, monitor)
-
-
-def generate_pieces(model: Model, monitor: Monitor) -> list[tuple[Place, Piece]]:
-    """Search with the extensive form, and return the pieces that its bound needed."""
-    form = ExtensiveForm(model, open_session(monitor))
-    find_some_plan(monitor)
-    with suppress(Stopped):
-        form.build()
-        search(form, monitor)
-    return form.generated
+    solve_form(ExtensiveForm, monitor)

@@ -7,6 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from mfrsp.ambiguity import Piece
+from mfrsp.problem.checks import Floats
 from mfrsp.recourse import Network
 from mfrsp.solvers.pyomo.session import Session
 
@@ -29,25 +30,27 @@ def add_transport(
 
     The last rows cut off no plan, but without them the LP bound is far weaker.
     """
-    at_greatest_rho = piece.demand + network.shortage_cost * piece.demand_per_rho
-    asked = (piece.demand > 0) | (at_greatest_rho > 0)
-    most = np.maximum(piece.demand.sum(axis=0), at_greatest_rho.sum(axis=0)).tolist()
-    # It never pays to serve a unit for more than its penalty.
-    useful = asked[:, :, None] & (network.cost < piece.penalty[:, :, None])
+    asked, useful, peak = _extent(network, piece)
+    most = peak.tolist()
 
     block.short = pyo.Var(_indices(asked), within=pyo.NonNegativeReals)
-    block.served = pyo.Var(_indices(useful), within=pyo.NonNegativeReals)
+    # Each is made as its row first names it, so that the clock is heeded meanwhile.
+    block.served = pyo.Var(pyo.Any, dense=False, within=pyo.NonNegativeReals)
     block.cost = pyo.Var()
     served = block.served
 
     block.demand = pyo.Constraint(pyo.Any)
+    costs = []
     for (layer, i), short in block.short.items():
         session.pulse()
         demand = float(piece.demand[layer, i])
         if slope := float(piece.demand_per_rho[layer, i]):
             demand += slope * rho
-        supply = pyo.quicksum(served[layer, i, j] for (j,) in _indices(useful[layer, i]))
-        block.demand[layer, i] = supply + short == demand
+        sites = np.flatnonzero(useful[layer, i])
+        flows = [served[layer, i, j] for j in sites.tolist()]
+        block.demand[layer, i] = pyo.quicksum(flows) + short == demand
+        prices = [*network.cost[i, sites].tolist(), float(piece.penalty[layer, i])]
+        costs += [price * amount for price, amount in zip(prices, [*flows, short], strict=True)]
 
     block.capacity = pyo.Constraint(pyo.Any)
     block.reach = pyo.Constraint(pyo.Any)
@@ -66,11 +69,24 @@ def add_transport(
                     pyo.quicksum(flows) <= (most[i] - standing) * parked[j] + standing
                 )
 
-    unit_cost, penalty = network.cost.tolist(), piece.penalty.tolist()
-    assignment = pyo.quicksum(unit_cost[i][j] * flow for (_, i, j), flow in served.items())
-    shortage = pyo.quicksum(penalty[layer][i] * short for (layer, i), short in block.short.items())
-    block.total = pyo.Constraint(expr=block.cost == assignment + shortage)
+    block.total = pyo.Constraint(expr=block.cost == pyo.quicksum(costs))
     session.add(block)
+
+
+def transport_size(network: Network, piece: Piece) -> int:
+    """About how many variables and rows `add_transport` makes."""
+    asked, useful, most = _extent(network, piece)
+    reach = useful.any(axis=0) & (most[:, None] < network.capacities)
+    return int(np.count_nonzero(useful) + np.count_nonzero(reach) + 2 * asked.sum())
+
+
+def _extent(network: Network, piece: Piece) -> tuple[Any, Any, Floats]:
+    """Which layers x customers ask at all, which sites may serve them, and each customer's most."""
+    at_greatest_rho = piece.demand + network.shortage_cost * piece.demand_per_rho
+    asked = (piece.demand > 0) | (at_greatest_rho > 0)
+    # It never pays to serve a unit for more than its penalty.
+    useful = asked[:, :, None] & (network.cost < piece.penalty[:, :, None])
+    return asked, useful, np.maximum(piece.demand.sum(axis=0), at_greatest_rho.sum(axis=0))
 
 
 def _indices(mask: Any) -> list[tuple[int, ...]]:

@@ -1,20 +1,24 @@
 """Write the extensive form as an LP or MPS file."""
 
 import os
-import shutil
-import tempfile
 import warnings
+from functools import partial
 from pathlib import Path
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
 
 from mfrsp.ambiguity import Model, Piece
+from mfrsp.ambiguity.scenarios import plain_piece
+from mfrsp.io.atomic import replacing
 from mfrsp.problem import Demand, InputError, Instance, Settings
-from mfrsp.solvers.extensive.form import ExtensiveForm, Place, generate_pieces
+from mfrsp.solvers.extensive.form import ExtensiveForm, Place
 from mfrsp.solvers.feasibility import require_some_plan
 from mfrsp.solvers.monitor import Monitor
+from mfrsp.solvers.pyomo.search import solve_form
 from mfrsp.solvers.pyomo.session import Session
+from mfrsp.solvers.pyomo.stages import excess
 from mfrsp.solvers.scaling import scale
 
 _COMMENT = {".lp": "\\", ".mps": "*"}
@@ -43,7 +47,8 @@ def write_model(
     the top of the file says which case it is.
 
     The options are those of `solve`. `gap`, `time_limit`, `threads` and `solver` apply only to that
-    first solve; if the time limit ends it, the file is written with a warning.
+    first solve; if the time limit ends it, the file is written with a warning. So is one whose
+    shortage cost is too large for a solver's tolerances.
     """
     target = _checked(path)
     settings = Settings(
@@ -60,7 +65,7 @@ def write_model(
     )
     original = Model(instance, demand, settings)
     form = ExtensiveForm(original, Session())
-    form.build()
+    scaled, money = scale(original)
 
     notes = [
         f"mfrsp extensive form: model {model}, formulation {formulation}, radius {settings.radius},"
@@ -70,9 +75,8 @@ def write_model(
     if form.complete:
         notes.append("This is the whole model.")
     else:
-        pieces, lowest, highest, closed = _solve_first(original)
-        for place, piece in pieces:
-            form.add_piece(place, piece)
+        pieces, lowest, highest, closed = _solve_first(original, scaled, money)
+        form.add_pieces(pieces)
         notes += [
             "This is a relaxation: it holds only some worst-case scenarios, and may price a plan",
             "too low. mfrsp.price gives a plan's true cost. The optimum of this file and that of",
@@ -85,6 +89,13 @@ def write_model(
                 "Raise time_limit for a tighter file.",
                 stacklevel=2,
             )
+    if (divisor := excess(scaled)) > 1:
+        caution = (
+            "shortage_cost is so far above the other costs that a solver may prove a wrong optimum "
+            f"for this file. Divide it by {divisor:g} or more, or use mfrsp.solve."
+        )
+        notes += wrap(caution, 100)
+        warnings.warn(caution, stacklevel=2)
     _write(form.session.program, notes, target)
 
 
@@ -99,29 +110,27 @@ def _checked(path: str | os.PathLike[str]) -> Path:
     return target
 
 
-def _solve_first(original: Model) -> tuple[list[tuple[Place, Piece]], float, float, bool]:
+def _solve_first(
+    original: Model, scaled: Model, money: float
+) -> tuple[list[tuple[Place, Piece]], float, float, bool]:
     """The generated pieces, the bound and the best cost, all in the original's units."""
-    scaled, money = scale(original)
     monitor = Monitor(scaled, money)
+    pieces: list[tuple[Place, Piece]] = []
     with monitor.catching_interrupts():
-        pieces = generate_pieces(scaled, monitor)
+        solve_form(partial(ExtensiveForm, generated=pieces), monitor)
     if monitor.interrupted:
         raise KeyboardInterrupt
     require_some_plan(monitor)
 
     most = scaled.demand.upper.max()
     quantity = original.demand.upper.max() / most if most else 1.0
-    price = money / quantity
     # Eleven digits drop the noise of scaling, so that a demand of 33 is written as 33.
     tidy = np.vectorize(lambda value: float(f"{value:.11g}"))
 
     def restore(piece: Piece) -> Piece:
-        return Piece(
-            demand=tidy(piece.demand * quantity),
-            demand_per_rho=tidy(piece.demand_per_rho * quantity / price),
-            penalty=tidy(piece.penalty * price),
-            distance=float(tidy(piece.distance * quantity)),
-        )
+        """A generated piece is a scenario, which holds at any shortage cost."""
+        demand, distance = tidy(piece.demand[0] * quantity), float(tidy(piece.distance * quantity))
+        return plain_piece(demand, original.network.shortage_costs, distance)
 
     restored = [(place, restore(piece)) for place, piece in pieces]
     return restored, money * monitor.bound, money * monitor.objective, monitor.closed
@@ -134,10 +143,8 @@ def _write(program: Any, notes: list[str], target: Path) -> None:
     if suffix == ".mps":
         # Minimising is the default, and some readers reject the section that says so.
         options["skip_objective_sense"] = True
-    with tempfile.TemporaryDirectory(dir=target.parent) as folder:
-        body, whole = Path(folder, f"body{suffix}"), Path(folder, "whole")
-        program.write(str(body), io_options=options)
-        with whole.open("w") as out, body.open() as source:
-            out.writelines(f"{_COMMENT[suffix]} {note}\n" for note in notes)
-            shutil.copyfileobj(source, out)
-        whole.replace(target)
+    with replacing(target) as scratch:
+        program.write(str(scratch), format=suffix[1:], io_options=options)
+        body = scratch.read_text()
+        with scratch.open("w") as out:
+            out.writelines([*(f"{_COMMENT[suffix]} {note}\n" for note in notes), body])

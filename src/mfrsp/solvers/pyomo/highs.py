@@ -63,6 +63,7 @@ class HighsSession(Session):
     ) -> Outcome:
         if self._abandoned:
             raise Stopped
+        self._built = True
         self._flush()
         if not self._has_objective:
             self._appsi.set_objective(self.program.objective)
@@ -71,7 +72,7 @@ class HighsSession(Session):
         self.pulse()
         self._highs.set(**(_STRICT if self._strict else {"mip_rel_gap": gap}))
         # An LP's limit would add up over its solves, so only a callback stops those.
-        self._highs.set(time_limit=self._monitor.remaining if self._is_mip else math.inf)
+        self._highs.set(time_limit=self._seconds_left() if self._is_mip else math.inf)
 
         def outcome(values: Floats | None, bound: float) -> Outcome:
             return Outcome(None if values is None else self._point(values), bound)

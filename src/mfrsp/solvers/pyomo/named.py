@@ -3,8 +3,9 @@
 import difflib
 import math
 import subprocess
-import time
+import tempfile
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,35 +13,33 @@ import pyomo.environ as pyo
 from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
 from pyomo.opt import TerminationCondition
+from pyomo.opt.solver import SystemCallSolver
 
 from mfrsp.problem import InputError
 from mfrsp.problem.checks import Floats
 from mfrsp.solvers.monitor import Monitor
+from mfrsp.solvers.pyomo.dialects import dialect_of
 from mfrsp.solvers.pyomo.session import Outcome, Session, Stopped
 
-# What each solver calls the relative gap and the number of threads. The rest keep their defaults,
-# and so does GLPK: Pyomo reads no bound from it unless it finishes the whole search.
-_OPTION_NAMES = {
-    "cbc": ("ratioGap", "threads"),
-    "cplex": ("mip_tolerances_mipgap", "threads"),
-    "gurobi": ("MIPGap", "Threads"),
-    "scip": ("limits/gap", "lp/threads"),
-    "xpress": ("miprelstop", "threads"),
-}
+# Pyomo's other way to run CBC reports no bound.
+_ALIASES = {"appsi_cbc": "cbc"}
+
+_NO_SOLUTION = TerminationCondition.intermediateNonInteger, TerminationCondition.infeasible
+_OUT_OF_TIME = TerminationCondition.maxTimeLimit, TerminationCondition.intermediateNonInteger
 
 
 class NamedSession(Session):
     """Hands the whole model to the solver for each solve."""
 
     _monitor: Monitor
+    # Handing the model over and reading the answer take up to twice as long as building it.
+    _reserve = 2.0 + Session._reserve
 
     def __init__(self, monitor: Monitor) -> None:
-        super().__init__(monitor)
         self._name = monitor.model.settings.solver
-        self._solver = _installed(self._name)
-        self._opened = time.perf_counter()
-        self._handover_seconds: float | None = None
-        self._out_of_time = False
+        self._solver = _installed(_ALIASES.get(self._name, self._name))
+        self._dialect = dialect_of(self._name)
+        super().__init__(monitor)
 
     def solve(
         self,
@@ -48,55 +47,65 @@ class NamedSession(Session):
         enough: float = math.inf,
         watch: Callable[[Outcome], None] | None = None,
     ) -> Outcome:
-        if self._handover_seconds is None:
-            # Writing the model and reading the answer take about as long as building it did.
-            self._handover_seconds = time.perf_counter() - self._opened
-        seconds = self._monitor.remaining - self._handover_seconds
-        if self._out_of_time or seconds <= 0:
-            while not self._monitor.stopped:
-                time.sleep(0.02)
+        self._built = True
         self.pulse()
-
+        monitor, seconds = self._monitor, self._seconds_left()
+        if math.isfinite(seconds):
+            # Some solvers take only whole seconds, and 0 is no limit.
+            seconds = max(math.floor(seconds), 1)
+        began = monitor.seconds
         try:
-            results = self._run(0.0 if self._strict else gap, seconds)
+            results, log = self._run(0.0 if self._strict else gap, seconds)
         except subprocess.TimeoutExpired:
-            self._out_of_time = True
+            monitor.expire()
             return Outcome()
         except ApplicationError:
             # Ctrl-C in a terminal reaches the solver's process too.
-            if self._monitor.stopped:
+            if monitor.stopped:
                 raise Stopped from None
             raise
-        return self._read(results, limited=math.isfinite(seconds))
 
-    def _run(self, gap: float, seconds: float) -> Any:
-        options: dict[str, float] = {}
-        for family, (gap_name, threads_name) in _OPTION_NAMES.items():
-            if family in self._name:
-                options = {gap_name: gap, threads_name: self._monitor.model.settings.threads}
+        condition = results.solver.termination_condition
+        finished, bound = self._dialect.read(results, log)
+        if not (finished or monitor.stopped):
+            # Solvers have many words for running out of time, and some stop a little early.
+            timed_out = condition in _OUT_OF_TIME or monitor.seconds - began >= 0.9 * seconds
+            if not (timed_out and math.isfinite(seconds)):
+                raise RuntimeError(
+                    f"Solver {self._name!r} ended with the status {str(condition)!r} on a model "
+                    "that has an optimum; use solver='appsi_highs'."
+                )
+            monitor.expire()
+        return Outcome(_loaded_values if self._load(results) else None, bound, finished)
+
+    def _run(self, gap: float, seconds: float) -> tuple[Any, str]:
+        """Pyomo's results, and the solver's log if the dialect reads it."""
+        options = self._dialect.options(gap, self._monitor.model.settings.threads)
         if self._name.endswith("_persistent"):
             self._solver.set_instance(self.program)
-        limit = {"timelimit": math.ceil(seconds)} if math.isfinite(seconds) else {}
-        return self._solver.solve(self.program, load_solutions=False, options=options, **limit)
-
-    def _read(self, results: Any, limited: bool) -> Outcome:
-        condition, bound = results.solver.termination_condition, results.problem.lower_bound
-        finished = condition == TerminationCondition.optimal
-        proven = isinstance(bound, int | float) and math.isfinite(bound)
-        if not (finished or limited or self._monitor.stopped):
-            raise RuntimeError(
-                f"Solver {self._name!r} ended with the status {str(condition)!r} on a model that "
-                "has an optimum; use solver='appsi_highs'."
+        extra: dict[str, Any] = {"timelimit": seconds} if math.isfinite(seconds) else {}
+        with tempfile.TemporaryDirectory() as folder:
+            log = Path(folder, "log")
+            if isinstance(self._solver, SystemCallSolver):
+                extra["logfile"] = str(log)
+            results = self._solver.solve(
+                self.program, load_solutions=False, options=options, **extra
             )
-        self._out_of_time = not finished
+            return results, log.read_text(errors="replace") if log.exists() else ""
 
-        point = None
-        if len(results.solution):
-            # Pyomo warns of a solve cut short, which the status of the result already says.
-            with LoggingIntercept(module="pyomo.core"):
-                self.program.solutions.load_from(results)
-            point = _loaded_values
-        return Outcome(point, float(bound) if proven else -math.inf, finished)
+    def _load(self, results: Any) -> bool:
+        """Put the solution in the variables. False if there is none, or only that of an LP."""
+        if not len(results.solution):
+            return False
+        # Pyomo warns of a solve cut short, which the status of the result already says.
+        with LoggingIntercept(module="pyomo.core"):
+            self.program.solutions.load_from(results)
+        if results.solver.termination_condition in _NO_SOLUTION:
+            return False
+        whole = _loaded_values(
+            x for x in self.program.component_data_objects(pyo.Var) if x.is_integer()
+        )
+        return bool(np.allclose(whole, np.rint(whole), rtol=0, atol=1e-3))
 
 
 def _loaded_values(variables: Iterable[Any]) -> Floats:

@@ -1,13 +1,23 @@
 """The loop of every Pyomo method: solve a relaxation, price its plan, add what it lacks."""
 
+import gc
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import suppress
 
+from mfrsp.ambiguity import Model
 from mfrsp.problem import Plan
-from mfrsp.problem.checks import Ints
+from mfrsp.solvers.feasibility import find_some_plan
 from mfrsp.solvers.monitor import SMALLEST_GAP, Monitor
 from mfrsp.solvers.pyomo.highs import HighsSession
 from mfrsp.solvers.pyomo.named import NamedSession
-from mfrsp.solvers.pyomo.session import Outcome, Session, Values
+from mfrsp.solvers.pyomo.session import Outcome, Session, Stopped, Values
+from mfrsp.solvers.pyomo.stages import Stage, stages
+
+# The building time of a model that is worth a collection of garbage.
+_LARGE_SECONDS = 1.0
+# A stage that cannot settle the model need only show the size of the optimum.
+_ROUGH_GAP = 0.01
 
 
 class Form(ABC):
@@ -21,12 +31,8 @@ class Form(ABC):
     watched = True
 
     @abstractmethod
-    def vehicles(self, point: Values) -> Ints:
-        """The stops at a point, as counts by period of the demand and site."""
-
-    def plan(self, point: Values) -> Plan | Ints:
-        """What the monitor is offered of a point."""
-        return self.vehicles(point)
+    def plan(self, point: Values) -> Plan:
+        """The plan at a point."""
 
     def refine(self, point: Values) -> bool:
         """Add what makes the objective true at a point. False if nothing was missing."""
@@ -40,16 +46,29 @@ def open_session(monitor: Monitor) -> Session:
     return NamedSession(monitor)
 
 
-def search(form: Form, monitor: Monitor) -> None:
-    """Solve and refine until the gap is closed. The clock may end this by raising `Stopped`."""
-    session = form.session
+def solve_form(form_of: Callable[[Model, Session], Form], monitor: Monitor) -> None:
+    """Build a form of the monitor's model and search with it, until the gap closes or time ends."""
+    find_some_plan(monitor)
+    for stage in stages(monitor):
+        session = open_session(monitor)
+        with suppress(Stopped):
+            _search(form_of(stage.model, session), stage, monitor)
+        if session.building_seconds > _LARGE_SECONDS:
+            # A Pyomo model is full of cycles, so the caller would be left its memory and its pause.
+            del session
+            gc.collect()
+
+
+def _search(form: Form, stage: Stage, monitor: Monitor) -> None:
+    """Solve and refine until the stage is settled. The clock may end this by raising `Stopped`."""
+    session, asked = form.session, max(monitor.model.settings.gap, SMALLEST_GAP)
     # A relaxation that is still growing needs part of the gap for what it lacks.
-    gap = max(monitor.model.settings.gap, SMALLEST_GAP) * (0.89 if form.complete else 0.5)
+    gap = asked * (0.89 if form.complete else 0.5)
 
     def take(outcome: Outcome) -> None:
         if outcome.point is not None:
             monitor.offer(form.plan(outcome.point))
-        monitor.prove(outcome.bound)
+        monitor.prove(stage.unit * outcome.bound)
 
     def watch(outcome: Outcome) -> None:
         before = monitor.objective, monitor.bound
@@ -57,13 +76,21 @@ def search(form: Form, monitor: Monitor) -> None:
         if monitor.objective < before[0] or (monitor.report_is_due and monitor.bound > before[1]):
             monitor.report()
 
+    def needs_dearer_shortage(plan: Plan, bound: float) -> bool:
+        """Whether the stage's optimum is known, and is of a plan that truly costs more."""
+        cost = stage.model.price(plan)
+        margin = max(asked, _ROUGH_GAP) * abs(cost)
+        return cost - bound <= margin < monitor.objective / stage.unit - cost
+
     while not (monitor.closed or monitor.stopped):
-        enough = monitor.objective - monitor.tolerance
+        enough = (monitor.objective - monitor.tolerance) / stage.unit
         outcome = session.solve(gap, enough, watch if form.watched else None)
         take(outcome)
         monitor.record()
         if monitor.closed or not outcome.finished or outcome.point is None:
             continue
+        if stage.relaxed and needs_dearer_shortage(form.plan(outcome.point), outcome.bound):
+            return
         # With nothing missing, only the solver's tolerances can be holding the gap open.
         if not (form.refine(outcome.point) or session.tighten()):
             return

@@ -1,16 +1,24 @@
 """What the Pyomo models ask of a solver."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
+import psutil
 import pyomo.environ as pyo
 
+from mfrsp.problem import InputError
 from mfrsp.problem.checks import Floats
 from mfrsp.solvers.monitor import Monitor
 
 # A solution: it gives the values of any variables.
 Values = Callable[[Iterable[Any]], Floats]
+
+# For each variable or row. The time is a quarter of that measured, so that no machine beats it.
+_LEAST_SECONDS, _BYTES = 5e-6, 1500
+# The rest is for the solver's search.
+_SHARE_OF_MEMORY = 0.5
 
 
 class Stopped(Exception):
@@ -26,20 +34,56 @@ class Outcome(NamedTuple):
 
 
 class Session:
-    """A Pyomo model that grows block by block, under the monitor's clock.
+    """A Pyomo model that grows block by block, within the monitor's time and the machine's memory.
 
     This class only builds the model; its subclasses also solve it.
+
+    Attributes
+    ----------
+    building_seconds
+        How long it took until the first solve. Every later step that cannot be interrupted, from
+        a pause for garbage to freeing the model, takes time in proportion.
     """
+
+    # What those steps may need, for each second of building.
+    _reserve = 0.3
 
     def __init__(self, monitor: Monitor | None = None) -> None:
         self.program = pyo.ConcreteModel(name="mfrsp")
+        self.building_seconds = 0.0
         self._monitor = monitor
-        self._strict = False
+        self._opened = monitor.seconds if monitor else 0.0
+        self._size = 0
+        self._built = self._strict = False
+
+    def expect(self, count: float) -> None:
+        """Announce about this many more variables and rows, before any of them is made.
+
+        Raises `Stopped` if there is a time limit and they cannot be built, or else `InputError`.
+        """
+        self._size += int(count)
+        self.pulse()
+        monitor, memory = self._monitor, psutil.virtual_memory().total
+        if monitor and self._size * _LEAST_SECONDS > self.building_seconds + monitor.remaining:
+            self._give_up()
+        if self._size * _BYTES > _SHARE_OF_MEMORY * memory:
+            message = (
+                f"The Pyomo model would have at least {self._size:,} variables and rows, which is "
+                f"too many for {memory / 2**30:.0f} GB of memory. Solve with method='auto', or "
+                "give fewer places, periods or samples."
+            )
+            if monitor is None or monitor.remaining == math.inf:
+                raise InputError(message)
+            warnings.warn(f"{message} The best plan so far is returned.", stacklevel=1)
+            self._give_up()
 
     def pulse(self) -> None:
         """Raise `Stopped` if the search is over. Building can take longer than any solve."""
-        if self._monitor is not None and self._monitor.stopped:
-            raise Stopped
+        if (monitor := self._monitor) is not None:
+            if not self._built:
+                self.building_seconds = monitor.seconds - self._opened
+            if monitor.stopped or self._seconds_left() <= 0:
+                self._give_up()
 
     def add(self, block: Any) -> None:
         """Take in a finished block of `program`. It may use the variables of earlier ones."""
@@ -66,3 +110,13 @@ class Session:
             Shown each new solution and the rising bound, if the solver tells of them as it runs.
         """
         raise NotImplementedError
+
+    def _seconds_left(self) -> float:
+        """For building and solving."""
+        remaining = self._monitor.remaining if self._monitor else math.inf
+        return max(remaining - self._reserve * self.building_seconds, 0.0)
+
+    def _give_up(self) -> None:
+        if self._monitor is not None:
+            self._monitor.expire()
+        raise Stopped

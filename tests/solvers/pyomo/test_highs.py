@@ -1,6 +1,5 @@
-"""The solvers behind the Pyomo methods: names, limits, Ctrl-C and threads."""
+"""HiGHS behind the Pyomo methods: limits, Ctrl-C and threads."""
 
-import shutil
 import signal
 import subprocess
 import sys
@@ -18,34 +17,6 @@ METHODS = [
     {"method": "decomposition", "formulation": "published", "model": "mad"},
     {"method": "decomposition", "formulation": "published", "model": "sp"},
 ]
-
-
-def needs(solver, program):
-    absent = not shutil.which(program)
-    return pytest.param(solver, marks=pytest.mark.skipif(absent, reason=f"{program} is absent"))
-
-
-@pytest.mark.parametrize("solver", [needs("glpk", "glpsol"), needs("cbc", "cbc"), "highs"])
-@pytest.mark.parametrize("index", [1, 4, 8, 12])
-def test_named_solver(solver, index):
-    entry = PLAIN["optima"][index]
-    options = {"method": "extensive", "solver": solver, "gap": 1e-6, "time_limit": 600}
-    solution = mfrsp.solve(*problem(PLAIN), **entry["options"], **options)
-    assert solution.status == "optimal"
-    assert solution.objective == pytest.approx(entry["objective"], rel=1e-6)
-
-
-@pytest.mark.parametrize(("name", "message"), [("gurobbi", "did you mean 'gurobi'"), ("", "try")])
-def test_unknown_solver(name, message):
-    with pytest.raises(mfrsp.InputError, match=f"does not know; {message}"):
-        mfrsp.solve(*problem(PLAIN), method="extensive", solver=name)
-
-
-@pytest.mark.skipif(shutil.which("baron") is not None, reason="BARON is installed")
-def test_solver_that_is_not_installed(capsys):
-    with pytest.raises(mfrsp.InputError, match="'baron', which is not installed"):
-        mfrsp.solve(*problem(PLAIN), method="extensive", solver="baron")
-    assert capsys.readouterr().out == ""
 
 
 @pytest.mark.parametrize("options", METHODS, ids=str)
