@@ -8,6 +8,7 @@ from mfrsp.study.config import validate_config
 from mfrsp.study.fingerprints import fingerprint
 from mfrsp.study.jobs import Jobs
 from mfrsp.study.registry import EXPERIMENTS
+from mfrsp.study.watching import Watcher
 
 min_version("9.0")
 
@@ -24,6 +25,19 @@ except InputError as error:
     raise WorkflowError(str(error)) from None
 JOBS = Jobs(STUDY)
 RESULTS = STUDY.results
+WATCHER = Watcher(JOBS)
+
+
+onstart:
+    WATCHER.start(workflow.dag)
+
+
+onsuccess:
+    WATCHER.stop()
+
+
+onerror:
+    WATCHER.stop()
 
 
 include: "workflow/rules/common.smk"
@@ -39,7 +53,7 @@ rule all:
     """The experiments listed under `run`, and their report."""
     default_target: True
     input:
-        RESULTS / "report.html",
+        rules.write_report.output,
     localrule: True
 
 

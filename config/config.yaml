@@ -45,18 +45,20 @@ defaults:
   min_fleet: null
   max_fleet: null
   radius: paper
+  own_radius_splits: 0
   calibration:
     radii: null
     splits: 30
     train_share: 0.8
     score: total
-    gap: 0.001
-    time_limit: 60
+    gap: 0.01
+    time_limit: 300
     batch_size: 10
   test_sets: []
   scenarios: 10000
-  gap: 0.0001
-  time_limit: 600
+  # Each solve proves 1%, and then has a few seconds for each tighter gap.
+  gap: [0.01, 0.001, 0.0001]
+  time_limit: [600, 10, 3]
   threads: 1
   batch_size: 24
 
@@ -71,12 +73,12 @@ experiments:
     capacities: [60, 100]
     mean_weights: [1, 0]
     models: [wasserstein, mad]
-    time_limit: 3600
-    batch_size: 2
+    time_limit: [3600, 3, 1]
   ablation:
     formulations: [published]
     variants: [paper, no_symmetry_breaking, no_lower_bound_rows, fast_path]
-    time_limit: 3600
+    # The paper's algorithm runs to any limit. This one passes the longest time printed for it.
+    time_limit: 75
     batch_size: 1
   radius:
     sample_sizes: [10, 50, 100]
@@ -86,6 +88,7 @@ experiments:
     instances: [instance_3, lehigh_1, lehigh_2]
     ranges: [[20, 60], [50, 100]]
     sample_sizes: [10, 50, 100]
+    own_radius_splits: 10
   two_days:
     instances: [lehigh_two_days]
     min_fleet: 4
@@ -94,6 +97,7 @@ experiments:
     instances: [instance_3, lehigh_1, lehigh_2]
     ranges: [[20, 60], [50, 100]]
     sample_sizes: [10, 50]
+    own_radius_splits: 10
     test_sets: [nominal, uniform_0, uniform_0.25, uniform_0.5, correlated_0.2, correlated_0.6]
   capacity:
     instances: [instance_1, instance_5]
@@ -112,7 +116,7 @@ experiments:
     formulations: [exact]
     variants: [fast_path]
     test_sets: [nominal]
-    gap: 0.001
+    gap: [0.01, 0.003, 0.001]
     batch_size: 6
   penalty:
     instances: [instance_1, instance_5]

@@ -12,4 +12,6 @@ experiments:
   solve_times: {replications: 1, gap: 0.01, time_limit: 60, batch_size: 24}
   # The paper's algorithm does not finish Instance 1 in this time; it gets further on a small one.
   ablation: {instances: [instance_1, small], time_limit: 30}
+  fleet_sizes: {own_radius_splits: 3}
+  out_of_sample: {own_radius_splits: 3}
   vehicle_types: {ranges: [[20, 60]], gap: 0.002, time_limit: 20}

@@ -14,6 +14,6 @@ experiments:
     fixed_costs: [300, 600]
     formulations: [exact]
     radius: calibrated
-    calibration: {splits: 2, radii: [1, 30]}
+    calibration: {splits: 2, radii: [1, 30], gap: 0.001}
     scenarios: 200
     time_limit: 60

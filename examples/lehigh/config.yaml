@@ -19,7 +19,7 @@ defaults:
   gap: 0.01
   time_limit: 20 # seconds for each solve
   radius: calibrated
-  calibration: {splits: 3, radii: [0, 10, 50, 200], time_limit: 5}
+  calibration: {splits: 3, radii: [0, 10, 50, 200], gap: 0.001, time_limit: 5}
 
 experiments:
   fleet_sizes:

@@ -6,9 +6,12 @@ from matplotlib.colors import to_hex
 from mfrsp.io.artefacts import read_artefact
 from mfrsp.plotting.style import COLOURS
 from mfrsp.study.catalogue import MODEL_NAMES
+from mfrsp.study.findings.judging import find
 from mfrsp.study.registry import EXPERIMENTS
 from support.study import run_experiment, toy
 
+CALIBRATION = {"splits": 2, "radii": [0, 5, 50]}
+OWN_RADIUS = {"own_radius_splits": 1, "calibration": CALIBRATION, "formulations": ["exact"]}
 GRIDS = {
     "solve_times": {
         "replications": 2,
@@ -22,9 +25,9 @@ GRIDS = {
         "models": ["mad"],
         "gap": 0.5,
     },
-    "radius": {"models": ["wasserstein"], "calibration": {"splits": 2, "radii": [0, 5, 50]}},
+    "radius": {"models": ["wasserstein"], "sample_sizes": [3, 4], "calibration": CALIBRATION},
     # At the second cost no vehicle pays.
-    "fleet_sizes": {"fixed_costs": [300, 1e6], "formulations": ["exact"]},
+    "fleet_sizes": {"fixed_costs": [300, 1e6], **OWN_RADIUS},
     "two_days": {
         "instances": ["lehigh_two_days"],
         "min_fleet": 4,
@@ -32,7 +35,7 @@ GRIDS = {
         "gap": 0.05,
         "formulations": ["exact"],
     },
-    "out_of_sample": {"test_sets": ["nominal", "correlated_0.2"], "formulations": ["exact"]},
+    "out_of_sample": {"test_sets": ["nominal", "correlated_0.2"], **OWN_RADIUS},
     "capacity": {"capacities": [50, 100], "fixed_costs": [None, 300], "models": ["mad"]},
     "vehicle_types": {"capacities": [50, 100], "models": ["sp"], "formulations": ["exact"]},
     "penalty": {"shortage_factors": [0.1, 1], "models": ["sp"]},
@@ -48,6 +51,11 @@ def test_every_experiment_gives_tables_and_labelled_figures(tmp_path, name):
     folder = run_experiment(toy(tmp_path, name, **needs | GRIDS[name]))
     assert len(list(folder.glob("tables/*.csv"))) == len(list(folder.glob("tables/*.md"))) > 1
     data = {path.stem: read_artefact(path) for path in folder.glob("data/*.parquet")}
+
+    # Whatever the grid, the claims can be judged on its data.
+    assert {found.experiment for found in find({name: folder / "data"}).findings if found.ran} == (
+        set() if name == "ablation" else {name}
+    )
 
     drawings = list(import_module(f"mfrsp.plotting.experiments.{name}").draw(data))
     assert len({drawing.name for drawing in drawings}) == len(drawings) > 0

@@ -7,6 +7,7 @@ from mfrsp import InputError
 from mfrsp.io.planner import ReadOptions
 from mfrsp.study import schema
 from mfrsp.study.catalogue import VARIANTS
+from mfrsp.study.config import merge, validate_config
 from mfrsp.study.registry import EXPERIMENTS
 from support.study import ROOT, configure, planner_section, shipped
 
@@ -15,7 +16,7 @@ def risk(**keys):
     return {"experiments": {"risk": keys}}
 
 
-@pytest.mark.parametrize("name", ["config", "quick", "laptop"])
+@pytest.mark.parametrize("name", ["config", "quick", "laptop", "cluster"])
 def test_the_shipped_studies_run_all_ten_experiments(name):
     assert configure(shipped(name)).run == list(EXPERIMENTS)
 
@@ -39,6 +40,8 @@ def test_the_shipped_studies_run_all_ten_experiments(name):
             "mean_weights.1: Input should be less than or equal to 1, but it is 2",
         ),
         (risk(capacities=[60, 60.0]), "60.0 is listed twice"),
+        (risk(gap=[0.001, 0.01]), "0.01 follows 0.001; list the gaps from loose to tight"),
+        (risk(gap=[0.1, 0.01]), "gap lists 2 stages and time_limit 3; give a limit for each gap"),
         (risk(capacities=[]), "capacities: "),
         (risk(ranges=[[60, 20]]), "60 is above 20"),
         (risk(test_sets=["uniform"]), "such as uniform_0.25"),
@@ -71,9 +74,46 @@ def test_an_experiment_overrides_the_defaults_key_by_key():
         {"defaults": {"gap": "1e-2"}}, risk(time_limit=None, calibration={"splits": 3})
     )
     grid = config.experiments["risk"]
-    assert (grid.gap, grid.time_limit) == (0.01, None)
+    assert grid.stages == ((0.01, None),)
     assert (grid.calibration.splits, grid.calibration.train_share) == (3, 0.8)
-    assert config.experiments["penalty"].time_limit == 600
+    assert config.experiments["penalty"].stages == ((0.01, 600),)
+
+
+@pytest.mark.parametrize(
+    ("limits", "risk_has", "solve_times_has"),
+    [
+        ({"gap": 0.002}, (0.002, 600), (0.002, 3600)),
+        ({"gap": 0, "time_limit": 7}, (0, 7), (0, 3600)),
+        ({"time_limit": 7}, (0.0001, 7), None),
+        ({"time_limit": None}, (0.0001, None), None),
+    ],
+)
+def test_a_single_gap_or_limit_inherits_no_stages(limits, risk_has, solve_times_has):
+    experiments = configure({"defaults": limits}).experiments
+    assert experiments["risk"].stages == (risk_has,)
+    if solve_times_has:
+        assert experiments["solve_times"].stages == (solve_times_has,)
+
+
+@pytest.mark.parametrize("name", ["laptop", "quick", "smoke"])
+def test_a_released_overlay_keeps_its_gaps_and_limits(name):
+    def read(stem):
+        path = ROOT / "tests/compatibility/released/config" / f"{stem}.yaml"
+        return yaml.safe_load(path.read_text(encoding="utf-8"))
+
+    then, now = validate_config(merge(read("config"), read(name))), configure(read(name))
+    for experiment in then.run:
+        assert now.experiments[experiment].stages == then.experiments[experiment].stages
+
+
+def test_the_default_proves_1_per_cent_first_and_the_cluster_has_the_papers_hour():
+    for name, grid in configure().experiments.items():
+        assert grid.calibration.gap <= 0.01
+        if name != "ablation":
+            gap, seconds = grid.stages[0]
+            assert gap == 0.01 and seconds >= 600
+    cluster = configure(shipped("cluster")).experiments.values()
+    assert {grid.stages for grid in cluster} == {((0.0001, 3600),)}
 
 
 def test_a_planners_section_is_checked_too(tmp_path):

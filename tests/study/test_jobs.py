@@ -25,8 +25,8 @@ def solves(jobs, name):
 def test_the_default_is_the_papers_grid(paper):
     assert len(solves(paper, "solve_times")) == 240 * 5 * 2
     assert len(solves(paper, "capacity")) == 2 * 2 * 4 * 3 * 2 * 2
-    # SP is solved once for both formulations.
-    assert len(solves(paper, "fleet_sizes")) == 4 * 3 * 5
+    # SP is solved once for both formulations, and exact W-DRO at two radii.
+    assert len(solves(paper, "fleet_sizes")) == 4 * 3 * 6
     assert sum(len(point.splits) for point in paper.points["radius"]) == 3 * 30 * 2
 
 
@@ -50,10 +50,33 @@ def test_every_printed_value_meets_a_point_of_the_grid(paper, name, count):
 
 def test_experiments_share_solves_and_each_is_in_one_job(paper):
     assert solves(paper, "out_of_sample") < solves(paper, "fleet_sizes")
-    assert solves(paper, "exact_vs_published") == solves(paper, "fleet_sizes")
+    assert solves(paper, "exact_vs_published") < solves(paper, "fleet_sizes")
     assert solves(paper, "risk") & solves(paper, "capacity")
     counts = Counter(task.key for batch in paper.work["solves"].values() for task in batch.tasks)
     assert set(counts.values()) == {1}
+
+
+def test_w_dro_at_its_own_radius_is_exact_scored_on_total_cost_and_calibrated_once(paper):
+    splits = {}
+    for name in ("fleet_sizes", "out_of_sample"):
+        own = [point for point in paper.points[name] if point.splits]
+        assert {(p.labels["model"], p.labels["formulation"]) for p in own} == {
+            ("wasserstein_cv", "exact")
+        }
+        splits[name] = {task.key: task for point in own for task in point.splits}
+    assert splits["out_of_sample"].keys() < splits["fleet_sizes"].keys()
+    assert {task.options["score"] for task in splits["fleet_sizes"].values()} == {"total"}
+
+
+@pytest.mark.parametrize(
+    "grid", [{"radius": 3}, {"radius": "calibrated"}, {"sample_sizes": [1]}, {"models": ["mad"]}]
+)
+def test_it_stands_only_beside_the_papers_radius(tmp_path, grid):
+    def models(**keys):
+        jobs = toy(tmp_path, "fleet_sizes", own_radius_splits=2, **keys)
+        return {point.labels["model"] for point in jobs.points["fleet_sizes"]}
+
+    assert "wasserstein_cv" in models() - models(**grid)
 
 
 def test_a_target_does_no_other_experiments_solves(paper):

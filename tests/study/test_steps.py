@@ -81,6 +81,27 @@ def test_a_calibrated_radius_is_the_choice_of_its_own_splits(tmp_path):
     assert results.solves["radius"].max() > 1
 
 
+def test_w_dro_at_its_own_radius_is_compared_with_sp_on_the_same_scenarios(tmp_path):
+    calibration = {"splits": 5, "radii": [200, 300], "score": "second_stage"}
+    grid = {"own_radius_splits": 2, "calibration": calibration, "fixed_costs": [None]}
+    jobs = toy(tmp_path, "out_of_sample", test_sets=["uniform_0.5"], **grid)
+    folder = run_experiment(jobs)
+    results = Results(jobs.points["out_of_sample"], jobs.experiment_inputs("out_of_sample"))
+    exact = {p.labels["model"]: p for p in results.points if p.labels["formulation"] == "exact"}
+    own = exact["wasserstein_cv"]
+    assert set(results.scores(own)["split"]) == {0, 1}
+    radius = choose_radius(results.scores(own))
+    direct = mfrsp.solve(results.instance(own), results.demand(own), "wasserstein", radius=radius)
+    assert results.row(own)["objective"] == pytest.approx(direct.objective, rel=1e-4)
+
+    ours, sp = (next(results.simulations(p))[1]["total_cost"] for p in (own, exact["sp"]))
+    row = read_artefact(folder / "data/against_sp.parquet").set_index("model").loc["wasserstein_cv"]
+    assert row["total_cost_share"] == pytest.approx(ours.mean() / sp.mean() - 1)
+    assert row["radius"] == radius and row["total_cost_sign"] == -1
+    assert (folder / "tables/own_radius.csv").read_text().endswith(",cheaper\n")
+    assert set(results.proofs["kind"]) == {"fast path", "calibration"}
+
+
 def test_a_time_limit_fails_nothing_and_shows_its_gap(tmp_path):
     grid = {"instances": ["instance_5"], "models": ["mad"], "time_limit": 1e-6}
     folder = run_experiment(toy(tmp_path, "fleet_sizes", **grid))

@@ -9,7 +9,7 @@ from mfrsp.study.tables.layout import FLEET, Table, side_by_side, to_csv, to_mar
 from mfrsp.study.tables.outcomes import histograms, paired, statistics
 from mfrsp.study.tables.printed import load_printed
 from mfrsp.study.tables.results import Results
-from mfrsp.study.tables.solve_times import gather_cells
+from mfrsp.study.tables.solve_times import gather_cells, summarise
 from support.study import planner_section, run_steps, toy
 
 SOLVES = pd.DataFrame(
@@ -46,9 +46,31 @@ def test_names_stay_text_and_numbers_stay_numbers():
 
 def test_a_cell_counts_the_replications_that_met_the_limit():
     runs = SOLVES.assign(samples=10, formulation="exact", replication=[1, 2, 3, 4])
-    (cell,) = gather_cells(runs.assign(seconds=[1, 9, 2, 4], iterations=5)).to_dict("records")
+    runs = runs.assign(seconds=[1, 9, 2, 4], iterations=5)
+    runs = runs.assign(loose_gap=0.01, loose_seconds=[1, 9, 1, 1], loose_iterations=2)
+    (cell,) = gather_cells(runs).to_dict("records")
+    assert cell["loose_seconds_mean"] == 3
     assert (cell["seconds_min"], cell["seconds_mean"], cell["seconds_max"]) == (1, 4, 9)
     assert (cell["at_time_limit"], cell["replications"], cell["gap_max"]) == (1, 4, 0.0123)
+
+
+def test_solve_times_are_those_at_which_each_gap_was_first_proven(tmp_path):
+    grid = {"models": ["mad"], "formulations": ["exact"], "replications": 2}
+    jobs = toy(tmp_path, "solve_times", gap=[0.01, 0.001, 0.0001], **grid)
+    run_steps(jobs)
+    results = Results(jobs.points["solve_times"], jobs.experiment_inputs("solve_times"))
+    runs = [[(1, 0.5), (2, 0.008), (7, 0.0009), (8, 0.0009)], [(3, 0.02), (4, 0.005), (9, 0.004)]]
+    for point, run in zip(results.points, runs, strict=True):
+        history = [{"seconds": at, "iteration": 10 * at, "gap": gap} for at, gap in run]
+        results.record(point).update(history[-1], history=history, status="time_limit")
+
+    data, (totals, cells) = summarise(results)
+    assert list(data["solves"]["loose_iterations"]) == [20, 40]
+    assert cells.frame["seconds to 1%: exact"].item() == "2 / 3 / 4"
+    row = totals.frame.iloc[0]
+    assert [row[f"to {gap}: solves"] for gap in ("1%", "0.1%", "0.01%")] == ["2", "1", "0"]
+    assert [row[f"to {gap}: median s"] for gap in ("1%", "0.1%", "0.01%")] == ["3", "", ""]
+    assert (row["to 1%: total s"], row["seconds in all"], row["worst gap"]) == ("6", "17", "0.4%")
 
 
 def test_the_printed_solve_times_add_up_to_the_papers_64_hours():
@@ -72,6 +94,11 @@ def test_statistics_histograms_and_differences_describe_the_simulations(tmp_path
 
     (difference,) = paired(results, "model", "sp")["total_cost_difference"]
     assert difference == pytest.approx((mad - sp).mean()) and difference != 0
+    (sign,) = paired(results, "model", "sp")["total_cost_sign"]
+    assert sign == np.sign(difference)
+    # A difference that a gap could explain is none.
+    results.record(results.points[0])["bound"] -= abs(difference)
+    assert list(paired(results, "model", "sp")["total_cost_sign"]) == [0]
     for _, rows in histograms(results, ["model"]).groupby("outcome"):
         assert rows["edges"].iloc[0] == rows["edges"].iloc[1]
         assert list(rows["shares"].map(sum)) == pytest.approx([1, 1])

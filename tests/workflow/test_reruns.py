@@ -137,7 +137,11 @@ def test_a_killed_run_leaves_whole_files_and_repeats_no_finished_solve(finished)
     # Four solves, and a second start for the one that was under way.
     assert finished.solves_started() == 5
     assert len(read_artefact(finished.folder / "out/capacity/data/statistics.parquet")) == 4
-    assert "<table>" in (finished.folder / "out/report.html").read_text(encoding="utf-8")
+    page = (finished.folder / "out/report.html").read_text(encoding="utf-8")
+    assert page.index("MAD-DRO always runs more") < page.index("Table 1.1")
+    assert "capacity,paper,MAD-DRO always" in (finished.folder / "out/findings.csv").read_text()
+    (log,) = sorted(finished.folder.glob(".snakemake/log/*"))[2:3]
+    assert "Progress: 100% of the work, 5 of 5 jobs" in log.read_text()
 
 
 def test_a_second_run_does_nothing_even_if_the_solver_was_touched(finished):
@@ -173,6 +177,13 @@ def test_a_new_fixed_cost_solves_only_itself_and_going_back_restores_the_tables(
 def test_editing_a_plot_reruns_no_solve(finished, edit):
     edit("plotting/lines.py")
     assert finished.jobs("-n", "capacity") == {"plot_experiment": 1, "capacity": 1}
+
+
+def test_editing_the_report_or_a_claim_reruns_only_the_report(finished, edit):
+    edit("study/findings/fleets.py")
+    edit("report/study/page.py")
+    edit("study/progress.py")
+    assert finished.jobs("-n") == {"write_report": 1, "all": 1}
 
 
 def test_editing_the_solver_retires_its_results(finished, edit):

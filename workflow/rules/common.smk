@@ -25,7 +25,7 @@ def solver_runtime(step):
 
 
 def store(wildcards):
-    return str(RESULTS / "store")
+    return str(JOBS.store)
 
 
 def experiment_inputs(wildcards):

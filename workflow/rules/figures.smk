@@ -52,12 +52,15 @@ rule plot_experiment:
 
 
 rule write_report:
-    """Put every table and figure on one self-contained page."""
+    """Judge the paper's claims, and put them on one page with every table and figure."""
     input:
+        data=[RESULTS / name / "data" for name in STUDY.run],
         tables=[RESULTS / name / "tables" for name in STUDY.run],
         figures=[RESULTS / name / "figures" for name in STUDY.run],
     output:
-        report(RESULTS / "report.html", caption="../report/page.rst", category="Report"),
+        page=report(RESULTS / "report.html", caption="../report/page.rst", category="Report"),
+        markdown=RESULTS / "findings.md",
+        csv=RESULTS / "findings.csv",
     log:
         RESULTS / "logs/write_report.log",
     threads: 1

@@ -15,7 +15,7 @@ def plot_line(ax: Axes, rows: pd.DataFrame, x: str, y: str, model: str, line: st
     ax.plot(rows[x], rows[y], color=colour, linestyle=style.LINES[line], lw=style.WIDTHS[model])
     faces = [colour if status == "optimal" else "white" for status in rows["status"]]
     # Fleets often tie; smaller markers on top keep every model in sight.
-    size = {"sp": 75, "wasserstein": 36, "mad": 26}[model]
+    size = {"sp": 75, "mad": 26}.get(model, 36)
     layer = 3 + list(style.COLOURS).index(model)
     ax.scatter(
         rows[x], rows[y], size, faces, marker=style.MARKERS[model], edgecolors=colour, zorder=layer

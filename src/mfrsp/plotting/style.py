@@ -10,13 +10,13 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from mfrsp.study.axes import describe, groups, shared, show, varying
-from mfrsp.study.catalogue import MODEL_NAMES
+from mfrsp.study.catalogue import MODEL_NAMES, OWN_RADIUS
 
 # From Okabe and Ito's palette, which the colour-blind can tell apart.
-COLOURS = {"sp": "#E69F00", "wasserstein": "#0072B2", "mad": "#009E73"}
-MARKERS = {"sp": "o", "wasserstein": "s", "mad": "^"}
+COLOURS = {"sp": "#E69F00", "wasserstein": "#0072B2", OWN_RADIUS: "#CC79A7", "mad": "#009E73"}
+MARKERS = {"sp": "o", "wasserstein": "s", OWN_RADIUS: "D", "mad": "^"}
 # Models often agree; a wider line underneath keeps each in sight.
-WIDTHS = {"sp": 3.0, "wasserstein": 2.0, "mad": 1.1}
+WIDTHS = {"sp": 3.0, "wasserstein": 2.0, OWN_RADIUS: 1.6, "mad": 1.1}
 LINES = {"exact": "-", "published": "--", "printed": ":"}
 INK = "#333333"
 

@@ -12,6 +12,9 @@ LEHIGH = ("lehigh_1", "lehigh_2", "lehigh_two_days")
 
 PAPER_RADIUS = {10: 7.0, 50: 5.0, 100: 2.0}
 
+# A plan that is not proven this close to the best decides none of the findings.
+DECISIVE_GAP = 0.01
+
 _PAPER = {"method": "decomposition"}
 VARIANTS: dict[str, dict[str, Any]] = {
     "fast_path": {},
@@ -26,7 +29,9 @@ VARIANTS: dict[str, dict[str, Any]] = {
 # The SAA is one MILP, with neither cuts nor lower-bound rows to switch off.
 ROBUST_ONLY_VARIANTS = ("no_lower_bound_rows", "single_cut")
 
-MODEL_NAMES = {"sp": "SP", "wasserstein": "W-DRO", "mad": "MAD-DRO"}
+# W-DRO at its own cross-validated radius, where it stands beside W-DRO at the paper's.
+OWN_RADIUS = "wasserstein_cv"
+MODEL_NAMES = {"sp": "SP", "wasserstein": "W-DRO", OWN_RADIUS: "W-DRO (CV)", "mad": "MAD-DRO"}
 
 
 def instance_title(name: str) -> str:

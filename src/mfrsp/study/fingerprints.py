@@ -26,11 +26,11 @@ _SOURCES = {
     "readers": ("io/planner", "roads"),
     "forecast": ("forecasting",),
     "calibration": (*_SOLVER, "calibration.py", "study/steps/calibrate.py"),
-    "solve": (*_SOLVER, "study/steps/solve.py"),
+    "solve": (*_SOLVER, "study/steps/solve.py", "study/steps/stages.py"),
     "simulation": ("simulation.py", "study/steps/simulate.py"),
     "tables": ("study/tables", "study/data", *_NAMES, "study/steps/tabulate.py"),
     "figures": ("plotting", "study/registry.py"),
-    "report": ("report/study", "study/registry.py"),
+    "report": ("report/study", "study/findings", "study/registry.py"),
 }
 _LIBRARIES = {
     "generation": ("numpy", "scipy"),

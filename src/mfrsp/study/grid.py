@@ -129,6 +129,10 @@ def _methods(grid: Grid, size: int | None) -> Iterator[tuple[str, str, str]]:
         applies = model != "sp" or variant not in catalogue.ROBUST_ONLY_VARIANTS
         if applies and (size is None or size in sizes):
             yield model, formulation, variant
+            at_papers_radius = model == "wasserstein" and grid.radius == "paper"
+            splittable = grid.own_radius_splits > 0 and size is not None and size > 1
+            if at_papers_radius and formulation == "exact" and splittable:
+                yield catalogue.OWN_RADIUS, formulation, variant
 
 
 def _splits(grid: Grid, problem: Problem, options: dict[str, Any]) -> tuple[SplitTask, ...]:
@@ -139,11 +143,10 @@ def _splits(grid: Grid, problem: Problem, options: dict[str, Any]) -> tuple[Spli
 
 
 def _solved(grid: Grid, labels: dict[str, Any], problem: Problem, risk: dict[str, Any]) -> Point:
+    own_radius = labels["model"] == catalogue.OWN_RADIUS
     options = {
-        "model": labels["model"],
+        "model": "wasserstein" if own_radius else labels["model"],
         "formulation": labels["formulation"],
-        "gap": grid.gap,
-        "time_limit": grid.time_limit,
         "threads": grid.threads,
         **risk,
         **catalogue.VARIANTS[labels["variant"]],
@@ -151,15 +154,17 @@ def _solved(grid: Grid, labels: dict[str, Any], problem: Problem, risk: dict[str
     samples, splits = problem.samples, tuple[SplitTask, ...]()
     if labels["model"] == "sp" and options.get("method") != "decomposition":
         options["formulation"] = "exact"
-    elif labels["model"] == "wasserstein" and grid.radius == "calibrated":
+    elif own_radius or (labels["model"] == "wasserstein" and grid.radius == "calibrated"):
         # One radius, chosen at the instance's own costs, serves a whole sweep.
         base = Problem(samples, samples.instance.recipe["costs"]["capacity"])
         splits = _splits(grid, base, {"formulation": labels["formulation"]})
+        splits = splits[: grid.own_radius_splits] if own_radius else splits
     elif labels["model"] == "wasserstein":
         given = grid.radius
         options["radius"] = paper_radius(samples.size or 1) if given == "paper" else given
 
-    solve = SolveTask(problem, options, tuple(split.key for split in splits), fingerprint("solve"))
+    keys = tuple(split.key for split in splits)
+    solve = SolveTask(problem, options, grid.stages, keys, fingerprint("solve"))
     code = fingerprint("simulation")
     simulations = tuple(SimulationTask(solve, s, grid.scenarios, code) for s in grid.test_sets)
     return Point(labels, problem, splits, solve, simulations)

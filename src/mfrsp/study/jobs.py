@@ -25,6 +25,7 @@ class Jobs:
 
     def __init__(self, config: Config) -> None:
         self.config = config
+        self.store = config.results / "store"
         self.points = {name: expand(config, name) for name in config.experiments}
         everything = [point for points in self.points.values() for point in points]
         samples = [point.problem.samples for point in everything]
@@ -84,7 +85,9 @@ class Jobs:
 
     def settings(self, name: str) -> dict[str, Any]:
         """What an experiment's tables record of how they were made."""
-        grid = self.config.experiments[name].model_dump(mode="json")
+        section = self.config.experiments[name]
+        limits = {"gap": section.stages[-1][0], "time_limit": section.stages[0][1]}
+        grid = section.model_dump(mode="json") | limits | {"stages": section.stages}
         sources = (point.problem.samples.instance for point in self.points[name])
         recipes = {task.title: task.recipe for task in sources}
         return {"seed": self.config.seed, "code": fingerprint("tables"), "recipes": recipes, **grid}
@@ -100,7 +103,8 @@ class Jobs:
         for the time of its three longest.
         """
         factor = _SOLVES_A_SPLIT if step == "calibrations" else 1
-        limits = [task.options["time_limit"] or 3600 for task in self.work[step][stem].tasks]
+        tasks = self.work[step][stem].tasks
+        limits = [sum(limit or 3600 for _, limit in task.stages) for task in tasks]
         return self.config.resources.runtime + ceil(1.1 * factor * sum(sorted(limits)[-3:]) / 60)
 
     def _homes(self, keys: Iterable[str]) -> list[str]:

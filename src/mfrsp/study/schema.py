@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from itertools import product
+from itertools import pairwise, product
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
@@ -18,6 +18,7 @@ from pydantic import (
 )
 
 from mfrsp.io.planner.options import ReadOptions, needed_without_vehicles, service_numbers
+from mfrsp.study.tasks import Stage
 
 T = TypeVar("T")
 
@@ -37,6 +38,13 @@ def _rising(pair: tuple[float, float]) -> tuple[float, float]:
     if pair[0] > pair[1]:
         raise ValueError(f"{pair[0]:g} is above {pair[1]:g}; write [least, greatest]")
     return pair
+
+
+def _falling(gaps: list[float]) -> list[float]:
+    for first, second in pairwise(gaps):
+        if second >= first:
+            raise ValueError(f"{second:g} follows {first:g}; list the gaps from loose to tight")
+    return gaps
 
 
 def _interval(value: Any) -> Any:
@@ -73,6 +81,7 @@ Amount = Annotated[float, Field(ge=0)]
 Positive = Annotated[float, Field(gt=0)]
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]+$")]
 Interval = Annotated[tuple[Amount, Amount], BeforeValidator(_interval), AfterValidator(_rising)]
+Some = Annotated[list[T], Field(min_length=1), BeforeValidator(_listed)]
 Many = Annotated[list[T], BeforeValidator(_listed), AfterValidator(_distinct)]
 Axis = Annotated[list[T], Field(min_length=1), BeforeValidator(_listed), AfterValidator(_distinct)]
 
@@ -111,17 +120,30 @@ class Grid(Section):
     min_fleet: Whole | None
     max_fleet: Whole | None
     radius: Annotated[float | Literal["paper", "calibrated"], BeforeValidator(_radius)]
+    own_radius_splits: Whole = 0
     calibration: CrossValidation
     test_sets: Many[Annotated[str, AfterValidator(_test_set)]]
     scenarios: Count
-    gap: Amount
-    time_limit: Positive | None
+    gap: Annotated[Some[Amount], AfterValidator(_falling)]
+    time_limit: Some[Positive | None]
     threads: Count
     batch_size: Count
 
+    @property
+    def stages(self) -> tuple[Stage, ...]:
+        """Each gap with its limit. One gap or one limit makes one stage, whatever is inherited."""
+        if len(self.gap) == 1 or len(self.time_limit) == 1:
+            return ((self.gap[-1], self.time_limit[0]),)
+        return tuple(zip(self.gap, self.time_limit, strict=True))
+
     @model_validator(mode="after")
-    def _fleet_bounds(self) -> Self:
+    def _usable(self) -> Self:
         _require_order(self.min_fleet, self.max_fleet)
+        if len({1, len(self.gap), len(self.time_limit)}) > 2:
+            raise ValueError(
+                f"gap lists {len(self.gap)} stages and time_limit {len(self.time_limit)}; "
+                "give a limit for each gap, or a single number for either"
+            )
         return self
 
 

@@ -4,7 +4,11 @@ import json
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from hashlib import sha256
+from pathlib import Path
 from typing import Any, Generic, TypeVar
+
+# A gap, and the seconds allowed for proving it.
+Stage = tuple[float, float | None]
 
 
 def digest(value: Any) -> str:
@@ -96,6 +100,10 @@ class SplitTask(Task):
     split: int
     code: str
 
+    @property
+    def stages(self) -> tuple[Stage, ...]:
+        return ((self.options["gap"], self.options["time_limit"]),)
+
 
 @dataclass(frozen=True, eq=False)
 class SolveTask(Task):
@@ -103,6 +111,7 @@ class SolveTask(Task):
 
     problem: Problem
     options: dict[str, Any]
+    stages: tuple[Stage, ...]
     splits: tuple[str, ...]
     code: str
 
@@ -117,6 +126,10 @@ class SimulationTask(Task):
     @property
     def problem(self) -> Problem:
         return self.solve.problem
+
+
+def store_path(store: str | Path, task: SolveTask | SplitTask) -> Path:
+    return Path(store, "solves" if isinstance(task, SolveTask) else "splits", f"{task.key}.parquet")
 
 
 AnyTask = TypeVar("AnyTask", SplitTask, SolveTask, SimulationTask)

@@ -2,6 +2,7 @@ import re
 
 from mfrsp.plotting.saving import plot_experiment
 from mfrsp.report.study.page import write_report
+from mfrsp.study.findings.judging import find
 from support.study import planner_section, run_experiment, toy
 
 
@@ -9,13 +10,21 @@ def test_the_page_holds_every_table_and_figure_of_a_planners_study(tmp_path):
     grid = {"instances": ["town"], "models": ["mad"], "formulations": ["exact"]}
     folder = run_experiment(toy(tmp_path, "two_days", planner_section(tmp_path), **grid))
     plot_experiment("two_days", folder / "data", folder / "figures", ["svg"])
-    write_report(["two_days"], [folder / "tables"], [folder / "figures"], tmp_path / "report.html")
+    found, folders = (
+        find({"two_days": folder / "data"}),
+        ([folder / "tables"], [folder / "figures"]),
+    )
+    write_report(found, ["two_days"], *folders, tmp_path / "report.html")
 
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    findings, _, rest = page.partition('<h2 id="experiments">')
+    # The paper says nothing of this town.
+    assert f"Not run with this config: {len(found.findings)} of" in findings
+    assert "The worst gap among the 1 results" in findings
     tables, figures = (len(list(folder.glob(p))) for p in ("tables/*.csv", "figures/*.svg"))
-    assert page.count("<table>") == tables == 4
+    assert rest.count("<table>") == tables == 4
     assert page.count("data:image/png;base64,") == figures == 2
-    assert page.count("<figcaption>") == tables + figures
+    assert rest.count("<figcaption>") == tables + figures
     assert all(
         link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="(.*?)"', page)
     )

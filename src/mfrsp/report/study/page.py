@@ -1,4 +1,4 @@
-"""One HTML page with every table and figure, which needs no other file."""
+"""One HTML page with the findings and every table and figure, which needs no other file."""
 
 import json
 from base64 import b64encode
@@ -10,10 +10,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 import mfrsp
 from mfrsp.io.artefacts import write_text
+from mfrsp.study.findings.claims import VERDICT_RULE
+from mfrsp.study.findings.judging import Findings
 from mfrsp.study.registry import EXPERIMENTS
 
 
 def write_report(
+    found: Findings,
     experiments: Sequence[str],
     tables: Sequence[str | Path],
     figures: Sequence[str | Path],
@@ -27,7 +30,10 @@ def write_report(
     loader = PackageLoader("mfrsp.report.study", "templates")
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
     page = environment.get_template("page.html")
-    write_text(output, page.render(sections=sections, version=mfrsp.__version__))
+    terms = {"experiments": EXPERIMENTS, "verdict_rule": VERDICT_RULE}
+    write_text(
+        output, page.render(terms, found=found, sections=sections, version=mfrsp.__version__)
+    )
 
 
 def _section(name: str, tables: Path, figures: Path) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Score the radii on a batch of cross-validation splits."""
 
+import time
 from functools import partial
 from pathlib import Path
 
@@ -27,13 +28,17 @@ def calibrate_batch(
     name = (source.name, source.demand_range, source.replication, batch.samples.size)
 
     def score(task: SplitTask) -> pd.DataFrame:
-        return mfrsp.calibrate_radius(
+        started = time.perf_counter()
+        scores = mfrsp.calibrate_radius(
             changed_instance(region, task.problem),
             demand,
             splits=[task.split],
             seed=derive_seed(source.seed, "splits", *name),
             **task.options | {"threads": threads},
-        ).scores.assign(samples=demand.num_samples)
+        ).scores
+        # Each radius gets an equal share of the split's time, so that the column adds up.
+        seconds = (time.perf_counter() - started) / len(scores)
+        return scores.assign(samples=demand.num_samples, seconds=seconds)
 
-    parts = [stored(store, "splits", task, partial(score, task)) for task in batch.tasks]
+    parts = [stored(store, task, partial(score, task)) for task in batch.tasks]
     write_batch(output, "calibrations", batch, parts)

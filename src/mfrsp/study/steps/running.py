@@ -12,7 +12,7 @@ import pandas as pd
 from mfrsp.io.artefacts import read_artefact, write_artefact
 from mfrsp.problem.errors import InfeasibleError, InputError, NoPlanError
 from mfrsp.study.fingerprints import fingerprint
-from mfrsp.study.tasks import Batch, SolveTask, SplitTask
+from mfrsp.study.tasks import Batch, SolveTask, SplitTask, store_path
 
 log = logging.getLogger("mfrsp.study")
 
@@ -44,14 +44,15 @@ def require_code(stage: str, expected: str) -> None:
 
 
 def stored(
-    store: str | Path, kind: str, task: SolveTask | SplitTask, compute: Callable[[], pd.DataFrame]
+    store: str | Path, task: SolveTask | SplitTask, compute: Callable[[], pd.DataFrame]
 ) -> pd.DataFrame:
     """A task's result, computed only if the store lacks it.
 
     Snakemake deletes the output of a job that is killed or out of date. It knows nothing of the
     store, where the finished part of a batch therefore survives.
     """
-    path = Path(store) / kind / f"{task.key}.parquet"
+    path = store_path(store, task)
+    kind = path.parent.name
     if path.exists():
         log.info("%s %s: taken from the store", kind, task.key)
     else:

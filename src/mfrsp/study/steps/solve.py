@@ -10,6 +10,7 @@ import mfrsp
 from mfrsp.io.artefacts import read_artefact
 from mfrsp.study.steps.problems import changed_instance, load_demand, load_region
 from mfrsp.study.steps.running import log, require_code, stored, write_batch
+from mfrsp.study.steps.stages import solve_in_stages
 from mfrsp.study.tasks import Batch, SolveTask
 
 
@@ -38,13 +39,11 @@ def solve_batch(
         if task.splits:
             options["radius"] = _calibrated_radius(task, calibrations)
         problem = changed_instance(region, task.problem)
-        solution = mfrsp.solve(problem, demand, **options)
-        if solution.status == "interrupted":
-            raise KeyboardInterrupt
+        solution = solve_in_stages(partial(mfrsp.solve, problem, demand, **options), task.stages)
         log.info("\n%s", solution.summary())
         return _record(problem, demand, solution)
 
-    parts = [stored(store, "solves", task, partial(solve, task)) for task in batch.tasks]
+    parts = [stored(store, task, partial(solve, task)) for task in batch.tasks]
     write_batch(output, "solves", batch, parts)
 
 

@@ -24,7 +24,8 @@ def tabulate_experiment(
     """Fill the folder `data` with Parquet, and `tables` with CSV, Markdown and their index."""
     results = Results(points, files)
     summary: Summary = import_module(f"mfrsp.study.tables.{name}").summarise(results)
-    for stem, frame in ({"instances": results.instances} | summary.data).items():
+    common = {"instances": results.instances, "proofs": results.proofs}
+    for stem, frame in (common | summary.data).items():
         path = Path(data) / f"{stem}.parquet"
         write_artefact(path, frame, kind=f"{name}/{stem}", settings=settings, seed=settings["seed"])
 

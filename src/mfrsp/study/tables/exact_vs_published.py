@@ -5,7 +5,7 @@ from typing import Any
 import mfrsp
 from mfrsp.study.steps.problems import changed_instance
 from mfrsp.study.tables.layout import FLEET, Measure, Summary, side_by_side
-from mfrsp.study.tables.outcomes import paired, statistics
+from mfrsp.study.tables.outcomes import paired, statistics, tally_table
 from mfrsp.study.tables.results import Results, tidy
 from mfrsp.study.tasks import Point
 
@@ -45,6 +45,8 @@ def summarise(results: Results) -> Summary:
     caption = "Mean cost of the published plan less that of the exact one, on the same scenarios."
     shown = differences.drop(columns="formulation")
     tables.append(side_by_side("difference", caption, shown, measures))
+    if len(robust := differences[differences["model"] != "sp"]):
+        tables.insert(1, tally_table("wins", "the published plan", "the exact plan's", robust))
     return Summary({"solves": solves, "statistics": frame, "differences": differences}, tables)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from mfrsp.io.planner.spreadsheet_text import protect_text
 from mfrsp.study.axes import TITLES, axes_of, describe, groups, shared, show, varying
 
-GAP_NOTE = "A gap in brackets marks a solve that met its time limit: its plan may not be the best."
+GAP_NOTE = "A gap in brackets marks a solve that met its time limit: it is proven only that far."
 
 
 class Table(NamedTuple):
@@ -91,9 +91,10 @@ def side_by_side(
                 value = members[f"printed_{measure.column}"].iloc[0]
                 row[f"{measure.title}: printed"] = measure.text(value)
             for source in sources:
-                note = caveat(records[source]) if measure == measures[0] else ""
+                record = records.get(source, {})
+                note = caveat(record) if measure == measures[0] else ""
                 title = f"{measure.title}: {source}" if source else measure.title
-                row[title] = measure.text(records[source][measure.column]) + note
+                row[title] = measure.text(record.get(measure.column)) + note
         rows.append(row)
 
     if common := describe(shared(frame, [*index, "formulation"])):

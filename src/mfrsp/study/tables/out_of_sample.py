@@ -1,7 +1,17 @@
 """The plans' costs on the test sets."""
 
-from mfrsp.study.tables.layout import Measure, Summary, side_by_side
-from mfrsp.study.tables.outcomes import histograms, outcome_table, paired, statistics
+import pandas as pd
+
+from mfrsp.study.catalogue import OWN_RADIUS
+from mfrsp.study.tables.layout import FLEET, Measure, Summary, Table, side_by_side
+from mfrsp.study.tables.outcomes import (
+    LEVEL_NOTE,
+    histograms,
+    outcome_table,
+    paired,
+    statistics,
+    tally_table,
+)
 from mfrsp.study.tables.results import Results
 
 
@@ -27,4 +37,27 @@ def summarise(results: Results) -> Summary:
         )
         data["against_sp"] = against_sp
         tables.append(side_by_side("against_sp", caption, against_sp, measures))
+        first = [tally_table("wins", "a robust plan", "SP's", against_sp)]
+        if len(own := against_sp[against_sp["model"] == OWN_RADIUS]):
+            first.append(_own_radius(own))
+        tables = first + tables
     return Summary(data, tables)
+
+
+def _own_radius(rows: pd.DataFrame) -> Table:
+    measures = [
+        FLEET,
+        Measure("SP's fleet", "baseline_fleet_size", "d"),
+        Measure("radius", "radius"),
+        Measure("total cost less SP's", "total_cost_difference"),
+        Measure("±95%", "total_cost_difference_half_width"),
+        Measure("as a share of SP's", "total_cost_share", "+.1%"),
+        Measure("result", "result"),
+    ]
+    caption = (
+        "Exact W-DRO at its own cross-validated radius against SP, on the same scenarios. "
+        f"{LEVEL_NOTE}"
+    )
+    result = rows["total_cost_sign"].map({-1: "cheaper", 0: "level", 1: "dearer"})
+    shown = rows.assign(result=result).drop(columns="formulation")
+    return side_by_side("own_radius", caption, shown, measures, ["test_set"])

@@ -12,7 +12,7 @@ from scipy.special import stdtrit
 
 from mfrsp.problem.checks import Floats
 from mfrsp.problem.solution import disappointment
-from mfrsp.study.axes import TITLES
+from mfrsp.study.axes import TITLES, describe, groups, show
 from mfrsp.study.tables.layout import FLEET, Measure, Table, side_by_side
 from mfrsp.study.tables.results import Results, tidy
 
@@ -22,6 +22,10 @@ OUTCOMES = {
     "shortage_cost": "cost of unmet demand",
     "disappointment": "disappointment (per cent by which total cost exceeds the objective)",
 }
+LEVEL_NOTE = (
+    "Two plans are level if their difference is within its 95% interval plus the cost that their "
+    "gaps leave open. The intervals cover the test set's randomness, not the training samples'."
+)
 _PERCENTILES = (5, 50, 75, 95)
 _MOST_BINS = 50
 
@@ -75,20 +79,28 @@ def histograms(results: Results, together: Collection[str]) -> pd.DataFrame:
 def paired(results: Results, axis: str, baseline: str) -> pd.DataFrame:
     """Each plan less the one with `baseline` on `axis`, scenario by scenario.
 
-    A difference has the status and the gap of the less certain of its two solves.
+    A difference has the status and the gap of the less certain of its two solves. Its `_sign` is
+    0 where the plans are level, and its `_share` is of the baseline's mean.
     """
     rows, levels = [], np.arange(1, 100)
     for members in _families(results, [axis]):
         bases = [member for member in members if member[0][axis] == baseline]
         others = [member for member in members if member[0][axis] != baseline]
         for (base_row, base), (row, values) in product(bases, others):
+            unproven = max(each["objective"] - each["bound"] for each in (row, base_row))
+            row["gap"] = max(row["gap"], base_row["gap"])
+            row["baseline_fleet_size"] = base_row["fleet_size"]
             if base_row["status"] != "optimal":
-                row |= {"status": base_row["status"], "gap": max(row["gap"], base_row["gap"])}
+                row["status"] = base_row["status"]
             for name in ("total_cost", "second_stage_cost"):
                 ours, theirs = values[name], base[name]
                 lower = np.percentile(ours, levels) < np.percentile(theirs, levels)
-                row[f"{name}_difference"] = (ours - theirs).mean()
-                row[f"{name}_difference_half_width"] = half_width(ours - theirs, row["independent"])
+                mean, half = (ours - theirs).mean(), half_width(ours - theirs, row["independent"])
+                margin = half + unproven + 1e-9 * abs(row["objective"])
+                row[f"{name}_difference"], row[f"{name}_difference_half_width"] = mean, half
+                row[f"{name}_sign"] = int(np.sign(mean)) if abs(mean) > margin else 0
+                row[f"{name}_baseline"] = theirs.mean()
+                row[f"{name}_share"] = mean / abs(theirs.mean()) if theirs.mean() else np.nan
                 row[f"{name}_lower_percentiles"] = int(lower.sum())
             rows.append(row)
     return _by_test_set(tidy(rows)) if rows else pd.DataFrame()
@@ -109,6 +121,23 @@ def outcome_table(frame: pd.DataFrame, name: str) -> Table:
         "and percentiles."
     )
     return side_by_side(name, caption, frame, measures, ["model", "test_set"])
+
+
+def tally_table(name: str, subject: str, baseline: str, differences: pd.DataFrame) -> Table:
+    """How often the plans of `paired` are cheaper, level and dearer, by test set and model."""
+    rows = []
+    for values, cases in groups(differences, ["test_set"]):
+        row = {"test set": show("test_set", values["test_set"])}
+        for which, members in groups(cases, ["model", "formulation"]):
+            counts = (str((members["total_cost_sign"] == sign).sum()) for sign in (-1, 0, 1))
+            title = describe(which).replace(", ", ": ")
+            row[title] = f"{' / '.join(counts)} ({members['total_cost_share'].mean():+.1%})"
+        rows.append(row)
+    caption = (
+        f"In how many cases the mean total cost of {subject} is below / level with / above "
+        f"{baseline}, and the mean difference. {LEVEL_NOTE}"
+    )
+    return Table(name, caption, pd.DataFrame(rows).fillna(""))
 
 
 def _outcomes(results: Results) -> Iterator[Outcome]:

@@ -92,6 +92,22 @@ class Results:
         return tidy([self.row(point) for point in self.points])
 
     @cached_property
+    def proofs(self) -> pd.DataFrame:
+        """The gap and seconds of each distinct solve, and of each radius of each split."""
+        rows = {}
+        for point in self.points:
+            if point.solve is not None:
+                kind = "Pyomo" if "method" in point.solve.options else "fast path"
+                record = self.record(point)
+                rows[point.solve.key] = (kind, record["gap"], record["seconds"])
+        if self._files["calibrations"]:
+            for at, split in self._scores.groupby("key"):
+                for k, score in enumerate(split.to_dict("records")):
+                    rows[f"{at}-{k}"] = ("calibration", score["gap"], score["seconds"])
+        records = [(key, *row) for key, row in rows.items()]
+        return pd.DataFrame(records, columns=["key", "kind", "gap", "seconds"])
+
+    @cached_property
     def instances(self) -> pd.DataFrame:
         rows = []
         for labels, region in self.regions():

@@ -23,8 +23,8 @@ def summarise(results: Results) -> Summary:
         rows.append(row)
 
     measures = [Measure(f"period {k}", f"period_{k}") for k in range(1, periods + 1)]
-    table = side_by_side(
-        "locations", "The sites with a vehicle in each period.", tidy(rows), measures
-    )
+    locations = tidy(rows)
+    caption = "The sites with a vehicle in each period."
+    table = side_by_side("locations", caption, locations, measures)
     data = {"solves": results.solves, "stops": stops(results), "places": places(results)}
-    return Summary(data, [table, objectives_table(results.solves)])
+    return Summary(data | {"locations": locations}, [table, objectives_table(results.solves)])
