@@ -48,6 +48,7 @@ defaults:
   own_radius_splits: 0
   calibration:
     radii: null
+    exact_stride: 3
     splits: 30
     train_share: 0.8
     score: total

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 import mfrsp
-from mfrsp.calibration import choose_radius
+from mfrsp.calibration import choose_radius, default_radii
 from mfrsp.io.artefacts import read_artefact, read_header
 from mfrsp.study.generation.scenarios import draw_test_set
 from mfrsp.study.steps import running
@@ -79,6 +79,14 @@ def test_a_calibrated_radius_is_the_choice_of_its_own_splits(tmp_path):
         assert sorted(scores["split"]) == [0, 0, 1, 1, 2, 2]
         assert results.row(point)["radius"] == choose_radius(scores)
     assert results.solves["radius"].max() > 1
+
+
+def test_a_stride_thins_the_exact_radii_and_keeps_both_ends(tmp_path):
+    calibration = {"splits": 1, "exact_stride": 10}
+    results = results_of(toy(tmp_path, "radius", models=["wasserstein"], calibration=calibration))
+    published, exact = (list(results.scores(point)["radius"]) for point in results.points)
+    assert len(published) == 28
+    assert exact == list(default_radii(results.demand(results.points[0]))[[0, 10, 20, 27]])
 
 
 def test_w_dro_at_its_own_radius_is_compared_with_sp_on_the_same_scenarios(tmp_path):

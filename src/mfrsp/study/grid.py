@@ -137,6 +137,8 @@ def _methods(grid: Grid, size: int | None) -> Iterator[tuple[str, str, str]]:
 
 def _splits(grid: Grid, problem: Problem, options: dict[str, Any]) -> tuple[SplitTask, ...]:
     settings = grid.calibration.model_dump(exclude={"splits", "batch_size"})
+    if settings["radii"] is not None or options["formulation"] != "exact":
+        settings["exact_stride"] = 1
     settings |= options | {"threads": grid.threads}
     code = fingerprint("calibration")
     return tuple(SplitTask(problem, settings, k, code) for k in range(grid.calibration.splits))

@@ -92,6 +92,7 @@ class Section(BaseModel):
 
 class CrossValidation(Section):
     radii: Axis[Amount] | None
+    exact_stride: Count = 1
     splits: Count
     train_share: Annotated[float, Field(gt=0, lt=1)]
     score: Literal["total", "second_stage"]

@@ -93,7 +93,7 @@ class Problem(Task):
 
 @dataclass(frozen=True, eq=False)
 class SplitTask(Task):
-    """One split of a cross-validation; `options` go to `mfrsp.calibrate_radius`."""
+    """One split of a cross-validation; `options` but the stride go to `mfrsp.calibrate_radius`."""
 
     problem: Problem
     options: dict[str, Any]

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 import mfrsp
+from mfrsp.calibration import default_radii
 from mfrsp.study.generation.seeds import derive_seed
 from mfrsp.study.steps.problems import changed_instance, load_demand, load_region
 from mfrsp.study.steps.running import require_code, stored, write_batch
@@ -28,13 +29,16 @@ def calibrate_batch(
     name = (source.name, source.demand_range, source.replication, batch.samples.size)
 
     def score(task: SplitTask) -> pd.DataFrame:
-        started = time.perf_counter()
+        started, options = time.perf_counter(), task.options | {"threads": threads}
+        if (stride := options.pop("exact_stride")) > 1:
+            radii = default_radii(demand)
+            options["radii"] = [*radii[::stride], radii[-1]]
         scores = mfrsp.calibrate_radius(
             changed_instance(region, task.problem),
             demand,
             splits=[task.split],
             seed=derive_seed(source.seed, "splits", *name),
-            **task.options | {"threads": threads},
+            **options,
         ).scores
         # Each radius gets an equal share of the split's time, so that the column adds up.
         seconds = (time.perf_counter() - started) / len(scores)
