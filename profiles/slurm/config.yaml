@@ -6,5 +6,11 @@ jobs: 100
 retries: 2
 # A shared file system can be slow to show what another node wrote.
 latency-wait: 60
-# Unlike sacct, squeue also works on a cluster without an accounting database.
-slurm-status-command: squeue
+# The plugin waits for ever on a job that its status command does not list. squeue forgets finished
+# jobs, and sacct needs an accounting database. The plugin's own choice is sacct wherever that
+# program is installed, even without the database, so the cluster is asked instead.
+__use_yte__: true
+__definitions__:
+  - from subprocess import getoutput
+slurm-status-command: >-
+  ?"sacct" if "accounting_storage/slurmdbd" in getoutput("scontrol show config") else "squeue"
