@@ -11,13 +11,16 @@ from mfrsp.problem import Demand, InputError, Instance, Plan
 from mfrsp.problem.checks import Floats, Ints, rounded
 from mfrsp.problem.plan import count_vehicles
 from mfrsp.problem.routes import NOT_PARKED, park_when_idle, split_into_routes
-from mfrsp.problem.tours import Roads, join_stops
+from mfrsp.problem.tours import Roads, hand_out, join_stops
 from mfrsp.recourse.network import cheapest_routes
 from mfrsp.rules import breaches
 from mfrsp.rules.rows import Part, Rows
 
 if TYPE_CHECKING:
     from mfrsp.first_stage.formulation import Formulation
+
+# Choosing among more drives than this takes seconds and heeds no clock, so the tours then stand.
+_MOST_DRIVES = 60_000
 
 
 class Kind(NamedTuple):
@@ -129,7 +132,7 @@ class FirstStage:
         """About what one more stop costs, with the drive to it."""
         kind = self.kinds[0]
         drives = kind.roads.to_site if kind.roads.to_site.any() else kind.roads.between
-        drive = float(np.median(np.nan_to_num(drives, posinf=0.0)))
+        drive = kind.driving_cost and float(np.median(np.nan_to_num(drives, posinf=0.0)))
         return max(float(np.median(self.stop_cost)), 0.0) + kind.driving_cost * drive
 
     @property
@@ -227,7 +230,10 @@ class FirstStage:
             own, roads = routes[types == k], self.kinds[k].roads
             on_duty = (own != NOT_PARKED).reshape(len(own), -1, roads.shift).any(axis=2).sum(axis=0)
             vehicles = count_vehicles(own, self.num_sites)
-            shared[types == k] = join_stops(roads, vehicles, len(own), on_duty)
+            if np.count_nonzero(vehicles) * vehicles.any(axis=0).sum() > _MOST_DRIVES:
+                shared[types == k] = hand_out(roads, own, len(own))
+            else:
+                shared[types == k] = join_stops(roads, vehicles, len(own), on_duty)
         return self.tidy(shared, types)
 
     def smallest_plan(self) -> Plan:

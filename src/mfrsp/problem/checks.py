@@ -82,6 +82,8 @@ def array(field: str, value: Any, axes: str) -> Floats:
 def distances(field: str, value: Any, axes: str) -> Floats:
     """Like `array`, but an entry may be infinite, or None for infinite. NaN is still refused."""
     given = as_floats(field, value, axes)
+    if given.max(initial=0.0) < math.inf:
+        return array(field, given, axes)
     never = given == math.inf
     if np.isnan(given).any():
         never |= np.equal(np.array(value, dtype=object), np.array(None))
@@ -92,9 +94,10 @@ def whole_array(field: str, value: Any, axes: str) -> Ints:
     """Like `array`, for whole numbers."""
     result = array(field, value, axes)
     nearest = np.rint(result)
-    refuse(field, result, np.abs(result - nearest) > 1e-6, "give whole numbers")
+    if (nearest != result).any():
+        refuse(field, result, np.abs(result - nearest) > 1e-6, "give whole numbers")
     # The cap keeps "never", written as a huge number, from overflowing.
-    return frozen(np.minimum(nearest, 2**53).astype(np.int64))
+    return frozen(np.minimum(nearest, 2**53, out=nearest).astype(np.int64))
 
 
 def spreadable(field: str, value: Any, axes: str, *, blanks: bool = False) -> Floats:
@@ -178,8 +181,11 @@ def rounded(values: ArrayLike) -> Floats:
 
     Equal inputs then break ties between plans in the same way.
     """
-    mantissa, exponent = np.frexp(values)
-    return np.ldexp(np.rint(np.ldexp(mantissa, _BITS)), exponent - _BITS)
+    result, last = np.array(values, dtype=np.float64), 1 << (53 - _BITS)
+    bits = result.view(np.int64)
+    bits += last // 2
+    bits &= -last
+    return result if result.ndim else result[()]
 
 
 def frozen(values: NDArray[Any]) -> NDArray[Any]:

@@ -195,11 +195,10 @@ class Instance:
     @cached_property
     def unit_cost(self) -> Floats:
         """Customers x sites: the cost of serving one unit of demand (c = beta d)."""
-        reachable = self.distance < np.inf
-        cost = self.assignment_cost * np.where(reachable, self.distance, 0.0)
-        return checks.frozen(np.where(reachable, cost, np.inf))
+        cost = self.distance.copy()
+        return checks.frozen(np.multiply(cost, self.assignment_cost, cost, where=cost < np.inf))
 
-    @property
+    @cached_property
     def driving_distance(self) -> Floats | None:
         """Sites x sites, if known."""
         if self.site_distance is not None:
@@ -253,7 +252,8 @@ class Instance:
     @cached_property
     def travel(self) -> Ints:
         """The `travel_periods` that bind: none, if every move is overnight."""
-        return checks.frozen(self.travel_periods * (self.periods_per_day != 1))
+        travel = self.travel_periods
+        return checks.frozen(np.zeros_like(travel)) if self.periods_per_day == 1 else travel
 
     @cached_property
     def tours(self) -> bool:

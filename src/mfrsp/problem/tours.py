@@ -71,9 +71,13 @@ class Roads:
         sites, depot, known = instance.num_sites, kind.depot, instance.driving_distance
         day = instance.periods_per_day or periods
         apart = depot is not None or (not kind.driving_cost and longest == math.inf)
-        between = np.where(np.eye(sites), 0.0, 0.0 if known is None else known)
+        between = np.zeros((sites, sites)) if known is None else known
+        if between.diagonal().any():
+            between = between - np.diag(between.diagonal())
         ends = (np.zeros(sites),) * 2 if depot is None else (depot.to_site, depot.from_site)
-        distances = (np.where(each > longest, np.inf, each) for each in (between, *ends))
+        distances = [between, *ends]
+        if longest < math.inf:
+            distances = [np.where(each > longest, np.inf, each) for each in distances]
         return cls(day, day if apart else periods, instance.travel, *distances)
 
     @property
@@ -146,7 +150,7 @@ def join_stops(roads: Roads, vehicles: Ints, fleet: int, on_duty: Ints | None = 
     # Of equally short ways, take the one with the fewest vehicles at work.
     cost = arcs.distance / (arcs.distance.max(initial=0.0) or 1.0) + 1e-9 * starts
     tours = _follow(arcs, needed, _cheapest_flow(arcs, needed, on_duty, cost), periods)
-    return _hand_out(roads, tours, fleet)
+    return hand_out(roads, tours, fleet)
 
 
 def _cheapest_flow(arcs: Arcs, needed: Ints, on_duty: Ints, cost: Floats) -> Ints:
@@ -179,7 +183,7 @@ def _follow(arcs: Arcs, needed: Ints, flow: Ints, periods: int) -> Ints:
     return np.array(tours)
 
 
-def _hand_out(roads: Roads, tours: Ints, fleet: int) -> Ints:
+def hand_out(roads: Roads, tours: Ints, fleet: int) -> Ints:
     """Give each shift's tours to the vehicles that have worked least, and then to the nearest.
 
     No vehicle ends up with two shifts more than another.

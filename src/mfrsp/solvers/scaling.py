@@ -34,7 +34,6 @@ def scale(model: Model, money: float | None = None) -> tuple[Model, float]:
         for kind in instance.types
     ]
     alone = len(kinds) == 1
-    driving = instance.driving_distance
     scaled = instance.replace(
         distance=rounded(instance.unit_cost * (quantity / money)),
         assignment_cost=1.0,
@@ -46,7 +45,7 @@ def scale(model: Model, money: float | None = None) -> tuple[Model, float]:
         shortage_cost=rounded(_one_if_equal(instance.shortage_costs) * quantity / money),
         min_fleet=model.first_stage.fleet[0],
         max_fleet=model.max_fleet,
-        site_distance=None if driving is None else rounded(driving / (driving.max() or 1.0)),
+        site_distance=instance.driving_distance,
         # The first stage keeps these, with the caller's instance to read them against.
         stop_cost=0.0,
         driving_cost=0.0,
@@ -74,7 +73,7 @@ def _rough_cost(model: Model, capacity: float) -> float:
 
 def _mean_within_reach(cost: Floats) -> Floats:
     reachable = cost < np.inf
-    return np.asarray(np.where(reachable, cost, 0.0).sum(axis=1) / reachable.sum(axis=1).clip(1))
+    return np.asarray(cost.sum(axis=1, where=reachable) / reachable.sum(axis=1).clip(1))
 
 
 def _one_if_equal(values: Floats) -> Floats:
