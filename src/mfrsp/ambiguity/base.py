@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mfrsp.ambiguity.term import Term, tail_weights
+from mfrsp.ambiguity.pricing import Minimum
+from mfrsp.ambiguity.term import Term, risks, tail_weights
 from mfrsp.problem import Demand, Distribution, Settings
 from mfrsp.problem.checks import Ints
 from mfrsp.recourse import Network
@@ -20,6 +21,7 @@ class AmbiguitySet(ABC):
         self.network = network
         self.demand = demand
         self.settings = settings
+        self._minima: dict[tuple[bytes, float | None], Minimum] = {}
 
     @abstractmethod
     def exact_terms(self) -> Sequence[Term]:
@@ -32,6 +34,11 @@ class AmbiguitySet(ABC):
     @abstractmethod
     def worst_distribution(self, vehicles: Ints, level: float | None) -> Distribution:
         """The member with the greatest mean cost, or the greatest CVaR at `level`."""
+
+    def remember(self, vehicles: Ints, minima: Sequence[Minimum]) -> None:
+        """Keep the minima of the exact terms, if there are any, for `worst_distribution`."""
+        for (_, level), minimum in zip(risks(self.settings), minima, strict=False):
+            self._minima[vehicles.tobytes(), level] = minimum
 
     def worst_costs(self, vehicles: Ints) -> tuple[float, float]:
         """The assignment and the shortage cost in the exact objective."""

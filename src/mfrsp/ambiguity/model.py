@@ -1,11 +1,13 @@
 """An instance, a demand and a choice of model, checked against each other."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
-from mfrsp.ambiguity.pricing import CostCurve
+from mfrsp.ambiguity.pricing import CostCurve, Minimum
 from mfrsp.ambiguity.registry import AMBIGUITY_SETS
+from mfrsp.ambiguity.term import Term
 from mfrsp.first_stage import FirstStage
 from mfrsp.problem import (
     CostBreakdown,
@@ -49,8 +51,12 @@ class Model:
         most = float(demand.upper.sum(axis=1).max()) or 1.0
         self.network = Network.of(instance, self.num_periods, most)
         self._set = AMBIGUITY_SETS[settings.model](self.network, demand, settings)
-        exact = settings.formulation == "exact"
-        self.terms = self._set.exact_terms() if exact else self._set.published_terms()
+
+    @cached_property
+    def terms(self) -> Sequence[Term]:
+        """Raises `InputError` if the demand lacks what the model needs."""
+        exact = self.settings.formulation == "exact"
+        return self._set.exact_terms() if exact else self._set.published_terms()
 
     @cached_property
     def first_stage(self) -> FirstStage:
@@ -68,9 +74,20 @@ class Model:
 
     def price(self, plan: Plan) -> float:
         """The plan's objective."""
-        restated = self._restated
+        return self.appraise(plan)[0]
+
+    def appraise(self, plan: Plan) -> tuple[float, Sequence[Minimum]]:
+        """The plan's objective, and where each term is least."""
+        restated, stops = self._restated, plan.stops(self.instance)
         first = restated.cost(plan) if restated else plan.first_stage_cost(self.instance)
-        return first + self.second_stage_cost(plan.stops(self.instance))
+        minima = [CostCurve(term, stops).minimise() for term in self.terms]
+        second = sum(t.weight * m.value for t, m in zip(self.terms, minima, strict=True))
+        return first + second, minima
+
+    def remember(self, plan: Plan, minima: Sequence[Minimum]) -> None:
+        """Keep a plan's minima, in any units, so that its worst case need not be found again."""
+        if self.settings.formulation == "exact":
+            self._set.remember(plan.stops(self.instance), minima)
 
     def worst_case(self, plan: Plan) -> WorstCase:
         """The plan's exact worst case, in either formulation."""

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mfrsp.ambiguity.lines import ScenarioLines
 from mfrsp.ambiguity.term import Term, tail_weights
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.recourse.network import RHO_SLOPE, VALUE
@@ -18,7 +19,10 @@ _AT_ONCE = 300_000
 _EXACT_WORK = 10
 
 # The first exact look is this far under the best rho so far, which makes later ones cheap.
-_MARGIN = 0.98
+_MARGIN = 0.998
+
+# How hard an adaptive term is looked at: by the lines found so far, local maxima, or exact ones.
+_RECALL, _LOCAL, _EXACT = 0, 1, 2
 
 
 class Tangent(NamedTuple):
@@ -29,7 +33,6 @@ class Tangent(NamedTuple):
     slope: float
     weights: Floats  # periods x scenarios
     totals: Floats  # by sample, for a CVaR
-    exact: bool
     note: Any
 
 
@@ -61,35 +64,33 @@ class CostCurve:
         self._term, self._pulse = term, pulse
         self._vehicles = vehicles.astype(np.float64)
         self._tangents: list[Tangent] = []
+        self._lines = ScenarioLines(term.weights.shape) if term.adaptive else None
         self.work = 0
-        # Each scenario's table when left alone, and the rho from which it seems, and is, left so.
-        self._calm = np.empty(0)
-        self._calm_from = np.full((2, *term.weights.shape), np.inf)
 
     def minimise(self, rho_cost: float | None = None, *, exact: bool = True) -> Minimum:
         """Minimise over rho by cutting planes. Unless `exact`, the value may be too low."""
         term = self._term
         rho_cost = term.rho_cost if rho_cost is None else rho_cost
-        if term.radius is None:
-            tangent = self._tangent(0.0, exact)
-            return Minimum(tangent.value, 0.0, [(1.0, tangent)])
-
         if not self._tangents:
+            end = self._tangent(0.0 if term.radius is None else term.network.shortage_cost, _LOCAL)
             # The curve falls, so the level line through its end lies under it.
-            end = self._tangent(term.network.shortage_cost, False)
-            self._tangents = [end._replace(slope=0.0, exact=True)]
+            self._tangents = [end._replace(slope=0.0)]
+        if term.radius is None:
+            return Minimum(self._tangents[0].value, 0.0, [(1.0, self._tangents[0])])
+
+        # Each look is far dearer than the one before, so it only confirms what that has located.
+        looks = [_LOCAL] if self._lines is None else [_RECALL, _LOCAL] + [_EXACT] * exact
         while True:
             lowest = self._lowest(rho_cost)
             ceiling = lowest.value * (1 + _TOLERANCE) - rho_cost * lowest.rho
-            known = len(self._tangents)
-            # Local maxima are far cheaper, so they locate rho and the exact ones only confirm it.
-            tangent = self._tangent(lowest.rho, False)
-            if exact and (tangent.value <= ceiling or len(self._tangents) == known):
-                if not tangent.exact and not any(t.exact for t in self._tangents[1:]):
-                    self._tangent(_MARGIN * lowest.rho, True)
-                    continue
-                tangent = self._tangent(lowest.rho, True)
-            if tangent.value <= ceiling or len(self._tangents) == known:
+            for look in looks:
+                first = look == _EXACT and self._lines and self._lines.need_margin(lowest.rho)
+                tangent = self._tangent(lowest.rho * (_MARGIN if first else 1.0), look)
+                known = any(tangent[:3] == other[:3] for other in self._tangents)
+                if first or (tangent.value > ceiling and not known):
+                    self._tangents.append(tangent)
+                    break
+            else:
                 return lowest._replace(value=tangent.value + rho_cost * lowest.rho)
 
     def _lowest(self, rho_cost: float) -> Minimum:
@@ -118,45 +119,24 @@ class CostCurve:
         rho = float(places[(start + slope * places[:, None]).max(axis=1).argmin()])
         return Minimum(value, gamma if rho > gamma * (1 - 1e-13) else rho, support)
 
-    def _tangent(self, rho: float, exact: bool) -> Tangent:
-        term = self._term
-        for tangent in reversed(self._tangents):
-            if tangent.rho == rho and (tangent.exact or not exact):
-                return tangent
-
+    def _tangent(self, rho: float, look: int) -> Tangent:
+        term, lines = self._term, self._lines
         weights, totals, note = term.weights, np.empty(0), None
-        if term.adaptive:
-            each, note = self._adapt(rho, exact)
+        if lines is not None:
+            if look != _RECALL and (wanted := lines.unsettled(rho, look == _EXACT)).any():
+                table = self._values(rho, wanted.astype(np.float64), look == _EXACT)
+                lines.add(rho, look == _EXACT, wanted, table, term.note())
+            each, note = lines.highest(rho)
         elif term.level is not None:
-            each = self._values(rho, np.ones_like(weights), exact)
+            each = self._values(rho, np.ones_like(weights), False)
         else:
-            each, weights = self._values(rho, weights, exact), np.ones((len(weights), 1))
+            each, weights = self._values(rho, weights, False), np.ones((len(weights), 1))
         if term.level is not None:
             totals = each[..., VALUE].sum(axis=0)
             weights = np.ones_like(weights) * tail_weights(totals, weights[0], term.level)
         value, slope = (float(np.vdot(weights, each[..., k])) for k in (VALUE, RHO_SLOPE))
         weights = term.weights if term.level is None else weights
-        tangent = Tangent(rho, value, slope, weights, totals, exact or not term.adaptive, note)
-        self._tangents.append(tangent)
-        return tangent
-
-    def _adapt(self, rho: float, exact: bool) -> tuple[Floats, Any]:
-        """An adaptive term's table and note.
-
-        A scenario that the adversary leaves alone at some rho is left alone at any higher one,
-        so it is not looked at again. The first call is at gamma, where that holds for all.
-        """
-        wanted = rho < self._calm_from[int(exact)]
-        each = self._values(rho, wanted.astype(np.float64), exact)
-        if not self._tangents:
-            self._calm = each
-            self._calm_from[:] = rho
-        each = np.where(wanted[..., None], each, self._calm)
-        moved = each[..., RHO_SLOPE] < 0
-        self._calm_from[: 1 + exact, wanted & ~moved] = rho
-        if exact:
-            self._calm_from[0] = np.where(moved, self._calm_from[1], self._calm_from.min(axis=0))
-        return each, self._term.note(moved)
+        return Tangent(rho, value, slope, weights, totals, note)
 
     def _values(self, rho: float, weights: Floats, exact: bool) -> Floats:
         term, tables = self._term, []

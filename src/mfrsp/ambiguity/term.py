@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from mfrsp.problem import Settings
 from mfrsp.problem.checks import Floats
@@ -118,8 +118,8 @@ class Term(ABC):
         """
         return None
 
-    def note(self, moved: NDArray[np.bool_]) -> Any:
-        """What an adaptive term needs to rebuild its last `cuts`, which `moved` these scenarios."""
+    def note(self) -> Any:
+        """By period and scenario: what an adaptive term needs to rebuild its last `cuts`."""
         return None
 
     @abstractmethod

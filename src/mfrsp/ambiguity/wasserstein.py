@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from mfrsp.ambiguity.base import AmbiguitySet
 from mfrsp.ambiguity.pricing import CostCurve
@@ -71,8 +71,8 @@ class RaisedTerm(Term):
     def witness(self, weights: Floats, note: Any) -> tuple[Floats, Floats]:
         return np.where(note, self.upper[:, None], self.samples), weights
 
-    def note(self, moved: NDArray[np.bool_]) -> Any:
-        return self._raised & moved[..., None]
+    def note(self) -> Any:
+        return self._raised
 
     def fill(
         self,
@@ -114,7 +114,8 @@ class WassersteinBall(AmbiguitySet):
         """
         term, samples = self._raised_term(1.0, level), self._samples
         scenarios, masses = [samples], [term.weights[0].copy()]
-        for share, tangent in CostCurve(term, vehicles).minimise().support:
+        known = self._minima.get((vehicles.tobytes(), level)) if term.radius else None
+        for share, tangent in (known or CostCurve(term, vehicles).minimise()).support:
             raised = tangent.note.transpose(1, 0, 2)
             moved = share * (1 - (level or 0.0)) * tangent.weights[0] * raised.any(axis=(1, 2))
             scenarios.append(np.where(raised, self.demand.upper, samples))

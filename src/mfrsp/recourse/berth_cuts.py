@@ -156,15 +156,14 @@ def berth_cuts(
     most = occupancy.shape[1] - sites
     for i in range(customers):
         most += layout.home[i] < 0
-    # These make room for twice the sites that they are given.
-    at = transport.new_sites(most, (offers + 1) // 2, np.full(1, layout.shortage_cost))
-    flow = transport.new_flow(most, (offers + 1) // 2)
+    at = transport.new_sites(most, offers, sites, np.full(1, layout.shortage_cost), layout.halt)
+    flow = transport.new_flow(most, offers)
     market = markets.new_market(most, offers, customers)
     lists = _new_shortlists(sites, max(most, offers))
 
     for t in range(periods):
         for s in range(scenarios):
-            if weights[t, s] == 0:
+            if weights[t, s] == 0 or layout.halt[0]:
                 continue
             rows = markets.divide(layout, market, occupancy[t], demand[t, s])
             if discount_price.shape[2] > 0:

@@ -16,7 +16,7 @@ import numpy as np
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.recourse.berth_cuts import berth_cuts
 from mfrsp.recourse.market import Layout
-from mfrsp.recourse.network import CONSTANT, RHO_SLOPE, SLOPES, VALUE, Network, plain
+from mfrsp.recourse.network import CONSTANT, RHO_SLOPE, SLOPES, VALUE, Network, plain, ranking
 
 # How near empty or full a berth must be to pass for it.
 _TRACE = 1e-9
@@ -100,6 +100,7 @@ class Berths:
         # A discount of which there is none would get no rent.
         allowed = plain(limit), plain(price), max(rho / gamma, _TRACE)
         berth_cuts(layout, plain(snapped), plain(demand), *allowed, plain(weights), table)
+        self._network.check_halt()
 
         table[..., RHO_SLOPE] /= gamma
         table[..., VALUE] = table[..., CONSTANT] + rho * table[..., RHO_SLOPE]
@@ -117,8 +118,9 @@ class Berths:
         numbers = self.home, np.append(self._first, berths), first_offer, berth[offers], discount
         return Layout(
             plain(cost),
-            plain(np.argsort(cost, axis=1, kind="stable"), np.int64),
+            ranking(cost),
             self._network.capacity,
             self._network.shortage_cost,
+            self._network.halt,
             *(plain(each, np.int64) for each in numbers),
         )

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _PACKAGE = Path(__file__).parent
@@ -46,6 +47,16 @@ def inlined(function: Function) -> Function:
 def allocator(function: Function) -> Function:
     """Compile a function that only kernels call, and that makes arrays."""
     return cast(Function, _inner()(function))
+
+
+@intrinsic
+def lowest_bit(_typing: Any, word: Any) -> Any:
+    """In a kernel: the place of the lowest bit that is set in a whole number other than 0."""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(numba.boolean, True))
+
+    return word(word), generate
 
 
 def _inner(**options: bool) -> Any:

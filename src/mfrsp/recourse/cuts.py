@@ -71,17 +71,20 @@ def add_cut(
             spare_profit, spare_amount = packs.profit[sites], packs.amount[sites]
             for q in range(size):
                 spare_profit[q], spare_amount[q] = profit[q], amount[q]
-            earned = _pack(spare_profit, spare_amount, size, whole * capacity[j] + standing[j])
-        step = _pack(profit, amount, size, (whole + 1) * capacity[j] + standing[j]) - earned
+            earned = pack(spare_profit, spare_amount, size, whole * capacity[j] + standing[j])[0]
+        step = pack(profit, amount, size, (whole + 1) * capacity[j] + standing[j])[0] - earned
         slope[j] -= weight * step
         revenue -= earned - whole * step
     return revenue
 
 
 @routine
-def _pack(profit: Floats, amount: Floats, size: int, room: float) -> float:
-    """A continuous knapsack by quickselect, which overwrites the items."""
-    value = 0.0
+def pack(profit: Floats, amount: Floats, size: int, room: float) -> tuple[float, float]:
+    """A continuous knapsack by quickselect, which overwrites the items.
+
+    Returns its value, and the profit of the item that fills it: 0 if there is room for all.
+    """
+    value = margin = 0.0
     while size > 0:
         pivot = profit[size // 2]
         above = level = gain = 0.0
@@ -91,19 +94,22 @@ def _pack(profit: Floats, amount: Floats, size: int, room: float) -> float:
             gain += better * profit[q]
             level += amount[q] if profit[q] == pivot else 0.0
         if above <= room <= above + level:
-            return value + gain + (room - above) * pivot
+            return value + gain + (room - above) * pivot, pivot
         side = 1.0
         if above < room:
             value += gain + level * pivot
             room -= above + level
             side = -1.0
+        else:
+            # This stands if rounding makes the better items fit after all.
+            margin = pivot
         kept = 0
         for q in range(size):
             item = profit[q]
             profit[kept], amount[kept] = item, amount[q]
             kept += side * (item - pivot) > 0
         size = kept
-    return value
+    return value, margin
 
 
 @kernel
@@ -112,6 +118,7 @@ def scenario_cuts(
     order: Ints,
     capacity: Floats,
     shortage_cost: Floats,
+    halt: Floats,
     standing: Floats,
     vehicles: Floats,
     demand: Floats,
@@ -122,15 +129,15 @@ def scenario_cuts(
 ) -> None:
     """Price periods x scenarios x rows `demand`; `Network.scenario_cuts` describes the result."""
     periods, scenarios, rows = demand.shape
-    sites = cost.shape[1]
-    at, flow = transport.new_sites(rows, sites, shortage_cost), transport.new_flow(rows, sites)
-    packs = new_knapsacks(rows, sites)
+    sites, occupied = cost.shape[1], transport.most_occupied(vehicles, standing)
+    at = transport.new_sites(rows, occupied, sites, shortage_cost, halt)
+    flow, packs = transport.new_flow(rows, occupied), new_knapsacks(rows, sites)
     discounted = discount_price.shape[2] > 0
 
     for t in range(periods):
         fresh, parked = True, (capacity, standing[t % len(standing)], vehicles[t])
         for s in range(scenarios):
-            if weights[t, s] == 0:
+            if weights[t, s] == 0 or halt[0]:
                 continue
             if fresh:
                 transport.occupy(at, cost, order, *parked)

@@ -26,6 +26,7 @@ class Layout(NamedTuple):
     order: Ints
     capacity: float
     shortage_cost: float
+    halt: Floats
     home: Ints
     first_berth: Ints  # by site, and one more
     first_offer: Ints  # the same; the discounts of customers without a home follow
@@ -133,7 +134,6 @@ def match(
             at.row_share[r], at.row_stretch[r] = share, 1 / min(share, 1.0)
             transport.add(at, flow, r, min(share, 1.0) * market.amount[row])
             r += 1
-    at.size[1] = r
     transport.balance(at, flow)
 
     r = 0

@@ -1,5 +1,7 @@
 """The kernels as Python sees them."""
 
+from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +17,10 @@ from mfrsp.recourse import cuts, raising, routing, serving
 VALUE, RHO_SLOPE, CONSTANT, SLOPES = 0, 1, 2, 3
 
 _ALL = slice(None)
+
+
+class StoppedError(Exception):
+    """The clock or Ctrl-C ended the work."""
 
 
 class Service(NamedTuple):
@@ -45,6 +51,8 @@ class Network:
     ----------
     capacity, shortage_cost
         The largest of `capacities` and of `shortage_costs`.
+    halt
+        One entry. Once another thread has set it, every call ends at once with `StoppedError`.
     """
 
     def __init__(
@@ -61,8 +69,10 @@ class Network:
         self.capacity = float(self.capacities.max())
         self.shortage_cost = float(self.shortage_costs.max())
         # No unit is ever served for more than its shortage costs.
-        self.cost = np.where(cost < np.inf, cost, 2 * self.shortage_cost + 1)
-        self._order = plain(np.argsort(self.cost, axis=1, kind="stable"), np.int64)
+        self.cost = cost
+        if cost.max() == np.inf:
+            self.cost = np.where(cost < np.inf, cost, 2 * self.shortage_cost + 1)
+        self.halt = np.zeros(1)
 
     @classmethod
     def of(cls, instance: Instance, periods: int, most: float = np.inf) -> "Network":
@@ -75,6 +85,22 @@ class Network:
         return cls(
             unit_cost, capacity, instance.shortage_costs, standing if standing.any() else None
         )
+
+    @cached_property
+    def order(self) -> Ints:
+        """Customers x sites: each one's sites, cheapest first."""
+        return ranking(self.cost)
+
+    @cached_property
+    def by_site(self) -> tuple[Floats, Ints]:
+        """Sites x customers: each one's costs in rising order, and whose they are."""
+        cost = plain(self.cost.T)
+        order = self.order if np.array_equal(cost, self.cost) else ranking(cost)
+        return np.take_along_axis(cost, order, axis=1), order
+
+    def check_halt(self) -> None:
+        if self.halt[0]:
+            raise StoppedError
 
     @property
     def uniform(self) -> bool:
@@ -96,9 +122,8 @@ class Network:
         served = np.zeros((*scenarios.shape[1:], self.cost.shape[1] * by_site))
         result = Service(demand, cost, short, unmet, np.zeros(scenarios.shape[1:]), served)
         weights = np.ones(count) if weights is None else weights
-        serving.serve(
-            *self._fixed(periods), plain(vehicles), plain(scenarios), plain(weights), *result
-        )
+        problem = plain(vehicles), plain(scenarios), plain(weights)
+        self._call(serving.serve, periods, *problem, *result)
         return result
 
     def new_table(self, weights: Floats, *, separate: bool, slopes: bool) -> Floats:
@@ -124,15 +149,8 @@ class Network:
         """
         prices = np.empty((0, 0, 0)) if discount_price is None else plain(discount_price)
         share = rho / self.shortage_cost if self.shortage_cost else 0.0
-        cuts.scenario_cuts(
-            *self._fixed(periods),
-            plain(vehicles),
-            plain(demand),
-            prices,
-            share,
-            plain(weights),
-            table,
-        )
+        problem = plain(vehicles), plain(demand), prices, share
+        self._call(cuts.scenario_cuts, periods, *problem, plain(weights), table)
 
     def raised_cuts(
         self,
@@ -152,14 +170,19 @@ class Network:
         `raised` holds sets to try, and is overwritten with those found. They are maximal if
         `exact`, which needs whole numbers of vehicles, and otherwise local maxima.
         """
-        problem = (plain(vehicles), plain(samples), plain(upper), float(rho))
-        raising.raised_cuts(
-            *self._fixed(periods), *problem, bool(exact), raised, plain(weights), table
-        )
+        problem = plain(vehicles), plain(samples), plain(upper), float(rho), bool(exact)
+        self._call(raising.raised_cuts, periods, *problem, raised, plain(weights), table)
 
-    def _fixed(self, periods: slice) -> tuple[Floats, Ints, Floats, Floats, Floats]:
+    def _call(self, kernel: Callable[..., None], periods: slice, *arguments: Any) -> None:
         standing = self.standing if len(self.standing) == 1 else self.standing[periods]
-        return self.cost, self._order, self.capacities, self.shortage_costs, standing
+        fixed = self.cost, self.order, self.capacities, self.shortage_costs, self.halt
+        kernel(*fixed, standing, *arguments)
+        self.check_halt()
+
+
+def ranking(values: Floats) -> Ints:
+    """The order of each row. Ties keep theirs, unless that would take long."""
+    return plain(np.argsort(values, axis=1, stable=values.size < 1e6), np.int64)
 
 
 def cheapest_routes(stop_cost: Floats, travel: Ints) -> tuple[Floats, Ints]:

@@ -56,6 +56,7 @@ def raised_cuts(
     order: Ints,
     capacity: Floats,
     shortage_cost: Floats,
+    halt: Floats,
     standing: Floats,
     vehicles: Floats,
     samples: Floats,
@@ -68,11 +69,11 @@ def raised_cuts(
 ) -> None:
     """Maximise over sets for periods x samples x customers; see `Network.raised_cuts`."""
     periods, count, customers = samples.shape
-    sites = cost.shape[1]
-    at = transport.new_sites(customers, sites, shortage_cost)
-    flow = transport.new_flow(customers, sites)
+    sites, occupied = cost.shape[1], transport.most_occupied(vehicles, standing)
+    at = transport.new_sites(customers, occupied, sites, shortage_cost, halt)
+    flow = transport.new_flow(customers, occupied)
     packs = cuts.new_knapsacks(customers, sites)
-    search = supermodular.new_search(customers, sites)
+    search = supermodular.new_search(customers, occupied)
     trial, demand = search.trial, np.empty(customers)
     lines = np.empty((2 + _RECENT, customers + 1))
     may_raise = rho < shortage_cost.max()
@@ -80,7 +81,7 @@ def raised_cuts(
     for t in range(periods):
         found, parked = -1, (capacity, standing[t % len(standing)], vehicles[t])
         for s in range(count):
-            if weights[t, s] == 0:
+            if weights[t, s] == 0 or halt[0]:
                 continue
             if found < 0:
                 found = 0

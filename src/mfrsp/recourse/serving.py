@@ -13,6 +13,7 @@ def serve(
     order: Ints,
     capacity: Floats,
     shortage_cost: Floats,
+    halt: Floats,
     standing: Floats,
     vehicles: Floats,
     scenarios: Floats,
@@ -43,13 +44,15 @@ def serve(
             demand[s] = np.nan
             return
 
-    sites = cost.shape[1]
-    at = transport.new_sites(customers, sites, shortage_cost)
-    flow = transport.new_flow(customers, sites)
+    occupied = transport.most_occupied(vehicles, standing)
+    at = transport.new_sites(customers, occupied, cost.shape[1], shortage_cost, halt)
+    flow = transport.new_flow(customers, occupied)
     for t in range(periods):
         there = standing[t % len(standing)]
         transport.occupy(at, cost, order, capacity, there, vehicles[t])
         for s in range(count):
+            if halt[0]:
+                return
             if s == 0 or not transport.rises_to(flow, scenarios[s, t]):
                 transport.clear(at, flow)
             transport.solve(at, flow, scenarios[s, t])

@@ -70,7 +70,7 @@ def maximise(
         scale += 1e-3 * rho * (upper[i] - sample[i])
 
     depth = 0
-    while depth >= 0:
+    while depth >= 0 and not at.halt[0]:
         state = search.stack[depth]
         size = _shrink(at, search, state, sample, upper, rho)
         _keep(at, search, search.smallest, net_value(search.smallest, sample, rho), best)
@@ -186,6 +186,6 @@ def _bound(
         decidable = 0
         for d in range(size):
             decidable += abs(corral.point[d]) >= slack
-        if points == 0 or slack <= tolerance or 3 * decidable >= size:
+        if points == 0 or slack <= tolerance or 3 * decidable >= size or at.halt[0]:
             break
     return slack

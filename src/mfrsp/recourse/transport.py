@@ -24,7 +24,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mfrsp.problem.checks import Floats, Ints
-from mfrsp.recourse.compiling import allocator, routine
+from mfrsp.recourse import spanning
+from mfrsp.recourse.compiling import allocator, inlined, lowest_bit, routine
 
 # Where a path ends, if not at a site.
 _SHORT = -1
@@ -37,11 +38,15 @@ _SATURATED = 1e-13
 # How near a whole number a count of vehicles must be to pass for it.
 _WHOLE = 1e-9
 
+# From this many rows x sites on, `spanning` is the quicker way to a first flow.
+_MANY_ARCS = 3000
+
 
 class Sites(NamedTuple):
     """The occupied sites of one period, numbered from 0, and scratch space for searches."""
 
-    size: Ints  # how many sites are occupied, and how many rows are in use
+    halt: Floats  # one entry: another thread sets it to have the work abandoned
+    size: Ints  # one entry: how many sites are occupied
     cost: Floats  # rows x sites
     near: Ints  # rows x sites, cheapest first
     near_cost: Floats
@@ -52,12 +57,16 @@ class Sites(NamedTuple):
     row_stretch: Floats  # its demand while it is there, over its mean demand
     row_own: Ints  # a site that is there whenever the row is, or -1
     shortage_cost: Floats  # by row
-    site_label: Floats
+    first: Ints  # by site of the plan, and one more: the occupied sites before it
+    site_label: Floats  # infinite between searches, as are those of the rows
     row_label: Floats
     site_parent: Ints
     row_parent: Ints
     settled: Ints
     reached: Ints
+    labelled: Ints  # rows
+    links: Ints  # those of `spanning`, as are the next
+    values: Floats
 
 
 class Flow(NamedTuple):
@@ -72,17 +81,32 @@ class Flow(NamedTuple):
     discount_left: Floats
     rent: Floats
     room: Floats
+    serves: Ints  # a bit for each entry of `served` that is not 0; each site starts a word
     served: Floats  # site * rows + row
 
 
 @allocator
-def new_sites(rows: int, sites: int, shortage_cost: Floats) -> Sites:
-    sites *= 2
+def most_occupied(vehicles: Floats, standing: Floats) -> int:
+    """The most sites that `occupy` makes of any period's vehicles."""
+    most = 0
+    for t in range(len(vehicles)):
+        size = 0
+        for j in range(vehicles.shape[1]):
+            size += vehicles[t, j] % 1 > 0
+            size += whole_part(vehicles[t, j]) > 0 or standing[t % len(standing), j] > 0
+        most = max(most, size)
+    return most
+
+
+@allocator
+def new_sites(rows: int, sites: int, places: int, shortage_cost: Floats, halt: Floats) -> Sites:
+    """For so many occupied `sites`, among a plan's `places`."""
     by_row = np.empty(rows)
     for r in range(rows):
         by_row[r] = shortage_cost[r % len(shortage_cost)]
     return Sites(
-        np.full(2, rows, np.int64),
+        halt,
+        np.zeros(1, np.int64),
         np.empty((rows, sites)),
         np.empty((rows, sites), np.int64),
         np.empty((rows, sites)),
@@ -93,20 +117,24 @@ def new_sites(rows: int, sites: int, shortage_cost: Floats) -> Sites:
         np.ones(rows),
         np.full(rows, -1, np.int64),
         by_row,
-        np.empty(sites),
-        np.empty(rows),
+        np.empty(places + 1, np.int64),
+        np.full(sites, np.inf),
+        np.full(rows, np.inf),
         np.empty(sites, np.int64),
         np.empty(rows, np.int64),
         np.empty(sites, np.int64),
         np.empty(sites, np.int64),
+        np.empty(rows, np.int64),
+        np.empty((spanning.LINKS, rows + sites + 1), np.int64),
+        np.empty((spanning.VALUES, rows + sites + 1)),
     )
 
 
 @allocator
 def new_flow(rows: int, sites: int) -> Flow:
-    sites *= 2
-    m = np.empty(1 + 5 * rows + 2 * sites + sites * rows)
     a, b = 1 + rows, 1 + 5 * rows
+    c = b + sites * (2 + _words(rows))
+    m = np.empty(c + sites * rows)
     return Flow(
         m,
         m[:1],
@@ -117,8 +145,14 @@ def new_flow(rows: int, sites: int) -> Flow:
         m[a + 3 * rows : b],
         m[b : b + sites],
         m[b + sites : b + 2 * sites],
-        m[b + 2 * sites :],
+        m[b + 2 * sites : c].view(np.int64),
+        m[c:],
     )
+
+
+@inlined
+def _words(rows: int) -> int:
+    return (rows + 63) >> 6
 
 
 @routine
@@ -126,8 +160,7 @@ def occupy(
     at: Sites, cost: Floats, order: Ints, capacity: Floats, standing: Floats, vehicles: Floats
 ) -> None:
     """Park `vehicles`. Row r belongs to customer r modulo the number of customers."""
-    first, last = at.site_parent, at.reached
-    size = 0
+    first, occupied, size = at.first, at.links[0], 0
     for j in range(len(vehicles)):
         first[j] = size
         whole = whole_part(vehicles[j])
@@ -142,14 +175,16 @@ def occupy(
             at.capacity[size] = share * whole * capacity[j] + share * standing[j]
             at.share[size] = share + (share == 1)
             size += 1
-        last[j] = size
-    at.size[0] = size
+    at.size[0] = first[len(vehicles)] = size
     for r in range(len(at.cost)):
         i = r % len(cost)
-        rank = 0
-        for q in range(len(vehicles)):
-            j = order[i, q]
-            for k in range(first[j], last[j]):
+        rank = count = 0
+        for j in order[i]:
+            # This has no branch, which would be as hard to predict as it is common.
+            occupied[count] = j
+            count += first[j + 1] > first[j]
+        for j in occupied[:count]:
+            for k in range(first[j], first[j + 1]):
                 at.cost[r, k] = at.near_cost[r, rank] = cost[i, j]
                 at.near[r, rank] = k
                 rank += 1
@@ -169,7 +204,7 @@ def _limit(at: Sites, r: int, k: int, demand: float) -> float:
 
 @routine
 def _used(at: Sites, flow: Flow) -> int:
-    return 1 + (5 + at.size[0]) * len(flow.demand) + 2 * len(flow.rent)
+    return 1 + (5 + at.size[0]) * len(flow.demand) + 2 * len(flow.rent) + len(flow.serves)
 
 
 @routine
@@ -199,10 +234,41 @@ def rises_to(flow: Flow, demand: Floats) -> bool:
 @routine
 def solve(at: Sites, flow: Flow, demand: Floats) -> None:
     """Raise every row to `demand`, and restore optimality."""
+    if at.size[0] * len(demand) >= _MANY_ARCS and _span(at, flow, demand):
+        return
     for r in range(len(demand)):
         if demand[r] > flow.demand[r]:
             add(at, flow, r, demand[r])
     balance(at, flow)
+
+
+@routine
+def _span(at: Sites, flow: Flow, demand: Floats) -> bool:
+    """Solve by `spanning`, if the flow is clear and no arc has a limit. Says whether it did."""
+    rows, size, links, values = len(demand), at.size[0], at.links, at.values
+    for r in range(rows):
+        if flow.demand[r] > 0 or flow.discount_left[r] > 0:
+            return False
+    for k in range(size):
+        if at.share[k] < 1:
+            return False
+    problem = at.near, at.near_cost, at.capacity[:size], at.shortage_cost, demand
+    if not spanning.solve(links, values, *problem, at.halt):
+        return False
+
+    for node in range(rows + size):
+        r, other = min(node, links[spanning.PARENT, node]), max(node, links[spanning.PARENT, node])
+        if r < rows:
+            where = other - rows if other < rows + size else _SHORT
+            _send(at, flow, r, where, values[spanning.AMOUNT, node])
+    for r in range(rows):
+        flow.demand[r] = demand[r]
+        flow.price[r] = min(values[spanning.POTENTIAL, r], at.shortage_cost[r])
+    for k in range(size):
+        spare = links[spanning.PARENT, rows + k] == rows + size
+        flow.room[k] = values[spanning.AMOUNT, rows + k] if spare else 0.0
+        flow.rent[k] = max(values[spanning.POTENTIAL, rows + k], 0.0)
+    return True
 
 
 @routine
@@ -234,7 +300,13 @@ def add(at: Sites, flow: Flow, r: int, demand: float) -> None:
 @routine
 def _send(at: Sites, flow: Flow, r: int, where: int, amount: float) -> None:
     if where >= 0:
-        flow.served[where * len(flow.demand) + r] += amount
+        rows = len(flow.demand)
+        flow.served[where * rows + r] += amount
+        word, bit = where * _words(rows) + (r >> 6), 1 << (r & 63)
+        if flow.served[where * rows + r] > 0:
+            flow.serves[word] |= bit
+        else:
+            flow.serves[word] &= ~bit
         flow.room[where] -= amount
         flow.total[0] += amount * at.cost[r, where]
     elif where == _DISCOUNTED:
@@ -247,9 +319,9 @@ def _send(at: Sites, flow: Flow, r: int, where: int, amount: float) -> None:
 
 @routine
 def balance(at: Sites, flow: Flow) -> None:
-    """Drain every overloaded site."""
+    """Drain every overloaded site, unless halted."""
     for source in range(at.size[0]):
-        while flow.room[source] < -_OVERLOAD * at.capacity[source]:
+        while flow.room[source] < -_OVERLOAD * at.capacity[source] and not at.halt[0]:
             row, end = _shortest_path(at, flow, source)
             _augment(at, flow, source, row, end)
 
@@ -260,26 +332,30 @@ def _shortest_path(at: Sites, flow: Flow, source: int) -> tuple[int, int]:
 
     Returns the last row of the path and where that row sends its demand.
     """
-    rows, size, used = len(flow.demand), at.size[0], at.size[1]
-    for k in range(size):
-        at.site_label[k] = np.inf
-    for r in range(used):
-        at.row_label[r] = np.inf
+    rows, size, words = len(flow.demand), at.size[0], _words(len(flow.demand))
     at.site_label[source] = 0.0
     length, last_row, end = np.inf, -1, _SHORT
-    settled = reached = 0
+    settled = reached = labelled = 0
     site = source
 
     while site >= 0:
         at.settled[settled] = site
         settled += 1
         here = at.site_label[site]
-        for r in range(used):
-            if flow.served[site * rows + r] <= 0:
+        word, bits = 0, flow.serves[site * words]
+        while bits or word < words - 1:
+            if not bits:
+                word += 1
+                bits = flow.serves[site * words + word]
                 continue
+            r = 64 * word + lowest_bit(bits)
+            bits &= bits - 1
             label = here + max(flow.price[r] - at.cost[r, site] - flow.rent[site], 0.0)
             if label >= at.row_label[r] or label >= length:
                 continue
+            if at.row_label[r] == np.inf:
+                at.labelled[labelled] = r
+                labelled += 1
             at.row_label[r], at.row_parent[r] = label, site
             base, tiny = label - flow.price[r], _SATURATED * flow.demand[r]
 
@@ -311,14 +387,20 @@ def _shortest_path(at: Sites, flow: Flow, source: int) -> tuple[int, int]:
             if at.site_label[at.reached[q]] < nearest:
                 site, position = at.reached[q], q
                 nearest = at.site_label[site]
+                if nearest <= here:
+                    break
         if site >= 0:
             reached -= 1
             at.reached[position] = at.reached[reached]
 
     for q in range(settled):
         flow.rent[at.settled[q]] += max(length - at.site_label[at.settled[q]], 0.0)
-    for r in range(used):
-        flow.price[r] += max(length - at.row_label[r], 0.0)
+        at.site_label[at.settled[q]] = np.inf
+    for q in range(reached):
+        at.site_label[at.reached[q]] = np.inf
+    for q in range(labelled):
+        flow.price[at.labelled[q]] += max(length - at.row_label[at.labelled[q]], 0.0)
+        at.row_label[at.labelled[q]] = np.inf
     return last_row, end
 
 

@@ -1,5 +1,6 @@
 """The public `solve` and `price`."""
 
+import time
 from collections.abc import Callable
 
 from mfrsp.ambiguity import Model
@@ -96,16 +97,18 @@ def solve(
         order_vehicles=order_vehicles,
         order_first_sites=order_first_sites,
     )
+    started = time.perf_counter()
     original = Model(instance, demand, settings)
     scaled, money = scale(original)
     if start is not None:
         require_plan("start", start)
         start.require_fit(instance, original.num_periods)
+    adaptive, spent = any(term.adaptive for term in scaled.terms), time.perf_counter() - started
     search = _method(method)
-    warm_up(any(term.adaptive for term in original.terms), instance.tours)
+    warm_up(adaptive, instance.tours)
 
-    monitor = Monitor(scaled, money, progress)
-    with monitor.catching_interrupts():
+    monitor = Monitor(scaled, money, progress, spent)
+    with monitor.catching_interrupts(), monitor.halting():
         if start is not None:
             monitor.offer(scaled.first_stage.tidy(start.routes, start.types))
         search(scaled, monitor)
@@ -161,9 +164,12 @@ def _conclude(original: Model, monitor: Monitor, money: float) -> Solution:
     plan = Plan.from_routes(original.instance, best.routes, best.types)
     if not original.first_stage.allows(plan):
         raise RuntimeError(f"The best plan, {plan}, breaks a rule. This is a fault in mfrsp.")
-    # The monitor's cost is exact too, but for the last bits. It stands in when time is up.
-    hurried = monitor.stopped and monitor.pricing_seconds > 0.5
-    objective = money * monitor.objective if hurried else original.price(plan)
+    # The monitor's cost is exact too, but for the last bits. It stands in when time is short.
+    if monitor.pricing_seconds > 0.3 + (0 if monitor.interrupted else monitor.remaining):
+        objective, minima = money * monitor.objective, monitor.minima
+    else:
+        objective, minima = original.appraise(plan)
+    original.remember(plan, minima)
     allowance = rounding(original, money * monitor.size)
     check_bound(money * monitor.bound, objective, allowance, "The final bound")
     bound = min(money * monitor.bound, objective)

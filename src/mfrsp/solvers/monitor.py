@@ -4,22 +4,32 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mfrsp.ambiguity import Model
+from mfrsp.ambiguity.pricing import Minimum
 from mfrsp.problem import InputError, Plan, Progress
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.problem.solution import relative_gap
+from mfrsp.recourse import StoppedError
 from mfrsp.solvers.proof import check_bound, rounding
 
 # Floating point proves no less than this, so a smaller gap is read as this one.
 SMALLEST_GAP = 1e-7
 
 _SECONDS_BETWEEN_REPORTS = 0.25
+
+# A kernel is halted this share and so many seconds after the time limit. Until then a start or a
+# first plan may still be priced.
+_GRACE = 0.05, 1.0
+
+
+def _with_grace(limit: float) -> float:
+    return (1 + _GRACE[0]) * limit + _GRACE[1]
 
 
 class Monitor:
@@ -29,6 +39,8 @@ class Monitor:
     ----------
     money
         One unit of the model's cost in the caller's, in which `history` is kept.
+    spent
+        Seconds that have already gone into the solve.
     """
 
     def __init__(
@@ -36,15 +48,16 @@ class Monitor:
         model: Model,
         money: float = 1.0,
         progress: Callable[[Progress], None] | None = None,
+        spent: float = 0.0,
     ) -> None:
         self.model = model
         self.history: list[Progress] = []
         self.iterations = 0
         self.interrupted = False
-        self._limit = model.settings.time_limit
+        self._limit = math.inf if model.settings.time_limit is None else model.settings.time_limit
         self._money = money
         self._progress = progress
-        self._started = time.perf_counter()
+        self._started = time.perf_counter() - spent
         self.pricing_seconds = 0.0
 
         instance, stage = model.instance, model.first_stage
@@ -54,6 +67,8 @@ class Monitor:
         self._plan: Plan | None = None
         self.vehicles = np.zeros(stage.stop_cost.shape, dtype=np.int64)
         self.objective = math.inf
+        # Where the best plan's terms are least, if whoever priced it has said.
+        self.minima: Sequence[Minimum] = ()
         # The best plan's cost with the stay reward counted as a cost, so that nothing cancels.
         self.size = math.inf
         # Unless a rule asks for stops, there is a plan however soon the clock stops.
@@ -75,7 +90,7 @@ class Monitor:
     @property
     def remaining(self) -> float:
         """Seconds left to search."""
-        return math.inf if self._limit is None else max(self._limit - self.seconds, 0.0)
+        return max(self._limit - self.seconds, 0.0)
 
     @property
     def stopped(self) -> bool:
@@ -107,7 +122,9 @@ class Monitor:
         """End the time limit now, because nothing can be done in the time that is left."""
         self._limit = 0.0
 
-    def offer(self, plan: Plan | ArrayLike, cost: float | None = None) -> float:
+    def offer(
+        self, plan: Plan | ArrayLike, cost: float | None = None, minima: Sequence[Minimum] = ()
+    ) -> float:
         """Keep a plan if it is the best so far, and return its cost: infinite if it is not allowed.
 
         Where the first stage is plain, periods x sites counts will do for a plan. A caller passes
@@ -128,10 +145,10 @@ class Monitor:
             except InputError:
                 return math.inf
             with self.pricing():
-                cost = self.model.price(whole)
+                cost, minima = self.model.appraise(whole)
         if cost < self.objective:
             self._plan = None if stage.plain else whole
-            self.vehicles, self.objective = counts, cost
+            self.vehicles, self.objective, self.minima = counts, cost, minima
             self.size = cost + 2 * instance.stay_reward * int(counts.sum())
             self.check(self.bound, cost, "The bound proven earlier")
             self.bound = min(self.bound, cost)
@@ -189,6 +206,31 @@ class Monitor:
         before = self.seconds
         yield
         self.pricing_seconds = max(self.seconds - before, self.pricing_seconds)
+
+    @contextmanager
+    def grace(self) -> Iterator[None]:
+        """Let a first plan be made even if that takes a little longer than the time limit."""
+        limit, self._limit = self._limit, _with_grace(self._limit)
+        try:
+            yield
+        finally:
+            self._limit = limit
+
+    @contextmanager
+    def halting(self) -> Iterator[None]:
+        """Halt the kernels once the time is well up, and leave the block when work is stopped."""
+        halt, wait = self.model.network.halt, _with_grace(self._limit) - self.seconds
+        timer = threading.Timer(max(wait, 0.0), halt.fill, [1.0])
+        if timed := wait < threading.TIMEOUT_MAX:
+            timer.start()
+        try:
+            with suppress(StoppedError):
+                yield
+        finally:
+            if timed:
+                timer.cancel()
+                timer.join()
+            halt.fill(0.0)
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:

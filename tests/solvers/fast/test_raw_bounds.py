@@ -123,12 +123,12 @@ class Audit:
                 kind = f"{depth} on {'sites' if problem.berths is None else 'berths'}"
                 self._note(kind, node.bound, problem.first_stage, self._costs[fleet])
 
-    def _new_ascent(self, ascent, network, demand, weights, tuning):
-        self._periods[ascent] = network, demand, weights, {}
+    def _new_ascent(self, ascent, network, demand, weights, vehicles, tuning):
+        self._periods[ascent] = network, demand, weights, int(vehicles.sum()), {}
 
-    def _ascent(self, ascent, fleet, *_):
+    def _ascent(self, ascent, *_):
         """Against the period's best placing, by enumeration where that is quick."""
-        network, demand, weights, least = self._periods[ascent]
+        network, demand, weights, fleet, least = self._periods[ascent]
         sites = network.cost.shape[1]
         if sites > 7 or fleet > 5:
             return

@@ -4,10 +4,17 @@ A fractional plan evades a branch on one site by shifting to its neighbour. It c
 branch on the number of vehicles in a whole cluster.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.recourse import Network
+from mfrsp.recourse.network import ranking
+
+# Customers x pairs of sites: about a tenth of a second.
+_MOST_COMPARISONS = 2e8
+_NO_MERGES = np.empty((0, 4))
 
 
 class SiteClusters:
@@ -15,8 +22,6 @@ class SiteClusters:
 
     Attributes
     ----------
-    members
-        Clusters x sites, 1 where the site is in the cluster.
     isolation
         For each cluster, how unlike the nearest one outside it is.
     neighbours
@@ -27,25 +32,37 @@ class SiteClusters:
         from scipy.cluster.hierarchy import linkage
         from scipy.spatial.distance import pdist, squareform
 
-        profiles = np.minimum(network.cost, network.shortage_cost).T
-        sites = len(profiles)
-        unlike = pdist(profiles, "chebyshev")
-        self.neighbours = np.argsort(squareform(unlike) - np.eye(sites), axis=1)[
-            :, : neighbours * types
-        ]
-        merges = linkage(unlike, "average") if sites > 1 else np.empty((0, 4))
+        profiles = np.minimum(network.cost, network.shortage_cost)
+        self._sites, self._types = (sites := profiles.shape[1]), types
+        if profiles.size * sites < _MOST_COMPARISONS:
+            unlike = squareform(pdist(profiles.T, "chebyshev"))
+        else:
+            # Two sites differ most for a customer at one of them, if the costs are distances.
+            unlike = profiles[profiles.argmin(axis=0)]
+            unlike -= unlike.diagonal()[:, None].copy()
+            np.abs(unlike, out=unlike)
+            unlike = np.maximum(unlike, unlike.T)
+        merges = linkage(squareform(unlike, checks=False), "average") if sites > 1 else _NO_MERGES
+        np.fill_diagonal(unlike, -1.0)
+        self.neighbours = ranking(unlike)[:, : neighbours * types].copy()
         self._children = merges[:, :2].astype(np.int64).tolist()
-        self.members = np.eye(2 * sites - 1, sites)
         self.isolation = np.full(2 * sites - 1, merges[:, 2].max(initial=1e-9))
-        for k, children in enumerate(self._children):
-            self.members[sites + k] = self.members[children].sum(axis=0)
-            self.isolation[children] = merges[k, 2]
+        for children, height in zip(self._children, merges[:, 2], strict=True):
+            self.isolation[children] = height
         if types > 1:
-            # The tree joins a site's stations first, so each type gets a cluster on top of it.
-            self.members = np.vstack(
-                [self.members, np.repeat(np.eye(types), sites // types, axis=1)]
-            )
             self.isolation = np.append(self.isolation, [self.isolation.max()] * types)
+
+    @cached_property
+    def members(self) -> Floats:
+        """Clusters x sites, 1 where the site is in the cluster."""
+        sites, types = self._sites, self._types
+        members = np.eye(2 * sites - 1, sites)
+        for k, children in enumerate(self._children):
+            members[sites + k] = members[children].sum(axis=0)
+        if types == 1:
+            return members
+        # The tree joins a site's stations first, so each type gets a cluster on top of it.
+        return np.vstack([members, np.repeat(np.eye(types), sites // types, axis=1)])
 
     def admit(self, low: list[int], high: list[int]) -> bool:
         """Whether some vehicles keep to these limits on each cluster. The lists are overwritten."""
@@ -59,7 +76,9 @@ class SiteClusters:
         sites = len(vehicles)
         total = vehicles.sum()
         shares = vehicles / total if total > 0 else np.full(sites, 1 / sites)
-        wanted = (self.members @ shares * fleet).tolist()
+        wanted = (shares * fleet).tolist()
+        for left, right in self._children:
+            wanted.append(wanted[left] + wanted[right])
         given = [0] * (2 * sites - 2) + [fleet]
         for cluster in range(2 * sites - 2, sites - 1, -1):
             left, right = self._children[cluster - sites]

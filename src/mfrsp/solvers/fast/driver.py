@@ -10,6 +10,7 @@ import numpy as np
 from mfrsp.ambiguity import Model
 from mfrsp.ambiguity.scenarios import ScenarioTerm
 from mfrsp.problem.checks import Floats, Ints
+from mfrsp.recourse import StoppedError
 from mfrsp.solvers.fast.bounds.decoupling import fix_worst_case, one_period
 from mfrsp.solvers.fast.bounds.overnight import PeriodsApart
 from mfrsp.solvers.fast.cuts.relaxation import Relaxation, RescaleError
@@ -17,7 +18,7 @@ from mfrsp.solvers.fast.heuristics.incumbent import Incumbent
 from mfrsp.solvers.fast.masters.dense import UnstableError
 from mfrsp.solvers.fast.moving import search_with_moves
 from mfrsp.solvers.fast.problem import SearchProblem
-from mfrsp.solvers.fast.run import Run, StoppedError
+from mfrsp.solvers.fast.run import Run
 from mfrsp.solvers.fast.touring.search import search_tours
 from mfrsp.solvers.fast.tree.branching import Brancher
 from mfrsp.solvers.fast.tree.search import Tree
@@ -32,8 +33,8 @@ def solve_fast(model: Model, monitor: Monitor, tuning: Tuning | None = None) -> 
     threads = model.settings.threads
     with ThreadPoolExecutor(threads) if threads > 1 else nullcontext() as workers:
         run = Run(monitor, tuning or Tuning(), workers, threads)
+        solve = _solve_plain if model.first_stage.plain else search_tours
         with suppress(StoppedError):
-            solve = _solve_plain if model.first_stage.plain else search_tours
             solve(SearchProblem.of(model, run.tuning), run)
 
 
@@ -42,12 +43,14 @@ def _solve_plain(whole: SearchProblem, run: Run) -> None:
     monitor, problem = run.monitor, _one_period_for_all(whole)
 
     def report(vehicles: Ints, cost: float) -> None:
-        monitor.offer(np.broadcast_to(vehicles, (whole.num_periods, whole.num_sites)), cost)
+        minima = best.minima if problem is whole and vehicles is best.vehicles else ()
+        monitor.offer(np.broadcast_to(vehicles, (whole.num_periods, whole.num_sites)), cost, minima)
 
     best = Incumbent(problem, run, problem.first_stage.fleet, report)
-    best.guess()
-    best.offer(monitor.vehicles[: problem.num_periods])
+    with monitor.grace():
+        best.guess()
     monitor.report()
+    best.offer(monitor.vehicles[: problem.num_periods])
     while True:
         try:
             return _search(problem, run, best)
@@ -78,7 +81,8 @@ def _search(problem: SearchProblem, run: Run, best: Incumbent) -> None:
     guess = None
     if apart and not coupled:
         PeriodsApart(problem, run, problem.terms, best.vehicles, best.report).search()
-        best.offer(monitor.vehicles[: problem.num_periods])
+        if not monitor.closed:
+            best.offer(monitor.vehicles[: problem.num_periods])
     elif not apart and (many_sites or problem.num_periods * problem.num_sites > tuning.many_stops):
         guess = _ignore_travel(problem, run, best)
     if monitor.closed:

@@ -25,6 +25,8 @@ class SearchProblem:
     ----------
     mean_demand
         Periods x customers, which guides the first plan.
+    loads
+        Equally likely totals of one period's demand, which guide it too.
     peak_demand, horizon
         Of the whole model: the most demand that one period can have, and the number of periods.
     berths
@@ -36,6 +38,7 @@ class SearchProblem:
     first_stage: FirstStage
     terms: Sequence[Term]
     mean_demand: Floats
+    loads: Floats
     peak_demand: float
     horizon: int
     clusters: SiteClusters
@@ -44,12 +47,14 @@ class SearchProblem:
 
     @classmethod
     def of(cls, model: Model, tuning: Tuning) -> "SearchProblem":
-        periods = model.demand.num_periods
+        demand, periods = model.demand, model.demand.num_periods
+        spread = np.array([demand.mean - demand.mad, demand.mean + demand.mad])
         return cls(
             first_stage=model.first_stage,
             terms=model.terms,
             mean_demand=np.sum([term.weight * term.typical_demand for term in model.terms], axis=0),
-            peak_demand=float(model.demand.upper.sum(axis=1).max()),
+            loads=(spread if demand.samples is None else demand.samples).sum(axis=2).ravel(),
+            peak_demand=float(demand.upper.sum(axis=1).max()),
             horizon=periods,
             clusters=SiteClusters(model.network, tuning.neighbours, len(model.instance.types)),
             berths=_berths(model, tuning),
@@ -75,8 +80,8 @@ class SearchProblem:
     def spread_demand(self) -> Floats:
         """Periods x sites: the counts needed to serve each customer from its nearest site."""
         network = self.terms[0].network
-        nearest = np.eye(self.num_sites)[network.cost.argmin(axis=1)]
-        return self.mean_demand @ nearest / network.capacity
+        spread = [np.bincount(network.order[:, 0], own, self.num_sites) for own in self.mean_demand]
+        return np.array(spread) / network.capacity
 
     def with_first_stage(self, **changes: Any) -> "SearchProblem":
         return replace(self, first_stage=replace(self.first_stage, **changes))

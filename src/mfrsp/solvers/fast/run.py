@@ -8,13 +8,9 @@ import numpy as np
 
 from mfrsp.ambiguity import Term
 from mfrsp.problem.checks import Floats, Ints
-from mfrsp.recourse import Berths, Network
+from mfrsp.recourse import Berths, Network, StoppedError
 from mfrsp.solvers.fast.tuning import Tuning
 from mfrsp.solvers.monitor import Monitor
-
-
-class StoppedError(Exception):
-    """The clock or Ctrl-C ended the search."""
 
 
 @dataclass(eq=False)

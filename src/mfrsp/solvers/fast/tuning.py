@@ -136,6 +136,10 @@ class Tuning:
     quick_work: int = 4_000_000
     # Demand varies, so first plans have a spare vehicle, and another for every so many needed.
     spare_vehicle_every: tuple[int, ...] = (5, 20)
+    # No further first plan is tried after this much work, as a search then does better.
+    guess_work: int = 4_000_000
+    # With many sites, the first fleet is the best of so many estimates, narrowed down twice.
+    fleets_estimated: int = 8
     # The share of the first centre that is spread evenly, which keeps it inside the relaxation.
     centre_evenness: float = 0.2
     # A plan that is dearer than the best by this share is not worth a sharper CVaR.
@@ -152,6 +156,10 @@ class Tuning:
     part_time: float = 0.7
     # The sites that wake with one that has changed, itself included. Others are left alone.
     neighbours: int = 5
+    # Rounds of moving every vehicle to the middle of its customers. Most end sooner.
+    recentrings: int = 5
+    # A long pass hands in its plan after this much work, about a second, lest the clock take it.
+    pass_work: int = 40_000_000
     # Routes tried for one vehicle, and passes over all of them. Later ones seldom gain.
     reroute_trials: int = 6
     descent_passes: int = 5
@@ -194,17 +202,16 @@ class Tuning:
     # The ascent takes so many steps between looks at the clock, and so many such runs in a stage,
     # after which it is rounded.
     ascent_steps: int = 10
-    ascent_runs: int = 6
+    ascent_runs: int = 3
     # Between these numbers of stages, it ends at one that closes less than this share of its gap.
-    ascent_stages: tuple[int, int] = (4, 20)
-    ascent_least_gain: float = 0.03
+    ascent_stages: tuple[int, int] = (2, 30)
+    ascent_least_gain: float = 0.1
     # Its first step is a cautious share of the way to the best plan's cost.
-    ascent_first_step: float = 0.1
-    # A customer's price starts at the cost from this nearest site, as few sites have a vehicle.
-    ascent_start_site: int = 3
-    # It tells apart a site's vehicles up to this many beyond the peak demand's, and this many in
-    # all, for memory. Further ones count as the last.
-    ascent_spare_depth: int = 3
+    ascent_first_step: float = 0.02
+    # How far a price may rise between shortlists, in shares of its start and of itself. More would
+    # make the lists long.
+    ascent_play: tuple[float, float] = (0.35, 0.03)
+    # It tells apart at most so many of a site's vehicles, for memory.
     ascent_depth: int = 200
 
     # ---- The Lagrangian bound ----

@@ -2,57 +2,59 @@
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats
+from mfrsp.problem.checks import Floats, Ints
 from mfrsp.recourse import Network
-from mfrsp.recourse.ascent import BOUND, climb
+from mfrsp.recourse.ascent import BOUND, Climber, Ground, climb, shortlist
 from mfrsp.recourse.network import plain
 from mfrsp.solvers.fast.tuning import Tuning
 
 
 class Ascent:
-    """Drives `recourse.ascent` on weighted scenarios x customers `demand`.
+    """Drives `recourse.ascent` on weighted scenarios x customers `demand`, for the fleet that
+    stands as `vehicles` in some fair plan.
 
-    The prices reached for one fleet are the start for the next.
+    A price starts at the cost from the nearest site that is likely to have a vehicle. Where the
+    fleet cannot hold a scenario's demand it starts at the cost of shortage, far from there.
     """
 
-    def __init__(self, network: Network, demand: Floats, weights: Floats, tuning: Tuning) -> None:
-        self._first_step = tuning.ascent_first_step
+    def __init__(
+        self, network: Network, demand: Floats, weights: Floats, vehicles: Ints, tuning: Tuning
+    ) -> None:
+        self._network, self._tuning, self._fleet = network, tuning, int(vehicles.sum())
         self._demand, self._weights = plain(demand[weights > 0]), plain(weights[weights > 0])
-        cost = plain(network.cost.T)
-        order = plain(np.argsort(cost, axis=1, kind="stable"), np.int64)
-        self._network = (cost, order, network.capacity, network.shortage_costs)
+        sites, most = len(vehicles), network.shortage_costs
+        near = network.order[:, min(max(sites // max(self._fleet, 1), 2), sites - 1)]
+        start = np.minimum(network.cost[np.arange(len(near)), near], most)
+        # Sites in one spot would leave a price no play.
+        self._start = np.maximum(start, 0.1 * (start.mean() or network.shortage_cost))
 
-        start = np.sort(network.cost, axis=1)[:, min(tuning.ascent_start_site, len(cost)) - 1]
-        self._prices = np.tile(np.minimum(start, network.shortage_costs), (len(self._demand), 1))
+        short = self._demand.sum(axis=1) > self._fleet * network.capacity
+        self._prices = np.where(short[:, None], most, start)
         self._unserved = np.zeros(self._prices.shape)
-        filled = np.ceil(self._demand.max() / network.capacity)
-        depth = int(min(filled + tuning.ascent_spare_depth, tuning.ascent_depth))
-        self._earnings = np.zeros((len(cost), depth))
-        self._fleet, self._state = -1, np.zeros(3)
-        self.vehicles = np.zeros(len(cost))
+        self._state = np.array([-np.inf, tuning.ascent_first_step, 0.0, 0.0])
+        self.vehicles = vehicles.astype(np.float64)
 
-    def advance(self, fleet: int, target: float, steps: int) -> float:
-        """Climb towards `target`, the cost of some placing of `fleet`. Returns the bound."""
-        if fleet != self._fleet:
-            self._fleet, self._state = fleet, np.array([-np.inf, self._first_step, 0.0])
+    def advance(self, target: float, steps: int) -> float:
+        """Climb towards `target`, the cost of some placing of the fleet.
+
+        Returns what the bound would be if no site could take many more vehicles than it has had.
+        """
+        network, tuning, prices = self._network, self._tuning, self._prices
+        self._depth = np.ceil(self.vehicles).clip(1, tuning.ascent_depth).astype(np.int64)
+        self._earnings = np.zeros((len(self._depth), self._depth.max() + 1))
+        play = tuning.ascent_play[0] * self._start + tuning.ascent_play[1] * prices
+        reach = np.minimum(prices + play, network.shortage_costs)
+        ground = Ground(network.capacity, self._demand, play, reach, self._weights, self._depth)
+        climber = Climber(self._state, prices, self._earnings, self._unserved, self.vehicles)
+        lists = shortlist(*network.by_site, ground, prices)
         climb(
-            *self._network,
-            self._demand,
-            self._weights,
-            int(fleet),
-            float(target),
-            int(steps),
-            self._state,
-            self._prices,
-            self._unserved,
-            self.vehicles,
-            self._earnings,
+            lists, ground, network.shortage_costs, self._fleet, float(target), int(steps), climber
         )
         return float(self._state[BOUND])
 
     def bounds(self, least: int, most: int) -> Floats:
         """The bound at the best prices for each fleet from `least` to `most`."""
-        further = self._earnings[:, -1].max()
+        further = np.take_along_axis(self._earnings, self._depth[:, None], axis=1).max()
         listed = np.sort(self._earnings[self._earnings > further])[::-1][:most]
         gains = np.concatenate([[0.0], listed, np.full(most - len(listed), further)])
         revenue = self._weights @ (self._prices * self._demand).sum(axis=1)

@@ -53,13 +53,12 @@ class PeriodsApart:
         vehicles under the terms.
         """
         monitor, fleet = self._monitor, int(self._vehicles[0].sum())
+        monitor.prove_by_fleet(self._fleets, self._totals())
         while True:
             try:
                 self._advance(fleet)
             finally:
-                bounds = np.array([period.bounds for period in self._periods], dtype=np.float64)
-                totals = self._first_stage + bounds.sum(axis=0)
-                monitor.prove_by_fleet(self._fleets, totals)
+                monitor.prove_by_fleet(self._fleets, totals := self._totals())
                 self._combine(fleet)
             if monitor.closed or totals.min() >= self._cost - monitor.tolerance:
                 return self._vehicles
@@ -68,6 +67,11 @@ class PeriodsApart:
                 fleet = self._next_fleet(totals)
                 if brief and fleet in self._tried:
                     return self._vehicles
+
+    def _totals(self) -> Floats:
+        """The bound on each fleet."""
+        totals: Floats = self._first_stage + sum(period.bounds for period in self._periods)
+        return totals
 
     def _advance(self, fleet: int) -> None:
         """Work on a period that has no bound yet, or else on the one with the widest gap."""

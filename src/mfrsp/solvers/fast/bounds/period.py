@@ -1,6 +1,6 @@
 """The searches of one period, one for each fleet that is tried."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from mfrsp.ambiguity import Term
 from mfrsp.ambiguity.scenarios import ScenarioTerm
-from mfrsp.problem.checks import Ints
+from mfrsp.problem.checks import Floats, Ints
 from mfrsp.solvers.fast.bounds.ascent import Ascent
 from mfrsp.solvers.fast.bounds.decoupling import period_problem
 from mfrsp.solvers.fast.cuts.relaxation import Relaxation
@@ -39,6 +39,10 @@ class Period:
         self._share = 1 / problem.num_periods
         self._fleets = np.arange(least, most + 1)
         self.bounds = np.zeros(len(self._fleets))
+        if self._rough is not None:
+            network, demand = self._rough.network, self._rough.demand[0].sum(axis=1)
+            short = (demand - network.capacity * self._fleets[:, None]).clip(0.0)
+            self.bounds += network.shortage_costs.min() * short @ self._weights
         self._best: dict[int, Incumbent] = {}
         self._searches: dict[int, Iterator[None]] = {}
         self._bounded: set[int] = set()
@@ -76,9 +80,9 @@ class Period:
 
     def _search(self, fleet: int) -> Iterator[None]:
         best, guess = self._best[fleet], None
-        if self._ascent is not None:
-            yield from self._climb(self._ascent, fleet)
-            guess = self._ascent.vehicles[None].copy()
+        climbs = self._rough is not None and self._problem.num_sites >= self._tuning.many_sites
+        if climbs:
+            guess = yield from self._climb(fleet)
             self._bounded.add(fleet)
             yield
             best.polish()
@@ -87,7 +91,7 @@ class Period:
         centre = best.centre(self._shared[0].master, guess)
         tree = Tree(*self._shared, best, self._tolerance, centre, self._raise_bounds)
         while True:
-            for _ in range(self._tuning.burst if self._ascent is None else 1):
+            for _ in range(1 if climbs else self._tuning.burst):
                 if not tree.finished:
                     tree.step()
             if tree.nodes > 1:
@@ -97,33 +101,42 @@ class Period:
             np.maximum(fewer, tree.bound, out=fewer)
             yield
 
-    def _climb(self, ascent: Ascent, fleet: int) -> Iterator[None]:
+    def _climb(self, fleet: int) -> Generator[None, None, Floats]:
+        """Returns about the relaxation's best counts."""
         best, run, tuning, bound = self._best[fleet], self._run, self._tuning, -np.inf
+        assert self._rough is not None
+        scenarios = self._rough.demand[0], self._weights
+        ascent = Ascent(self._rough.network, *scenarios, best.vehicles[0], tuning)
         least, most = tuning.ascent_stages
         for stages in range(1, most + 1):
             before = bound
             for _ in range(tuning.ascent_runs):
                 run.check_clock()
-                bound = ascent.advance(fleet, best.cost, tuning.ascent_steps)
+                bound = ascent.advance(best.cost, tuning.ascent_steps)
             np.maximum(self.bounds, ascent.bounds(*self._fleets[[0, -1]]), out=self.bounds)
-            best.round(ascent.vehicles[None])
             run.monitor.tick()
             if stages >= least and bound - before < tuning.ascent_least_gain * (best.cost - bound):
-                return
+                break
             yield
+        best.round(ascent.vehicles[None])
+        best.recentre()
+        return ascent.vehicles[None]
 
     def _raise_bounds(self, point: Point) -> None:
         proven = self._shared[0].master.bounds(point, self._fleets)
         np.maximum(self.bounds, proven, out=self.bounds)
 
     @cached_property
-    def _ascent(self) -> Ascent | None:
+    def _rough(self) -> ScenarioTerm | None:
+        """Few scenarios whose mean cost is never above the period's, if there are such."""
         term, *others = self._problem.terms
-        few_sites = self._problem.num_sites < self._tuning.many_sites
-        if others or not isinstance(term, ScenarioTerm) or few_sites:
-            return None
-        rough = term.rough
-        return Ascent(term.network, rough.demand[0], term.weight * rough.weights[0], self._tuning)
+        return term.rough if isinstance(term, ScenarioTerm) and not others else None
+
+    @property
+    def _weights(self) -> Floats:
+        assert self._rough is not None
+        weights: Floats = self._rough.weight * self._rough.weights[0]
+        return weights
 
     @cached_property
     def _shared(self) -> tuple[Relaxation, Brancher]:

@@ -83,7 +83,5 @@ def price_counts(
         second = sum(term.weight * m.value for term, m in zip(terms, minima, strict=True))
         return first_stage + second, minima
 
-    if (rough := price(exact=False))[0] >= to_beat:
-        return rough
     with run.monitor.pricing():
-        return price(exact=True)
+        return rough if (rough := price(exact=False))[0] >= to_beat else price(exact=True)

@@ -11,6 +11,7 @@ from mfrsp.problem.plan import count_vehicles
 from mfrsp.solvers.fast.cuts.probe import Probe
 from mfrsp.solvers.fast.heuristics.best_plan import BestPlan, Priced
 from mfrsp.solvers.fast.heuristics.effort import Effort
+from mfrsp.solvers.fast.heuristics.fleet import likely_fleet
 from mfrsp.solvers.fast.heuristics.local_search import LocalSearch
 from mfrsp.solvers.fast.heuristics.surrogate import Surrogate
 from mfrsp.solvers.fast.masters.base import WHOLE, Master, Point
@@ -43,11 +44,15 @@ class Incumbent(BestPlan):
 
     def guess(self) -> None:
         """Offer plans that put vehicles where the demand is."""
-        spread = self._problem.spread_demand()
+        problem, tuning, started = self._problem, self._tuning, self._run.work
+        spread = problem.spread_demand()
         needed = math.ceil(spread.sum(axis=1).mean())
-        for every in self._tuning.spare_vehicle_every:
-            self.round(spread, needed + 1 + needed // every)
-        self.round(spread, needed)
+        fleets = [needed + 1 + needed // every for every in tuning.spare_vehicle_every] + [needed]
+        if problem.num_sites >= tuning.many_sites and self.fleet[0] < self.fleet[1]:
+            fleets.insert(0, likely_fleet(problem, tuning))
+        for fleet in fleets:
+            if self._run.work < started + tuning.guess_work:
+                self.round(spread, fleet)
 
     def centre(self, master: Master, vehicles: Floats | None = None) -> Probe:
         """Where to make the first cuts: at `vehicles`, or else well inside the relaxation."""
@@ -80,6 +85,32 @@ class Incumbent(BestPlan):
             whole = np.tile(parked, (problem.num_periods, 1))
         with self._effort.working():
             self.offer(whole)
+
+    def recentre(self) -> None:
+        """Move every vehicle of the best plan to the best site for those whom it serves.
+
+        That is quick where a descent is not. It serves only the mean demand, and parks the fleet
+        unless moves are overnight.
+        """
+        from scipy.sparse import csr_array
+
+        problem, network = self._problem, self._problem.terms[0].network
+        vehicles, demand = self.vehicles.copy(), problem.mean_demand
+        if not problem.first_stage.overnight:
+            vehicles, demand = vehicles[:1], demand.mean(axis=0, keepdims=True)
+        for placing, own in zip(vehicles, demand, strict=True):
+            for _ in range(self._tuning.recentrings):
+                self._run.check_clock()
+                used = np.flatnonzero(placing)
+                served = network.serve(placing[None], own[None, None], by_site=True).served[0]
+                costs = csr_array(served[:, used].T) @ network.cost
+                better = costs.min(axis=1) < costs[np.arange(len(used)), used]
+                if not better.any():
+                    break
+                sites = np.where(better, costs.argmin(axis=1), used)
+                placing[:] = np.bincount(sites, placing[used], problem.num_sites)
+        with self._effort.working():
+            self.offer(np.broadcast_to(vehicles, self.vehicles.shape).copy())
 
     def search_from(self, vehicles: Floats, near_root: bool) -> None:
         """Round fractional counts and search on, within a share of all work."""

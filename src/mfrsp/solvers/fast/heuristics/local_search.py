@@ -25,6 +25,7 @@ class LocalSearch:
         self._problem, self._routes = problem, routes.copy()
         self._stage, self._tuning, self._cost = problem.first_stage, run.tuning, cost
         self._vehicles = count_vehicles(routes, problem.num_sites)
+        self._run = run
         self.sharpens = self._cost.has_tail
         self._size = run.monitor.size or 1.0
         self._softness = run.tuning.softness[0] * self._size
@@ -56,7 +57,7 @@ class LocalSearch:
 
     def descend(self) -> Iterator[Ints]:
         """Yield the routes as they improve: for a CVaR after each stage, else after each pass."""
-        tuning = self._tuning
+        tuning, handed_in = self._tuning, self._run.work
         for softness in tuning.softness if self.sharpens else tuning.softness[:1]:
             self._softness = softness * self._size
             stuck: set[bytes] = set()
@@ -69,6 +70,9 @@ class LocalSearch:
                         if self._reroute(vehicle):
                             stuck.clear()
                         stuck.add(route.tobytes())
+                    if self._run.work > handed_in + tuning.pass_work and not self.sharpens:
+                        yield self._routes.copy()
+                        handed_in = self._run.work
                 if self._vehicles is before:
                     break
                 if not self.sharpens:

@@ -115,7 +115,10 @@ class Keeper:
         stage, counts = self._stage, plan.stops(self._stage.instance)
         cost, minima = price_counts(self._problem, self._run, counts, stage.cost(plan), self.cost)
         found = _Found(cost, plan, minima)
-        if cost < self.cost - 1e-12 * abs(cost) and self._run.monitor.offer(plan, cost) == cost:
+        if (
+            cost < self.cost - 1e-12 * abs(cost)
+            and self._run.monitor.offer(plan, cost, minima) == cost
+        ):
             self._best, self._effort.failures = found, 0
             self.cost, self.vehicles, self.fleet_size = cost, counts, plan.fleet_size
             shifts = np.bincount(

@@ -18,11 +18,13 @@ from mfrsp.solvers.feasibility import find_some_plan
 def search_tours(problem: SearchProblem, run: Run) -> None:
     """Search until the monitor is closed. Raises `InfeasibleError` if there is no plan."""
     monitor, keeper = run.monitor, Keeper(problem, run)
-    keeper.guess()
+    with monitor.grace():
+        keeper.guess()
     find_some_plan(monitor)
     run.check_clock()
     if monitor.has_plan:
-        keeper.offer(monitor.plan)
+        if monitor.objective < keeper.cost:
+            keeper.offer(monitor.plan)
         monitor.report()
     while monitor.has_plan and not monitor.closed:
         with suppress(RescaleError):
