@@ -1,4 +1,4 @@
-"""Measure mfrsp and its baselines, and hold the figures against the targets."""
+"""Measure mfrsp and its baselines, and print the figures."""
 
 import argparse
 import math
@@ -46,7 +46,9 @@ def make_parser() -> argparse.ArgumentParser:
     add("--cap", type=positive, default=600.0, help="seconds for each baseline (default: 600)")
     add("--checkout", type=checkout, metavar="FOLDER", help="the code that *_beside compare with")
     add("--time-limit", type=positive, help="lower the time limit of each of our own solves")
-    add("--must-only", action="store_true", help="stop each solve at the gap it must reach")
+    add(
+        "--loose", "--must-only", action="store_true", help="stop at the first gap that is reported"
+    )
     add("--jobs", type=int, default=1, help="measurements at once, each on its own core")
     add("--out", type=Path, default=ROOT / "results" / "benchmarks", help="folder of the results")
     add("--resume", action="store_true", help="skip what the folder holds at these limits")
@@ -94,7 +96,7 @@ def main(arguments: list[str] | None = None) -> int:
     except ValueError as error:
         parser.error(str(error))
 
-    limits = Limits(args.cap, args.time_limit, args.must_only, args.checkout)
+    limits = Limits(args.cap, args.time_limit, args.loose, args.checkout)
     log = args.out / "results.jsonl"
     if args.resume:
         done = results.latest(log)
@@ -113,10 +115,10 @@ def main(arguments: list[str] | None = None) -> int:
         except KeyboardInterrupt:
             print("Interrupted. Add --resume to carry on.", file=sys.stderr)
             return 130
-    table = render(results.latest(log))
+    table, agreed = render(results.latest(log))
     (args.out / "table.md").write_text(table, encoding="utf-8")
     print(table)
-    return 1 if failures else 0
+    return 1 if failures or not agreed else 0
 
 
 if __name__ == "__main__":

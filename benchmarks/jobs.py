@@ -12,7 +12,7 @@ OURS, BASELINE = "ours", "baseline"
 class Limits(NamedTuple):
     cap: float
     time_limit: float | None
-    must_only: bool
+    loose: bool
     checkout: str | None = None
 
 
@@ -24,8 +24,8 @@ class Job:
     ----------
     cell
         Which problem this is. The jobs of one cell are compared with each other.
-    must_gap
-        The gap that the solve must reach, if `options` ask for a smaller one.
+    loose
+        The first gap that is reported, if `options` ask for a smaller one.
     """
 
     benchmark: str
@@ -34,7 +34,7 @@ class Job:
     options: dict[str, Any] = field(default_factory=dict)
     role: str = OURS
     cores: int = 1
-    must_gap: float | None = None
+    loose: float | None = None
 
     @property
     def label(self) -> str:
@@ -53,6 +53,6 @@ class Job:
             options["time_limit"] = min(options["time_limit"], limits.time_limit)
         if "checkout" in options:
             options["checkout"] = limits.checkout
-        if limits.must_only and self.must_gap is not None:
-            options["gap"] = self.must_gap
+        if limits.loose and self.loose is not None:
+            options["gap"] = self.loose
         return options

@@ -15,7 +15,6 @@ from mfrsp.study.grid import expand, paper_radius
 
 SEED = 0
 
-_PENNSYLVANIA = SHARED_DATA / "pa_vaccinations"
 _RISKS = {"": {}, "cvar": {"mean_weight": 0.0}, "mixed": {"mean_weight": 0.5, "cvar_level": 0.9}}
 _CLINIC = {"capacity": 600, "fixed_cost": 7000, "assignment_cost": 0.1, "shortage_cost": 10}
 
@@ -29,13 +28,15 @@ def problem(cell):
         return service(cell)
     if "instance" in cell:
         return _paper(cell)
-    return _region(cell["sites"]) if "sites" in cell else _pennsylvania()
+    if "sites" in cell:
+        return _region(cell["sites"], cell.get("weeks", 52))
+    return _hard(cell["history"]) if "history" in cell else _history("pa_vaccinations", _CLINIC)
 
 
 def model_options(cell, demand):
     model, _, risk = cell["model"].partition("_")
     options = {"model": model, **_RISKS[risk]}
-    if model == "wasserstein" and "service" in cell:
+    if model == "wasserstein" and "instance" not in cell:
         options["radius"] = 0.1 * float((demand.upper - demand.mean).sum())
     elif model == "wasserstein":
         options["radius"] = paper_radius(cell["samples"])
@@ -69,17 +70,30 @@ def _samples_task(cell):
     return expand(validate_config(config), "solve_times")[0].problem.samples
 
 
-def _pennsylvania():
+def _hard(name):
+    """A real history at the costs under which its forecasts are scored."""
+    from benchmarks.regret import PUBLIC
+
+    capacity, fixed, assignment = PUBLIC[name.replace("hourly", "calls")][0]
+    costs = _CLINIC | {"capacity": capacity, "fixed_cost": fixed, "assignment_cost": assignment}
+    if name != "montgomery_hourly":
+        return _history(name, costs)
+    costs |= {"capacity": 4, "fixed_cost": 144}
+    day = {"cycle": "day", "period": "1h", "hours": "08:00-20:00", "speed": 40, "free_time": 15}
+    return _history("montgomery_calls", costs, "hourly.csv.gz", **day)
+
+
+def _history(name, costs, demand="demand.csv", cycle="week", **options):
     from mfrsp.io.planner import ReadOptions, read_planner_files
 
-    if not _PENNSYLVANIA.is_dir():
-        raise Unavailable("../shared/data/pa_vaccinations is absent")
-    files = {name: _PENNSYLVANIA / f"{name}.csv" for name in ("sites", "demand")}
-    data = read_planner_files(ReadOptions(**files, cycle="week"))
-    return data.instance(**_CLINIC), data.demand()
+    if not (folder := SHARED_DATA / name).is_dir():
+        raise Unavailable(f"../shared/data/{name} is absent")
+    files = {"sites": folder / "sites.csv", "demand": folder / demand}
+    data = read_planner_files(ReadOptions(**files, cycle=cycle, **options))
+    return data.instance(**costs), data.demand()
 
 
-def _region(sites, weeks=52):
+def _region(sites, weeks):
     """Towns of unequal size on a square of 300 km, with overnight moves.
 
     Each has a busy weekday of its own, so that moving pays, and whole weeks are busy or quiet.

@@ -31,10 +31,13 @@ def solve(cell, parked=False, repeats=1, **options):
     for row in solution.history:
         if not trace or row.gap < trace[-1][1]:
             trace.append((row.seconds + outside, row.gap))
-    plans = (row.seconds + outside for row in solution.history if row.objective < math.inf)
+    # Running no vehicles does not count as a first plan.
+    idle = _idle_cost(instance, demand, options)
+    plans = [row.seconds + outside for row in solution.history if _is_plan(row.objective, idle)]
+    plans.append(times["seconds"] if _is_plan(solution.objective, idle) else math.inf)
     return {
         **times,
-        "first_plan": next(plans, times["seconds"]),
+        "first_plan": plans[0],
         "status": solution.status,
         "objective": solution.objective,
         "bound": solution.bound,
@@ -72,7 +75,18 @@ def calibrate(cell, gap, time_limit):
     signal.setitimer(signal.ITIMER_REAL, time_limit)
     worst, times = timed(work)
     signal.setitimer(signal.ITIMER_REAL, 0)
-    return {**times, "gap": worst, "trace": [(times["seconds"], worst)]}
+    return {**times, "gap": worst}
+
+
+def _is_plan(cost, idle):
+    return cost < math.inf and not math.isclose(cost, idle, rel_tol=1e-6)
+
+
+def _idle_cost(instance, demand, options):
+    periods = demand.num_periods * getattr(instance, "waiting_periods", 1)
+    nobody = mfrsp.Plan.from_routes(instance, np.empty((0, periods), dtype=int))
+    priced = ("model", "formulation", "radius", "mean_weight", "cvar_level")
+    return mfrsp.price(instance, demand, nobody, **{k: options[k] for k in priced if k in options})
 
 
 def _solve_or_none(instance, demand, options):
