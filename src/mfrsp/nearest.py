@@ -46,9 +46,11 @@ def _serve(instance: Instance, plan: Plan, scenarios: ArrayLike) -> tuple[Floats
     """The demand and what is unmet, scenarios x blocks x customers, and each one's travel cost."""
     demand = checked_scenarios(instance, plan, scenarios)
     unmet, assignment = demand.copy(), np.zeros(len(demand))
-    distance = np.where(instance.worth_serving, instance.distance, np.inf)
+    worth = instance.worth_serving
     for block, everywhere in enumerate(plan.capacity(instance)):
-        capacity, away = everywhere[everywhere > 0], distance[:, everywhere > 0]
+        used = np.flatnonzero(everywhere)
+        capacity = everywhere[used]
+        away = np.where(worth[:, used], instance.distance[:, used], np.inf)
         nearest = away.min(axis=1, initial=np.inf)
         going = np.isfinite(nearest)
         draw = (away[going] <= nearest[going, None] * (1 + 1e-12)) * capacity

@@ -4,22 +4,31 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mfrsp.halting import watched
 from mfrsp.problem import InputError, Instance, Plan, checks
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.problem.plan import require_plan
 from mfrsp.recourse import Network
-from mfrsp.recourse.network import Service
 
 if TYPE_CHECKING:
     import pandas as pd
 
 # Demands in one piece of work: small enough for the cache, large enough to hide Python.
 _CHUNK = 60_000
+
+
+class Flows(NamedTuple):
+    """The mean demand served, as a list of the entries of blocks x customers x sites above 0."""
+
+    block: Ints
+    customer: Ints
+    site: Ints
+    amount: Floats
 
 
 def simulate(
@@ -39,13 +48,13 @@ def simulate(
     shortage_cost, demand and unmet_demand.
     """
     _require_fit(instance, plan)
-    network = Network.of(instance, plan.num_periods)
+    network, stops, _ = _in_use(instance, plan)
     threads = checks.count("threads", threads, least=1)
     parts = [np.empty((4, 0))]
     with ThreadPoolExecutor(threads) as pool:
         for block in scenarios if isinstance(scenarios, Iterator) else [scenarios]:
             values = _shaped(instance, plan, block)
-            parts.append(_serve(network, plan.stops(instance), values, pool, threads))
+            parts.append(_serve(network, stops, values, pool, threads))
 
     demand, assignment, shortage, unmet = np.concatenate(parts, axis=1)
     return cost_table(plan.first_stage_cost(instance), assignment, shortage, demand, unmet)
@@ -77,7 +86,7 @@ def expected_shortage(
 
     Where two customers are equally dear to serve, which of them goes short is arbitrary.
     """
-    return _on_average(instance, plan, scenarios, probabilities, False).unmet_by_place
+    return simulate_in_detail(instance, plan, scenarios, probabilities)[1]
 
 
 def expected_service(
@@ -87,21 +96,43 @@ def expected_service(
 
     The arguments are those of `expected_shortage`. Between equally dear sites it is arbitrary.
     """
-    served = _on_average(instance, plan, scenarios, probabilities, True).served
-    return np.asarray(served.reshape(*served.shape[:2], -1, instance.num_sites).sum(axis=2))
+    _, unmet, flows = simulate_in_detail(instance, plan, scenarios, probabilities)
+    served = np.zeros((*unmet.shape, instance.num_sites))
+    np.add.at(served, flows[:3], flows.amount)
+    return served
 
 
-def _on_average(
-    instance: Instance,
-    plan: Plan,
-    scenarios: ArrayLike,
-    probabilities: ArrayLike | None,
-    by_site: bool,
-) -> Service:
+def simulate_in_detail(
+    instance: Instance, plan: Plan, scenarios: ArrayLike, probabilities: ArrayLike | None
+) -> tuple["pd.DataFrame", Floats, Flows]:
+    """What `simulate`, `expected_shortage` and `expected_service` find, in one pass."""
     values = checked_scenarios(instance, plan, scenarios)
     weights = checked_probabilities(probabilities, len(values))
-    network = Network.of(instance, plan.num_periods)
-    return network.serve(plan.stops(instance), values, weights, by_site=by_site)
+    network, stops, sites = _in_use(instance, plan)
+    totals, unmet, flows = np.zeros((4, len(values))), np.zeros(values.shape[1:]), []
+    for block in range(len(stops)):
+        own = slice(block, block + 1)
+        service = network.serve(stops[own], values[:, own], weights, by_site=True, periods=own)
+        totals += service[:4]
+        unmet[own] = service.unmet_by_place
+        at = np.nonzero(service.served)
+        flows.append((at[0] + block, at[1], sites[at[2]], service.served[at]))
+    demand, assignment, shortage, short = totals
+    table = cost_table(plan.first_stage_cost(instance), assignment, shortage, demand, short)
+    return table, unmet, Flows(*map(np.concatenate, zip(*flows, strict=True)))
+
+
+def _in_use(instance: Instance, plan: Plan) -> tuple[Network, Ints, Ints]:
+    """The network of only those stations that have capacity, the stops at them, and their sites."""
+    stops = plan.stops(instance)
+    standing = np.zeros(stops.shape)
+    standing[:, : instance.num_sites] = instance.standing_by_block(plan.num_periods)
+    used = np.flatnonzero((stops + standing).any(axis=0))
+    used = used if len(used) else np.zeros(1, dtype=np.int64)
+    kinds, sites = np.divmod(used, instance.num_sites)
+    capacity = np.array([kind.capacity for kind in instance.types])[kinds]
+    costs = instance.unit_cost[:, sites], capacity, instance.shortage_costs
+    return watched(Network(*costs, standing[:, used])), stops[:, used], sites
 
 
 def checked_scenarios(instance: Instance, plan: Plan, scenarios: ArrayLike) -> Floats:

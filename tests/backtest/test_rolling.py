@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import pytest
@@ -80,7 +81,7 @@ def test_later_cycles_reach_no_plan_range_or_radius(tmp_path, monkeypatch):
 @pytest.mark.parametrize(("seconds", "tested"), [(3, []), (7, [(3, 8)]), (12, [(3, 6), (6, 8)])])
 def test_a_short_budget_means_fewer_rounds_on_the_same_cycles(case, monkeypatch, seconds, tested):
     solves = []  # The clock advances a second with each.
-    monkeypatch.setattr("mfrsp.backtest.candidates.seconds_for_a_split", lambda *_: 0)
+    monkeypatch.setattr("mfrsp.backtest.candidates.split_fits", lambda *_: True)
     monkeypatch.setattr("mfrsp.backtest.candidates.perf_counter", lambda: 0)
     monkeypatch.setattr("mfrsp.backtest.budget.monotonic", lambda: len(solves))
     cut = run_backtest(
@@ -105,7 +106,7 @@ def test_ctrl_c_in_one_solve_stops_them_all(case, monkeypatch):
 
 
 def test_a_model_too_slow_for_the_budget_is_left_out(case, monkeypatch):
-    monkeypatch.setattr("mfrsp.backtest.candidates.seconds_for_a_split", lambda *_: 2000)
+    monkeypatch.setattr("mfrsp.backtest.radius.perf_counter", count(step=2000).__next__)
     done = run_backtest(case.instance, history(), folds=1, budget=Budget(1000))
     assert done.radius is None
     assert [r.candidate for r in judge(done).records] == ["sp", "mad", "mean", "parked"]

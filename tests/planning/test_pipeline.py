@@ -147,9 +147,3 @@ def test_thinning_keeps_the_mean():
     assert len(fewer) <= 400
     expected = np.tensordot(probabilities, scenarios, 1)
     np.testing.assert_allclose(np.tensordot(weights, fewer, 1), expected, rtol=1e-3)
-
-
-def test_a_radius_that_would_take_far_longer_than_the_limit_is_refused(town, monkeypatch):
-    monkeypatch.setattr(pipeline, "seconds_for_a_split", lambda *_: 900)
-    with pytest.raises(mfrsp.InputError, match=r"some 15 minutes .* --time-limit 3600"):
-        make_plan(make_case(town, model="wasserstein"))

@@ -61,7 +61,12 @@ class MeanAbsoluteDeviation(AmbiguitySet):
             shortage += float(weights @ service.shortage_cost)
         return assignment, shortage
 
-    def _chain(self, periods: slice) -> tuple[Floats, Floats]:
+    def thinned(self, most: int) -> Distribution:
+        """The worst distribution at no more than `most` even steps of U. All of it may not fit."""
+        edges, scenarios = self._chain(slice(None), most)
+        return Distribution(scenarios, np.diff(edges))
+
+    def _chain(self, periods: slice, most: int | None = None) -> tuple[Floats, Floats]:
         """The values of U at which some demand steps up, and the scenarios between them."""
         known = self.demand
         lower, mean, upper = known.lower[periods], known.mean[periods], known.upper[periods]
@@ -73,5 +78,7 @@ class MeanAbsoluteDeviation(AmbiguitySet):
         # Steps that differ only by rounding are one step.
         steps = steps[(np.diff(steps, prepend=0.0) > 1e-14) & (steps < 1 - 1e-14)]
         edges = np.concatenate([[0.0], steps, [1.0]])
+        if most and len(edges) > most + 1:
+            edges = np.linspace(0.0, 1.0, most + 1)
         middle = (edges[:-1] + edges[1:])[:, None, None] / 2
         return edges, np.where(middle < low_until, lower, np.where(middle > high_from, upper, mean))

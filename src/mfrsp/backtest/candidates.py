@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from time import perf_counter
-from typing import Any
+from typing import Any, cast
+
+import numpy as np
 
 import mfrsp
 from mfrsp.ambiguity import Model
 from mfrsp.backtest.budget import Budget, unless_interrupted
-from mfrsp.backtest.radius import cross_validate_radius, seconds_for_a_split
+from mfrsp.backtest.radius import cross_validate_radius, split_fits
 from mfrsp.backtest.workers import Listener, side_by_side
 from mfrsp.forecasting import Forecast
 from mfrsp.problem import Demand, Instance, Solution
@@ -31,6 +33,21 @@ _RADIUS_SHARE_OF_TIME = 0.3
 def hopeless(solution: Solution) -> bool:
     """Whether the problem is too hard, in the time allowed, for a back-test to mean anything."""
     return solution.status == "time_limit" and solution.gap > HOPELESS_GAP
+
+
+def unsupported(solution: Solution) -> bool:
+    """Whether it is only the smallest fleet, where every search starts, and far from proven."""
+    if solution.status == "optimal" or solution.gap <= HOPELESS_GAP:
+        return False
+    plan, smallest = solution.plan, model_of(solution).first_stage.smallest_plan()
+    return plan.fleet_size == smallest.fleet_size and np.array_equal(
+        plan.vehicles, smallest.vehicles
+    )
+
+
+def model_of(solution: Solution) -> Model:
+    """The model that was solved, which remembers the plan's worst case."""
+    return cast(Model, solution._analyst)
 
 
 @dataclass
@@ -73,7 +90,7 @@ class Candidates:
             yield from self._plans(demand, history)
 
     def _plans(self, demand: Demand, history: Demand) -> Iterator[tuple[str, Solution]]:
-        if self.budget.spent:
+        if not self.budget.fits(1 + math.ceil((len(self.names) - 1) / self.jobs)):
             return
         sp = self._solve("sp", demand, None, None)
         if hopeless(sp):
@@ -104,7 +121,7 @@ class Candidates:
 
         others = self.names[1:]
         for name, solution in zip(others, side_by_side(plan, others, self.jobs), strict=True):
-            if solution is None:
+            if solution is None or unsupported(solution):
                 return
             yield name, solution
 
@@ -113,19 +130,23 @@ class Candidates:
         if not self._radius_of_forecast:
             return None
         settings = replace(sp.settings, model="wasserstein", radius=self.radius)
-        objective = Model(self.instance, demand, settings).price(sp.plan)
+        objective = self.budget.price(Model(self.instance, demand, settings), sp.plan)
+        if objective is None:
+            return None
         priced = replace(sp, objective=objective, settings=settings)
         return priced if priced.gap <= settings.gap else None
 
     def _prepare_wasserstein(self, demand: Demand) -> None:
         self._prepared, began = True, perf_counter()
         formulation = self.options.get("formulation", "exact")
-        if seconds_for_a_split(self.instance, demand, formulation) > self.budget.remaining:
+        if not split_fits(self.instance, demand, self.budget, formulation):
             self.radius = None
         elif self.radius is None:
             allowed = self.budget.at_most(_RADIUS_SHARE_OF_TIME * self.budget.remaining)
-            self.radius = cross_validate_radius(
-                self.instance, demand, allowed, _RADIUS_SPLITS, seed=self.seed, **self.options
+            self.radius = self.budget.attempt(
+                lambda: cross_validate_radius(
+                    self.instance, demand, allowed, _RADIUS_SPLITS, seed=self.seed, **self.options
+                )
             )
         if self.radius is None:
             self.names.remove("wasserstein")
@@ -145,4 +166,5 @@ class Candidates:
             start=None if start is None else start.plan,
             **self.options,
         )
+        self.budget.learn(solution)
         return unless_interrupted(solution)

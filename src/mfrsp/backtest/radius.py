@@ -6,9 +6,10 @@ from typing import Any
 import pandas as pd
 
 import mfrsp
+from mfrsp.ambiguity import Model
 from mfrsp.backtest.budget import Budget, unless_interrupted
 from mfrsp.calibration import choose_radius, default_radii
-from mfrsp.problem import Demand, Instance
+from mfrsp.problem import Demand, Instance, Settings
 
 # Shares of the radius at which every sample has reached the top of its range. They are few,
 # because a planner is waiting.
@@ -17,11 +18,11 @@ SHARES = (0.0, 0.03, 0.1, 0.25, 0.5)
 _PRICINGS_A_SPLIT = 10
 
 
-def seconds_for_a_split(instance: Instance, demand: Demand, formulation: str = "exact") -> float:
-    """Estimate the time that one split of the cross-validation takes, whatever its time limit.
+def split_fits(instance: Instance, demand: Demand, budget: Budget, formulation: str) -> bool:
+    """Whether one split of the cross-validation is likely to end within the budget.
 
-    A solve always prices its plan exactly, and with a hundred places that alone can take minutes
-    under the Wasserstein model. This times it for one block of one sample, and scales up.
+    With some hundreds of places, pricing one plan under the Wasserstein model can take minutes.
+    This times it for one block of one sample, and scales up.
     """
     samples = demand.require_samples("the Wasserstein model")
     block = [int(demand.mean.sum(axis=1).argmax())]
@@ -30,9 +31,11 @@ def seconds_for_a_split(instance: Instance, demand: Demand, formulation: str = "
         instance = _block_as_period(instance)
     plan = unless_interrupted(mfrsp.solve(instance, piece, "sp", gap=0.2, time_limit=1.0)).plan
     radius = SHARES[2] * default_radii(piece)[-1]
-    began = perf_counter()
-    mfrsp.price(instance, piece, plan, "wasserstein", radius=radius, formulation=formulation)
-    return (perf_counter() - began) * len(samples) * demand.num_periods * _PRICINGS_A_SPLIT
+    settings = Settings(model="wasserstein", radius=radius, formulation=formulation)
+    model, began = Model(instance, piece, settings), perf_counter()
+    priced = budget.at_most(budget.remaining / _PRICINGS_A_SPLIT).price(model, plan) is not None
+    pieces = len(samples) * demand.num_periods * _PRICINGS_A_SPLIT
+    return priced and (perf_counter() - began) * pieces <= budget.remaining
 
 
 def _block_as_period(instance: Instance) -> Instance:

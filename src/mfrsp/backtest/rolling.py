@@ -140,7 +140,7 @@ def run_backtest(
     planner = Candidates(
         instance, samples.shape[1], radius, seed, budget, options, bool(forecast), jobs
     )
-    rounds: list[dict[str, Solution]] = []
+    rounds: list[dict[str, Plan]] = []
     done_folds: list[Fold] = []
     tables: list[pd.DataFrame] = []
     origin, rounds_left = first, planned
@@ -167,14 +167,14 @@ def run_backtest(
         )
         if done_folds:
             done_folds[-1] = _ending_by(done_folds[-1], origin)
-        rounds.append(found)
+        rounds.append({name: solution.plan for name, solution in found.items()})
         done_folds.append(Fold(training(origin), ahead))
         origin = following
         if stop_losers and rounds_left and len(rounds) >= _FAIR_ROUNDS:
             lost = _lost(_tested(tables, [*done_folds[:-1], _ending_by(done_folds[-1], origin)]))
             planner.names = [name for name in planner.names if name not in lost]
 
-    plans = tuple({name: solution.plan for name, solution in found.items()} for found in rounds)
+    plans = tuple(rounds)
     scores = _tested(tables, done_folds) if tables else pd.DataFrame()
     kept = _kept(instance, samples, done_folds, plans)
     return Backtest(scores, tuple(done_folds), planned, planner.radius, kept, plans)

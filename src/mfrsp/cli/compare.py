@@ -27,10 +27,10 @@ def compare(settings_file: Path | None, out: Path, quiet: bool, **flags: Any) ->
     table, summary, report = _FILES
     case = load_case(settings_file, flags, [out / name for name in _FILES])
 
-    from mfrsp.backtest import Budget
     from mfrsp.cli.console import Console
     from mfrsp.cli.output import staged, write_text
     from mfrsp.planning import records
+    from mfrsp.planning.clock import Clock
     from mfrsp.planning.pipeline import compare_models
     from mfrsp.problem import InputError
     from mfrsp.report.plan import cautions, pages, terminal
@@ -38,7 +38,7 @@ def compare(settings_file: Path | None, out: Path, quiet: bool, **flags: Any) ->
     warnings, limit = case.data.warnings, case.settings.time_limit
     with Console(quiet) as console:
         console.begin(case, warnings)
-        comparison = compare_models(case, Budget(limit), console)
+        comparison = compare_models(case, Clock(case).solving, console)
         if comparison is None:
             raise InputError(
                 f"--time-limit {limit:g} ran out before there were plans worth comparing. Raise it."

@@ -53,6 +53,7 @@ class Console(Observer):
         for text in data.assumptions:
             self.step(f"  {text}")
         self.warn(warnings)
+        _ = case.instance  # Checking its tables is the last of the reading.
         notice = threading.Timer(_PATIENCE, self.step, ["Compiling the solver (first run only)"])
         notice.start()
         try:

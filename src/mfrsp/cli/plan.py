@@ -35,7 +35,7 @@ def plan(settings_file: Path | None, out: Path, quiet: bool, **flags: Any) -> No
     from mfrsp.io.planner import write_schedule
     from mfrsp.planning import records
     from mfrsp.planning.pipeline import make_plan
-    from mfrsp.report.plan import cautions, pages, terminal
+    from mfrsp.report.plan import cautions, pages, terminal, wording
 
     warnings = case.data.warnings
     dates = find_dates(case)
@@ -43,16 +43,22 @@ def plan(settings_file: Path | None, out: Path, quiet: bool, **flags: Any) -> No
         console.begin(case, warnings)
         result = make_plan(case, console)
         doubts, best = cautions.about_plan(result), result.solution.plan
-        record = records.plan_record(result, warnings + doubts, cautions.hints(result))
+        notice = []
+        if not result.found:
+            notice, dates = [f"{wording.headline(result)}.", *wording.no_plan(result)], None
+        record = records.plan_record(result, notice + warnings + doubts, cautions.hints(result))
         with staged(out, earlier_calendars(out / workbook)) as new:
-            write_for_crews(new / workbook, result.evaluation, dates)
+            write_for_crews(
+                new / workbook, result.evaluation, dates, " ".join(notice[:1] + notice[-1:])
+            )
             write_schedule(new / schedule, best, case.data, records.stop_details(result.evaluation))
             write_text(new / stops, records.to_json(records.stops_record(case, best)))
             write_text(new / summary, records.to_json(record))
             write_text(new / report, pages.plan_page(result, warnings))
         click.echo(f"\n{terminal.plan_summary(result)}\n")
         console.warn(doubts)
-        click.echo(
-            f"Open {out / report} in a browser. The timetable is in {out / schedule}, "
-            f"and in {out / workbook} to print{', with calendars beside it' * bool(dates)}."
-        )
+        if result.found:
+            click.echo(
+                f"Open {out / report} in a browser. The timetable is in {out / schedule}, "
+                f"and in {out / workbook} to print{', with calendars beside it' * bool(dates)}."
+            )

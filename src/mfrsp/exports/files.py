@@ -8,9 +8,11 @@ from mfrsp.exports.workbook import make_workbook
 from mfrsp.planning.evaluation import Evaluation
 
 
-def write_for_crews(workbook: Path, evaluation: Evaluation, dates: Dates | None) -> None:
+def write_for_crews(
+    workbook: Path, evaluation: Evaluation, dates: Dates | None, notice: str = ""
+) -> None:
     """Write a workbook, and with dates the calendars beside it, such as ``STEM-all.ics``."""
-    workbook.write_bytes(make_workbook(evaluation.itinerary, dates))
+    workbook.write_bytes(make_workbook(evaluation.itinerary, dates, notice))
     if dates:
         calendars = make_calendars(evaluation.itinerary, dates, evaluation.vehicle_names)
         for name, content in calendars.items():

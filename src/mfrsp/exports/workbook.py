@@ -28,8 +28,11 @@ _WIDEST, _LINE = 42, 15
 _PAGE_WIDTH, _ROWS_UPRIGHT, _ROWS_SIDEWAYS = 100, 36, 23
 
 
-def make_workbook(itinerary: Itinerary, dates: Dates | None) -> bytes:
-    """Return the xlsx file. A vehicle has a row for every period, so that stops can be added."""
+def make_workbook(itinerary: Itinerary, dates: Dates | None, notice: str = "") -> bytes:
+    """Return the xlsx file. A vehicle has a row for every period, so that stops can be added.
+
+    A `notice` stands under the title, in place of how the timetable repeats.
+    """
     case, plan = itinerary.case, itinerary.plan
     when, drives = _when(case), _drives(itinerary)
     types, names = plan.type_names, case.data.site_names
@@ -51,7 +54,7 @@ def make_workbook(itinerary: Itinerary, dates: Dates | None) -> bytes:
 
     content = BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
-        pages = _Pages(book, case.settings.title or "Timetable", _repeats(case, dates))
+        pages = _Pages(book, case.settings.title or "Timetable", notice or _repeats(case, dates))
         headers = [*vehicle, *times, "Site", *used]
         sheet = pages.add(BY_VEHICLE, headers, by_vehicle, case.data.calendar.periods_per_day)
         pages.add(BY_SITE, ["Site", *times, *vehicle], by_site)

@@ -5,15 +5,16 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 import mfrsp
 from mfrsp.backtest.intervals import Interval, cost_interval
 from mfrsp.planning.case import Case
 from mfrsp.planning.itinerary import Itinerary
-from mfrsp.planning.outcome import Outcome, equally_likely
+from mfrsp.planning.outcome import Outcome, Totals
 from mfrsp.planning.people import Places, Service, causes_of_shortage, members
 from mfrsp.problem import Plan
-from mfrsp.problem.checks import Floats
+from mfrsp.problem.checks import Floats, Ints
 from mfrsp.rules import Breach, breaches
 
 # People's own choice of stop matters once it loses this share of demand, or adds this to the cost.
@@ -22,38 +23,24 @@ _MUCH_LESS_SERVED, _MUCH_DEARER = 0.05, 0.1
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """A plan, and how it fares on the history, on the forecast, or else in the worst case."""
+    """A plan, and how it fares on the history, on the forecast, or else in the worst case.
+
+    Attributes
+    ----------
+    cost_range
+        The 80% range of one coming cycle's cost, if there is a forecast and it was worked out.
+    """
 
     case: Case
     plan: Plan
     outcome: Outcome
     cycle_labels: tuple[str, ...]
-
-    def of_another(self, plan: Plan) -> "Evaluation":
-        """Another plan under the same demand."""
-        outcome = Outcome.of(self.case.instance, plan, self.outcome.distribution)
-        return Evaluation(self.case, plan, outcome, self.cycle_labels)
+    cost_range: tuple[float, float] | None = None
 
     @property
     def basis(self) -> Literal["past", "forecast", "worst"]:
         """The demand of `outcome`."""
         return "past" if self.cycle_labels else "forecast" if self.case.forecast else "worst"
-
-    @cached_property
-    def past(self) -> Outcome | None:
-        """The outcome on the history, if there is one."""
-        if self.cycle_labels:
-            return self.outcome
-        samples = self.case.history.samples
-        if samples is None:
-            return None
-        return Outcome.of(self.case.instance, self.plan, equally_likely(samples))
-
-    @cached_property
-    def cost_range(self) -> tuple[float, float] | None:
-        """The 80% range of one coming cycle's cost, if there is a forecast."""
-        forecast = self.case.forecast
-        return None if forecast is None else forecast.cost_range(self.case.instance, self.plan)
 
     @property
     def tours(self) -> bool:
@@ -71,19 +58,14 @@ class Evaluation:
         kinds = [f" ({names[kind]})" if len(names) > 1 else "" for kind in self.plan.types]
         return [f"Vehicle {number}{kind}" for number, kind in enumerate(kinds, 1)]
 
-    @cached_property
+    @property
     def shortage(self) -> Floats:
         """Blocks x customers: the mean unmet demand."""
-        return mfrsp.expected_shortage(self.case.instance, self.plan, *self.outcome.distribution)
-
-    @cached_property
-    def service(self) -> Floats:
-        """Blocks x customers x sites: the mean demand served."""
-        return mfrsp.expected_service(self.case.instance, self.plan, *self.outcome.distribution)
+        return self.outcome.shortage
 
     @cached_property
     def places(self) -> Places:
-        return Places.of(self.case.instance, self.outcome.mean_demand, self.shortage, self.service)
+        return Places.of(self.case.instance, self.outcome)
 
     @property
     def groups(self) -> dict[str, Service]:
@@ -97,11 +79,11 @@ class Evaluation:
         return causes_of_shortage(self.case.instance, self.plan, self.shortage)
 
     @cached_property
-    def nearest(self) -> Outcome:
+    def nearest(self) -> Totals:
         """The outcome if everyone goes to the nearest stop."""
         distribution = self.outcome.distribution
         table = mfrsp.simulate_nearest(self.case.instance, self.plan, distribution.scenarios)
-        return Outcome(table, distribution)
+        return Totals(table, distribution)
 
     @cached_property
     def nearest_shortage(self) -> Floats:
@@ -126,9 +108,13 @@ class Evaluation:
 
     def catchment(self, site: int) -> dict[int, float]:
         """The places that a site's stops serve, most first, with their mean demand served."""
-        served = self.service[:, :, site].sum(axis=0)
-        places = np.argsort(-served, kind="stable").tolist()
-        return {place: float(served[place]) for place in places if served[place] > 1e-9}
+        flows = self.outcome.flows
+        return _most_first(flows.customer, flows.amount, flows.site == site)
+
+    def sources(self, place: int) -> dict[int, float]:
+        """The sites that serve a place, most first, with its mean demand served at each."""
+        flows = self.outcome.flows
+        return _most_first(flows.site, flows.amount, flows.customer == place)
 
     @property
     def worst_served(self) -> dict[int, float]:
@@ -143,3 +129,9 @@ class Evaluation:
     def cost_interval(self) -> Interval:
         """The mean cost of the past cycles, with its interval."""
         return cost_interval(self.outcome.table)
+
+
+def _most_first(keys: Ints, amounts: Floats, kept: NDArray[np.bool_]) -> dict[int, float]:
+    sums = np.bincount(keys[kept], amounts[kept])
+    found = np.flatnonzero(sums > 1e-9)
+    return {key: float(sums[key]) for key in sorted(found.tolist(), key=lambda key: -sums[key])}

@@ -5,27 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-import mfrsp
+from mfrsp.ambiguity import Model
+from mfrsp.ambiguity.mad import MeanAbsoluteDeviation
 from mfrsp.problem import Distribution, Instance, Plan
 from mfrsp.problem.checks import Floats
+from mfrsp.simulation import Flows, simulate_in_detail
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
-    """A plan's costs and service in each of some scenarios.
-
-    Attributes
-    ----------
-    table
-        A row a scenario, as from `mfrsp.simulate`.
-    """
+class Totals:
+    """A plan's costs and service in each of some scenarios: a row each, as from `simulate`."""
 
     table: pd.DataFrame
     distribution: Distribution
-
-    @classmethod
-    def of(cls, instance: Instance, plan: Plan, distribution: Distribution) -> "Outcome":
-        return cls(mfrsp.simulate(instance, plan, distribution.scenarios), distribution)
 
     def mean(self, column: str) -> float:
         """The expected value of a column of `table`."""
@@ -46,8 +38,33 @@ class Outcome:
         return np.tensordot(self.distribution.probabilities, self.distribution.scenarios, axes=1)
 
 
+@dataclass(frozen=True, eq=False)
+class Outcome(Totals):
+    """The totals, with the mean `shortage` (blocks x customers) and who is served where."""
+
+    shortage: Floats
+    flows: Flows
+
+    @classmethod
+    def of(cls, instance: Instance, plan: Plan, distribution: Distribution) -> "Outcome":
+        table, shortage, flows = simulate_in_detail(instance, plan, *distribution)
+        return cls(table, distribution, shortage, flows)
+
+
 def equally_likely(scenarios: Floats) -> Distribution:
     return Distribution(scenarios, np.full(len(scenarios), 1 / len(scenarios)))
+
+
+def worst_demand(model: Model, plan: Plan) -> Distribution:
+    """The distribution that is worst for the plan's mean cost, `thinned`."""
+    if model.settings.model == "mad":
+        chain = MeanAbsoluteDeviation(model.network, model.demand, model.settings)
+        return chain.thinned(most_scenarios(model.demand.mean))
+    return thinned(model.worst_case(plan).mean)
+
+
+def most_scenarios(scenario: Floats) -> int:
+    return min(max(200_000 // scenario.size, 50), 400)
 
 
 def thinned(distribution: Distribution) -> Distribution:
@@ -56,7 +73,7 @@ def thinned(distribution: Distribution) -> Distribution:
     A worst case can hold thousands, and scoring them all would take longer than the solve.
     """
     scenarios, probabilities = distribution
-    most = min(max(200_000 // scenarios[0].size, 50), 400)
+    most = most_scenarios(scenarios[0])
     if len(scenarios) <= most:
         return distribution
     order = np.argsort(scenarios.sum(axis=(1, 2)), kind="stable")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mfrsp.planning.outcome import Outcome
 from mfrsp.problem import Instance, Plan
 from mfrsp.problem.checks import Floats
 from mfrsp.rules import SiteLimit
@@ -40,12 +41,12 @@ class Places:
     cost: Floats
 
     @classmethod
-    def of(cls, instance: Instance, demand: Floats, unmet: Floats, served: Floats) -> "Places":
-        """Sum up the blocks of the mean demand, `expected_shortage` and `expected_service`."""
-        distance = np.where(np.isfinite(instance.distance), instance.distance, 0.0)
-        travelled, short = np.einsum("bcs,cs->c", served, distance), unmet.sum(axis=0)
+    def of(cls, instance: Instance, outcome: Outcome) -> "Places":
+        flows, short = outcome.flows, outcome.shortage.sum(axis=0)
+        distance = np.nan_to_num(instance.distance[flows.customer, flows.site], posinf=0.0)
+        travelled = np.bincount(flows.customer, flows.amount * distance, len(short)).astype(float)
         cost = instance.assignment_cost * travelled + instance.shortage_costs * short
-        return cls(demand.sum(axis=0), short, travelled, cost)
+        return cls(outcome.mean_demand.sum(axis=0), short, travelled, cost)
 
     def service(self, places: Sequence[int]) -> Service:
         demand, unmet, travelled, cost = (

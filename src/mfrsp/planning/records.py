@@ -15,7 +15,7 @@ from mfrsp.forecasting import COVERAGE
 from mfrsp.io.planner.spreadsheet_text import protect_text
 from mfrsp.planning.case import Case
 from mfrsp.planning.evaluation import Evaluation
-from mfrsp.planning.outcome import Outcome
+from mfrsp.planning.outcome import Totals
 from mfrsp.planning.people import CAUSES
 from mfrsp.planning.results import Comparison, PlanResult, Score
 from mfrsp.planning.today import AgainstToday
@@ -44,6 +44,7 @@ def plan_record(result: PlanResult, warnings: list[str], hints: list[str]) -> Re
     solution, comparison = result.solution, result.comparison
     tested = isinstance(comparison, Comparison)
     body = {
+        "plan_found": result.found,
         "status": solution.status,
         "objective": solution.objective,
         "bound": solution.bound,
@@ -53,14 +54,16 @@ def plan_record(result: PlanResult, warnings: list[str], hints: list[str]) -> Re
         "model": solution.settings.model,
         "radius": solution.settings.radius,
         "model_chosen_by": result.chosen_by,
+        "model_wanted": result.fallback and result.fallback.model,
         "interrupted": result.interrupted,
+        "skipped": result.skipped,
         "solve_seconds": solution.seconds,
         "total_seconds": result.seconds,
-        "cost_breakdown": asdict(result.breakdown),
-        "history": result.evaluation.past and _outcome(result.evaluation.past),
+        "cost_breakdown": result.breakdown and asdict(result.breakdown),
+        "history": result.past and _outcome(result.past),
         "forecast": _forecast(result.evaluation),
         "worst_case": result.worst_case and _outcome(result.worst_case),
-        "peak": _outcome(result.peak),
+        "peak": result.peak and _outcome(result.peak),
         **_curves(result),
         "today": result.against and _today(result.against, solution.objective),
         "backtest": _backtest(comparison) if isinstance(comparison, Comparison) else None,
@@ -316,7 +319,7 @@ def _today(against: AgainstToday, objective: float) -> Record:
     }
 
 
-def _outcome(outcome: Outcome) -> Record:
+def _outcome(outcome: Totals) -> Record:
     return {
         "mean_cost": outcome.cost,
         "mean_demand": outcome.mean("demand"),
@@ -327,13 +330,13 @@ def _outcome(outcome: Outcome) -> Record:
 
 def _forecast(evaluation: Evaluation) -> Record | None:
     case, forecast = evaluation.case, evaluation.case.forecast
-    if forecast is None or evaluation.cost_range is None:
+    if forecast is None:
         return None
-    names, (low, high) = case.data.customer_names, evaluation.cost_range
+    names, span = case.data.customer_names, evaluation.cost_range
     return {
         "horizon": case.settings.horizon,
         "coverage": COVERAGE,
-        "cost_range": {"low": low, "high": high},
+        "cost_range": span and {"low": span[0], "high": span[1]},
         **(_outcome(evaluation.outcome) if evaluation.basis == "forecast" else {}),
         "demand": [
             {"total": total, "low": least, "high": most}

@@ -1,10 +1,11 @@
 """What each command finds."""
 
 from dataclasses import dataclass
-from typing import Literal
+from functools import cached_property
+from typing import Literal, NamedTuple
 
 from mfrsp.backtest import Backtest, Verdict
-from mfrsp.backtest.candidates import HISTORY, HOPELESS_GAP
+from mfrsp.backtest.candidates import HISTORY, unsupported
 from mfrsp.backtest.replanning import Replanning, replanning
 from mfrsp.planning.case import Case
 from mfrsp.planning.evaluation import Evaluation
@@ -15,6 +16,16 @@ from mfrsp.problem import CostBreakdown, Settings, Solution
 
 #: Why there is no back-test.
 Skipped = Literal["no_history", "short_history", "switched_off", "time_limit", "interrupted"]
+ChosenBy = Literal["user", "backtest", "default", "time_limit"]
+#: The figures about a plan that are left out when time is short.
+Figure = Literal["today", "cost_breakdown", "peak", "cost_range", "history", "worst_case"]
+
+
+class Fallback(NamedTuple):
+    """The model that was wanted in place of `sp`, and what there was no time for."""
+
+    model: str
+    step: Literal["radius", "pricing"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +83,10 @@ class PlanResult:
     Attributes
     ----------
     chosen_by
-        Who chose the model: the "user", the "backtest", or the "default" for these data.
+        Who chose the model: the "user", the "backtest", or the "default" for these data; or the
+        "time_limit", if it left only `sp`. Then `fallback` says more.
+    past
+        The plan on the history, if there is one.
     worst_case
         The plan under the distribution that is worst for the mean; None for `sp`.
     peak
@@ -85,20 +99,25 @@ class PlanResult:
         The back-test, or why there is none.
     interrupted
         Whether Ctrl-C cut the solve or a check short.
+    skipped
+        The figures that are None for want of time.
     """
 
     case: Case
     solution: Solution
-    breakdown: CostBreakdown
-    chosen_by: Literal["user", "backtest", "default"]
+    breakdown: CostBreakdown | None
+    chosen_by: ChosenBy
     evaluation: Evaluation
+    past: Outcome | None
     worst_case: Outcome | None
-    peak: Outcome
+    peak: Outcome | None
     curves: dict[Question, tuple[Point, ...]]
     against: AgainstToday | None
     comparison: Comparison | Skipped
     interrupted: bool
     seconds: float
+    skipped: tuple[Figure, ...]
+    fallback: Fallback | None
 
     @property
     def candidate(self) -> str:
@@ -111,9 +130,7 @@ class PlanResult:
     def fleet_curve(self) -> tuple[Point, ...]:
         return self.curves.get("fleet", ())
 
-    @property
-    def empty_for_want_of_time(self) -> bool:
-        """Whether it has no vehicle, and the search ended far short of proving that none pays."""
-        solution = self.solution
-        unproven = solution.status != "optimal" and solution.gap > HOPELESS_GAP
-        return unproven and not solution.plan.fleet_size
+    @cached_property
+    def found(self) -> bool:
+        """False if the search ended with only the smallest fleet, which is then no advice."""
+        return not unsupported(self.solution)

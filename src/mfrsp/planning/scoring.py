@@ -4,7 +4,7 @@ from mfrsp.ambiguity import Model
 from mfrsp.planning.case import Case
 from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.models import default_model, require_data_for_model
-from mfrsp.planning.outcome import Outcome, equally_likely, thinned
+from mfrsp.planning.outcome import Outcome, equally_likely, worst_demand
 from mfrsp.planning.results import Score
 from mfrsp.planning.today import AgainstToday
 from mfrsp.problem import Plan, Settings
@@ -20,15 +20,18 @@ def score_plan(case: Case, plan: Plan) -> Score:
     model = _model(case)
     if case.data.samples is None:
         assert model is not None
-        distribution = thinned(model.worst_case(plan).mean)
+        distribution = worst_demand(model, plan)
     else:
         distribution = equally_likely(case.data.samples)
     outcome = Outcome.of(case.instance, plan, distribution)
-    evaluation = Evaluation(case, plan, outcome, case.data.cycle_labels)
+    cost_range = case.forecast and case.forecast.cost_range(case.instance, plan)
+    evaluation = Evaluation(case, plan, outcome, case.data.cycle_labels, cost_range)
     if model is None:
         return Score(evaluation, None, None)
-    today = case.current
-    against = None if today is None else AgainstToday.of(evaluation, model.price(today))
+    against = None
+    if (today := case.current) is not None:
+        before = Outcome.of(case.instance, today, distribution)
+        against = AgainstToday.of(evaluation, before, model.price(today))
     return Score(evaluation, model.settings, model.breakdown(plan), against)
 
 

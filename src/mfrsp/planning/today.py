@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mfrsp.planning.evaluation import Evaluation
+from mfrsp.planning.outcome import Outcome
 from mfrsp.planning.people import Service
 from mfrsp.planning.variants import Span
 from mfrsp.problem.checks import Ints
@@ -37,9 +38,12 @@ class AgainstToday:
     objective: float
 
     @classmethod
-    def of(cls, new: Evaluation, objective: float) -> "AgainstToday":
+    def of(cls, new: Evaluation, outcome: Outcome, objective: float) -> "AgainstToday":
+        """`outcome` is today's, under the demand of `new`."""
         assert new.case.current is not None
-        return cls(new.of_another(new.case.current), new, objective)
+        return cls(
+            Evaluation(new.case, new.case.current, outcome, new.cycle_labels), new, objective
+        )
 
     @property
     def added(self) -> Ints:

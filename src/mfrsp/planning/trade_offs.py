@@ -9,9 +9,9 @@ import numpy as np
 
 from mfrsp.backtest.budget import Budget, Counter
 from mfrsp.planning.case import Case
-from mfrsp.planning.outcome import Outcome
+from mfrsp.planning.scorer import Scorer
 from mfrsp.planning.variants import Span, Status, Variants, admits, fleet_bounds
-from mfrsp.problem import Distribution, Instance, Plan
+from mfrsp.problem import Instance, Plan
 from mfrsp.problem.routes import NOT_PARKED
 from mfrsp.rules import Access, Changes, Rule
 
@@ -72,7 +72,8 @@ def asks_beyond_fleet(case: Case) -> bool:
 class TradeOffs:
     """Asks the questions that the case gives rise to, and keeps the answers."""
 
-    def __init__(self, case: Case, variants: Variants) -> None:
+    def __init__(self, case: Case, variants: Variants, scorer: Scorer) -> None:
+        self._scorer = scorer
         self.case, self.instance, self.variants = case, case.instance, variants
         self._asked: list[Variant] = []
 
@@ -87,7 +88,7 @@ class TradeOffs:
         self._asked = [*lifted, *chain(*others)]
         self.variants.share(budget, len(self._asked) + steps, counter)
         for variant in lifted:
-            self.variants.solve(variant.instance)
+            self._solve(variant)
         if access is not None:
             # Its distances run up to that of the plan without the rule, which is known only now.
             others.append(self._access(access, self._without(access, lifted)))
@@ -95,11 +96,17 @@ class TradeOffs:
             self.variants.expect(len(others[-1]) - steps)
         for later in chain(*zip_longest(*others)):
             if later is not None:
-                self.variants.solve(later.instance, later.guess)
+                self._solve(later)
 
-    def points(self, plan: Plan, distribution: Distribution) -> dict[Question, tuple[Point, ...]]:
-        """The answers by question, with the service of each under `distribution`."""
-        asked, outcomes = list(self._asked), dict[Plan, Outcome]()
+    def _solve(self, variant: Variant) -> None:
+        """Its plan is scored at once, so that this too comes out of the variants' time."""
+        self.variants.solve(variant.instance, variant.guess)
+        if (plan := self.variants.answer(variant.instance).plan) is not None:
+            self._scorer.outcome(plan)
+
+    def points(self, plan: Plan) -> dict[Question, tuple[Point, ...]]:
+        """The answers by question."""
+        asked = list(self._asked)
         sizes = {variant.at for variant in asked if variant.question == "fleet"}
         if sizes and plan.fleet_size not in sizes:
             asked.append(self._fleet(plan, plan.fleet_size))
@@ -110,9 +117,7 @@ class TradeOffs:
             if answer.status == "not_tried" and question == "fleet" and not chosen:
                 continue
             if answer.plan is not None:
-                if answer.plan not in outcomes:
-                    outcomes[answer.plan] = Outcome.of(self.instance, answer.plan, distribution)
-                outcome = outcomes[answer.plan]
+                outcome = self._scorer.outcome(answer.plan)
                 served, unmet = outcome.share_served, outcome.mean("unmet_demand")
             point = Point(
                 at=at,
@@ -165,7 +170,7 @@ class TradeOffs:
         return [Variant(question, at, instance) for at, instance in instances.items()]
 
     def _changes(self, lifted: list[Variant]) -> list[Variant]:
-        today, given = self.case.current, self._rule(Changes)
+        today, given = self.variants.today, self._rule(Changes)
         if today is None or not today.vehicles.any():
             return []
         rules: dict[float, Rule] = {

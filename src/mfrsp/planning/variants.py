@@ -62,7 +62,7 @@ class Variants:
     def __init__(
         self, demand: Demand, gap: float, today: Plan | None = None, **options: Any
     ) -> None:
-        self._demand, self._gap, self._today, self._options = demand, gap, today, options
+        self._demand, self._gap, self.today, self._options = demand, gap, today, options
         self._plans: list[tuple[float, Plan]] = []
         # Each instance that was solved, with its bound: infinite if it has no plan.
         self._bounds: list[tuple[Instance, float]] = []
@@ -74,7 +74,7 @@ class Variants:
 
     def _rank(self, known: tuple[float, Plan]) -> tuple[float, int]:
         objective, plan = known
-        kept = np.minimum(plan.vehicles, self._today.vehicles).sum() if self._today else 0
+        kept = np.minimum(plan.vehicles, self.today.vehicles).sum() if self.today else 0
         return float(f"{objective:.11g}"), -int(kept)
 
     def add_bound(self, instance: Instance, bound: float) -> None:
@@ -116,6 +116,7 @@ class Variants:
         else:
             self.add_plan(solution.plan, solution.objective)
             self.add_bound(instance, solution.bound)
+            self._budget.learn(solution)
             unless_interrupted(solution)
 
     def answer(self, instance: Instance) -> Answer:

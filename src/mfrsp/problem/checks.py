@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -70,8 +70,16 @@ def as_floats(field: str, value: Any, axes: str) -> Floats:
     return result
 
 
+class Checked(NamedTuple):
+    """An array that has passed its check. It is read-only, so it is shared and not copied."""
+
+    values: Any
+
+
 def array(field: str, value: Any, axes: str) -> Floats:
     """Return a read-only copy with the named axes, whose entries are finite and at least 0."""
+    if isinstance(value, Checked):
+        return np.asarray(value.values)
     result = np.array(as_floats(field, value, axes), order="C")
     if result.size == 0:
         raise InputError(f"{field} has shape {result.shape}; give it as {axes}, none empty.")
@@ -81,6 +89,8 @@ def array(field: str, value: Any, axes: str) -> Floats:
 
 def distances(field: str, value: Any, axes: str) -> Floats:
     """Like `array`, but an entry may be infinite, or None for infinite. NaN is still refused."""
+    if isinstance(value, Checked):
+        return np.asarray(value.values)
     given = as_floats(field, value, axes)
     if given.max(initial=0.0) < math.inf:
         return array(field, given, axes)
@@ -92,6 +102,8 @@ def distances(field: str, value: Any, axes: str) -> Floats:
 
 def whole_array(field: str, value: Any, axes: str) -> Ints:
     """Like `array`, for whole numbers."""
+    if isinstance(value, Checked):
+        return np.asarray(value.values)
     result = array(field, value, axes)
     nearest = np.rint(result)
     if (nearest != result).any():

@@ -138,8 +138,9 @@ class Instance:
 
         travel = checks.whole_array("travel_periods", travel_periods, "sites x sites")
         checks.require_shape("travel_periods", travel, (sites, sites), why)
-        staying = np.eye(sites, dtype=bool) & (travel > 0)
-        checks.refuse("travel_periods", travel, staying, "staying takes no time, so give 0")
+        if travel.diagonal().any():
+            staying = np.eye(sites, dtype=bool) & (travel > 0)
+            checks.refuse("travel_periods", travel, staying, "staying takes no time, so give 0")
 
         if site_distance is not None:
             site_distance = checks.array("site_distance", site_distance, "sites x sites")
@@ -308,8 +309,15 @@ class Instance:
         return f"site {site}" if self.site_names is None else repr(self.site_names[site])
 
     def replace(self, **changes: Any) -> "Instance":
-        """A copy with some fields changed."""
-        return replace(self, **changes)
+        """A copy with some fields changed. It shares the large tables that stay the same."""
+        tables = {
+            name: vars(self)[name] for name in ("distance", "travel_periods", "site_distance")
+        }
+        kept = {name: checks.Checked(table) for name, table in tables.items() if table is not None}
+        copy = replace(self, **kept | changes)
+        if "unit_cost" in vars(self) and not changes.keys() & {"distance", "assignment_cost"}:
+            vars(copy)["unit_cost"] = self.unit_cost
+        return copy
 
     def parked(self) -> "Instance":
         """A copy in which no vehicle can move, other than overnight if there are days."""

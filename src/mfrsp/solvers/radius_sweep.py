@@ -12,6 +12,7 @@ import numpy as np
 
 from mfrsp.ambiguity import Model
 from mfrsp.ambiguity.pricing import CostCurve
+from mfrsp.halting import watched
 from mfrsp.problem import Demand, Instance, Plan, Settings
 from mfrsp.problem.checks import Floats
 from mfrsp.problem.solution import Status, relative_gap
@@ -37,6 +38,7 @@ def sweep_radii(
     """A result for each of the rising `radii`. Ctrl-C raises `KeyboardInterrupt`."""
     # Any positive radius gives the same terms; only the price of rho differs.
     model = Model(instance, demand, replace(settings, radius=1.0))
+    watched(model.network)
     wanted = max(settings.gap, SMALLEST_GAP)
     plans: dict[int, Plan] = {}
     costs, gaps = np.full(len(radii), np.inf), np.full(len(radii), np.inf)

@@ -115,7 +115,7 @@ def test_an_empty_plan_is_blamed_on_the_costs_only_once_that_is_proven(tmp_path)
     assert terminal.plan_summary(proven).startswith("Run no vehicles")
     assert "--stop-cost" in cautions.about_plan(proven)[0]
     cut = replace(proven, solution=replace(proven.solution, status="time_limit", bound=0.0))
-    assert terminal.plan_summary(cut).startswith("The search ended before it found a vehicle")
+    assert terminal.plan_summary(cut).startswith("No plan was found in the time allowed")
     assert cautions.about_plan(cut) == cautions.hints(cut) == []
 
 

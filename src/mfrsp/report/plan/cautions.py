@@ -8,7 +8,7 @@ from mfrsp.planning.case import Case
 from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.results import PlanResult, Score
 from mfrsp.planning.settings import PlanSettings
-from mfrsp.report.plan import outlook
+from mfrsp.report.plan import outlook, wording
 from mfrsp.report.plan.numbers import amount, as_given, extent, percent, quantity
 
 
@@ -23,8 +23,10 @@ def about_plan(result: PlanResult) -> list[str]:
     case, settings = result.case, result.case.settings
     model, size = result.solution.settings.model, result.solution.plan.fleet_size
     cycle, used = case.cycle_noun, len(case.cycle_labels)
-    found = about_case(case) + _own_choice(result.evaluation)
-    if size == 0 and case.instance.fleet_range[1] and not result.empty_for_want_of_time:
+    if not result.found:
+        return about_case(case)
+    found = wording.fallback(result) + about_case(case) + _own_choice(result.evaluation)
+    if size == 0 and case.instance.fleet_range[1]:
         found.append(_no_vehicle(case))
     if idle := sum(not work.stops for work in result.evaluation.itinerary.vehicles):
         found.append(_idle_vehicles(result, idle))
@@ -66,7 +68,7 @@ def hints(result: PlanResult) -> list[str]:
         return []
     # A limit on changes or on money explains a plan that stays put or serves few.
     held_back = case.settings.max_changes is not None or case.settings.budget is not None
-    if result.empty_for_want_of_time or held_back:
+    if not result.found or held_back:
         return []
     if result.evaluation.outcome.share_served < 0.5:
         seen = "Most demand goes unserved."

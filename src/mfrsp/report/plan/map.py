@@ -24,6 +24,8 @@ _PIN, _DOT, _DEPOT = (9, 22), (4, 4), (8, 8)
 _CREDIT = 20
 # With more places than this, only the stops in use are named.
 _FEW_PLACES = 40
+# With more stops than this in one view, they are dots with no name beside them.
+_FEW_STOPS = 100
 # A place is joined to a stop that serves at least this share of its demand.
 _NOTABLE_SHARE = 0.2
 
@@ -70,6 +72,11 @@ class Map:
     depots: dict[str, list[float]]
     bar: tuple[float, str] | None
     backdrop: dict[str, str]
+
+    @property
+    def crowded(self) -> bool:
+        """Whether pins would cover the places."""
+        return min(len(frame.pins) for frame in self.frames) > _FEW_STOPS
 
 
 @dataclass(frozen=True)
@@ -190,13 +197,18 @@ def _frame(evaluation: Evaluation, view: View, layout: _Layout, peak: float) -> 
 
     catchments = []
     if evaluation.tours:
+        flows = evaluation.outcome.flows
+        kept = np.isin(flows.block, view.blocks)
         in_use = counts + evaluation.case.instance.standing(plan.num_periods).sum(axis=0) > 0
-        served = evaluation.service[view.blocks].sum(axis=0) * in_use
-        for place, site in np.argwhere(served > _NOTABLE_SHARE * demand[:, None]):
+        kept &= in_use[flows.site]
+        ends = np.column_stack([flows.customer, flows.site])[kept]
+        pairs, which = np.unique(ends, axis=0, return_inverse=True)
+        served = np.bincount(which.ravel(), flows.amount[kept], len(pairs))
+        for place, site in pairs[served > _NOTABLE_SHARE * demand[pairs[:, 0]]]:
             if (layout.customers[place] != layout.sites[site]).any():
                 catchments.append((*layout.customers[place], *layout.sites[site]))
     moves = [] if view.whole else _moves(evaluation, view, layout)
-    labels = _labels(pins, circles, view, layout)
+    labels = _labels(pins if len(pins) <= _FEW_STOPS else {}, circles, view, layout)
     return Frame(list(circles.values()), list(pins.values()), moves, catchments, labels)
 
 

@@ -35,6 +35,9 @@ _ONLY_MAP = 900
 
 def plan_page(result: PlanResult, warnings: list[str]) -> str:
     """The content of ``report.html``. `warnings` are those of reading the files."""
+    if not result.found:
+        doubts = cautions.about_plan(result)
+        return _render("no_plan.html", result.case, doubts, warnings, result=result)
     comparison = result.comparison if isinstance(result.comparison, Comparison) else None
     return _render(
         "plan.html",

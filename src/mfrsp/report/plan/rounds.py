@@ -95,15 +95,15 @@ def visited_sites(evaluation: Evaluation) -> list[SiteRow]:
 def unvisited_sites(evaluation: Evaluation) -> list[tuple[str, str]]:
     """The sites with no visit, by name, each with what becomes of its own demand."""
     data, demand = evaluation.case.data, evaluation.outcome.mean_demand.sum(axis=0)
-    served, rows = evaluation.service.sum(axis=0), []
+    places, rows = {name: place for place, name in enumerate(data.customer_names)}, []
     for name, visits in zip(data.site_names, evaluation.itinerary.sites, strict=True):
         if visits.days:
             continue
         fate = ""
-        if name in data.customer_names and demand[place := data.customer_names.index(name)]:
-            used = [site for site in np.argsort(-served[place]) if served[place, site] > 1e-9]
+        if name in places and demand[place := places[name]]:
+            used = evaluation.sources(place)
             stops = ", ".join(_first_few([data.site_names[site] for site in used], "more"))
-            share = percent(served[place].sum() / demand[place])
+            share = percent(sum(used.values()) / demand[place])
             fate = f"{share} served, at {stops}" if used else "not served"
         rows.append((name, fate))
     return sorted(rows, key=lambda row: by_name(row[0]))

@@ -111,7 +111,8 @@ def situations(result: PlanResult) -> list[Situation]:
         rows.append(_situation(name, result.worst_case))
     calendar = result.case.data.calendar
     always = "" if calendar.block_noun == "cycle" else f" in every {calendar.block_noun}"
-    rows.append(_situation(f"Every place at the top of its range{always}", result.peak))
+    if result.peak is not None:
+        rows.append(_situation(f"Every place at the top of its range{always}", result.peak))
     return sorted(rows, key=lambda row: row.cost)
 
 

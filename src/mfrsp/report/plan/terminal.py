@@ -12,6 +12,8 @@ from mfrsp.report.plan.numbers import amount, gap, quantity
 
 
 def plan_summary(result: PlanResult) -> str:
+    if not result.found:
+        return f"{wording.headline(result)}.\n{_bullets(wording.no_plan(result))}"
     service = wording.service(result.evaluation, result.solution.objective)
     sentences = [
         *wording.the_round(result.evaluation),

@@ -27,9 +27,9 @@ def summary(against: AgainstToday, objective: float) -> list[str]:
     case, today = against.new.case, against.today
     dropped, added = int(against.dropped.sum()), int(against.added.sum())
     stops = today.itinerary.num_stops
-    change = f"drops {dropped} of the {counted(stops, 'stop')}" if dropped else "drops no stop"
+    change = f"drops {dropped:,} of the {counted(stops, 'stop')}" if dropped else "drops no stop"
     if stops > 1 and dropped in (0, stops):
-        change = f"{'drops' if dropped else 'keeps'} all {stops} stops"
+        change = f"{'drops' if dropped else 'keeps'} all {stops:,} stops"
     saving = against.saving(objective, objective).found
     money = "costs the same"
     if saving:
@@ -38,11 +38,11 @@ def summary(against: AgainstToday, objective: float) -> list[str]:
         )
         if against.objective > 0:
             money += f" ({percent(abs(saving) / against.objective)})"
-    text = f"Against today, it {change}, adds {added or 'none'}, and {money}."
+    text = f"Against today, it {change}, adds {amount(added) if added else 'none'}, and {money}."
     if against.shifts:
         gain, lose = len(against.gainers), len(against.losers)
         text += f" {counted(gain, 'place') if gain else 'No place'} gain{'s' * (gain < 2)}"
-        text += f" and {lose or 'none'} lose{'s' * (lose < 2)}."
+        text += f" and {amount(lose) if lose else 'none'} lose{'s' * (lose < 2)}."
     new = against.new
     if new.outcome.cost < today.outcome.cost and new.nearest.cost > today.nearest.cost:
         text += " If everyone goes to the nearest stop, though, today's is the cheaper."

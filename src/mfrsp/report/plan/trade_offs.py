@@ -196,7 +196,7 @@ def few_changes(result: PlanResult) -> list[str]:
     """What a plan close to today's would save."""
     phrases, last = [], None
     for row in rows(result, "changes"):
-        if row.missing or not 0 < row.point.at < math.inf:
+        if row.missing or row.point.gap >= 1 or not 0 < row.point.at < math.inf:
             continue
         saving = _saving(result, row.point)
         verb, text = "saves ", between(*saving)

@@ -38,6 +38,14 @@ _FORECAST_MEANINGS = {
     "parked": "plans like model sp, but no vehicle ever moves",
     "history": MEANINGS["sp"],
 }
+_FIGURES = {
+    "today": "the comparison with today's timetable",
+    "cost_breakdown": "the parts of the cost",
+    "peak": "the cost at peak demand",
+    "cost_range": "the likely range of the cost",
+    "history": "the cost on the history",
+    "worst_case": "the service under the worst demand",
+}
 _TOO_SLOW = "Model wasserstein was not back-tested: at this size it needs a larger --time-limit."
 
 
@@ -64,16 +72,53 @@ def joined(words: Sequence[str]) -> str:
 
 
 def headline(result: PlanResult) -> str:
-    if result.empty_for_want_of_time:
-        return "The search ended before it found a vehicle worth running"
+    if not result.found:
+        cause = "before the run was interrupted" if result.interrupted else "in the time allowed"
+        return f"No plan was found {cause}"
     plan = result.solution.plan
     return f"Run {plan.describe_fleet()}" if plan.fleet_size else "Run no vehicles"
+
+
+def no_plan(result: PlanResult) -> list[str]:
+    """Why there is none, and the remedy."""
+    case, model = result.case, result.solution.settings.model
+    fleet = result.solution.plan.describe_fleet()
+    stopped, remedy = "was interrupted", "Run it again, and let it finish."
+    if not result.interrupted:
+        stopped = f"reached --time-limit {case.settings.time_limit:g}"
+        remedy = "Give a longer --time-limit"
+        remedy += ", or use the quicker --model sp" * (model != "sp" and case.num_cycles > 0) + "."
+    return [
+        f"The search of model {model} {stopped} before it had priced a useful plan for "
+        f"{counted(case.instance.num_customers, 'place')}.",
+        f"The files hold only the smallest fleet allowed ({fleet}), where every search starts. "
+        "That is no advice: a far cheaper plan may exist.",
+        remedy,
+    ]
+
+
+def fallback(result: PlanResult) -> list[str]:
+    """That the plan is not one of the model that was wanted."""
+    if result.fallback is None:
+        return []
+    model, step = result.fallback
+    text = f"This is a plan of model sp, not {model}, and its cost allows for no worst case."
+    if result.interrupted:
+        return [f"{text} The run was interrupted before that model had a plan."]
+    what = "choose its radius" if step == "radius" else "price its plans"
+    also = ", or a number for --radius" * (step == "radius")
+    return [
+        f"{text} At this size there was too little time to {what}. For model {model}, give a "
+        f"longer --time-limit{also}."
+    ]
 
 
 def cost(result: PlanResult) -> str:
     """What the objective is, since it is not an average under every model."""
     solution, case = result.solution, result.case
-    figure = _objective(solution.objective, solution.settings, result.breakdown.relaxation, case)
+    settings, parts = solution.settings, result.breakdown
+    overstated = parts.relaxation > 0 if parts else settings.formulation == "published"
+    figure = _objective(solution.objective, settings, overstated, case)
     return f"The planned cost is {figure}"
 
 
@@ -84,11 +129,11 @@ def price(score: Score) -> list[str]:
         return []
     if evaluation.cycle_labels and amount(parts.total) == amount(evaluation.outcome.cost):
         return []
-    figure = _objective(parts.total, model, parts.relaxation, evaluation.case)
+    figure = _objective(parts.total, model, parts.relaxation > 0, evaluation.case)
     return [f"Priced as a plan of model {model.model}, it costs {figure}"]
 
 
-def _objective(value: float, settings: Settings, relaxation: float, case: Case) -> str:
+def _objective(value: float, settings: Settings, overstated: bool, case: Case) -> str:
     cycle = case.cycle_noun
     figure = f"{amount(value)} a {cycle}"
     if settings.mean_weight < 1:
@@ -101,8 +146,8 @@ def _objective(value: float, settings: Settings, relaxation: float, case: Case) 
     if settings.model == "sp":
         demand = "follows the forecast" if case.forecast else "stays as it was"
         return f"{figure}, {basis}, if demand {demand}."
-    overstated = " The published formulation overstates it." * (relaxation > 0)
-    return f"{figure}, {basis}, under the worst demand that the model allows.{overstated}"
+    note = " The published formulation overstates it." * overstated
+    return f"{figure}, {basis}, under the worst demand that the model allows.{note}"
 
 
 def the_round(evaluation: Evaluation) -> list[str]:
@@ -169,8 +214,8 @@ def proof(result: PlanResult) -> str:
 
 def model_choice(result: PlanResult) -> str:
     model, case = result.solution.settings.model, result.case
-    why = {"user": "You chose it.", "backtest": "The back-test chose it.", "default": ""}
-    reason = why[result.chosen_by]
+    why = {"user": "You chose it.", "backtest": "The back-test chose it."}
+    reason = why.get(result.chosen_by, "It is the one that there was time for.")
     if isinstance(result.comparison, Comparison) and result.chosen_by == "backtest":
         if result.comparison.verdict.recommended is None and not result.comparison.history_won:
             reason = "The back-test found no clear winner; this is the simplest that did not lose."
@@ -226,9 +271,11 @@ def trust(result: PlanResult) -> list[str]:
             f"cost {amount(table['total_cost'].iloc[worst])}."
         )
     sentences.append(_track_record(result))
+    why = "the run was interrupted" if result.interrupted else "time ran out"
     if result.case.settings.fleet_curve and not result.fleet_curve:
-        why = "the run was interrupted" if result.interrupted else "time ran out"
         sentences.append(f"Other fleet sizes were not tried, as {why}.")
+    if result.skipped:
+        sentences.append(f"Left out, as {why}: {joined([_FIGURES[f] for f in result.skipped])}.")
     if isinstance(result.comparison, Comparison):
         outcome, model = result.comparison.verdict, result.solution.settings.model
         if model in outcome.beaten and result.candidate == model:

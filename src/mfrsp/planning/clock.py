@@ -1,0 +1,54 @@
+"""How one time limit is divided among the steps of a command.
+
+All is measured in *passes*: the time that it takes to score one plan on every scenario. A step that
+solves is begun only if its share holds the solves that it needs. A step that prices or scores is
+halted at its deadline. Only the plan's own search, and one pass to score it, are never left out.
+"""
+
+from mfrsp.backtest import Budget
+from mfrsp.planning.case import Case
+from mfrsp.planning.scorer import seconds_to_score
+
+# In about so many passes a solve has a sensible plan, and a bound that says something.
+_PASSES_A_SOLVE = 10
+# The most that is held back for figures that can be left out, as a share of the limit.
+_MOST_FOR_FIGURES = 0.2
+# The figures may run this share and so many seconds past the limit, as a solve may.
+_GRACE = 0.05, 1.0
+
+
+class Clock:
+    """Starts when it is made.
+
+    Attributes
+    ----------
+    solving
+        Ends early enough for the plan's figures to be worked out.
+    closing
+        The deadline for those.
+    """
+
+    def __init__(self, case: Case) -> None:
+        self.limit = limit = case.settings.time_limit
+        self._whole = Budget(limit)
+        self.closing = Budget((1 + _GRACE[0]) * limit + _GRACE[1])
+        self.one_pass = seconds_to_score(case)
+        self.solving = Budget(self._whole.remaining, _PASSES_A_SOLVE * self.one_pass)
+
+    def hold_back(self, figures: float) -> None:
+        """End the solving early, by one pass and by the seconds that further figures may take."""
+        held = self.one_pass + min(figures, _MOST_FOR_FIGURES * self.limit)
+        self.solving = self.solving.at_most(self._whole.remaining - held)
+
+    def allow(self, share: float) -> Budget:
+        """At most this share of the limit."""
+        return self.solving.at_most(share * self.limit)
+
+    def trial(self, share: float) -> Budget:
+        """This share of the time that is left, or of the grace if the limit is next to nothing."""
+        seconds = max(self.solving.remaining, min(_GRACE[1], self.closing.remaining))
+        return Budget(share * seconds, self.solving.solve_seconds)
+
+    def reserve(self, share: float, solves: int) -> float:
+        """The seconds to keep for a later step: none, if they would not hold its solves."""
+        return share * self.limit * self.allow(share).fits(solves)
