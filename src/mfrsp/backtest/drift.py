@@ -62,7 +62,8 @@ def detect_drift(samples: Floats) -> Drift | None:
     shares = cells / np.maximum(totals, np.finfo(float).tiny)[:, None]
     contrast = np.zeros(count)
     contrast[:span], contrast[-span:] = -1 / span, 1 / span
-    moved = np.abs(contrast[orders] @ shares).sum(axis=1) / 2
+    batches = np.array_split(contrast[orders], 20)
+    moved = np.concatenate([np.abs(batch @ shares).sum(axis=1) / 2 for batch in batches])
     shift = _p_value(moved)
     if shift <= _SIGNIFICANCE and moved[0] - moved[1:].mean() >= _NOTABLE / 2:
         return Drift("shift", early, late, span, shift)

@@ -27,8 +27,7 @@ def split_fits(instance: Instance, demand: Demand, budget: Budget, formulation: 
     samples = demand.require_samples("the Wasserstein model")
     block = [int(demand.mean.sum(axis=1).argmax())]
     piece = Demand(samples[:1, block], demand.lower[block], demand.upper[block])
-    if instance.tours:
-        instance = _block_as_period(instance)
+    instance = _block_as_period(instance, demand.num_periods)
     plan = unless_interrupted(mfrsp.solve(instance, piece, "sp", gap=0.2, time_limit=1.0)).plan
     radius = SHARES[2] * default_radii(piece)[-1]
     settings = Settings(model="wasserstein", radius=radius, formulation=formulation)
@@ -38,14 +37,14 @@ def split_fits(instance: Instance, demand: Demand, budget: Budget, formulation: 
     return priced and (perf_counter() - began) * pieces <= budget.remaining
 
 
-def _block_as_period(instance: Instance) -> Instance:
+def _block_as_period(instance: Instance, blocks: int) -> Instance:
     """An instance with a vehicle for each stop of one block, and no rule, as rules span blocks."""
     stops = instance.waiting_periods
     return Instance(
         instance.distance,
         instance.travel_periods,
         instance.types[0].capacity,
-        instance.types[0].fixed_cost / stops,
+        instance.types[0].fixed_cost / (stops * blocks),
         instance.assignment_cost,
         instance.shortage_cost,
         min_fleet=instance.min_fleet,

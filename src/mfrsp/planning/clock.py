@@ -9,8 +9,8 @@ from mfrsp.backtest import Budget
 from mfrsp.planning.case import Case
 from mfrsp.planning.scorer import seconds_to_score
 
-# In about so many passes a solve has a sensible plan, and a bound that says something.
-_PASSES_A_SOLVE = 10
+# In about so many passes a solve has a first plan, and then a bound that says something.
+_PASSES_A_FIRST_PLAN, _PASSES_A_SOLVE = 5, 10
 # The most that is held back for figures that can be left out, as a share of the limit.
 _MOST_FOR_FIGURES = 0.2
 # The figures may run this share and so many seconds past the limit, as a solve may.
@@ -37,7 +37,8 @@ class Clock:
 
     def hold_back(self, figures: float) -> None:
         """End the solving early, by one pass and by the seconds that further figures may take."""
-        held = self.one_pass + min(figures, _MOST_FOR_FIGURES * self.limit)
+        spare = max(self._whole.remaining - (1 + _PASSES_A_FIRST_PLAN) * self.one_pass, 0.0)
+        held = self.one_pass + min(figures, _MOST_FOR_FIGURES * self.limit, spare)
         self.solving = self.solving.at_most(self._whole.remaining - held)
 
     def allow(self, share: float) -> Budget:
