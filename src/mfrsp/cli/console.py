@@ -10,12 +10,12 @@ from typing import Self
 
 import click
 
-from mfrsp.io.planner.problems import counted
 from mfrsp.planning.case import Case
 from mfrsp.planning.observer import Observer
 from mfrsp.problem import Progress
 from mfrsp.recourse import warm_up
 from mfrsp.report.plan.numbers import amount, gap
+from mfrsp.words import counted
 
 _ROW = "  {:>8}  {:>14}  {:>14}  {:>8}"
 _PATIENCE = 4.0

@@ -156,7 +156,7 @@ class _Run:
             worst_case=worst,
             peak=peak,
             curves=curves,
-            against=before and AgainstToday.of(evaluation, *before),
+            against=AgainstToday.of(evaluation, *before) if before else None,
             comparison=comparison,
             interrupted=self.interrupted,
             seconds=monotonic() - self.began,

@@ -24,7 +24,7 @@ def score_plan(case: Case, plan: Plan) -> Score:
     else:
         distribution = equally_likely(case.data.samples)
     outcome = Outcome.of(case.instance, plan, distribution)
-    cost_range = case.forecast and case.forecast.cost_range(case.instance, plan)
+    cost_range = case.forecast.cost_range(case.instance, plan) if case.forecast else None
     evaluation = Evaluation(case, plan, outcome, case.data.cycle_labels, cost_range)
     if model is None:
         return Score(evaluation, None, None)

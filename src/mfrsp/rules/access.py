@@ -10,6 +10,7 @@ from mfrsp.problem import Instance, Plan
 from mfrsp.rules import wording
 from mfrsp.rules.base import Breach, Clause, Rule
 from mfrsp.rules.rows import NONE, Rows
+from mfrsp.words import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +52,10 @@ class Access(Rule):
         served = (by_day <= within).sum(axis=0)
         for i in np.flatnonzero((served < days) & (within < np.inf)).tolist():
             near = wording.distance(instance, within[i])
-            has = f"has a stop within {near} on {wording.counted(served[i], 'day')}, but needs "
+            has = f"has a stop within {near} on {counted(served[i], 'day')}, but needs "
             if not served[i]:
                 has = f"has no stop within {near}, but needs one on "
-            needs = f"{days[i]:.0f}" if served[i] else wording.counted(days[i], "day")
+            needs = f"{days[i]:.0f}" if served[i] else counted(days[i], "day")
             message = f"{wording.customers(instance, [i])} {has}{needs}."
             yield Breach(self, message, customer=i)
 
@@ -63,7 +64,7 @@ class Access(Rule):
         alike = (within == within[0]).all()
         near = f"within {wording.distance(instance, within[0])}" if alike else "near enough"
         predicate = f"{wording.agree(sites, 'needs', 'need')} a stop {near}"
-        predicate += f" on {wording.counted(days, 'day')}"
+        predicate += f" on {counted(days, 'day')}"
         cycle = periods // (instance.periods_per_day or periods)
         if len(sites) == 1 and (nearest := instance.distance[sites[0]].min()) > within[0]:
             far = f"its nearest site is {wording.distance(instance, nearest)} away"

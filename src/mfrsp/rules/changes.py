@@ -10,6 +10,7 @@ from mfrsp.problem import Instance, Plan
 from mfrsp.rules import wording
 from mfrsp.rules.base import Breach, Clause, Rule
 from mfrsp.rules.rows import Rows
+from mfrsp.words import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,5 +39,5 @@ class Changes(Rule):
     def clause(self, instance: Instance, periods: int, sites: list[int], floor: bool) -> Clause:
         timetable = self.limit("timetable", instance, periods)
         kept = f"{timetable.sum() - (self.most or 0):.0f} of today's"
-        predicate = f"must keep {kept} {wording.counted(timetable.sum(), 'stop')}"
+        predicate = f"must keep {kept} {counted(timetable.sum(), 'stop')}"
         return Clause("the plan", predicate, "allow more changes")

@@ -11,6 +11,7 @@ from mfrsp.problem.checks import Ints
 from mfrsp.rules import wording
 from mfrsp.rules.base import Breach, Clause, Rule
 from mfrsp.rules.rows import NONE, Rows
+from mfrsp.words import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,7 @@ class Gaps(Rule):
         for j, visited in enumerate(visits.T):
             name, days = wording.site(instance, j), np.flatnonzero(visited).tolist()
             if not days and most[j] < np.inf:
-                often = wording.counted(most[j], "day")
+                often = counted(most[j], "day")
                 yield Breach(self, f"{name} has no visit, but needs one every {often}.", j)
             for day, following in zip(days, days[1:] + days[:1], strict=True):
                 gap = dates[following] - dates[day] + cycle * (following <= day)
@@ -75,7 +76,7 @@ class Gaps(Rule):
                         f"at least {least[j]:.0f}" if gap < least[j] else f"at most {most[j]:.0f}"
                     )
                     message = (
-                        f"{name} has a gap of {wording.counted(gap, 'day')} after its visit on "
+                        f"{name} has a gap of {counted(gap, 'day')} after its visit on "
                         f"{wording.day(instance, day)}, but it must be {limit}."
                     )
                     yield Breach(self, message, j)
@@ -83,7 +84,7 @@ class Gaps(Rule):
     def clause(self, instance: Instance, periods: int, sites: list[int], floor: bool) -> Clause:
         who = wording.sites(instance, sites)
         # A floor on the visits comes from the most days between them.
-        days = wording.counted(self.limit("most" if floor else "least", instance)[sites], "day")
+        days = counted(self.limit("most" if floor else "least", instance)[sites], "day")
         if floor:
             needs = wording.agree(sites, "needs", "need")
             return Clause(who, f"{needs} a visit at least every {days}", "allow longer gaps")

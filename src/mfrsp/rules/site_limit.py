@@ -10,6 +10,7 @@ from mfrsp.problem import Instance, Plan
 from mfrsp.rules import wording
 from mfrsp.rules.base import Breach, Clause, Rule
 from mfrsp.rules.rows import Rows
+from mfrsp.words import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,7 @@ class SiteLimit(Rule):
     def breaches(self, instance: Instance, plan: Plan) -> Iterator[Breach]:
         most = self.limit("most", instance, plan.num_periods)
         for t, j in np.argwhere(plan.vehicles > most).tolist():
-            there = f"{wording.counted(plan.vehicles[t, j], 'vehicle')} {wording.when(instance, t)}"
+            there = f"{counted(plan.vehicles[t, j], 'vehicle')} {wording.when(instance, t)}"
             why = f"has room for {most[t, j]:.0f}" if most[t, j] else "is closed then"
             yield Breach(self, f"{wording.site(instance, j)} has {there}, but {why}.", j)
 
@@ -41,11 +42,11 @@ class SiteLimit(Rule):
             if not most.any():
                 said.append(f"{verb} always closed")
             elif instance.periods_per_day and not days.all():
-                said.append(f"{verb} open on {wording.counted(days.sum(axis=0), 'day')}")
+                said.append(f"{verb} open on {counted(days.sum(axis=0), 'day')}")
             else:
-                said.append(f"{verb} open in {wording.counted((most > 0).sum(axis=0), 'period')}")
+                said.append(f"{verb} open in {counted((most > 0).sum(axis=0), 'period')}")
         if (room := most[(most > 0) & (most < np.inf)]).size:
-            vehicles = wording.counted(room, "vehicle")
+            vehicles = counted(room, "vehicle")
             said.append(f"for {vehicles} at a time" if said else f"can hold {vehicles} at a time")
             remedies += [] if remedies else ["allow more vehicles there"]
         return Clause(wording.sites(instance, sites), " ".join(said), remedies[0])

@@ -10,6 +10,7 @@ from mfrsp.problem import Instance, Plan
 from mfrsp.rules import wording
 from mfrsp.rules.base import Breach, Clause, Rule
 from mfrsp.rules.rows import Rows
+from mfrsp.words import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +31,7 @@ class Visits(Rule):
     def breaches(self, instance: Instance, plan: Plan) -> Iterator[Breach]:
         least, most = self.limit("least", instance), self.limit("most", instance)
         for j, count in enumerate(plan.visits(instance).sum(axis=0).tolist()):
-            has = f"{wording.site(instance, j)} has {wording.counted(count, 'visit')}"
+            has = f"{wording.site(instance, j)} has {counted(count, 'visit')}"
             if count < least[j]:
                 yield Breach(self, f"{has}, but needs {least[j]:.0f}.", j)
             if count > most[j]:
@@ -38,13 +39,11 @@ class Visits(Rule):
 
     def clause(self, instance: Instance, periods: int, sites: list[int], floor: bool) -> Clause:
         who, total = wording.sites(instance, sites), wording.agree(sites, "", " in all")
-        visits = wording.counted(
-            self.limit("least" if floor else "most", instance)[sites].sum(), "visit"
-        )
+        visits = counted(self.limit("least" if floor else "most", instance)[sites].sum(), "visit")
         if not floor:
             return Clause(who, f"may have at most {visits}{total}", "allow more visits")
         predicate = f"{wording.agree(sites, 'needs', 'need')} {visits}{total}"
         days = periods // (instance.periods_per_day or periods)
         if self.limit("least", instance)[sites].max() > days:
-            predicate += f" in a cycle of {wording.counted(days, 'day')}"
+            predicate += f" in a cycle of {counted(days, 'day')}"
         return Clause(who, predicate, "ask for fewer visits")

@@ -2,12 +2,8 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from mfrsp.problem import Instance
-from mfrsp.problem.checks import Floats
-
-_NAMED = 4
+from mfrsp.words import joined
 
 
 def site(instance: Instance, index: int) -> str:
@@ -15,11 +11,11 @@ def site(instance: Instance, index: int) -> str:
 
 
 def sites(instance: Instance, indices: Sequence[int]) -> str:
-    return listed([site(instance, index) for index in indices], "sites")
+    return joined([site(instance, index) for index in indices], "sites")
 
 
 def customers(instance: Instance, indices: Sequence[int]) -> str:
-    return listed([_name(instance.customer_names, "customer", i) for i in indices], "places")
+    return joined([_name(instance.customer_names, "customer", i) for i in indices], "places")
 
 
 def day(instance: Instance, index: int) -> str:
@@ -41,20 +37,6 @@ def when(instance: Instance, period: int) -> str:
 def distance(instance: Instance, value: float) -> str:
     """ "20.25 km", or without a unit if the instance has none."""
     return f"{round(value, 2) or value:g} {instance.distance_unit or ''}".rstrip()
-
-
-def listed(names: Sequence[str], plural: str) -> str:
-    """ "A, B and C". A long list ends in a count."""
-    if len(names) > _NAMED:
-        names = [*names[: _NAMED - 1], f"{len(names) - _NAMED + 1} more {plural}"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-
-
-def counted(amounts: float | Floats, noun: str) -> str:
-    """ "1 visit", "3 visits", or for differing amounts "2 to 3 visits"."""
-    least, most = np.min(amounts), np.max(amounts)
-    span = f"{least:,.0f}" if least == most else f"{least:,.0f} to {most:,.0f}"
-    return f"{span} {noun}{'' if span == '1' else 's'}"
 
 
 def agree(indices: Sequence[int], one: str, several: str) -> str:

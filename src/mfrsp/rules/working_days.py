@@ -10,6 +10,7 @@ from mfrsp.problem import Instance, Plan
 from mfrsp.rules import wording
 from mfrsp.rules.base import Breach, Clause, Rule
 from mfrsp.rules.rows import Rows
+from mfrsp.words import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +34,9 @@ class WorkingDays(Rule):
     def breaches(self, instance: Instance, plan: Plan) -> Iterator[Breach]:
         for vehicle, days in enumerate(plan.working_days(instance).sum(axis=1).tolist()):
             if self.most is not None and days > self.most:
-                works = f"{wording.vehicle(instance, vehicle)} works {wording.counted(days, 'day')}"
+                works = f"{wording.vehicle(instance, vehicle)} works {counted(days, 'day')}"
                 yield Breach(self, f"{works}, but may work at most {self.most}.")
 
     def clause(self, instance: Instance, periods: int, sites: list[int], floor: bool) -> Clause:
-        days = wording.counted(self.most or 0, "day")
+        days = counted(self.most or 0, "day")
         return Clause("a vehicle", f"works at most {days}", "allow more working days")

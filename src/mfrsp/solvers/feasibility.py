@@ -7,10 +7,10 @@ from itertools import groupby
 
 from mfrsp.first_stage import FirstStage
 from mfrsp.problem import InfeasibleError, NoPlanError
-from mfrsp.rules import wording
 from mfrsp.rules.base import Clause
 from mfrsp.rules.rows import NONE, Part
 from mfrsp.solvers.monitor import Monitor
+from mfrsp.words import counted
 
 # The fleet's upper bound, as one more part that can clash.
 _FLEET = Part(rule=-1, floor=False, site=NONE)
@@ -106,7 +106,7 @@ def _explain(stage: FirstStage, parts: list[Part]) -> str:
         said = []
         for rule, own in groupby(side, key=lambda part: part.rule):
             if rule == _FLEET.rule:
-                most = f"has at most {wording.counted(stage.fleet[1], 'vehicle')}"
+                most = f"has at most {counted(stage.fleet[1], 'vehicle')}"
                 types = [kind for kind in instance.types if kind.max_fleet is not None]
                 own_limits = ", ".join(f"{kind.name} {kind.max_fleet}" for kind in types)
                 most += f" ({own_limits})" * bool(types)

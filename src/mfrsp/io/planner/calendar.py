@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 from mfrsp.io.planner import limits, spans
 from mfrsp.io.planner.options import ReadOptions
-from mfrsp.io.planner.problems import Findings, counted, refusal
+from mfrsp.io.planner.problems import Findings, refusal
 from mfrsp.io.planner.spans import DAY, MONTH, WEEK
+from mfrsp.words import counted
 
 WHOLE_WEEKS = "Give --cycle in weeks, such as 4weeks, and the days of service with --weekdays."
 

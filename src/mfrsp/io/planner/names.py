@@ -6,7 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from mfrsp.io.planner.problems import listed, shortened
+from mfrsp.words import listed, shortened
 
 UNLISTED = -1
 

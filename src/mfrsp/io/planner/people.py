@@ -10,8 +10,9 @@ from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.places.matrix import Matrix, require_pairs
 from mfrsp.io.planner.places.sites import Places
 from mfrsp.io.planner.places.travel import Distances, time_unit
-from mfrsp.io.planner.problems import Findings, counted, flag, listed, refusal
+from mfrsp.io.planner.problems import Findings, flag, refusal
 from mfrsp.io.planner.tables.vocabulary import header_words
+from mfrsp.words import counted, listed
 
 
 def find_reach(

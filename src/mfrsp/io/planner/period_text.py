@@ -12,12 +12,13 @@ from mfrsp.io.planner.calendar import Calendar
 from mfrsp.io.planner.date_text import parse_clock, parse_stamp
 from mfrsp.io.planner.demand.labels import is_clock, is_period_label, numbered
 from mfrsp.io.planner.names import name_key
-from mfrsp.io.planner.problems import Problem, listed, shortened
+from mfrsp.io.planner.problems import Problem
 from mfrsp.io.planner.recurrence import as_clock, repeated, week_number
 from mfrsp.io.planner.tables.dates import read_dates
 from mfrsp.io.planner.tables.grid import Flags, Ints
 from mfrsp.io.planner.tables.numbers import readings
 from mfrsp.io.planner.tables.table import Cells
+from mfrsp.words import listed, shortened
 
 UNKNOWN = -1
 

@@ -1,11 +1,12 @@
 """What is wrong with a planner's files, gathered into one list."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
 from mfrsp.problem.errors import InputError
+from mfrsp.words import counted
 
 # More examples of one fault would bury the other faults.
 EXAMPLES = 5
@@ -102,22 +103,6 @@ class Findings:
         """Raise `InputProblems` if any was recorded."""
         if self.problems:
             raise InputProblems(self.problems)
-
-
-def counted(number: int, noun: str) -> str:
-    """Write ``1 row`` or ``1,200 rows``."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def listed(items: Sequence[Any], limit: int = EXAMPLES, quote: str = "'") -> str:
-    """Write the first few items and how many follow."""
-    text = ", ".join(f"{quote}{shortened(str(item))}{quote}" for item in items[:limit])
-    return text + (f" and {len(items) - limit:,} more" if len(items) > limit else "")
-
-
-def shortened(text: str) -> str:
-    """Cut a cell down to what a message can show."""
-    return text if len(text) <= 80 else f"{text[:77]}..."
 
 
 def flag(option: str) -> str:

@@ -10,9 +10,10 @@ import numpy as np
 from mfrsp.io.planner.calendar import Calendar
 from mfrsp.io.planner.date_text import parse_clock
 from mfrsp.io.planner.demand.labels import is_clock
-from mfrsp.io.planner.problems import InputProblems, Problem, counted, flag, listed
+from mfrsp.io.planner.problems import InputProblems, Problem, flag
 from mfrsp.io.planner.tables.grid import Ints
 from mfrsp.io.planner.tables.table import Cells
+from mfrsp.words import counted, listed
 
 _WORDS = {"other": 2, "second": 2, "two": 2, "third": 3, "three": 3, "fourth": 4, "four": 4}
 _EVERY = (

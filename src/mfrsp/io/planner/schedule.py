@@ -18,7 +18,7 @@ from mfrsp.io.planner.data import PlannerData, Timetable
 from mfrsp.io.planner.names import UNLISTED, Names, name_key
 from mfrsp.io.planner.options import ReadOptions, schedule_options
 from mfrsp.io.planner.period_text import read_periods
-from mfrsp.io.planner.problems import Findings, InputProblems, counted, listed, refusal
+from mfrsp.io.planner.problems import Findings, InputProblems, refusal
 from mfrsp.io.planner.recurrence import later_slots, read_frequencies, require_room, weeks_between
 from mfrsp.io.planner.spreadsheet_text import protect_text
 from mfrsp.io.planner.tables.grid import Ints
@@ -38,6 +38,7 @@ from mfrsp.io.planner.timetable import Stays, find_stays
 from mfrsp.problem import Instance, Plan
 from mfrsp.problem.plan import count_vehicles
 from mfrsp.problem.routes import NOT_PARKED
+from mfrsp.words import counted, listed
 
 #: The sheets of the workbook that `mfrsp plan` writes.
 BY_VEHICLE, BY_SITE = "By vehicle", "By site"

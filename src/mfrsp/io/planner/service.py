@@ -18,8 +18,9 @@ from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.people import explain_access
 from mfrsp.io.planner.places.depot import DepotPlace
 from mfrsp.io.planner.places.travel import Distances
-from mfrsp.io.planner.problems import Findings, Problem, counted, flag, listed, refusal
+from mfrsp.io.planner.problems import Findings, Problem, flag, refusal
 from mfrsp.io.planner.tables.grid import Floats, Ints
+from mfrsp.words import counted, listed
 
 # The fields of `mfrsp.Instance` that take the option of their name.
 _FIELDS = ("stop_cost", "driving_cost", "standing_capacity")

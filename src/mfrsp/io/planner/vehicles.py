@@ -12,13 +12,14 @@ from mfrsp.io.planner.names import Names, name_key
 from mfrsp.io.planner.places.depot import DepotPlace, find_depot
 from mfrsp.io.planner.places.sites import Places
 from mfrsp.io.planner.places.travel import Distances
-from mfrsp.io.planner.problems import InputProblems, counted, listed, refusal
+from mfrsp.io.planner.problems import InputProblems, refusal
 from mfrsp.io.planner.tables import vocabulary as kinds
 from mfrsp.io.planner.tables.framing import require_rows, without_totals
 from mfrsp.io.planner.tables.grid import Floats
 from mfrsp.io.planner.tables.numbers import DASHES, read_numbers, require_filled
 from mfrsp.io.planner.tables.source import Source, Wanted
 from mfrsp.io.planner.tables.table import Table, repeats
+from mfrsp.words import counted, listed
 
 _REQUIRED = ("name", "capacity", "fixed_cost")
 _BOUNDS = ("min_fleet", "max_fleet")

@@ -3,13 +3,13 @@
 import numpy as np
 
 from mfrsp.backtest import MIN_CYCLES
-from mfrsp.io.planner.problems import counted, listed
 from mfrsp.planning.case import Case
 from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.results import PlanResult, Score
 from mfrsp.planning.settings import PlanSettings
 from mfrsp.report.plan import outlook, wording
 from mfrsp.report.plan.numbers import amount, as_given, extent, percent, quantity
+from mfrsp.words import counted, listed
 
 
 def about_case(case: Case) -> list[str]:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from mfrsp.io.planner.data import PlannerData
-from mfrsp.io.planner.problems import counted
 from mfrsp.planning.evaluation import Evaluation
 from mfrsp.problem.checks import Floats
 from mfrsp.problem.plan import DEPOT
@@ -15,6 +14,7 @@ from mfrsp.report.plan import numbers
 from mfrsp.report.plan.backdrop import draw_backdrop
 from mfrsp.report.plan.map_labels import Box, Label, Spot, place_labels
 from mfrsp.report.plan.views import View
+from mfrsp.words import counted
 
 _KM_A_DEGREE = 111.195
 _KM_IN = {"km": 1.0, "mi": 1.609344, "m": 1e-3, "ft": 3.048e-4}

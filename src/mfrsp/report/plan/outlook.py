@@ -2,11 +2,11 @@
 
 from mfrsp.forecasting import COVERAGE
 from mfrsp.forecasting.dated import MIN_CYCLES
-from mfrsp.io.planner.problems import counted, listed
 from mfrsp.planning.case import Case
 from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.results import Comparison, PlanResult
 from mfrsp.report.plan.numbers import amount, percent, quantity
+from mfrsp.words import counted, listed
 
 _ODDS = f"{round(10 * COVERAGE)} times in 10"
 # A half-life, in cycles, beyond which nothing much is being followed; a weight worth a mention.

@@ -6,7 +6,6 @@ from typing import Any, get_args
 import jinja2
 
 import mfrsp
-from mfrsp.io.planner.problems import counted
 from mfrsp.planning.case import Case
 from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.results import Comparison, PlanResult, Score
@@ -26,6 +25,7 @@ from mfrsp.report.plan import (
 )
 from mfrsp.report.plan.map import draw_map
 from mfrsp.report.plan.views import views_of
+from mfrsp.words import counted, joined
 
 # Phones and paper get a map of their own, as shrinking the wide one would shrink its text.
 _NARROW_MAP, _WIDE_MAP = 350, 640
@@ -170,6 +170,7 @@ def _render(template: str, case: Case, doubts: list[str], warnings: list[str], *
         warnings=warnings,
         demand_chart=demand_chart,
         as_given=numbers.as_given,
+        joined=joined,
         say=wording,
         outlook=outlook,
         people=people,

@@ -5,7 +5,7 @@ import numpy as np
 from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.people import CAUSES
 from mfrsp.report.plan.numbers import amount, percent
-from mfrsp.report.plan.wording import joined
+from mfrsp.words import joined
 
 _NAMED = 3
 _NOTABLE_DIFFERENCE = 0.01

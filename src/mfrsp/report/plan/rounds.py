@@ -11,7 +11,7 @@ import numpy as np
 from mfrsp.planning.evaluation import Evaluation
 from mfrsp.problem.routes import NOT_PARKED
 from mfrsp.report.plan.numbers import percent, quantity
-from mfrsp.report.plan.wording import joined
+from mfrsp.words import joined
 
 # More than this many days or places in one cell are counted and not named.
 _NAMED = 6

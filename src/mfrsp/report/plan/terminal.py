@@ -4,11 +4,11 @@ import textwrap
 from collections.abc import Iterable
 
 from mfrsp.backtest.intervals import Interval
-from mfrsp.io.planner.problems import counted
 from mfrsp.planning.case import Case
 from mfrsp.planning.results import Comparison, PlanResult, Score
 from mfrsp.report.plan import cautions, outlook, people, today, trade_offs, wording
 from mfrsp.report.plan.numbers import amount, gap, quantity
+from mfrsp.words import counted
 
 
 def plan_summary(result: PlanResult) -> str:

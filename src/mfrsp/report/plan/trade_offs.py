@@ -7,14 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from mfrsp.backtest.candidates import HOPELESS_GAP
-from mfrsp.io.planner.problems import counted
 from mfrsp.planning.results import PlanResult
 from mfrsp.planning.trade_offs import Point, Question
 from mfrsp.planning.variants import Span
 from mfrsp.report.plan import charts, rules
 from mfrsp.report.plan.numbers import amount, between, percent, signed, signed_range
-from mfrsp.report.plan.wording import joined
 from mfrsp.rules import Access
+from mfrsp.words import counted, joined
 
 _NO_PLAN = {
     "infeasible": "cannot keep the rules",

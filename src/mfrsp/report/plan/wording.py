@@ -1,15 +1,13 @@
 """The findings in plain sentences, the same in the terminal and in the report."""
 
-from collections.abc import Sequence
-
 from mfrsp.backtest import MIN_CYCLES, Verdict
-from mfrsp.io.planner.problems import counted
 from mfrsp.planning.case import Case
 from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.outcome import Outcome
 from mfrsp.planning.results import Comparison, PlanResult, Score, Skipped
 from mfrsp.problem import Settings
 from mfrsp.report.plan.numbers import amount, gap, percent, quantity, signed
+from mfrsp.words import counted, joined
 
 NAMES = {
     "sp": "History (sp)",
@@ -65,10 +63,6 @@ def typical(evaluation: Evaluation) -> str:
     if evaluation.basis == "worst":
         return f"an average {cycle} under the model's worst demand"
     return f"an average {'past' if evaluation.basis == 'past' else 'coming'} {cycle}"
-
-
-def joined(words: Sequence[str]) -> str:
-    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else words[0]
 
 
 def headline(result: PlanResult) -> str:

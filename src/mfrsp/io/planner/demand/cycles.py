@@ -13,8 +13,9 @@ from mfrsp.io.planner.calendar import (
 )
 from mfrsp.io.planner.demand.labels import are_within_a_day, numbered
 from mfrsp.io.planner.options import ReadOptions
-from mfrsp.io.planner.problems import Findings, InputProblems, counted, flag, listed, refusal
+from mfrsp.io.planner.problems import Findings, InputProblems, flag, refusal
 from mfrsp.io.planner.tables.grid import Floats, Ints
+from mfrsp.words import counted, listed
 
 LEFT_OUT = -1
 _YEARLY = re.compile(r"annual|yearly|per.(?:year|annum)|^(?:199|20[0-5])\d$", re.IGNORECASE)

@@ -10,9 +10,10 @@ from mfrsp.io.planner.demand.labels import order_labels
 from mfrsp.io.planner.demand.layout import Layout
 from mfrsp.io.planner.demand.records import Records
 from mfrsp.io.planner.names import is_total
-from mfrsp.io.planner.problems import Problem, counted
+from mfrsp.io.planner.problems import Problem
 from mfrsp.io.planner.tables.grid import Flags
 from mfrsp.io.planner.tables.table import Cells, Table, repeats
+from mfrsp.words import counted
 
 _EVERYONE = re.compile(r"(?:all|both) (?:ages|age groups|sexes|genders|races|types|categories)")
 

@@ -17,10 +17,11 @@ from mfrsp.io.planner.demand.records import Records, read_records
 from mfrsp.io.planner.demand.running import differenced, look_cumulative
 from mfrsp.io.planner.demand.timeline import cycles_by_date
 from mfrsp.io.planner.places.sites import Places
-from mfrsp.io.planner.problems import Findings, counted, listed, refusal
+from mfrsp.io.planner.problems import Findings, refusal
 from mfrsp.io.planner.tables.grid import Floats, Ints
 from mfrsp.io.planner.tables.table import Table
 from mfrsp.io.planner.tables.vocabulary import MONTH, WEEK_OF_YEAR, YEAR, header_key
+from mfrsp.words import counted, listed
 
 _SO_FAR = re.compile("[ck]umul|runningtotal|todate|sofar|ytd")
 

@@ -27,8 +27,9 @@ from mfrsp.io.planner.demand.cycles import (
 from mfrsp.io.planner.demand.labels import numbered, order_labels
 from mfrsp.io.planner.demand.records import Records
 from mfrsp.io.planner.options import ReadOptions
-from mfrsp.io.planner.problems import Findings, counted, listed, refusal
+from mfrsp.io.planner.problems import Findings, refusal
 from mfrsp.io.planner.tables.grid import Ints
+from mfrsp.words import counted, listed
 
 
 def cycles_by_label(

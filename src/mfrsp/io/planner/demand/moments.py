@@ -17,13 +17,14 @@ from mfrsp.io.planner.demand.layout import Layout
 from mfrsp.io.planner.demand.records import find_customers
 from mfrsp.io.planner.names import UNLISTED
 from mfrsp.io.planner.places.sites import Places
-from mfrsp.io.planner.problems import counted, listed, refusal
+from mfrsp.io.planner.problems import refusal
 from mfrsp.io.planner.spans import DAY
 from mfrsp.io.planner.tables.framing import without_totals
 from mfrsp.io.planner.tables.grid import Floats, Ints
 from mfrsp.io.planner.tables.numbers import read_numbers, require_filled, rough_counts
 from mfrsp.io.planner.tables.table import Cells, Table, repeats
 from mfrsp.io.planner.tables.vocabulary import LOWER, MAD, MEAN, SD, UPPER, Kind
+from mfrsp.words import counted, listed
 
 DEVIATIONS = 3
 

@@ -13,13 +13,13 @@ from mfrsp.io.planner.demand.layout import Layout
 from mfrsp.io.planner.names import UNLISTED, is_total
 from mfrsp.io.planner.places.lookup import extent, look_up
 from mfrsp.io.planner.places.sites import Places
-from mfrsp.io.planner.problems import counted, listed
 from mfrsp.io.planner.tables.dates import read_clock, read_date_parts, read_dates, whole_number
 from mfrsp.io.planner.tables.framing import without_totals
 from mfrsp.io.planner.tables.grid import Flags, Floats, Ints
 from mfrsp.io.planner.tables.numbers import DASHES, read_numbers, rough_counts
 from mfrsp.io.planner.tables.table import Cells, Table
 from mfrsp.io.planner.tables.vocabulary import header_words
+from mfrsp.words import counted, listed
 
 
 @dataclass(frozen=True, eq=False)

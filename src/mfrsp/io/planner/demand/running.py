@@ -7,8 +7,9 @@ import numpy as np
 from mfrsp.io.planner.demand.labels import order_labels
 from mfrsp.io.planner.demand.records import Records
 from mfrsp.io.planner.options import ReadOptions
-from mfrsp.io.planner.problems import Findings, counted, refusal
+from mfrsp.io.planner.problems import Findings, refusal
 from mfrsp.io.planner.tables.grid import Flags, Floats
+from mfrsp.words import counted
 
 
 def look_cumulative(samples: Floats, filled: Flags) -> bool:

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from mfrsp.io.planner.date_text import parse_stamp
 from mfrsp.io.planner.demand.labels import is_clock, is_period_label
 from mfrsp.io.planner.demand.layout import Layout
-from mfrsp.io.planner.problems import counted
 from mfrsp.io.planner.tables import vocabulary as kinds
 from mfrsp.io.planner.tables.dates import looks_like_date, whole_number
 from mfrsp.io.planner.tables.numbers import is_number
 from mfrsp.io.planner.tables.table import Table
+from mfrsp.words import counted
 
 
 def dated_columns(table: Table, columns: Sequence[int]) -> list[int]:

@@ -10,9 +10,10 @@ from mfrsp.io.planner.demand.cycles import LEFT_OUT, Cycles
 from mfrsp.io.planner.demand.records import Records
 from mfrsp.io.planner.demand.rhythm import Rhythm, clock_step, find_rhythm, month_of, weekday_of
 from mfrsp.io.planner.options import ReadOptions
-from mfrsp.io.planner.problems import Findings, counted, listed, refusal
+from mfrsp.io.planner.problems import Findings, refusal
 from mfrsp.io.planner.spans import DAY, MONTH, WEEK
 from mfrsp.io.planner.tables.grid import Flags, Ints
+from mfrsp.words import counted, listed
 
 
 def cycles_by_date(

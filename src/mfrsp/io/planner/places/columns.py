@@ -11,10 +11,11 @@ from mfrsp.io.planner.by_place import ByPlace
 from mfrsp.io.planner.names import UNLISTED, name_key
 from mfrsp.io.planner.options import by_place
 from mfrsp.io.planner.places.sites import Places
-from mfrsp.io.planner.problems import Findings, InputProblems, counted, flag, listed, refusal
+from mfrsp.io.planner.problems import Findings, InputProblems, flag, refusal
 from mfrsp.io.planner.tables.grid import Flags, Floats, Ints
 from mfrsp.io.planner.tables.numbers import CURRENCIES, DASHES, read_numbers, readings
 from mfrsp.io.planner.tables.table import Cells
+from mfrsp.words import counted, listed
 
 UNGROUPED = "Not stated"
 

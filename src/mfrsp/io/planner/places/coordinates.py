@@ -9,13 +9,14 @@ from math import nan
 import numpy as np
 
 from mfrsp.io.planner import spans
-from mfrsp.io.planner.problems import listed, refusal
+from mfrsp.io.planner.problems import refusal
 from mfrsp.io.planner.tables import vocabulary as kinds
 from mfrsp.io.planner.tables.features import centre
 from mfrsp.io.planner.tables.grid import Flags, Floats
 from mfrsp.io.planner.tables.headers import is_decimal
 from mfrsp.io.planner.tables.numbers import DASHES, is_number, read_numbers, require_filled
 from mfrsp.io.planner.tables.table import Table
+from mfrsp.words import listed
 
 EARTH_RADIUS_KM = 6371.0088
 

@@ -10,8 +10,9 @@ from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.places.coordinates import far_from, parse_pair, slip
 from mfrsp.io.planner.places.sites import Places
 from mfrsp.io.planner.places.travel import Distances, by_road, straight
-from mfrsp.io.planner.problems import Findings, InputProblems, listed, refusal
+from mfrsp.io.planner.problems import Findings, InputProblems, refusal
 from mfrsp.io.planner.tables.grid import Flags, Floats
+from mfrsp.words import listed
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,10 @@ import numpy as np
 
 from mfrsp.io.planner.names import UNLISTED, Names
 from mfrsp.io.planner.places.sites import Places
-from mfrsp.io.planner.problems import counted, listed, refusal
+from mfrsp.io.planner.problems import refusal
 from mfrsp.io.planner.tables.grid import Flags, Floats, Ints
 from mfrsp.io.planner.tables.table import Cells
+from mfrsp.words import counted, listed
 
 
 def look_up(cells: Cells, places: Places, demand: Callable[[], Floats] | None = None) -> Ints:

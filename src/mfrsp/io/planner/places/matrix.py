@@ -10,13 +10,14 @@ from mfrsp.io.planner import limits, spans
 from mfrsp.io.planner.names import UNLISTED, Names, is_total, name_key
 from mfrsp.io.planner.places.lookup import look_up, warn_of_near_misses
 from mfrsp.io.planner.places.sites import Places
-from mfrsp.io.planner.problems import counted, listed, refusal
+from mfrsp.io.planner.problems import refusal
 from mfrsp.io.planner.tables import vocabulary as kinds
 from mfrsp.io.planner.tables.framing import require_rows, without_totals
 from mfrsp.io.planner.tables.grid import Flags, Floats
 from mfrsp.io.planner.tables.numbers import DASHES, is_number, read_numbers
 from mfrsp.io.planner.tables.source import Wanted
 from mfrsp.io.planner.tables.table import Cells, Table, repeats
+from mfrsp.words import counted, listed
 
 _TIME_UNITS = {**spans.MINUTES, "periods": nan}
 _NO_ROAD = {*DASHES, "na", "n/a", "#n/a", "nan", "null", "none", "inf", "no road", "unreachable"}

@@ -11,10 +11,11 @@ from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.places.depot import _position
 from mfrsp.io.planner.places.matrix import Matrix
 from mfrsp.io.planner.places.sites import Places
-from mfrsp.io.planner.problems import Findings, refusal, shortened
+from mfrsp.io.planner.problems import Findings, refusal
 from mfrsp.io.planner.tables.grid import Flags, Floats
 from mfrsp.problem.errors import InputError
 from mfrsp.roads.drives import Drives, find_drives
+from mfrsp.words import shortened
 
 # In km: far from a road; beyond the extract; and how much nearer a road that leads nowhere must
 # be for a place to count as cut off.

@@ -9,7 +9,7 @@ from mfrsp.io.planner.names import Names, is_total, name_key
 from mfrsp.io.planner.places import coordinates
 from mfrsp.io.planner.places.coordinates import Axes
 from mfrsp.io.planner.places.grouping import Groups, centres, group_rows
-from mfrsp.io.planner.problems import counted, listed, refusal
+from mfrsp.io.planner.problems import refusal
 from mfrsp.io.planner.tables import vocabulary as kinds
 from mfrsp.io.planner.tables.dates import looks_like_date
 from mfrsp.io.planner.tables.framing import require_rows, without_rows
@@ -17,6 +17,7 @@ from mfrsp.io.planner.tables.grid import Flags, Floats
 from mfrsp.io.planner.tables.numbers import is_number, readings
 from mfrsp.io.planner.tables.source import Wanted
 from mfrsp.io.planner.tables.table import Cells, Table, repeats
+from mfrsp.words import counted, listed
 
 _YES = {"yes", "y", "true", "t", "1", "1.0", "x", "\u2713", "ja", "oui", "si", "s\u00ed", "wahr"}
 _NO = {"no", "n", "false", "f", "0", "0.0", "", "-", "nein", "non", "falsch"}

@@ -10,9 +10,10 @@ from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.places.coordinates import great_circle
 from mfrsp.io.planner.places.matrix import Matrix, require_pairs
 from mfrsp.io.planner.places.sites import Places
-from mfrsp.io.planner.problems import Findings, counted, flag, refusal
+from mfrsp.io.planner.problems import Findings, flag, refusal
 from mfrsp.io.planner.tables.grid import Floats, Ints
 from mfrsp.roads.drives import Drives
+from mfrsp.words import counted
 
 # Longer than any cycle, and small enough for every integer type.
 _NEVER = 10**6

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from mfrsp.io.planner import limits
-from mfrsp.io.planner.problems import Findings, refusal, shortened
+from mfrsp.io.planner.problems import Findings, refusal
+from mfrsp.words import shortened
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (

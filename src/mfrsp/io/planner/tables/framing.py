@@ -10,12 +10,13 @@ from mfrsp.io.planner import spans
 from mfrsp.io.planner.date_text import parse_stamp
 from mfrsp.io.planner.names import Names, is_total
 from mfrsp.io.planner.options import ReadOptions
-from mfrsp.io.planner.problems import Findings, Problem, counted, listed, refusal
+from mfrsp.io.planner.problems import Findings, Problem, refusal
 from mfrsp.io.planner.tables.grid import Flags, Grid, Ints
 from mfrsp.io.planner.tables.headers import with_both_header_rows, without_header
 from mfrsp.io.planner.tables.numbers import CURRENCIES, is_number
 from mfrsp.io.planner.tables.table import Cells, Table
 from mfrsp.io.planner.tables.vocabulary import Kind, header_key
+from mfrsp.words import counted, listed
 
 _HEADER_WITHIN = 60
 _NOTE = re.compile(

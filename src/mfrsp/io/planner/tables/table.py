@@ -11,17 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mfrsp.io.planner.options import ReadOptions
-from mfrsp.io.planner.problems import (
-    Findings,
-    InputProblems,
-    Problem,
-    flag,
-    listed,
-    refusal,
-    shortened,
-)
+from mfrsp.io.planner.problems import Findings, InputProblems, Problem, flag, refusal
 from mfrsp.io.planner.tables.grid import Flags, Grid, Ints, clean
 from mfrsp.io.planner.tables.vocabulary import Kind, header_key
+from mfrsp.words import listed, shortened
 
 
 @dataclass(frozen=True, eq=False)
