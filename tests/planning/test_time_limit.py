@@ -129,8 +129,8 @@ def test_a_deadline_halts_the_kernels_and_leaves_them_usable():
 @pytest.mark.parametrize(
     ("fault", "model", "words"),
     [
-        ("pricing", "mad", "price its plans"),
-        ("search", "mad", "price its plans"),
+        ("pricing", "mad", "plan with that model"),
+        ("search", "mad", "plan with that model"),
         ("radius", "wasserstein", "a number for --radius"),
     ],
 )

@@ -105,7 +105,7 @@ class PlanSettings(ReadOptions):
     )
 
     time_limit: float = _setting(
-        LIMITS, "Seconds for all solving together: the plan and its checks.", 120.0, gt=0
+        LIMITS, "Seconds for the plan and all its checks together.", 120.0, gt=0
     )
     threads: int = _setting(LIMITS, "Processor threads for one solve.", 1, ge=1)
 

@@ -81,7 +81,9 @@ def no_plan(result: PlanResult) -> list[str]:
     if not result.interrupted:
         stopped = f"reached --time-limit {case.settings.time_limit:g}"
         remedy = "Give a longer --time-limit"
-        remedy += ", or use the quicker --model sp" * (model != "sp" and case.num_cycles > 0) + "."
+        quicker = ["--model sp"] * (model != "sp" and case.num_cycles > 0)
+        quicker += ["--method auto"] * (case.settings.method != "auto")
+        remedy += f", or use the quicker {joined(quicker)}." if quicker else "."
     return [
         f"The search of model {model} {stopped} before it had priced a useful plan for "
         f"{counted(case.instance.num_customers, 'place')}.",
@@ -99,7 +101,7 @@ def fallback(result: PlanResult) -> list[str]:
     text = f"This is a plan of model sp, not {model}, and its cost allows for no worst case."
     if result.interrupted:
         return [f"{text} The run was interrupted before that model had a plan."]
-    what = "choose its radius" if step == "radius" else "price its plans"
+    what = "choose that model's radius" if step == "radius" else "plan with that model"
     also = ", or a number for --radius" * (step == "radius")
     return [
         f"{text} At this size there was too little time to {what}. For model {model}, give a "
