@@ -59,7 +59,7 @@ defaults:
   scenarios: 10000
   # Each solve proves 1%, and then has a few seconds for each tighter gap.
   gap: [0.01, 0.001, 0.0001]
-  time_limit: [600, 10, 3]
+  time_limit: [600, 5, 3]
   threads: 1
   batch_size: 24
 
@@ -74,7 +74,7 @@ experiments:
     capacities: [60, 100]
     mean_weights: [1, 0]
     models: [wasserstein, mad]
-    time_limit: [3600, 3, 1]
+    time_limit: [3600, 2, 1]
   ablation:
     formulations: [published]
     variants: [paper, no_symmetry_breaking, no_lower_bound_rows, fast_path]

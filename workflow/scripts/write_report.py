@@ -12,3 +12,4 @@ with logged(snakemake.log[0]):
         snakemake.input.figures,
         snakemake.output.page,
     )
+    print(found.worst_gap)

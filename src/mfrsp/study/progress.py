@@ -16,8 +16,8 @@ from pathlib import Path
 from mfrsp.study.jobs import STEPS, Jobs
 from mfrsp.study.tasks import SimulationTask, SolveTask, SplitTask, store_path
 
-_STARTING = {"calibrations": 2.5, "solves": 2.5, "simulations": 2.0}
-_LIGHT_JOB, _SUMMARY_JOB = 1.2, 10.0
+_STARTING = {"calibrations": 1.8, "solves": 1.8, "simulations": 1.4}
+_LIGHT_JOB, _SUMMARY_JOB = 1.0, 6.0
 # The estimate means little until this share of the work is done.
 _ENOUGH = 0.02
 
@@ -28,13 +28,13 @@ def expected_seconds(task: SolveTask | SplitTask | SimulationTask) -> float:
     recipe, count = samples.instance.recipe, samples.size or 50
     size = recipe.get("places", 20) * recipe.get("periods", 10) / 200
     if isinstance(task, SimulationTask):
-        return 2e-5 * size * task.scenarios
+        return 1e-5 * size * task.scenarios
     limit = sum(seconds or inf for _, seconds in task.stages)
     if task.options.get("method") == "decomposition":
         return min(limit, 3600 * size**3)
     exact = task.options["formulation"] == "exact"
     if isinstance(task, SplitTask):
-        return 15 * size**0.3 * count**0.2 / task.options["exact_stride"] if exact else 0.3 * size
+        return 8 * size**0.2 * count**0.4 / task.options["exact_stride"] if exact else 0.3 * size
     seconds = (1.5 if exact else 0.8) * size
     return min(limit, 15 * seconds if task.problem.mix else seconds)
 

@@ -37,6 +37,8 @@ class Claim(NamedTuple):
         Those to which it applies.
     ours
         It is a question of our own, not a claim of the paper.
+    theorem
+        One case against it makes the verdict no.
     """
 
     source: str
@@ -45,13 +47,16 @@ class Claim(NamedTuple):
     judge: Callable[[pd.DataFrame], Evidence]
     formulations: tuple[str, ...] = ("published", "exact")
     ours: bool = False
+    theorem: bool = False
 
 
-def verdict(cases: Sequence[bool | None]) -> str:
+def verdict(cases: Sequence[bool | None], theorem: bool = False) -> str:
     """As `VERDICT_RULE` says."""
     if not cases:
         return NOT_RUN
     held, failed = cases.count(True), cases.count(False)
+    if theorem and failed:
+        return "no"
     if 4 * cases.count(None) > len(cases):
         return "undecided"
     if not failed:

@@ -103,7 +103,7 @@ def _sp_cvar_beats_sp(rows: pd.DataFrame) -> Evidence:
 
 
 def _mixing_saves(rows: pd.DataFrame) -> Evidence:
-    shown = rows["saving"] > rows["single_gap"] + 1e-9
+    shown = rows["least_saving"] > 1e-9
     ruled_out = rows["most_saving"] <= 1e-9
     cases = [True if s else False if r else None for s, r in zip(shown, ruled_out, strict=True)]
     figures = (
@@ -193,8 +193,9 @@ CLAIMS = [
     Claim(
         "vehicle_types/comparison",
         "Is a fleet of mixed capacities cheaper than the best of one capacity?",
-        "A case is each problem and model. It holds if the saving exceeds the gap of the best "
-        "single capacity, fails if the mixed fleet's bound rules a saving out, and is else open.",
+        "A case is each problem and model. It holds if the mixed fleet costs less than the bound "
+        "of every single capacity, fails if the mixed fleet's bound rules a saving out, and is "
+        "otherwise open.",
         _mixing_saves,
         ("exact",),
         ours=True,

@@ -60,9 +60,11 @@ def _trend(axis: str, direction: int, rows: pd.DataFrame) -> Evidence:
         gap=("gap", "max"), least=("step", "min"), most=("step", "max")
     )
     flat = (lines["least"] == 0) & (lines["most"] == 0)
-    holds = lines["least"] >= 0 if not flat.all() else ~flat
+    lines = lines if flat.all() else lines[~flat]
+    holds = (lines["least"] >= 0) & (lines["most"] > 0)
     by_cost = split(lines, holds, "fixed_cost") if "fixed_cost" in lines and not holds.all() else ""
-    return judged(lines, holds, f"the fleet never changes in {flat.sum()}", by_cost)
+    unchanged = f"the fleet stays the same in {flat.sum()} of {len(flat)} sweeps"
+    return judged(lines, holds, unchanged if flat.any() else "", by_cost)
 
 
 def _ordered(rows: pd.DataFrame) -> Evidence:
@@ -91,8 +93,8 @@ def _some_ignore_the_weight(rows: pd.DataFrame) -> Evidence:
 _EACH = "A case is each problem; equal fleets count against."
 _PRINTED = "A case is each printed fleet. Ours are other draws of the paper's instances."
 _TREND = (
-    "A case is each problem and model. It holds if no step along the sweep goes the other way; "
-    "none holds if no fleet changes at all."
+    "A case is each problem and model whose fleet changes along the sweep. It holds if no step "
+    "goes the other way. If no fleet changes at all, the verdict is no."
 )
 _SIZES, _CAPACITY, _RISK = "fleet_sizes/solves", "capacity/statistics", "risk/solves"
 CLAIMS = [

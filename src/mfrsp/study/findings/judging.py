@@ -39,7 +39,8 @@ class Finding(NamedTuple):
         return any(evidence.cases for evidence in self.evidence.values())
 
     def verdict(self, formulation: str) -> str:
-        return verdict(self.evidence[formulation].cases) if formulation in self.evidence else ""
+        evidence = self.evidence.get(formulation)
+        return "" if evidence is None else verdict(evidence.cases, self.claim.theorem)
 
     def figures(self, formulation: str) -> str:
         cases, figures = self.evidence.get(formulation, Evidence([]))

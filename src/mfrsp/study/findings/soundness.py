@@ -60,9 +60,11 @@ CLAIMS = [
         "exact_vs_published/solves",
         "The paper's reformulations are equivalent to its models.",
         "A case is each robust plan of the published formulation. It holds if the objective is "
-        "that plan's cost under the model as defined, to one part in a million.",
+        "that plan's cost under the model as defined, to one part in a million. One case "
+        "against makes the verdict no.",
         _equivalent,
         _PUBLISHED,
+        theorem=True,
     ),
     Claim(
         "exact_vs_published/differences",

@@ -80,6 +80,7 @@ def _compare(rows: pd.DataFrame) -> dict[str, Any]:
         **{name: mixed[name] for name in kept},
         **{f"single_{name}": single[name] for name in (*kept, "capacity")},
         "saving": share(mixed["objective"], single["objective"]),
+        "least_saving": share(mixed["objective"], singles["bound"].min()),
         "most_saving": share(mixed["bound"], single["objective"]),
         "test_saving": share(mixed["total_cost_mean"], single["total_cost_mean"]),
     }
