@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from mfrsp.plotting import maps, style
+from mfrsp.plotting.experiments import radius
 from mfrsp.study.axes import describe, groups, show
 
 _PLATE = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
@@ -17,7 +18,7 @@ def draw(data: Mapping[str, pd.DataFrame]) -> Iterator[style.Drawing]:
     for sheet in style.sheets(solves, ["instance", "range", "samples", "model", "formulation"]):
         instances = list(groups(sheet.rows, ["instance", "range"]))
         columns = min(len(instances), 2)
-        figure, axes = style.panels(-(-len(instances) // columns), columns, sheet.title, (5, 2.8))
+        figure, axes = style.panels(-(-len(instances) // columns), columns, sheet.title, (6, 2.8))
         for ax, (values, rows) in zip(axes.flat, instances, strict=False):
             _plot_fleets(ax, rows)
             ax.set_title(describe(values))
@@ -35,6 +36,8 @@ def draw(data: Mapping[str, pd.DataFrame]) -> Iterator[style.Drawing]:
         caption = "Vehicles in each plan. A star marks a solve that met its time limit."
         yield style.Drawing(f"fleet_sizes{sheet.suffix}", caption, figure)
 
+    if "curves" in data:
+        yield from radius.draw(data)
     fewest = solves["samples"] == solves.groupby("instance")["samples"].transform("min")
     yield from _routes(data, solves[fewest & (solves["replication"] == 1)])
 

@@ -29,8 +29,8 @@ def _against_sp(frame: pd.DataFrame) -> Iterator[style.Drawing]:
         for ax, (values, rows) in zip(axes.flat, sets, strict=False):
             for row in rows.to_dict("records"):
                 model, base = row["model"], row["total_cost_baseline"]
-                y = names.index(describe({axis: row[axis] for axis in case}))
-                y += 0.24 * (models.index(model) - (len(models) - 1) / 2)
+                offset = 0.24 * (models.index(model) - (len(models) - 1) / 2)
+                y = offset + names.index(describe({axis: row[axis] for axis in case}))
                 half = 100 * row["total_cost_difference_half_width"] / abs(base) if base else 0
                 look = {"color": style.COLOURS[model], "marker": style.MARKERS[model]}
                 ax.errorbar(100 * row["total_cost_share"], y, xerr=half, **look)

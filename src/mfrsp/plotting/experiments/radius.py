@@ -11,7 +11,8 @@ from mfrsp.study.axes import axes_of, describe, groups
 
 
 def draw(data: Mapping[str, pd.DataFrame]) -> Iterator[style.Drawing]:
-    colour = style.COLOURS["wasserstein"]
+    model = data["curves"]["model"].iloc[0]
+    colour = style.COLOURS[model]
     for sheet in style.sheets(data["curves"], ["samples", "formulation"]):
         sizes = list(groups(sheet.rows, ["samples"]))
         figure, axes = style.panels(2, len(sizes), sheet.title, sharex="col")
@@ -37,7 +38,7 @@ def draw(data: Mapping[str, pd.DataFrame]) -> Iterator[style.Drawing]:
             style.plain_numbers(top)
             style.plain_numbers(bottom)
             style.plain_numbers(bottom, "x")
-        keys = style.model_keys(["wasserstein"], markers=False)
+        keys = style.model_keys([model], markers=False)
         style.legend(figure, keys + style.formulation_keys(sheet.rows["formulation"]))
         caption = (
             "Validation cost and fleet, as means over the splits. Bands are 95% intervals that "

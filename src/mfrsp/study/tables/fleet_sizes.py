@@ -1,5 +1,7 @@
 """The fleet and the routes of each model."""
 
+from mfrsp.study.catalogue import OWN_RADIUS
+from mfrsp.study.tables import radius
 from mfrsp.study.tables.common import objectives_table, places, stops
 from mfrsp.study.tables.layout import FLEET, Summary, side_by_side
 from mfrsp.study.tables.printed import with_printed
@@ -10,4 +12,8 @@ def summarise(results: Results) -> Summary:
     solves = with_printed(results.solves, "fleet_sizes")
     fleets = side_by_side("fleet_sizes", "Vehicles in each plan.", solves, [FLEET])
     data = {"solves": solves, "stops": stops(results), "places": places(results)}
-    return Summary(data, [fleets, objectives_table(solves)])
+    tables = [fleets, objectives_table(solves)]
+    if (solves["model"] == OWN_RADIUS).any():
+        validation = radius.summarise(results)
+        data, tables = data | validation.data, tables + validation.tables
+    return Summary(data, tables)

@@ -10,8 +10,9 @@ from mfrsp.study.tables.results import Results, tidy
 
 
 def summarise(results: Results) -> Summary:
+    """Of the points whose radius is cross-validated; there must be one."""
     everything, choices, curves = [], [], []
-    for point in results.points:
+    for point in (point for point in results.points if point.splits):
         labels, scores = results.labels(point), results.scores(point)
         everything += [
             labels | {str(k): v for k, v in r.items()} for r in scores.to_dict("records")

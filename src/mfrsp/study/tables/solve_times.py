@@ -75,7 +75,8 @@ def _milestones(results: Results, point: Point, loose: float, gaps: list[float])
     end = {"seconds": record["seconds"], "iteration": record["iterations"]}
     # An optimal solve has proven every gap, down to one of 0 that floating point cannot show.
     steps = [*record["history"], end | {"gap": 0 if record["status"] == "optimal" else inf}]
-    first = {gap: next((step for step in steps if step["gap"] <= gap), {}) for gap in gaps}
+    never: dict[str, Any] = {}
+    first = {gap: next((step for step in steps if step["gap"] <= gap), never) for gap in gaps}
     reached = first[loose] or end
     return {
         "loose_gap": loose,
