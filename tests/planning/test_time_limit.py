@@ -91,7 +91,7 @@ def test_figures_take_no_time_from_a_first_plan(town, slow):
 
 def test_figures_that_do_not_fit_are_left_out_and_named(town, slow, monkeypatch):
     solve = mfrsp.solve
-    monkeypatch.setattr(mfrsp, "solve", lambda *a, **k: solve(*a, **k | {"time_limit": 11}))
+    monkeypatch.setattr(mfrsp, "solve", lambda *a, **k: solve(*a, **k | {"time_limit": 12}))
     result = make_plan(make_case(town, current="today.csv", time_limit=10))
     record = records.plan_record(result, [], [])
     assert record["skipped"] == ("today", "peak", "cost_range", "history")

@@ -13,8 +13,8 @@ from mfrsp.planning.scorer import seconds_to_score
 _PASSES_A_FIRST_PLAN, _PASSES_A_SOLVE = 5, 10
 # The most that is held back for figures that can be left out, as a share of the limit.
 _MOST_FOR_FIGURES = 0.2
-# The figures may run this share and so many seconds past the limit, as a solve may.
-_GRACE = 0.05, 1.0
+# The figures may run this share and so many seconds past the limit, a little more than a solve.
+_GRACE = 0.07, 1.4
 
 
 class Clock:
