@@ -13,7 +13,7 @@ from mfrsp.ambiguity import Model
 from mfrsp.ambiguity.mad import MeanAbsoluteDeviation
 from mfrsp.backtest import Budget, judge, radius, run_backtest
 from mfrsp.halting import watched
-from mfrsp.planning import pipeline, records
+from mfrsp.planning import records, search
 from mfrsp.planning.outcome import Outcome
 from mfrsp.planning.pipeline import make_plan
 from mfrsp.recourse import Network, StoppedError
@@ -145,7 +145,7 @@ def test_a_robust_model_without_the_time_gives_way_to_sp(town, monkeypatch, faul
     elif fault == "search":
         ending_with_the_smallest_fleet(monkeypatch, ["mad"])
     else:
-        monkeypatch.setattr(pipeline, "split_fits", lambda *_: False)
+        monkeypatch.setattr(search, "split_fits", lambda *_: False)
     result = make_plan(case)
     record = records.plan_record(result, [], [])
     assert record["objective"] == pytest.approx(best.objective, rel=1e-4)

@@ -9,6 +9,18 @@ from mfrsp.backtest import Budget
 from mfrsp.planning.case import Case
 from mfrsp.planning.scorer import seconds_to_score
 
+# The most that each step may take, as shares of the time limit. The plan gets what the steps
+# before it leave, less a reserve for the checks after it.
+CHOOSING_MODEL = 0.4
+CHOOSING_RADIUS = 0.2
+FLEET_CURVE = 0.08
+ALL_VARIANTS = 0.45
+CHECKING_MODEL = 0.17
+RESERVE_FOR_TRADE_OFFS = 0.22
+RESERVE_FOR_CHECKING_MODEL = 0.07
+# The fewest solves that make a back-test, or a curve.
+BACKTEST_SOLVES, CURVE_SOLVES = 4, 2
+
 # In about so many passes a solve has a first plan, and then a bound that says something.
 _PASSES_A_FIRST_PLAN, _PASSES_A_SOLVE = 5, 10
 # The most that is held back for figures that can be left out, as a share of the limit.
