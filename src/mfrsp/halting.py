@@ -1,4 +1,4 @@
-"""Stop the pricing or scoring of plans when its time is up. A solve has a limit of its own."""
+"""Stop the kernels when their time is up, in a solve or in the pricing or scoring of plans."""
 
 import threading
 from collections.abc import Iterator

@@ -21,8 +21,9 @@ EAGER = {
     "quick_work": 0,
     "parked_nodes": 0,
     "tree_head_start": 0,
-    "urgent_lagrangian": (0.9, 0),
-    "other_lagrangian": (0.9, 0),
+    "coupled_head_start": 0,
+    "lagrangian_share": ((0, 1), (0.6, 0.6)),
+    "lagrangian_delay": (0, 0),
 }
 
 

@@ -60,7 +60,9 @@ class CostCurve:
         About how many transportation problems have been solved.
     """
 
-    def __init__(self, term: Term, vehicles: Ints, pulse: Callable[[], None] | None = None) -> None:
+    def __init__(
+        self, term: Term, vehicles: Floats | Ints, pulse: Callable[[], None] | None = None
+    ) -> None:
         self._term, self._pulse = term, pulse
         self._vehicles = vehicles.astype(np.float64)
         self._tangents: list[Tangent] = []

@@ -75,8 +75,8 @@ class ScenarioTerm(Term):
         demand = self.demand[first : first + len(weights)]
         return berths.cuts(occupancy, weights, demand, separate=separate)
 
-    def witness(self, weights: Floats, note: Any) -> tuple[Floats, Floats]:
-        return self.demand, weights
+    def scenarios(self, note: Any = None) -> Floats:
+        return self.demand
 
     def pieces(self, period: int, vehicles: ArrayLike, rho: float) -> list[Piece]:
         used = self.demand[period][self.weights[period] > 0]

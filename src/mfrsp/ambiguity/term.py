@@ -111,8 +111,8 @@ class Term(ABC):
         """A cheaper term that is never above this one, or this one."""
         return self
 
-    def witness(self, weights: Floats, note: Any) -> tuple[Floats, Floats] | None:
-        """Periods x scenarios x customers demands, and their weights, behind one evaluation.
+    def scenarios(self, note: Any = None) -> Floats | None:
+        """The periods x scenarios x customers demands behind one evaluation, or else the samples.
 
         None if the term is not a worst case over distributions.
         """

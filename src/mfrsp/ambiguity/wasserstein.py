@@ -68,8 +68,8 @@ class RaisedTerm(Term):
         table[..., VALUE] += rho * sets[..., RHO_SLOPE]
         return table
 
-    def witness(self, weights: Floats, note: Any) -> tuple[Floats, Floats]:
-        return np.where(note, self.upper[:, None], self.samples), weights
+    def scenarios(self, note: Any = None) -> Floats:
+        return self.samples if note is None else np.where(note, self.upper[:, None], self.samples)
 
     def note(self) -> Any:
         return self._raised

@@ -122,10 +122,14 @@ class FirstStage:
         return self.plain and not self.overnight and bool((moves >= self.num_periods - 1).all())
 
     @property
+    def least_vehicle_cost(self) -> float:
+        """No vehicle costs less, with its stops."""
+        return self.fixed_cost + float(self.stop_cost.min(axis=1).clip(max=0.0).sum())
+
+    @property
     def least_cost(self) -> float:
         """No plan's first stage costs less."""
-        vehicle = self.fixed_cost + float(self.stop_cost.min(axis=1).clip(max=0.0).sum())
-        return min(vehicle * size for size in self.fleet)
+        return min(self.least_vehicle_cost * size for size in self.fleet)
 
     @property
     def typical_stop(self) -> float:

@@ -49,14 +49,16 @@ def allocator(function: Function) -> Function:
     return cast(Function, _inner()(function))
 
 
-@intrinsic
-def lowest_bit(_typing: Any, word: Any) -> Any:
+def _lowest_bit(_typing: Any, word: Any) -> Any:
     """In a kernel: the place of the lowest bit that is set in a whole number other than 0."""
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         return builder.cttz(arguments[0], context.get_constant(numba.boolean, True))
 
     return word(word), generate
+
+
+lowest_bit: Any = intrinsic(_lowest_bit)
 
 
 def _inner(**options: bool) -> Any:

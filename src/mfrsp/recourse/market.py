@@ -150,6 +150,8 @@ def _list_nodes(layout: Layout, market: Market, i: int, at: transport.Sites, r: 
     """Tell the transportation problem who can serve its row r, of customer i, cheapest first."""
     node, first, own, rank = market.node, layout.first_offer, layout.discount[i], 0
     at.row_own[r] = -1
+    for k in range(at.size[0]):
+        at.cost[r, k] = np.inf
     if own >= 0 and market.supply[own] > 0:
         at.row_own[r] = at.near[r, 0] = node[own]
         at.cost[r, node[own]] = at.near_cost[r, 0] = market.own_cost[i]

@@ -48,6 +48,7 @@ class Sites(NamedTuple):
     halt: Floats  # one entry: another thread sets it to have the work abandoned
     size: Ints  # one entry: how many sites are occupied
     cost: Floats  # rows x sites
+    free_cost: Floats  # the same, but infinite where the flow in hand has reached a limit
     near: Ints  # rows x sites, cheapest first
     near_cost: Floats
     capacity: Floats
@@ -58,12 +59,11 @@ class Sites(NamedTuple):
     row_own: Ints  # a site that is there whenever the row is, or -1
     shortage_cost: Floats  # by row
     first: Ints  # by site of the plan, and one more: the occupied sites before it
-    site_label: Floats  # infinite between searches, as are those of the rows
-    row_label: Floats
+    site_label: Floats
+    waiting: Floats  # the same, but infinite once a site is settled
+    row_label: Floats  # infinite between searches
     site_parent: Ints
     row_parent: Ints
-    settled: Ints
-    reached: Ints
     labelled: Ints  # rows
     links: Ints  # those of `spanning`, as are the next
     values: Floats
@@ -108,6 +108,7 @@ def new_sites(rows: int, sites: int, places: int, shortage_cost: Floats, halt: F
         halt,
         np.zeros(1, np.int64),
         np.empty((rows, sites)),
+        np.empty((rows, sites)),
         np.empty((rows, sites), np.int64),
         np.empty((rows, sites)),
         np.empty(sites),
@@ -118,13 +119,12 @@ def new_sites(rows: int, sites: int, places: int, shortage_cost: Floats, halt: F
         np.full(rows, -1, np.int64),
         by_row,
         np.empty(places + 1, np.int64),
-        np.full(sites, np.inf),
+        np.empty(sites),
+        np.empty(sites),
         np.full(rows, np.inf),
         np.empty(sites, np.int64),
         np.empty(rows, np.int64),
-        np.empty(sites, np.int64),
-        np.empty(sites, np.int64),
-        np.empty(rows, np.int64),
+        np.empty(rows + 1, np.int64),
         np.empty((spanning.LINKS, rows + sites + 1), np.int64),
         np.empty((spanning.VALUES, rows + sites + 1)),
     )
@@ -218,6 +218,7 @@ def clear(at: Sites, flow: Flow) -> None:
 
 @routine
 def copy(at: Sites, source: Flow, target: Flow) -> None:
+    """`at` knows the limits reached by one flow only, so only whole plans may go on from a copy."""
     for q in range(_used(at, source)):
         target.memory[q] = source.memory[q]
 
@@ -256,13 +257,16 @@ def _span(at: Sites, flow: Flow, demand: Floats) -> bool:
     if not spanning.solve(links, values, *problem, at.halt):
         return False
 
+    for r in range(rows):
+        flow.demand[r] = demand[r]
+        for k in range(size):
+            at.free_cost[r, k] = at.cost[r, k]
     for node in range(rows + size):
         r, other = min(node, links[spanning.PARENT, node]), max(node, links[spanning.PARENT, node])
         if r < rows:
             where = other - rows if other < rows + size else _SHORT
             _send(at, flow, r, where, values[spanning.AMOUNT, node])
     for r in range(rows):
-        flow.demand[r] = demand[r]
         flow.price[r] = min(values[spanning.POTENTIAL, r], at.shortage_cost[r])
     for k in range(size):
         spare = links[spanning.PARENT, rows + k] == rows + size
@@ -278,6 +282,9 @@ def add(at: Sites, flow: Flow, r: int, demand: float) -> None:
     left = demand - flow.demand[r]
     flow.demand[r] = demand
     tiny = _SATURATED * demand
+    for k in range(at.size[0]):
+        free = _limit(at, r, k, demand) - flow.served[k * rows + r]
+        at.free_cost[r, k] = at.cost[r, k] if free > tiny else np.inf
     while left > 0:
         best, where, space = at.shortage_cost[r], _SHORT, left
         if flow.discount_left[r] > tiny and flow.discount_price[r] < best:
@@ -307,6 +314,8 @@ def _send(at: Sites, flow: Flow, r: int, where: int, amount: float) -> None:
             flow.serves[word] |= bit
         else:
             flow.serves[word] &= ~bit
+        free = _limit(at, r, where, flow.demand[r]) - flow.served[where * rows + r]
+        at.free_cost[r, where] = at.cost[r, where] if free > _SATURATED * flow.demand[r] else np.inf
         flow.room[where] -= amount
         flow.total[0] += amount * at.cost[r, where]
     elif where == _DISCOUNTED:
@@ -330,18 +339,22 @@ def balance(at: Sites, flow: Flow) -> None:
 def _shortest_path(at: Sites, flow: Flow, source: int) -> tuple[int, int]:
     """Dijkstra from a site to the nearest spare capacity or shortage; updates the duals.
 
-    Returns the last row of the path and where that row sends its demand.
+    Returns the last row of the path and where that row sends its demand. The loops over all sites
+    run as vector instructions, which beats any early exit.
     """
-    rows, size, words = len(flow.demand), at.size[0], _words(len(flow.demand))
-    at.site_label[source] = 0.0
+    size, words = at.size[0], _words(len(flow.demand))
+    labels, waiting, parent, rent = at.site_label, at.waiting, at.site_parent, flow.rent
+    # Numbers of 0 or more keep their order when read as whole ones, whose minimum is quicker.
+    keys = waiting.view(np.int64)
+    for k in range(size):
+        labels[k] = waiting[k] = np.inf
+    labels[source] = 0.0
     length, last_row, end = np.inf, -1, _SHORT
-    settled = reached = labelled = 0
-    site = source
+    site, labelled = source, 0
 
-    while site >= 0:
-        at.settled[settled] = site
-        settled += 1
-        here = at.site_label[site]
+    while True:
+        waiting[site] = np.inf
+        here = labels[site]
         word, bits = 0, flow.serves[site * words]
         while bits or word < words - 1:
             if not bits:
@@ -350,12 +363,11 @@ def _shortest_path(at: Sites, flow: Flow, source: int) -> tuple[int, int]:
                 continue
             r = 64 * word + lowest_bit(bits)
             bits &= bits - 1
-            label = here + max(flow.price[r] - at.cost[r, site] - flow.rent[site], 0.0)
-            if label >= at.row_label[r] or label >= length:
+            label = here + max(flow.price[r] - at.cost[r, site] - rent[site], 0.0)
+            if label >= min(at.row_label[r], length):
                 continue
-            if at.row_label[r] == np.inf:
-                at.labelled[labelled] = r
-                labelled += 1
+            at.labelled[labelled] = r
+            labelled += at.row_label[r] == np.inf
             at.row_label[r], at.row_parent[r] = label, site
             base, tiny = label - flow.price[r], _SATURATED * flow.demand[r]
 
@@ -364,40 +376,28 @@ def _shortest_path(at: Sites, flow: Flow, source: int) -> tuple[int, int]:
             elif base + at.shortage_cost[r] < length:
                 length, last_row, end = max(base + at.shortage_cost[r], label), r, _SHORT
 
-            for q in range(size):
-                there = base + at.near_cost[r, q]
-                if there >= length:
-                    break
-                k = at.near[r, q]
-                there = max(there + flow.rent[k], label)
-                if there >= at.site_label[k] or there >= length:
-                    continue
-                if _limit(at, r, k, flow.demand[r]) - flow.served[k * rows + r] <= tiny:
-                    continue
-                if flow.room[k] > _SATURATED * at.capacity[k]:
-                    length, last_row, end = there, r, k
-                    continue
-                if at.site_label[k] == np.inf:
-                    at.reached[reached] = k
-                    reached += 1
-                at.site_label[k], at.site_parent[k] = there, r
+            costs = at.free_cost[r]
+            for k in range(size):
+                there = base + costs[k] + rent[k]
+                there = there if there > label else label
+                if there < labels[k]:
+                    labels[k] = waiting[k] = there
+                    parent[k] = r
 
-        site, nearest, position = -1, length, 0
-        for q in range(reached):
-            if at.site_label[at.reached[q]] < nearest:
-                site, position = at.reached[q], q
-                nearest = at.site_label[site]
-                if nearest <= here:
-                    break
-        if site >= 0:
-            reached -= 1
-            at.reached[position] = at.reached[reached]
+        least = keys[0]
+        for k in range(size):
+            least = min(least, keys[k])
+        site = 0
+        while keys[site] != least:
+            site += 1
+        if waiting[site] >= length:
+            break
+        if flow.room[site] > _SATURATED * at.capacity[site]:
+            length, last_row, end = labels[site], parent[site], site
+            break
 
-    for q in range(settled):
-        flow.rent[at.settled[q]] += max(length - at.site_label[at.settled[q]], 0.0)
-        at.site_label[at.settled[q]] = np.inf
-    for q in range(reached):
-        at.site_label[at.reached[q]] = np.inf
+    for k in range(size):
+        rent[k] += max(length - labels[k], 0.0)
     for q in range(labelled):
         flow.price[at.labelled[q]] += max(length - at.row_label[at.labelled[q]], 0.0)
         at.row_label[at.labelled[q]] = np.inf

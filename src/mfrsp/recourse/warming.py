@@ -21,10 +21,10 @@ def warm_up(raising: bool = True, touring: bool = True) -> None:
     network.scenario_cuts(table, one, one, cube)
     Berths(network, one[0]).cuts(np.ones((1, 2)), one, cube)
     cheapest_routes(one, np.zeros((1, 1), dtype=np.int64))
-    ground = ascent.Ground(1.0, one, one, one, one[0], np.ones(1, dtype=np.int64))
+    slope = ascent.Ground(1.0, one, one, one, one[0], np.ones(1, dtype=np.int64))
     climber = ascent.Climber(np.zeros(4), np.ones((1, 1)), np.ones((1, 2)), one + 1, np.ones(1))
-    lists = ascent.shortlist(*network.by_site, ground, one)
-    ascent.climb(lists, ground, one[0], 0, 0.0, 0, climber)
+    lists = ascent.shortlist(*network.by_site, slope, one)
+    ascent.climb(lists, slope, one[0], 0, 0.0, 0, climber)
     simplex.solve(simplex.new_lp(np.ones(1), 1), 0, 1)
     if raising:
         network.raised_cuts(table, one, one, cube, one, 1.0, cube > 1, exact=True)

@@ -9,6 +9,7 @@ from mfrsp.problem import Demand, Instance, Plan, Progress, Settings, Solution
 from mfrsp.problem.plan import require_plan
 from mfrsp.problem.solution import Status
 from mfrsp.recourse import warm_up
+from mfrsp.solvers.fast import guess, solve_fast
 from mfrsp.solvers.feasibility import require_some_plan
 from mfrsp.solvers.monitor import Monitor
 from mfrsp.solvers.proof import check_bound, rounding
@@ -111,6 +112,8 @@ def solve(
     with monitor.catching_interrupts(), monitor.halting():
         if start is not None:
             monitor.offer(scaled.first_stage.tidy(start.routes, start.types))
+        if method != "auto":
+            guess(scaled, monitor)
         search(scaled, monitor)
     require_some_plan(monitor)
     return _conclude(original, monitor, money)
@@ -151,8 +154,6 @@ def _method(name: str) -> Callable[[Model, Monitor], None]:
         from mfrsp.solvers.decomposition import solve_decomposition
 
         return solve_decomposition
-    from mfrsp.solvers.fast import solve_fast
-
     return solve_fast
 
 

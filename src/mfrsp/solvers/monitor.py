@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from mfrsp.ambiguity import Model
 from mfrsp.ambiguity.pricing import Minimum
+from mfrsp.halting import halting, watched
 from mfrsp.problem import InputError, Plan, Progress
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.problem.solution import relative_gap
@@ -161,7 +162,8 @@ class Monitor:
 
     def prove_by_fleet(self, fleets: Ints, bounds: Floats) -> None:
         """Accept a bound for each of `fleets`, among which is that of some optimal plan."""
-        for bound in bounds[fleets == self.vehicles[0].sum()]:
+        size = self.vehicles[0].sum() if self._plan is None else self._plan.fleet_size
+        for bound in bounds[fleets == size]:
             self.check(bound, self.objective, "The bound on the best plan's fleet")
         self.prove(float(bounds.min()))
 
@@ -209,8 +211,8 @@ class Monitor:
 
     @contextmanager
     def grace(self) -> Iterator[None]:
-        """Let a first plan be made even if that takes a little longer than the time limit."""
-        limit, self._limit = self._limit, _with_grace(self._limit)
+        """Let a first plan be made even if that takes a little longer than a limit above 0."""
+        limit, self._limit = self._limit, self._limit and _with_grace(self._limit)
         try:
             yield
         finally:
@@ -219,18 +221,9 @@ class Monitor:
     @contextmanager
     def halting(self) -> Iterator[None]:
         """Halt the kernels once the time is well up, and leave the block when work is stopped."""
-        halt, wait = self.model.network.halt, _with_grace(self._limit) - self.seconds
-        timer = threading.Timer(max(wait, 0.0), halt.fill, [1.0])
-        if timed := wait < threading.TIMEOUT_MAX:
-            timer.start()
-        try:
-            with suppress(StoppedError):
-                yield
-        finally:
-            if timed:
-                timer.cancel()
-                timer.join()
-            halt.fill(0.0)
+        with halting(_with_grace(self._limit) - self.seconds), suppress(StoppedError):
+            watched(self.model.network)
+            yield
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:

@@ -6,9 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mfrsp
+from mfrsp.solvers.fast.bounds.adversary import Adversary
 from mfrsp.solvers.fast.bounds.by_fleet import FleetBounds
-from mfrsp.solvers.fast.bounds.decoupling import decouple
+from mfrsp.solvers.fast.bounds.decoupling import worst_case
 from mfrsp.solvers.fast.bounds.lagrangian import LagrangianDual
+from mfrsp.solvers.fast.bounds.multipliers import Multipliers
 from mfrsp.solvers.fast.cuts.relaxation import Relaxation
 from mfrsp.solvers.fast.tree.branching import Brancher
 from mfrsp.solvers.fast.tree.search import Tree
@@ -40,26 +42,38 @@ def six_vehicles_for_ten_towns():
     return instance, mfrsp.Demand(rng.uniform(20, 80, (5, 8, 10)))
 
 
+def unknown(best):
+    return np.full(best.fleet[1] + 1 - best.fleet[0], -np.inf)
+
+
+def dual_of(problem, run, best, stops, counts):
+    """That of a fixed fleet, from these multipliers and the best plan's worst case."""
+    adversary = Adversary(problem, run)
+    first = Multipliers(stops, adversary.learn(best.minima))
+    return LagrangianDual(
+        problem, run, adversary, best.fleet[0], first, counts, best, unknown(best)
+    )
+
+
 def rested(dual):
-    while not dual.resting:
+    while not dual.resting and dual._short_of(dual.bound) > 0:
         dual.step()
     return dual.bound
 
 
 @settings(max_examples=40)
-@given(seeds, st.sampled_from(["sp", "mad"]), st.sampled_from([small_problem, towns]))
-def test_any_multipliers_give_a_bound(seed, model, make):
+@given(seeds, st.sampled_from(OPTIONS), st.sampled_from([small_problem, towns]))
+def test_any_multipliers_give_a_bound(seed, options, make):
     rng = np.random.default_rng(seed)
     instance, demand = make(rng, 3, 4, travel_periods=SLOW_MOVES, min_fleet=2, max_fleet=2)
-    problem, run, best = guessed(instance, demand, model=model)
-    first = rng.normal(-10, 10, (4, 3))
-    dual = LagrangianDual(problem, run, problem.terms, 2, first, np.ones((4, 3)), best)
-    assert -np.inf < rested(dual) <= optimum(instance, demand, model=model) + 1e-7
+    problem, run, best = guessed(instance, demand, **options)
+    dual = dual_of(problem, run, best, rng.normal(-10, 10, (4, 3)), np.ones((4, 3)))
+    assert -np.inf < rested(dual) <= optimum(instance, demand, **options) + 1e-7
 
 
 @settings(max_examples=30)
 @given(seeds, st.sampled_from(OPTIONS))
-def test_decoupled_terms_cost_no_plan_more(seed, options):
+def test_no_choice_of_the_adversary_costs_a_plan_more_than_its_price(seed, options):
     rng = np.random.default_rng(seed)
     instance, demand = towns(rng, 3, travel_periods=SLOW_MOVES, max_fleet=2)
     problem, run, best = guessed(instance, demand, **options)
@@ -67,7 +81,10 @@ def test_decoupled_terms_cost_no_plan_more(seed, options):
     tree.finish_node()
     # Not even duals that are far off may make the weights too heavy.
     proof = tree.root.proof._replace(charges=tree.root.proof.charges * rng.choice([1, 5]))
-    terms = decouple(problem, run, relaxation.weights(proof), best.vehicles)
+    adversary = Adversary(problem, run)
+    adversary.learn(best.minima)
+    weights = adversary.learn(worst_case(problem, run, best.vehicles, relaxation.weights(proof)))
+    terms = adversary.terms(weights + rng.choice([0, 1]) * rng.normal(0.2, 0.5, len(weights)))
     for plan in every_plan(instance, 3):
         apart = sum(t.weight * t.cuts(plan.vehicles, 0, t.weights)[..., 0].sum() for t in terms)
         assert plan.first_stage_cost(instance) + apart <= run.monitor.model.price(plan) + 1e-7
@@ -80,7 +97,7 @@ def test_no_fleet_is_bounded_above_its_optimum(seed, options, formulation):
     options = options | {"formulation": formulation}
     problem, run, best = guessed(instance, demand, **options)
     tree, parts = planted(problem, run, best, lambda: run.monitor.tolerance)
-    by_fleet = FleetBounds(*parts, tree.centre)
+    by_fleet = FleetBounds(*parts, tree.centre, unknown(best))
     for _ in range(60):
         tree.exchange(by_fleet.fleets, by_fleet.bounds)
         by_fleet.step()
@@ -98,11 +115,33 @@ def test_multipliers_close_a_gap_that_the_lp_leaves():
     best.offer(least.plan.vehicles)
     tree, _ = planted(problem, run, best, lambda: 0.0, slack=0.01)
     tree.finish_node()
-    dual = LagrangianDual(
-        problem, run, problem.terms, 6, tree.root.proof.stop_cost, 1.0 * best.vehicles, best
-    )
+    dual = dual_of(problem, run, best, tree.root.proof.stop_cost, 1.0 * best.vehicles)
     assert tree.root.bound < 0.999 * least.objective
     assert 0.9999 * least.objective < rested(dual) < least.objective + 1e-6
+
+
+@pytest.mark.parametrize("options", OPTIONS)
+def test_a_plans_own_worst_case_costs_it_its_price(options):
+    instance, demand = towns(np.random.default_rng(1), 3, travel_periods=SLOW_MOVES, min_fleet=2)
+    problem, run, best = guessed(instance, demand, **options)
+    adversary = Adversary(problem, run)
+    terms = adversary.terms(adversary.learn(best.minima))
+    apart = sum(t.weight * t.cuts(best.vehicles, 0, t.weights)[..., 0].sum() for t in terms)
+    assert problem.first_stage.cost_of_counts(best.vehicles) + apart == pytest.approx(best.cost)
+
+
+@pytest.mark.parametrize("overnight", [False, True])
+def test_branches_close_the_gap_that_hedging_between_samples_leaves(overnight):
+    instance, demand = six_vehicles_for_ten_towns()
+    instance = instance.replace(travel_periods=instance.travel_periods * (not overnight))
+    demand, options = mfrsp.Demand(demand.samples[:, :3]), {"model": "sp", "mean_weight": 0}
+    least = mfrsp.solve(instance, demand, gap=0, **options).objective
+
+    problem, run, best = guessed(instance, demand, **options)
+    dual = dual_of(problem, run, best, np.zeros((3, 10)), 1.0 * best.vehicles)
+    assert rested(dual) == pytest.approx(least, rel=1e-6)
+    assert best.cost == pytest.approx(least, rel=1e-6)
+    assert len(dual._leaves) > 1
 
 
 def test_a_tree_exchanges_bounds_by_fleet():

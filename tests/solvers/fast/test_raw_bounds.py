@@ -15,6 +15,7 @@ import mfrsp
 from mfrsp.solvers import dispatch, monitor
 from mfrsp.solvers.fast.bounds.ascent import Ascent
 from mfrsp.solvers.fast.bounds.lagrangian import LagrangianDual
+from mfrsp.solvers.fast.bounds.multipliers import MultiplierMaster
 from mfrsp.solvers.fast.masters.base import Master
 from mfrsp.solvers.fast.masters.certificate import Certificate
 from mfrsp.solvers.fast.tree.search import Tree
@@ -30,7 +31,7 @@ ROUNDING = 1e-7
 # Where each kind of bound is made.
 SOURCES = {
     "lp": [(Certificate, "bound"), (Certificate, "bounds"), (Master, "bounds")],
-    "lagrangian": [(LagrangianDual, "_routes")],
+    "lagrangian": [(MultiplierMaster, "routes")],
     "ascent": [(Ascent, "bounds")],
 }
 
@@ -52,7 +53,7 @@ def inflated(*kinds):
         def call(self, *arguments):
             value = method(self, *arguments)
             # A Lagrangian bound is a sum of parts that cancel, so the share is of the whole.
-            size = self._best.cost if isinstance(self, LagrangianDual) else np.abs(value)
+            size = self._run.monitor.objective if isinstance(self, MultiplierMaster) else abs(value)
             return value + 0.002 * size
 
         return call
@@ -105,7 +106,8 @@ class Audit:
             self._note("fleet", bound, monitor.model.first_stage, self._costs[fleet])
 
     def _lagrangian(self, dual):
-        self._note("lagrangian", dual.bound, dual._problem.first_stage, self._costs[dual._fleet])
+        proven = min(leaf.proven for leaf in dual._leaves)
+        self._note("lagrangian", proven, dual._problem.first_stage, self._costs[dual._master.fleet])
 
     def _node(self, tree, node, point):
         """Against the best plan of each fleet, if the node holds it."""

@@ -11,7 +11,10 @@ from mfrsp.ambiguity import Model
 from mfrsp.ambiguity.scenarios import ScenarioTerm
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.recourse import StoppedError
-from mfrsp.solvers.fast.bounds.decoupling import fix_worst_case, one_period
+from mfrsp.solvers.fast.bounds.adversary import Adversary
+from mfrsp.solvers.fast.bounds.by_fleet import FleetBounds
+from mfrsp.solvers.fast.bounds.capacity import prove_by_capacity
+from mfrsp.solvers.fast.bounds.decoupling import one_period
 from mfrsp.solvers.fast.bounds.overnight import PeriodsApart
 from mfrsp.solvers.fast.cuts.relaxation import Relaxation, RescaleError
 from mfrsp.solvers.fast.heuristics.incumbent import Incumbent
@@ -19,6 +22,8 @@ from mfrsp.solvers.fast.masters.dense import UnstableError
 from mfrsp.solvers.fast.moving import search_with_moves
 from mfrsp.solvers.fast.problem import SearchProblem
 from mfrsp.solvers.fast.run import Run
+from mfrsp.solvers.fast.sharing import share_work
+from mfrsp.solvers.fast.touring.keeper import Keeper
 from mfrsp.solvers.fast.touring.search import search_tours
 from mfrsp.solvers.fast.tree.branching import Brancher
 from mfrsp.solvers.fast.tree.search import Tree
@@ -38,6 +43,17 @@ def solve_fast(model: Model, monitor: Monitor, tuning: Tuning | None = None) -> 
             solve(SearchProblem.of(model, run.tuning), run)
 
 
+def guess(model: Model, monitor: Monitor) -> None:
+    """Give the monitor a first plan, so that another method has one however soon it is stopped."""
+    run = Run(monitor)
+    problem, stage = SearchProblem.of(model, run.tuning), model.first_stage
+    best = (
+        Incumbent(problem, run, stage.fleet, monitor.offer) if stage.plain else Keeper(problem, run)
+    )
+    with monitor.grace():
+        best.guess()
+
+
 def _solve_plain(whole: SearchProblem, run: Run) -> None:
     """Every search from here on takes short cuts that hold for the paper's first stage alone."""
     monitor, problem = run.monitor, _one_period_for_all(whole)
@@ -49,11 +65,12 @@ def _solve_plain(whole: SearchProblem, run: Run) -> None:
     best = Incumbent(problem, run, problem.first_stage.fleet, report)
     with monitor.grace():
         best.guess()
+    known = prove_by_capacity(problem, monitor)
     monitor.report()
     best.offer(monitor.vehicles[: problem.num_periods])
     while True:
         try:
-            return _search(problem, run, best)
+            return _search(problem, run, best, known)
         except RescaleError:
             continue
         except UnstableError:
@@ -73,60 +90,55 @@ def _one_period_for_all(problem: SearchProblem) -> SearchProblem:
     )
 
 
-def _search(problem: SearchProblem, run: Run, best: Incumbent) -> None:
+def _search(problem: SearchProblem, run: Run, best: Incumbent, known: Floats) -> None:
+    """`known` has a bound on each fleet in the range."""
     monitor, tuning, stage = run.monitor, run.tuning, problem.first_stage
     many_sites = problem.num_sites >= tuning.many_sites
     apart = stage.overnight and (problem.num_periods > 1 or many_sites)
     coupled = any(term.ties_periods for term in problem.terms)
     guess = None
     if apart and not coupled:
-        PeriodsApart(problem, run, problem.terms, best.vehicles, best.report).search()
+        PeriodsApart(problem, run, problem.terms, best.vehicles, known, best.report).search()
         if not monitor.closed:
             best.offer(monitor.vehicles[: problem.num_periods])
-    elif not apart and (many_sites or problem.num_periods * problem.num_sites > tuning.many_stops):
-        guess = _ignore_travel(problem, run, best)
+    elif many_sites or (not apart and problem.num_periods * problem.num_sites > tuning.many_stops):
+        guess = _ignore_ties(problem, run, best, known)
     if monitor.closed:
         return
 
     if not (stage.overnight or stage.parked):
-        return search_with_moves(problem, run, best, guess)
+        return search_with_moves(problem, run, best, guess, known)
 
-    relaxation = Relaxation(problem, run)
+    parts = relaxation, _, _ = Relaxation(problem, run), Brancher(problem, tuning), best
     tree = Tree(
-        relaxation,
-        Brancher(problem, tuning),
-        best,
+        *parts,
         lambda: tuning.tree_tolerance * monitor.tolerance,
         best.centre(relaxation.master, guess),
         slack=tuning.parked_slack if stage.parked else None,
     )
     if apart and coupled:
-        tree.grow(0 if many_sites else tuning.coupled_head_start)
-        _solve_against_worst_cases(problem, run, best)
+        by_fleet = FleetBounds(*parts, tree.centre, known)
+        # With many sites the tree's cuts are too slow to be of use, unless all else fails.
+        while many_sites and not (monitor.closed or by_fleet.resting):
+            by_fleet.step()
+        tree.grow(tuning.coupled_head_start)
+        share_work(problem, run, best, tree, by_fleet, None)
     tree.grow(math.inf)
 
 
-def _solve_against_worst_cases(problem: SearchProblem, run: Run, best: Incumbent) -> None:
-    """Bound a model whose CVaR or radius couples the periods, by fixing what the adversary does.
-
-    Against the best plan's worst case the periods are independent. Their optima bound the model
-    from below and make a new plan; its worst case is mixed in for the next round.
+def _ignore_ties(problem: SearchProblem, run: Run, best: Incumbent, known: Floats) -> Floats | None:
+    """Quick bounds and plans from the periods apart, as if moves were overnight and the adversary
+    kept to the best plan's worst case. Raises `known` by fleet, and returns counts to cut at.
     """
-    worst, last = None, None
-    for _ in range(run.tuning.worst_case_rounds):
-        if run.monitor.closed or best.vehicles is last:
-            return
-        last = best.vehicles
-        if (worst := fix_worst_case(problem.terms, best.minima, worst)) is None:
-            return
-        PeriodsApart(problem, run, [worst], last, lambda plan, _: best.offer(plan)).search()
-
-
-def _ignore_travel(problem: SearchProblem, run: Run, best: Incumbent) -> Floats | None:
-    """A quick bound and plan from pretending that moves are overnight, and counts to cut at."""
-    if (worst := fix_worst_case(problem.terms, best.minima)) is None:
+    best.recentre()
+    if any(term.scenarios() is None for term in problem.terms):
         return None
-    apart = PeriodsApart(problem, run, [worst], best.vehicles, lambda plan, _: best.round(plan))
-    average = apart.search(brief=True).mean(axis=0)
+    adversary = Adversary(problem, run)
+    terms = adversary.terms(adversary.learn(best.minima))
+    counts = PeriodsApart(problem, run, terms, best.vehicles, known).search(brief=True)
+    best.round(counts)
+    if problem.first_stage.overnight:
+        return counts.astype(np.float64)
+    best.recentre()
     best.polish()
-    return np.tile(average, (problem.num_periods, 1))
+    return np.tile(counts.mean(axis=0), (problem.num_periods, 1))

@@ -1,9 +1,4 @@
-"""Moves that take time: share the work between three searches.
-
-The tree over all plans always ends, and is the quickest if it needs few nodes. The Lagrangian
-bound, from the periods apart, usually proves far more. A parked fleet proves next to nothing, but
-its LP is a period's size, and its best plans are seldom more than a move or two from the best.
-"""
+"""Moves that take time: start the searches that `sharing` runs, from a parked fleet."""
 
 import numpy as np
 
@@ -15,14 +10,18 @@ from mfrsp.solvers.fast.masters.base import Point
 from mfrsp.solvers.fast.masters.berths import BerthMaster
 from mfrsp.solvers.fast.problem import SearchProblem
 from mfrsp.solvers.fast.run import Run
+from mfrsp.solvers.fast.sharing import share_work
 from mfrsp.solvers.fast.tree.branching import Brancher
 from mfrsp.solvers.fast.tree.search import Tree
 
 
 def search_with_moves(
-    problem: SearchProblem, run: Run, best: Incumbent, guess: Floats | None
+    problem: SearchProblem, run: Run, best: Incumbent, guess: Floats | None, known: Floats
 ) -> None:
-    """Search until the monitor is closed. The first cuts are made at `guess`, if there is one."""
+    """Search until the monitor is closed. The first cuts are made at `guess`, if there is one.
+
+    `known` has a bound on each fleet.
+    """
     monitor, tuning = run.monitor, run.tuning
     brancher, parked = Brancher(problem, tuning), None
     if problem.berths is None:
@@ -47,8 +46,8 @@ def search_with_moves(
     if parked is not None and parked.bound < best.cost - fine:
         small = Relaxation(problem.without_moves(), run)
         parked_tree = Tree(small, *parts, lambda: fine, parked.centre)
-    by_fleet = FleetBounds(relaxation, *parts, tree.centre)
-    _share_work(problem, run, best, tree, by_fleet, parked_tree)
+    by_fleet = FleetBounds(relaxation, *parts, tree.centre, known)
+    share_work(problem, run, best, tree, by_fleet, parked_tree)
 
 
 def _start_parked(
@@ -68,35 +67,3 @@ def _start_parked(
     while not (monitor.closed or tree.finished or tree.nodes > most_nodes or run.work > most_work):
         tree.step()
     return tree
-
-
-def _share_work(
-    problem: SearchProblem,
-    run: Run,
-    best: Incumbent,
-    tree: Tree,
-    by_fleet: FleetBounds,
-    parked: Tree | None,
-) -> None:
-    monitor, tuning = run.monitor, run.tuning
-    start = max(run.work, tuning.least_start_work * problem.num_periods)
-    on_fleets = on_parked = exchanged_at = 0
-    while not (monitor.closed or tree.finished):
-        if tree.nodes > tuning.exchange_growth * exchanged_at:
-            exchanged_at = tree.nodes
-            tree.exchange(by_fleet.fleets, by_fleet.bounds)
-        before, hope = run.work, by_fleet.hope
-        wide = best.cost - monitor.bound > tuning.wide_gap * monitor.size
-        urgent = wide or hope >= best.cost - monitor.tolerance
-        share, delay = tuning.urgent_lagrangian if urgent else tuning.other_lagrangian
-        if hope > monitor.bound and on_fleets < share * (before - delay * start):
-            by_fleet.step()
-            on_fleets += run.work - before
-        elif parked and not parked.finished and on_parked < tuning.parked_share * before:
-            parked.step()
-            on_parked += run.work - before
-        else:
-            tree.step()
-        monitor.prove(tree.bound)
-        monitor.prove_by_fleet(by_fleet.fleets, by_fleet.bounds)
-    monitor.prove(tree.bound)

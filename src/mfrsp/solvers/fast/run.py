@@ -57,13 +57,14 @@ class Run:
         weights: Floats,
         *,
         separate: bool,
+        slopes: bool = True,
         exact: bool = False,
     ) -> Floats:
         """`Term.cuts`, on the clock and the threads."""
 
         def piece(part: slice) -> Floats:
             where = vehicles[part], rho, weights[part], part.start
-            return term.cuts(*where, separate=separate, exact=exact)
+            return term.cuts(*where, separate=separate, slopes=slopes, exact=exact)
 
         return self._in_pieces(piece, term.network, weights, term.effort)
 

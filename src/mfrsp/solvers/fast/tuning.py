@@ -20,8 +20,6 @@ class Tuning:
     many_stops: int = 2000
     # Nodes that one tree gets before coupled periods are tried apart: many need no more.
     coupled_head_start: int = 40
-    # Worst cases to solve the periods apart against. Later ones seldom change the plan.
-    worst_case_rounds: int = 4
     # A tree, and the periods between them, aim just inside the gap, so that rounding cannot
     # leave it open.
     tree_tolerance: float = 0.999
@@ -125,6 +123,8 @@ class Tuning:
     branch_reach: float = 5.0
     # A branch that barely moves a count says little of the gain for each vehicle.
     least_branch_distance: float = 0.05
+    # When several branches are tried, each lowers the score of its cluster in other periods.
+    repeat_branch: float = 0.8
     # Even a cluster that has a twin gets a first pseudo-cost, as a share of the average.
     least_prior: float = 1e-3
 
@@ -132,6 +132,8 @@ class Tuning:
     # Their share of all work below the root, and the searches in vain after which it has halved.
     heuristic_share: float = 0.4
     heuristic_patience: int = 15
+    # A search counts as one more for every so much work that it takes.
+    long_search: int = 15_000_000
     # A tree that ends within this much work, about a tenth of a second, is quicker on its own.
     quick_work: int = 4_000_000
     # Demand varies, so first plans have a spare vehicle, and another for every so many needed.
@@ -174,7 +176,7 @@ class Tuning:
     # Numbers that it remembers of the periods evaluated so far: 8 MB.
     surrogate_memory: int = 1_000_000
 
-    # ---- Sharing the work when moves take time ----
+    # ---- Sharing the work between searches ----
     # After its root, the parked fleet gets this many nodes but at most this multiple of the work,
     # as it proves nothing.
     parked_nodes: int = 30
@@ -184,11 +186,12 @@ class Tuning:
     # The parked fleet is solved on to this gap with this share of the work, for its plans.
     parked_gap: float = 2e-4
     parked_share: float = 0.2
-    # The Lagrangian bound gets a share of the work beyond some multiple of what it took to start
-    # the tree. That is urgent if it may close the gap, or if the gap is too wide for the tree.
-    urgent_lagrangian: tuple[float, float] = (0.75, 1.0)
-    other_lagrangian: tuple[float, float] = (0.5, 4.0)
-    wide_gap: float = 6e-3
+    # The Lagrangian bound's share of the work, by the share of its first gap that the tree has
+    # left open. A tree that has closed most of it is likely to close the rest first.
+    lagrangian_share: tuple[tuple[float, ...], tuple[float, ...]] = (0.2, 0.6), (0.15, 0.93)
+    # It waits for a multiple of what it took to start the tree: for a mean, and for a CVaR, whose
+    # weights take many rounds to settle.
+    lagrangian_delay: tuple[float, float] = (1.0, 3.0)
     # What starting counts as at the least, for each period: one round costs that much in Python.
     least_start_work: int = 1_200_000
     # Exchanging bounds looks at every open node, so it waits for the tree to grow by this factor.
@@ -219,22 +222,38 @@ class Tuning:
     fleet_slack: float = 0.1
     # In a subproblem a node is cheap beside its cuts, so it pays to branch early.
     subproblem_slack: float = 0.6
-    # A mix of plans can hedge between a CVaR's samples, so at most about this share of its gap
-    # can be closed.
-    tail_reach: float = 0.65
     # What the periods may leave open between them: a share of the gap asked for, and of the gap
     # that the multipliers leave while better ones are in sight.
     left_open: float = 0.05
     left_open_early: float = 0.3
-    # The most that a multiplier moves in a round, in first gaps a period. Far ones would exploit
+    # The most that a multiplier moves in a round, in gaps a period. Far ones would exploit
     # the placings that are not yet known.
     multiplier_stride: float = 3.0
     # It meets more resistance after each of these shares of a stride, and stops at the last.
     stride_marks: tuple[float, ...] = (0.0, 0.25, 0.5, 1.0)
-    stride_resistance: tuple[float, ...] = (0.01, 0.03, 0.06, math.inf)
+    stride_resistance: tuple[float, ...] = (0.03, 0.06, 0.12, math.inf)
+    # That of a new branch has further to go, in strides.
+    branch_stride: float = 20.0
+    # The most that an atom's weight moves, as a share of the most that it can have: for a mean,
+    # where it is one among many, and for a CVaR.
+    weight_shifts: tuple[float, float] = (0.8, 0.1)
+    # Moves that the scout prices in vain before it gives up on a placing.
+    swap_trials: int = 7
+    # The other placings that it starts from, at first and at most. A new choice of weights loses
+    # the proofs' cuts, so a proof that fails for want of a placing is dear.
+    restarts: tuple[int, int] = (2, 5)
+    # An estimate beyond the cutoff by this share of the gap asked for is easy to prove.
+    spare_estimate: float = 0.5
+    # A proof that cannot rule a node out must still gain this multiple of what would be left: at
+    # the root, for the sake of a run that the clock ends, and below.
+    worth_a_proof: tuple[float, float] = (0.5, 4.0)
+    # It is given up once the estimate has fallen by this share of what it could still prove.
+    let_down: float = 0.25
+    # Branches that are tried in the master, which takes far less time than one proof.
+    trial_branches: int = 16
     # A round solves every period, so it must promise this share of the gap that is left.
-    worth_a_round: float = 0.1
-    multiplier_rounds: int = 12
+    worth_a_round: float = 0.2
+    multiplier_rounds: int = 30
     # Their LP need not be solved exactly: so many rounds of routes that gain this much of a stride.
     multiplier_pricings: int = 30
     least_route_gain: float = 1e-3

@@ -2,8 +2,11 @@
 
 import numpy as np
 
-from mfrsp.solvers.fast.bounds.decoupling import decouple
+from mfrsp.problem.checks import Floats
+from mfrsp.solvers.fast.bounds.adversary import Adversary
+from mfrsp.solvers.fast.bounds.decoupling import worst_case
 from mfrsp.solvers.fast.bounds.lagrangian import LagrangianDual
+from mfrsp.solvers.fast.bounds.multipliers import Multipliers
 from mfrsp.solvers.fast.cuts.probe import Probe
 from mfrsp.solvers.fast.cuts.relaxation import Relaxation
 from mfrsp.solvers.fast.heuristics.incumbent import Incumbent
@@ -17,32 +20,30 @@ class FleetBounds:
     Attributes
     ----------
     fleets, bounds
-        Every fleet in the range, and what no plan with it can beat. A caller may raise `bounds`.
+        Every fleet in the range, and what no plan with it can beat: at first what is `known`. A
+        caller may raise `bounds`.
     """
 
     def __init__(
-        self, relaxation: Relaxation, brancher: Brancher, best: Incumbent, centre: Probe
+        self,
+        relaxation: Relaxation,
+        brancher: Brancher,
+        best: Incumbent,
+        centre: Probe,
+        known: Floats,
     ) -> None:
         self._parts, self._centre = (relaxation, brancher, best), centre
         self._relaxation, self._run, self._best = relaxation, relaxation.run, best
         self.fleets = np.arange(best.fleet[0], best.fleet[1] + 1)
-        self.bounds = np.full(len(self.fleets), -np.inf)
-        self._root = relaxation.run.monitor.bound
+        self.bounds = known.copy()
         self._duals: dict[int, LagrangianDual | None] = {}
 
     @property
-    def hope(self) -> float:
-        """A guess at how high more steps will take the lowest bound."""
+    def resting(self) -> bool:
+        """Whether more steps would not raise the lowest bound."""
         if (fleet := self._next_fleet()) not in self._duals:
-            return self._at_most
-        dual = self._duals[fleet]
-        return -np.inf if dual is None or dual.resting else min(dual.hope, self._at_most)
-
-    @property
-    def _at_most(self) -> float:
-        if all(term.level is None for term in self._relaxation.problem.terms):
-            return np.inf
-        return self._root + self._run.tuning.tail_reach * (self._best.cost - self._root)
+            return False
+        return (dual := self._duals[fleet]) is None or dual.resting
 
     def step(self) -> None:
         if (fleet := self._next_fleet()) not in self._duals:
@@ -50,7 +51,8 @@ class FleetBounds:
         elif (dual := self._duals[fleet]) is not None:
             dual.step()
             place = fleet - self.fleets[0]
-            self.bounds[place] = max(self.bounds[place], dual.bound)
+            self.bounds[place] = dual.bound
+        self._run.monitor.prove_by_fleet(self.fleets, self.bounds)
 
     def _next_fleet(self) -> int:
         """The fleet with the lowest bound, or a step towards it: far bounds are merely loose."""
@@ -63,15 +65,28 @@ class FleetBounds:
     def _open(self, fleet: int) -> LagrangianDual | None:
         """Solve the fleet's LP. Returns no dual if that rules it out, or if none can help."""
         relaxation, problem, run = self._relaxation, self._relaxation.problem, self._run
-        parts = *self._parts, lambda: run.monitor.tolerance, self._centre
-        tree = Tree(*parts, slack=run.tuning.fleet_slack, fleet=(fleet, fleet))
-        tree.finish_node()
-        if (proof := tree.root.proof) is None:
+        if problem.first_stage.overnight and problem.num_sites >= run.tuning.many_sites:
+            # That LP would be slow, and all that is needed of it is a first worst case.
+            counts = relaxation.master.count(self._centre.placing)
+            vehicles = np.array([problem.clusters.round(own, fleet) for own in counts])
+            counts *= fleet / counts.sum(axis=1, keepdims=True).clip(1e-9)
+            paid, weights = np.zeros(counts.shape), []
+        else:
+            parts = *self._parts, lambda: run.monitor.tolerance, self._centre
+            tree = Tree(*parts, slack=run.tuning.fleet_slack, fleet=(fleet, fleet))
+            tree.finish_node()
+            if (proof := tree.root.proof) is None:
+                return None
+            np.maximum(self.bounds, proof.bounds(self.fleets), out=self.bounds)
+            if tree.finished:
+                return None
+            counts, vehicles = relaxation.master.count(tree.centre.placing), self._best.vehicles
+            paid = proof.stop_cost * (not problem.first_stage.overnight)
+            weights = relaxation.weights(proof)
+        if not Adversary.can_be_fixed(problem):
             return None
-        np.maximum(self.bounds, proof.bounds(self.fleets), out=self.bounds)
-        if tree.finished:
-            return None
-        if not (terms := decouple(problem, run, relaxation.weights(proof), self._best.vehicles)):
-            return None
-        centre = relaxation.master.count(tree.centre.placing)
-        return LagrangianDual(problem, run, terms, fleet, proof.stop_cost, centre, self._best)
+        adversary, atoms = Adversary(problem, run), np.empty(0)
+        if adversary.tied:
+            atoms = adversary.learn(worst_case(problem, run, vehicles, weights))
+        start = Multipliers(paid, atoms), counts
+        return LagrangianDual(problem, run, adversary, fleet, *start, self._best, self.bounds)

@@ -1,8 +1,4 @@
-"""Take the periods apart.
-
-A CVaR or a radius couples them. Fixing what the adversary does undoes that, and can only lower any
-plan's cost.
-"""
+"""Take the periods apart, and find the worst case that lets them be."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -18,38 +14,18 @@ from mfrsp.solvers.fast.problem import SearchProblem
 from mfrsp.solvers.fast.run import Run
 
 
-def fix_worst_case(
-    terms: Sequence[Term], minima: Sequence[Minimum], earlier: ScenarioTerm | None = None
-) -> ScenarioTerm | None:
-    """A plan's worst case as a mean over fixed scenarios, half and half with `earlier`.
-
-    None if some term is not a worst case over distributions.
-    """
-    parts = [] if earlier is None else [(0.5, (earlier.demand, earlier.weights))]
-    for term, minimum in zip(terms, minima, strict=True):
-        for share, tangent in minimum.support:
-            if (part := term.witness(tangent.weights, tangent.note)) is None:
-                return None
-            parts.append((term.weight * share * (1.0 if earlier is None else 0.5), part))
-    return ScenarioTerm.mix(terms[0].network, parts)
-
-
-def decouple(
-    problem: SearchProblem, run: Run, weights: Sequence[Floats], vehicles: Ints
-) -> Sequence[Term]:
-    """The terms as means under `weights`, with any radius spent against `vehicles`.
-
-    There are none if that cannot be done.
-    """
+def worst_case(
+    problem: SearchProblem, run: Run, vehicles: Floats | Ints, weights: Sequence[Floats] = ()
+) -> list[Minimum]:
+    """Each term's minimum for `vehicles`, whole or not. With `weights`, a CVaR's are held there."""
     terms = [
         replace(term, weights=own, level=None, radius=term.radius and term.rho_cost)
-        for term, own in zip(problem.terms, weights, strict=True)
-        if own.any()
+        for term, own in zip(problem.terms, weights, strict=False)
     ]
-    if all(term.radius is None for term in terms):
-        return terms
-    minima = [CostCurve(term, vehicles, run.check_clock).minimise(exact=False) for term in terms]
-    return [] if (found := fix_worst_case(terms, minima)) is None else [found]
+    curves = [CostCurve(term, vehicles, run.check_clock) for term in terms or problem.terms]
+    minima = [curve.minimise(exact=False) for curve in curves]
+    run.count_kernel(sum(curve.work for curve in curves), problem.terms[0].network)
+    return minima
 
 
 @dataclass(eq=False, kw_only=True)

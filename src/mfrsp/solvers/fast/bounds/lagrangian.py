@@ -1,74 +1,81 @@
-"""Moves that take time: bound one fleet by Lagrangian decomposition into routes and periods.
+"""Bound one fleet by Lagrangian decomposition into routes and periods, and branch on top of that.
 
-Charge a vehicle any multiplier for each stop, and pay the same to the period that it serves. A plan
-then costs at least its fleet times the cheapest route, plus each period's best whole placing. With
-the LP's duals for multipliers that is the LP's bound, plus what every period loses by being whole.
-One tree for all periods gains that only a few periods at a time.
+Charge a vehicle any multiplier for each stop, and pay the same to the period that it serves. Let
+the adversary behind a CVaR or a radius make any choice. A plan then costs at least its fleet times
+the cheapest route, plus each period's best whole placing. With the LP's duals for multipliers that
+is the LP's bound, plus what every period loses by being whole. One tree for all periods gains that
+only a few periods at a time.
+
+Proving that a placing is best takes far longer than finding it. So the search runs on estimates,
+from the placings that a `scout` has found, and proves only those that count.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
-from mfrsp.ambiguity import Term
-from mfrsp.problem.checks import Floats, Ints
-from mfrsp.recourse.network import VALUE, cheapest_routes
-from mfrsp.solvers.fast.bounds.decoupling import period_problem
-from mfrsp.solvers.fast.bounds.multipliers import MultiplierMaster
-from mfrsp.solvers.fast.bounds.subproblem import PeriodSubproblem
+from mfrsp.problem.checks import Floats
+from mfrsp.solvers.fast.bounds.adversary import Adversary
+from mfrsp.solvers.fast.bounds.decoupling import worst_case
+from mfrsp.solvers.fast.bounds.multipliers import MultiplierMaster, Multipliers
+from mfrsp.solvers.fast.bounds.scout import Scout
+from mfrsp.solvers.fast.bounds.subproblem import Subproblems
 from mfrsp.solvers.fast.heuristics.incumbent import Incumbent
+from mfrsp.solvers.fast.masters.base import WHOLE
 from mfrsp.solvers.fast.problem import SearchProblem
 from mfrsp.solvers.fast.run import Run
 from mfrsp.solvers.fast.tree.branching import Brancher
-from mfrsp.solvers.monitor import SMALLEST_GAP
+from mfrsp.solvers.fast.tree.node import Node
+
+
+@dataclass(eq=False)
+class _Leaf:
+    """A node, whose `bound` is an estimate, with its best multipliers and what is `proven`."""
+
+    node: Node
+    centre: Multipliers
+    proven: float = -np.inf
 
 
 class LagrangianDual:
-    """A search for the multipliers that prove most of one fleet.
+    """A search for the multipliers, and the branches, that prove most of one fleet.
 
     Parameters
     ----------
-    terms
-        Sums over periods, which add up to the problem's second stage or to less.
-    first, centre
-        Periods x sites: the LP's stop costs, and about its solution.
-
-    Attributes
-    ----------
-    bound
-        No plan with this fleet costs less.
-    hope
-        A guess at how high the bound will get.
+    first, counts
+        Multipliers to start from, and periods x sites counts near the relaxation's best.
+    known
+        A bound on each fleet in the range. The search may raise those of other fleets too.
     """
 
     def __init__(
         self,
         problem: SearchProblem,
         run: Run,
-        terms: Sequence[Term],
+        adversary: Adversary,
         fleet: int,
-        first: Floats,
-        centre: Floats,
+        first: Multipliers,
+        counts: Floats,
         best: Incumbent,
+        known: Floats,
     ) -> None:
-        self._problem, self._terms, self._fleet, self._best = problem, terms, fleet, best
-        self._run, self._tuning = run, run.tuning
-        self._periods: list[PeriodSubproblem] = []
-        for t in range(problem.num_periods):
-            # No vehicle is on the road in the first or the last period.
-            least = 0 if 0 < t < problem.num_periods - 1 else fleet
-            one = period_problem(problem, terms, t)
-            self._periods.append(PeriodSubproblem(one, run, (least, fleet), centre[t]))
-        self._brancher = Brancher(one, run.tuning)
-        self._shared: set[bytes] = set()
-        self._share(
-            [problem.clusters.round(v.mean(axis=0), fleet) for v in (centre, best.vehicles)]
-        )
+        self._problem, self._adversary, self._best = problem, adversary, best
+        self._run, self._tuning, self._counts = run, run.tuning, counts
+        self._master = master = MultiplierMaster(problem, run, fleet, adversary)
+        self._scout = Scout(problem, run, master, best, known)
+        self._subproblems = Subproblems(problem, run, master)
+        self._brancher = Brancher(problem, run.tuning)
+        self._leaves = [_Leaf(Node((fleet, fleet)), first)]
+        self._known, self._place = known, fleet - problem.first_stage.fleet[0]
+        self._rested_at, self._stride = np.inf, 0.0
+        self._steps = self._search()
 
-        self.bound, self.hope = -np.inf, np.inf
-        self._multipliers: Floats | None = None
-        self._rested_at = np.inf
-        self._steps = self._rounds(first)
+    @property
+    def bound(self) -> float:
+        """No plan with this fleet costs less."""
+        return max(min(leaf.proven for leaf in self._leaves), float(self._known[self._place]))
 
     @property
     def resting(self) -> bool:
@@ -78,83 +85,112 @@ class LagrangianDual:
     def step(self) -> None:
         next(self._steps)
 
-    def _rounds(self, centre: Floats) -> Iterator[None]:
-        periods, monitor, tuning = len(self._periods), self._run.monitor, self._tuning
-        yield from self._search(centre, tuning.left_open_early)
-        unit = (monitor.size or 1.0) / periods
-        master = MultiplierMaster(self._problem, self._run, self._fleet, unit)
-        gap = max(self._best.cost - self._estimate(centre), monitor.tolerance)
+    def _search(self) -> Iterator[None]:
+        tuning, first = self._tuning, self._leaves[0].centre
+        self._scout.begin(first, self._counts)
+        self._widen(self._master.estimate(first))
         while True:
-            for _ in range(tuning.multiplier_rounds):
-                self._share([*self._placings(), *self._best.vehicles])
-                last = self._multipliers
-                if last is not None and self._estimate(last) > self._estimate(centre):
-                    centre = last
-                for t, period in enumerate(self._periods):
-                    master.update(t, period.placings, period.costs)
-                multipliers = master.solve(centre, tuning.multiplier_stride * gap / periods)
-                self.hope, reached = self._estimate(multipliers), self._estimate(centre)
-                left = max(self._short_of(reached), tuning.left_open * monitor.tolerance)
-                if self.hope - reached < tuning.worth_a_round * left:
-                    break
-                yield from self._search(multipliers, tuning.left_open_early)
-            self.hope = self._estimate(centre)
-            yield from self._search(centre, 0.0)
-            self._rested_at = self._best.cost
+            leaf = min(self._leaves, key=lambda leaf: (leaf.proven, leaf.node.bound))
+            yield from self._estimate(leaf)
+            self._brancher.learn(leaf.node)
+            self._widen(leaf.node.bound)
+            counts, estimate = self._counts, leaf.node.bound
+            if whole := _is_whole(counts):
+                self._best.offer(np.rint(counts).astype(np.int64))
+            elif self._short_of(estimate) > 0:
+                self._best.search_from(counts, near_root=False)
+
+            leaf.proven = max(leaf.proven, self.bound)
+            least = tuning.worth_a_proof[bool(leaf.node.limits)] * self._short_of(estimate)
+            if whole or estimate - leaf.proven > least:
+                yield from self._prove(leaf, 0.0 if whole else tuning.left_open_early)
+                if self._short_of(leaf.proven) <= 0:
+                    continue
+                if estimate - leaf.node.bound > self._negligible(leaf.node.bound):
+                    self._scout.try_harder()
+                    continue
+            if children := [] if whole else self._branch(leaf, counts):
+                self._leaves.remove(leaf)
+                self._leaves += children
+            else:
+                self._rested_at = self._best.cost
             yield
 
-    def _search(self, multipliers: Floats, roughly: float) -> Iterator[None]:
-        """Work on the widest gap, until the periods leave only a share of the whole gap open."""
-        periods, routes = self._periods, self._routes(multipliers)
-        if multipliers is not self._multipliers:
-            self._multipliers = multipliers
-            for period, multiplier in zip(periods, multipliers, strict=True):
-                period.start(multiplier, self._brancher, self._tolerance)
-        while True:
-            costs = np.array([period.best.cost for period in periods])
-            bounds = np.array([period.tree.bound for period in periods])
-            self.bound = max(self.bound, routes + float(bounds.sum()))
-            yield
-            widest = periods[(costs - bounds).argmax()].tree
-            enough = roughly * self._short_of(routes + float(costs.sum()))
-            if widest.finished or (costs - bounds).sum() < enough:
+    def _estimate(self, leaf: _Leaf) -> Iterator[None]:
+        """Improve the multipliers until more would gain little, or they seem to rule it out."""
+        master, node, adversary = self._master, leaf.node, self._adversary
+        spare = self._tuning.spare_estimate * self._run.monitor.tolerance
+        for _ in range(self._tuning.multiplier_rounds):
+            trial, atoms = master.solve(node.limits, leaf.centre, self._stride), adversary.size
+            if adversary.tied:
+                adversary.learn(self._best.minima)
+                adversary.learn(worst_case(self._problem, self._run, master.mix()))
+            if adversary.size > atoms:
+                trial = master.solve(node.limits, leaf.centre, self._stride)
+            self._counts, node.bound = master.mix(), master.estimate(leaf.centre)
+            gain = master.estimate(trial) - node.bound
+            # Whole counts cannot be branched on, so there even the least gain is worth a round.
+            least = self._negligible(None if _is_whole(self._counts) else node.bound)
+            if gain < least or self._short_of(node.bound) < -spare:
                 break
-            widest.finish_node()
-        self._best.search_from(self._placings().astype(np.float64), near_root=False)
+            self._scout.search(trial, self._counts)
+            leaf.centre = max(leaf.centre, trial, key=master.estimate)
+            node.bound = master.estimate(leaf.centre)
+            yield
+        self._scout.stop_climbing()
 
-    def _placings(self) -> Ints:
-        """Each period's best under the present multipliers. They need not make a plan."""
-        return np.vstack([period.best.vehicles for period in self._periods])
+    def _prove(self, leaf: _Leaf, roughly: float) -> Iterator[None]:
+        """Go on until the leaf is ruled out, or else until what is left to prove is only this share
+        of what it lacks for that. A proof that finds much better placings is given up.
+        """
+        node, hoped, routes = leaf.node, leaf.node.bound, self._master.routes(leaf.centre)
+        for bound, cost in self._subproblems.solve(leaf.centre, self._counts):
+            leaf.proven, node.bound = max(leaf.proven, routes + bound), routes + cost
+            if leaf.proven > self._best.cost and self._brancher.contains(node, self._best):
+                self._run.monitor.check(leaf.proven, self._best.cost, "A Lagrangian bound")
+            yield
+            gap, short = node.bound - leaf.proven, self._short_of(node.bound)
+            lost = hoped - node.bound - self._negligible(node.bound)
+            futile = gap < roughly * short or lost > self._tuning.let_down * gap
+            if self._short_of(leaf.proven) <= 0 or (short > 0 and futile):
+                break
+        self._master.share(self._master.best(leaf.centre)[0])
+
+    def _branch(self, leaf: _Leaf, counts: Floats) -> list[_Leaf]:
+        """Of some branches, the one whose children seem to gain most. A trial costs only an LP."""
+        master, tuning, chosen, most = self._master, self._tuning, [], 0.0
+
+        def trial(node: Node) -> float:
+            return master.estimate(master.solve(node.limits, leaf.centre, self._stride))
+
+        before, tolerance = trial(leaf.node), self._run.monitor.tolerance
+        # A child gains nothing more once it is ruled out.
+        ends = tuning.left_open * tolerance / 4, max(self._short_of(before), 0.0) + tolerance
+        for pair in islice(self._brancher.by_count(leaf.node, counts), tuning.trial_branches):
+            score = 1.0
+            for child in pair:
+                if score > most:
+                    child.bound = trial(child)
+                    score *= float(np.clip(child.bound - before, *ends)) / ends[1]
+            if score > most:
+                chosen, most = pair, score
+        return [_Leaf(child, leaf.centre, leaf.proven) for child in chosen]
+
+    def _widen(self, estimate: float) -> None:
+        """Let the multipliers take strides in keeping with the widest gap seen."""
+        gap = max(self._best.cost - estimate, self._run.monitor.tolerance)
+        stride = self._tuning.multiplier_stride * gap / self._problem.num_periods
+        self._stride = max(self._stride, stride)
 
     def _short_of(self, bound: float) -> float:
-        return self._best.cost - self._run.monitor.tolerance - bound
+        return self._best.cost - self._tuning.tree_tolerance * self._run.monitor.tolerance - bound
 
-    def _tolerance(self) -> float:
-        """Of one period. Its LP could not prove a much smaller one."""
-        monitor = self._run.monitor
-        whole = max(self._tuning.left_open * monitor.tolerance, SMALLEST_GAP * monitor.size / 2)
-        return whole / self._problem.num_periods
+    def _negligible(self, estimate: float | None) -> float:
+        """A gain on this estimate, or on any, that is not worth another round."""
+        least = self._tuning.left_open * self._run.monitor.tolerance
+        left = 0.0 if estimate is None else abs(self._short_of(estimate))
+        return self._tuning.worth_a_round * max(left, least)
 
-    def _routes(self, multipliers: Floats) -> float:
-        lengths = cheapest_routes(multipliers, self._problem.first_stage.travel)[0]
-        return self._fleet * (self._problem.first_stage.fixed_cost + float(lengths.min()))
 
-    def _estimate(self, multipliers: Floats) -> float:
-        """The bound under `multipliers`, if the placings seen so far were all that there are."""
-        costs = map(PeriodSubproblem.net_costs, self._periods, multipliers)
-        return self._routes(multipliers) + sum(float(each.min()) for each in costs)
-
-    def _share(self, placings: list[Ints]) -> None:
-        """Tell every period what these placings would cost it."""
-        problem = self._problem
-        for placing in placings:
-            if placing.tobytes() in self._shared:
-                continue
-            self._shared.add(placing.tobytes())
-            parked = np.tile(placing, (problem.num_periods, 1))
-            costs = problem.first_stage.stop_cost @ placing
-            for term in self._terms:
-                table = self._run.cuts(term, parked, 0.0, term.weights, separate=False)
-                costs += term.weight * table[:, 0, VALUE]
-            for period, cost in zip(self._periods, costs, strict=True):
-                period.learn(placing, cost)
+def _is_whole(counts: Floats) -> bool:
+    return bool(np.abs(counts - np.rint(counts)).max() <= WHOLE)

@@ -26,6 +26,8 @@ class PeriodsApart:
         Periods x sites: the best plan known.
     on_better
         Receives the vehicles of each better plan, and its cost under `terms`.
+    known
+        A bound on each fleet in the range, which the search raises.
     """
 
     def __init__(
@@ -34,8 +36,10 @@ class PeriodsApart:
         run: Run,
         terms: Sequence[Term],
         start: Ints,
-        on_better: Callable[[Ints, float], object],
+        known: Floats,
+        on_better: Callable[[Ints, float], object] = lambda *_: None,
     ) -> None:
+        self._known = known
         self._monitor, self._on_better = run.monitor, on_better
         self._tuning, stage = run.tuning, problem.first_stage
         self._fleets = np.arange(stage.fleet[0], stage.fleet[1] + 1)
@@ -53,13 +57,8 @@ class PeriodsApart:
         vehicles under the terms.
         """
         monitor, fleet = self._monitor, int(self._vehicles[0].sum())
-        monitor.prove_by_fleet(self._fleets, self._totals())
         while True:
-            try:
-                self._advance(fleet)
-            finally:
-                monitor.prove_by_fleet(self._fleets, totals := self._totals())
-                self._combine(fleet)
+            totals = self._step(fleet)
             if monitor.closed or totals.min() >= self._cost - monitor.tolerance:
                 return self._vehicles
             ruled_out = totals[fleet - self._fleets[0]] >= self._cost - monitor.tolerance
@@ -68,10 +67,27 @@ class PeriodsApart:
                 if brief and fleet in self._tried:
                     return self._vehicles
 
-    def _totals(self) -> Floats:
-        """The bound on each fleet."""
-        totals: Floats = self._first_stage + sum(period.bounds for period in self._periods)
+    def open(self, fleet: int) -> Ints:
+        """Give one fleet its first bound, and return its best vehicles under the terms."""
+        while fleet not in self._tried or not all(p.has_first_bound(fleet) for p in self._periods):
+            self._step(fleet)
+        return self._vehicles
+
+    def _step(self, fleet: int) -> Floats:
+        """What was found counts even if the clock stops the work."""
+        try:
+            self._advance(fleet)
+        finally:
+            totals = self._prove()
+            self._combine(fleet)
         return totals
+
+    def _prove(self) -> Floats:
+        """Raise the bound on each fleet, report it and return it."""
+        totals = self._first_stage + sum(period.bounds for period in self._periods)
+        np.maximum(self._known, totals, out=self._known)
+        self._monitor.prove_by_fleet(self._fleets, self._known)
+        return self._known
 
     def _advance(self, fleet: int) -> None:
         """Work on a period that has no bound yet, or else on the one with the widest gap."""

@@ -39,10 +39,6 @@ class Period:
         self._share = 1 / problem.num_periods
         self._fleets = np.arange(least, most + 1)
         self.bounds = np.zeros(len(self._fleets))
-        if self._rough is not None:
-            network, demand = self._rough.network, self._rough.demand[0].sum(axis=1)
-            short = (demand - network.capacity * self._fleets[:, None]).clip(0.0)
-            self.bounds += network.shortage_costs.min() * short @ self._weights
         self._best: dict[int, Incumbent] = {}
         self._searches: dict[int, Iterator[None]] = {}
         self._bounded: set[int] = set()
@@ -80,9 +76,8 @@ class Period:
 
     def _search(self, fleet: int) -> Iterator[None]:
         best, guess = self._best[fleet], None
-        climbs = self._rough is not None and self._problem.num_sites >= self._tuning.many_sites
-        if climbs:
-            guess = yield from self._climb(fleet)
+        if self._rough is not None:
+            guess = yield from self._climb(self._rough, fleet)
             self._bounded.add(fleet)
             yield
             best.polish()
@@ -91,7 +86,7 @@ class Period:
         centre = best.centre(self._shared[0].master, guess)
         tree = Tree(*self._shared, best, self._tolerance, centre, self._raise_bounds)
         while True:
-            for _ in range(1 if climbs else self._tuning.burst):
+            for _ in range(self._tuning.burst if self._rough is None else 1):
                 if not tree.finished:
                     tree.step()
             if tree.nodes > 1:
@@ -101,12 +96,11 @@ class Period:
             np.maximum(fewer, tree.bound, out=fewer)
             yield
 
-    def _climb(self, fleet: int) -> Generator[None, None, Floats]:
+    def _climb(self, term: ScenarioTerm, fleet: int) -> Generator[None, None, Floats]:
         """Returns about the relaxation's best counts."""
         best, run, tuning, bound = self._best[fleet], self._run, self._tuning, -np.inf
-        assert self._rough is not None
-        scenarios = self._rough.demand[0], self._weights
-        ascent = Ascent(self._rough.network, *scenarios, best.vehicles[0], tuning)
+        scenarios = term.demand[0], term.weight * term.weights[0]
+        ascent = Ascent(term.network, *scenarios, best.vehicles[0], tuning)
         least, most = tuning.ascent_stages
         for stages in range(1, most + 1):
             before = bound
@@ -128,15 +122,10 @@ class Period:
 
     @cached_property
     def _rough(self) -> ScenarioTerm | None:
-        """Few scenarios whose mean cost is never above the period's, if there are such."""
+        """For the ascent, if it is to run: few scenarios that never cost more than the period."""
         term, *others = self._problem.terms
-        return term.rough if isinstance(term, ScenarioTerm) and not others else None
-
-    @property
-    def _weights(self) -> Floats:
-        assert self._rough is not None
-        weights: Floats = self._rough.weight * self._rough.weights[0]
-        return weights
+        many_sites = self._problem.num_sites >= self._tuning.many_sites
+        return term.rough if many_sites and isinstance(term, ScenarioTerm) and not others else None
 
     @cached_property
     def _shared(self) -> tuple[Relaxation, Brancher]:

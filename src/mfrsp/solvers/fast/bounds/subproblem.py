@@ -1,11 +1,14 @@
-"""One period's best whole placing, when each stop earns a multiplier (see `lagrangian`)."""
+"""Prove each period's best whole placing, when stops earn multipliers (see `lagrangian`)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.problem.plan import count_vehicles
+from mfrsp.solvers.fast.bounds.decoupling import period_problem
+from mfrsp.solvers.fast.bounds.multipliers import MultiplierMaster, Multipliers
 from mfrsp.solvers.fast.cuts.relaxation import Relaxation
 from mfrsp.solvers.fast.heuristics.best_plan import Priced
 from mfrsp.solvers.fast.heuristics.incumbent import Incumbent
@@ -14,6 +17,7 @@ from mfrsp.solvers.fast.problem import SearchProblem
 from mfrsp.solvers.fast.run import Run
 from mfrsp.solvers.fast.tree.branching import Brancher
 from mfrsp.solvers.fast.tree.search import Tree
+from mfrsp.solvers.monitor import SMALLEST_GAP
 
 
 class _Rounder(Incumbent):
@@ -24,7 +28,7 @@ class _Rounder(Incumbent):
         problem: SearchProblem,
         run: Run,
         fleet: tuple[int, int],
-        on_priced: Callable[[Ints, float], None],
+        on_priced: Callable[[Ints], None],
     ) -> None:
         super().__init__(problem, run, fleet)
         self._on_priced = on_priced
@@ -36,50 +40,55 @@ class _Rounder(Incumbent):
         return
 
     def _consider(self, plan: Priced) -> None:
-        self._on_priced(count_vehicles(plan.routes, self._problem.num_sites)[0], plan.cost)
+        self._on_priced(count_vehicles(plan.routes, self._problem.num_sites)[0])
 
 
-class PeriodSubproblem:
-    """Its cuts and its placings outlast any one set of multipliers.
+class Subproblems:
+    """Every placing that they come across goes to `master`.
 
-    Attributes
-    ----------
-    placings, costs
-        All that it knows: placings x sites, and their costs before multipliers.
-    best, tree
-        The search under the present multipliers.
+    Their cuts are weighted sums over the atoms, so they last for as long as the weights do.
     """
 
-    def __init__(
-        self, problem: SearchProblem, run: Run, fleet: tuple[int, int], centre: Floats
-    ) -> None:
-        self._problem, self._run, self._fleet, self._centre = problem, run, fleet, centre[None]
-        self._relaxation = Relaxation(problem, run)
-        self.placings = np.empty((0, problem.num_sites), dtype=np.int64)
-        self.costs = np.empty(0)
-        self._known: set[bytes] = set()
+    def __init__(self, problem: SearchProblem, run: Run, master: MultiplierMaster) -> None:
+        self._problem, self._run, self._master = problem, run, master
+        self._brancher = Brancher(period_problem(problem, [], 0), run.tuning)
+        self._relaxations: list[Relaxation] = []
+        self._searches: list[tuple[_Rounder, Tree]] = []
+        self._multipliers: Multipliers | None = None
 
-    def learn(self, placing: Ints, cost: float) -> None:
-        fits = self._fleet[0] <= placing.sum() <= self._fleet[1]
-        if fits and placing.tobytes() not in self._known:
-            self._known.add(placing.tobytes())
-            self.placings = np.vstack([self.placings, placing])
-            self.costs = np.append(self.costs, cost)
+    def solve(self, multipliers: Multipliers, counts: Floats) -> Iterator[tuple[float, float]]:
+        """Work on the widest gap, and yield the sums of the bounds and of the best costs.
 
-    def net_costs(self, multiplier: Floats) -> Floats:
-        return self.costs - self.placings @ multiplier
+        The first cuts are made at periods x sites `counts`.
+        """
+        if multipliers is not self._multipliers:
+            self._start(multipliers, counts)
+        while True:
+            ends = np.array([(tree.bound, best.cost) for best, tree in self._searches])
+            yield float(ends[:, 0].sum()), float(ends[:, 1].sum())
+            if (widest := self._searches[np.diff(ends).argmax()][1]).finished:
+                return
+            widest.finish_node()
 
-    def start(self, multiplier: Floats, brancher: Brancher, tolerance: Callable[[], float]) -> None:
-        """Begin a search under a multiplier for each site. Some placing must be known."""
+    def _start(self, multipliers: Multipliers, counts: Floats) -> None:
+        problem, run, master = self._problem, self._run, self._master
+        if master.adversary.tied or not self._relaxations:
+            terms = master.adversary.terms(multipliers.atoms)
+            periods = (period_problem(problem, terms, t) for t in range(problem.num_periods))
+            self._relaxations = [Relaxation(period, run) for period in periods]
+        stop_cost = problem.first_stage.stop_cost - master.paid(multipliers)
+        self._searches, placings = [], master.best(multipliers)[0]
+        for t, relaxation in enumerate(self._relaxations):
+            relaxation.switch(relaxation.problem.with_first_stage(stop_cost=stop_cost[t, None]))
+            best = _Rounder(relaxation.problem, run, master.fleet_in(t), partial(master.learn, t))
+            best.offer(placings[t, None])
+            centre = best.centre(relaxation.master, counts[t, None])
+            parts = relaxation, self._brancher, best, self._tolerance, centre
+            self._searches.append((best, Tree(*parts, slack=run.tuning.subproblem_slack)))
+        self._multipliers = multipliers
 
-        def note(placing: Ints, cost: float) -> None:
-            self.learn(placing, cost + float(multiplier @ placing))
-
-        stop_cost = self._problem.first_stage.stop_cost - multiplier
-        problem = self._problem.with_first_stage(stop_cost=stop_cost)
-        self._relaxation.switch(problem)
-        self.best = _Rounder(problem, self._run, self._fleet, note)
-        self.best.offer(self.placings[[self.net_costs(multiplier).argmin()]])
-        centre = self.best.centre(self._relaxation.master, self._centre)
-        parts = self._relaxation, brancher, self.best, tolerance, centre
-        self.tree = Tree(*parts, slack=self._run.tuning.subproblem_slack)
+    def _tolerance(self) -> float:
+        """Of one period. Its LP could not prove a much smaller one."""
+        monitor = self._run.monitor
+        whole = max(self._run.tuning.left_open * monitor.tolerance, SMALLEST_GAP * monitor.size / 2)
+        return whole / self._problem.num_periods

@@ -11,6 +11,8 @@ def likely_fleet(problem: SearchProblem, tuning: Tuning) -> int:
     stage, network = problem.first_stage, problem.terms[0].network
     demand, spread = problem.mean_demand.mean(axis=0), problem.spread_demand().mean(axis=0)
     vehicle = stage.fixed_cost / problem.num_periods + float(stage.stop_cost.mean())
+    # One period may stand for many.
+    vehicle /= sum(term.weight for term in problem.terms)
     # In a very large problem some of the customers stand for all.
     some = slice(None, None, 1 + network.cost.size // tuning.chunk)
     savings = (network.shortage_costs[some, None] - network.cost[some]).clip(0.0)

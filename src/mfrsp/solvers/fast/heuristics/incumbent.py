@@ -175,6 +175,7 @@ class Incumbent(BestPlan):
 
     def _descend(self, search: LocalSearch) -> None:
         self._effort.failures += 1
+        before, started = self.cost, self._run.work
         for routes in search.descend():
             cost = self._offer_routes(routes)
             if (
@@ -182,6 +183,8 @@ class Incumbent(BestPlan):
                 and cost > self.cost + self._tuning.hopeless * self._run.monitor.size
             ):
                 break
+        if self.cost == before:
+            self._effort.failures += (self._run.work - started) // self._tuning.long_search
         self._candidate = None
 
     def _offer_routes(self, routes: Ints) -> float:

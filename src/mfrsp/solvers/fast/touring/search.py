@@ -4,6 +4,7 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 
+from mfrsp.solvers.fast.bounds.capacity import prove_by_capacity
 from mfrsp.solvers.fast.cuts.relaxation import Relaxation, RescaleError
 from mfrsp.solvers.fast.problem import SearchProblem
 from mfrsp.solvers.fast.run import Run
@@ -21,6 +22,7 @@ def search_tours(problem: SearchProblem, run: Run) -> None:
     with monitor.grace():
         keeper.guess()
     find_some_plan(monitor)
+    prove_by_capacity(problem, monitor)
     run.check_clock()
     if monitor.has_plan:
         if monitor.objective < keeper.cost:

@@ -1,8 +1,10 @@
 """What to branch on: the fleet, any tallies, and then the count of a cluster in a period."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from mfrsp.problem.checks import Ints
+from mfrsp.problem.checks import Floats, Ints
 from mfrsp.solvers.fast.masters.base import WHOLE, Point
 from mfrsp.solvers.fast.masters.branch import TALLY, Branch
 from mfrsp.solvers.fast.problem import SearchProblem
@@ -51,7 +53,11 @@ class Brancher:
                 children = _by_count(node, TALLY, tally, int(value), value)
                 return children[:: 1 if value % 1 < 0.5 else -1]
 
-        counts = point.vehicles @ self._members.T
+        return next(self.by_count(node, point.vehicles), None) or self.isolate(node, point)
+
+    def by_count(self, node: Node, vehicles: Floats) -> Iterator[list[Node]]:
+        """Pairs of children that exclude fractional counts, the most promising first."""
+        counts = vehicles @ self._members.T
         down = counts - np.floor(counts)
         scale = (self._gains.sum() + 1e-9) / (self._prior @ self._trials.sum(axis=1) + 1e-9)
         cost = (self._gains + scale * self._prior[:, None]) / (self._trials + 1)
@@ -66,9 +72,9 @@ class Brancher:
             if low <= below < high:
                 children = _by_count(node, period, cluster, below, count)
                 rise, fall = cost[cluster] * [below + 1 - count, count - below]
-                return children[:: 1 if fall < rise else -1]
+                yield children[:: 1 if fall < rise else -1]
+                score[:, cluster] *= self._tuning.repeat_branch
             score[period, cluster] = -1.0
-        return self.isolate(node, point)
 
     def isolate(self, node: Node, point: Point) -> list[Node]:
         """Children that part the point, rounded, from the node's other counts, if it has others.
