@@ -60,8 +60,11 @@ def _start_parked(
     def prove(point: Point) -> None:
         monitor.prove_by_fleet(fleets, relaxation.master.bounds(point, fleets))
 
+    def tolerance() -> float:
+        return max(monitor.tolerance, run.tuning.parked_start_gap * monitor.size)
+
     centre = best.centre(relaxation.master, guess)
-    tree = Tree(relaxation, brancher, best, lambda: monitor.tolerance, centre, prove)
+    tree = Tree(relaxation, brancher, best, tolerance, centre, prove)
     tree.finish_node()
     most_nodes, most_work = run.tuning.parked_nodes, run.tuning.parked_work * run.work
     while not (monitor.closed or tree.finished or tree.nodes > most_nodes or run.work > most_work):

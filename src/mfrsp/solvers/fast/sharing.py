@@ -25,9 +25,10 @@ def share_work(
     """Search until the monitor is closed."""
     monitor, tuning = run.monitor, run.tuning
     start = max(run.work, tuning.least_start_work * problem.num_periods)
-    on_fleets = on_parked = exchanged_at = counted = 0
+    on_fleets = on_parked = exchanged_at = 0
     root, credit = tree.bound, 0.0
     delay = tuning.lagrangian_delay[any(term.level is not None for term in problem.terms)]
+    counted = min(delay * start, start + tuning.longest_delay)
     while not (monitor.closed or tree.finished):
         if tree.nodes > tuning.exchange_growth * exchanged_at:
             exchanged_at = tree.nodes
@@ -35,8 +36,8 @@ def share_work(
         before, cutoff = run.work, best.cost - monitor.tolerance
         left = (cutoff - tree.bound) / max(cutoff - root, monitor.noise)
         share = float(np.interp(left, *tuning.lagrangian_share))
-        credit += share * max(before - max(counted, delay * start), 0)
-        counted = before
+        credit += share * max(before - counted, 0)
+        counted = max(before, counted)
         if on_fleets < credit and not by_fleet.resting:
             by_fleet.step()
             on_fleets += run.work - before

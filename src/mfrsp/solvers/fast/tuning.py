@@ -181,6 +181,8 @@ class Tuning:
     # as it proves nothing.
     parked_nodes: int = 30
     parked_work: float = 3.0
+    # Nor is it solved to less than this gap, which would hold up the first real bound.
+    parked_start_gap: float = 1e-2
     # Nodes that the tree then has to itself, as many problems need no more.
     tree_head_start: int = 2
     # The parked fleet is solved on to this gap with this share of the work, for its plans.
@@ -192,6 +194,8 @@ class Tuning:
     # It waits for a multiple of what it took to start the tree: for a mean, and for a CVaR, whose
     # weights take many rounds to settle.
     lagrangian_delay: tuple[float, float] = (1.0, 3.0)
+    # But beyond that start it waits for no more than this much work, a second or two.
+    longest_delay: int = 100_000_000
     # What starting counts as at the least, for each period: one round costs that much in Python.
     least_start_work: int = 1_200_000
     # Exchanging bounds looks at every open node, so it waits for the tree to grow by this factor.
