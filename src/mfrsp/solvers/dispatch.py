@@ -9,7 +9,7 @@ from mfrsp.problem import Demand, Instance, Plan, Progress, Settings, Solution
 from mfrsp.problem.plan import require_plan
 from mfrsp.problem.solution import Status
 from mfrsp.recourse import warm_up
-from mfrsp.solvers.fast import guess, solve_fast
+from mfrsp.solvers.fast import give_first_plan, solve_fast
 from mfrsp.solvers.feasibility import require_some_plan
 from mfrsp.solvers.monitor import Monitor
 from mfrsp.solvers.proof import check_bound, rounding
@@ -113,7 +113,7 @@ def solve(
         if start is not None:
             monitor.offer(scaled.first_stage.tidy(start.routes, start.types))
         if method != "auto":
-            guess(scaled, monitor)
+            give_first_plan(scaled, monitor)
         search(scaled, monitor)
     require_some_plan(monitor)
     return _conclude(original, monitor, money)

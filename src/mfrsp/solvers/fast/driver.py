@@ -2,7 +2,7 @@
 
 import math
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,6 @@ import numpy as np
 from mfrsp.ambiguity import Model
 from mfrsp.ambiguity.scenarios import ScenarioTerm
 from mfrsp.problem.checks import Floats, Ints
-from mfrsp.recourse import StoppedError
 from mfrsp.solvers.fast.bounds.adversary import Adversary
 from mfrsp.solvers.fast.bounds.by_fleet import FleetBounds
 from mfrsp.solvers.fast.bounds.capacity import prove_by_capacity
@@ -32,18 +31,17 @@ from mfrsp.solvers.monitor import Monitor
 
 
 def solve_fast(model: Model, monitor: Monitor, tuning: Tuning | None = None) -> None:
-    """Search until the monitor is closed or stopped."""
+    """Search until the monitor is closed. Raises `StoppedError` if it is stopped first."""
     if monitor.closed:
         return
     threads = model.settings.threads
     with ThreadPoolExecutor(threads) if threads > 1 else nullcontext() as workers:
         run = Run(monitor, tuning or Tuning(), workers, threads)
         solve = _solve_plain if model.first_stage.plain else search_tours
-        with suppress(StoppedError):
-            solve(SearchProblem.of(model, run.tuning), run)
+        solve(SearchProblem.of(model, run.tuning), run)
 
 
-def guess(model: Model, monitor: Monitor) -> None:
+def give_first_plan(model: Model, monitor: Monitor) -> None:
     """Give the monitor a first plan, so that another method has one however soon it is stopped."""
     run = Run(monitor)
     problem, stage = SearchProblem.of(model, run.tuning), model.first_stage

@@ -22,6 +22,10 @@ from mfrsp.solvers.fast.problem import SearchProblem
 from mfrsp.solvers.fast.run import Run
 from mfrsp.solvers.highs import Highs
 
+# A placing that is this dear, as under a shortage cost that is meant as a ban, is never chosen.
+# HiGHS would refuse a column whose entries were far larger.
+_DEAREST = 1e7
+
 
 class Multipliers(NamedTuple):
     """Those of periods x sites `stops`, which are 0 if moves are overnight, and of the atoms.
@@ -128,7 +132,7 @@ class MultiplierMaster:
         columns = np.concatenate([np.arange(len(costs)), *self._atom_slacks.T]).astype(np.int32)
         costs = np.concatenate([costs, away + weights, away - weights])
         highs.changeColsCost(len(costs), columns, costs)
-        for _ in range(tuning.multiplier_pricings):
+        for left in reversed(range(tuning.multiplier_pricings)):
             run_on_the_clock(highs, self._run)
             if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 return centre
@@ -143,13 +147,16 @@ class MultiplierMaster:
             )
             lengths, routes = cheapest_routes(found.stops, self._problem.first_stage.travel)
             going_rate = self._unit * duals[self._stops + len(self._periods)]
-            if not (cheaper := lengths < going_rate - tuning.least_route_gain * stride).any():
+            cheaper = lengths < going_rate - tuning.least_route_gain * stride
+            if not (left and cheaper.any()):
                 break
             self._add_routes(routes[cheaper])
         return found
 
     def mix(self) -> Floats:
-        """Periods x sites: the mean of the placings in the last solution."""
+        """Periods x sites: the mean of the placings in the last solution, if there was one."""
+        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return np.array([own.counts[0] for own in self._periods], dtype=np.float64)
         shares = np.array(self._highs.getSolution().col_value).clip(0.0)
         return np.array([shares[own.columns] @ own.counts for own in self._periods])
 
@@ -167,6 +174,9 @@ class MultiplierMaster:
             self._highs.changeRowBounds(row, floor, np.inf)
             most = prices.get(branch, 0.0) + self._run.tuning.branch_stride * stride
             self._highs.changeColCost(column, most / self._unit)
+
+    def _in_units(self, costs: Floats) -> Floats:
+        return np.minimum(costs / self._unit, _DEAREST)
 
     def _coefficients(self, branch: Branch) -> Floats:
         return np.asarray(branch.sign * self._problem.clusters.members[branch.cluster])
@@ -209,7 +219,7 @@ class MultiplierMaster:
         where = np.column_stack([adversary.term, adversary.period, adversary.sample])[atoms]
         risk = np.array([(self._risks[k][0][t, s], self._risks[k][1]) for k, t, s in where])
         columns = np.hstack([risk, np.broadcast_to(own.columns, costs.T.shape)])
-        entries = [np.ones(len(atoms)), adversary.distance[atoms], -costs.T / self._unit]
+        entries = [np.ones(len(atoms)), adversary.distance[atoms], -self._in_units(costs.T)]
         rows = self._add_rows(np.zeros(len(atoms)), np.inf, (columns, np.column_stack(entries)))
         self._atom_rows[atoms] = rows
         for side, sign in enumerate((1.0, -1.0)):
@@ -222,9 +232,9 @@ class MultiplierMaster:
         branches = [branch for branch in self._branches if branch.period == period]
         rows = [*range(period * sites, (period + 1) * sites), self._stops + period]
         rows += [*self._atom_rows[own.atoms], *(self._branches[branch][0] for branch in branches)]
-        parts = counts[:, :sites], np.ones(len(counts)), -atom_costs / self._unit
+        parts = counts[:, :sites], np.ones(len(counts)), -self._in_units(atom_costs)
         entries = np.column_stack([*parts, *(counts @ self._coefficients(b) for b in branches)])
-        columns = self._add(costs / self._unit, np.broadcast_to(rows, entries.shape), entries)
+        columns = self._add(self._in_units(costs), np.broadcast_to(rows, entries.shape), entries)
         own.columns = np.append(own.columns, columns)
         own.counts, own.costs = np.vstack([own.counts, counts]), np.append(own.costs, costs)
         own.atom_costs = np.vstack([own.atom_costs, atom_costs])

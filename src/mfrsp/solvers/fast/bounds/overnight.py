@@ -24,10 +24,10 @@ class PeriodsApart:
         Sums over periods, which add up to the problem's second stage or to less.
     start
         Periods x sites: the best plan known.
-    on_better
-        Receives the vehicles of each better plan, and its cost under `terms`.
     known
         A bound on each fleet in the range, which the search raises.
+    on_better
+        Receives the vehicles of each better plan, and its cost under `terms`.
     """
 
     def __init__(
@@ -39,8 +39,7 @@ class PeriodsApart:
         known: Floats,
         on_better: Callable[[Ints, float], object] = lambda *_: None,
     ) -> None:
-        self._known = known
-        self._monitor, self._on_better = run.monitor, on_better
+        self._monitor, self._known, self._on_better = run.monitor, known, on_better
         self._tuning, stage = run.tuning, problem.first_stage
         self._fleets = np.arange(stage.fleet[0], stage.fleet[1] + 1)
         # In a plain first stage a stop costs the same at every site.
