@@ -22,7 +22,8 @@ EAGER = {
     "parked_nodes": 0,
     "tree_head_start": 0,
     "coupled_head_start": 0,
-    "lagrangian_share": ((0, 1), (0.6, 0.6)),
+    "share_by_tree": ((0,), (0.6,)),
+    "share_by_estimate": ((0,), (0.6,)),
     "lagrangian_delay": (0, 0),
 }
 

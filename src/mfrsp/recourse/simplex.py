@@ -19,6 +19,8 @@ _FEASIBLE, _DUAL_FEASIBLE, _LEAST_PIVOT = 1e-9, 1e-11, 1e-9
 
 # A basis that leaves larger residuals is given up. A pivot on mere rounding shows in the second.
 _DRIFT, _DUAL_DRIFT = 1e-7, 1e-9
+# From a fresh start, the ratio test's own tolerance can add up to more than that.
+_FRESH_DUAL_DRIFT = 2e-8
 
 
 class Lp(NamedTuple):
@@ -71,7 +73,7 @@ def solve(lp: Lp, rows: int, most_pivots: int) -> int:
                 break
             elif _most_violated(lp, rows) >= 0:
                 pivots += 1
-            elif _find_prices(lp, rows) > _DUAL_DRIFT:
+            elif _find_prices(lp, rows) > (_FRESH_DUAL_DRIFT if attempt else _DUAL_DRIFT):
                 break
             else:
                 return pivots

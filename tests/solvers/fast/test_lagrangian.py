@@ -130,6 +130,19 @@ def test_a_plans_own_worst_case_costs_it_its_price(options):
     assert problem.first_stage.cost_of_counts(best.vehicles) + apart == pytest.approx(best.cost)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_search_can_start_from_no_weights_at_all():
+    instance, demand = towns(np.random.default_rng(2), 3, travel_periods=SLOW_MOVES, min_fleet=2)
+    instance, options = instance.replace(max_fleet=2), {"model": "sp", "mean_weight": 0}
+    problem, run, best = guessed(instance, demand, **options)
+    dual = dual_of(problem, run, best, np.zeros((3, 3)), 1.0 * best.vehicles)
+    (leaf,) = dual._leaves
+    leaf.centre.atoms[:] = 0
+    dual._master.share(best.vehicles)
+    list(dual._prove(leaf, 0.0))
+    assert -np.inf < leaf.proven <= optimum(instance, demand, **options)
+
+
 @pytest.mark.parametrize("overnight", [False, True])
 def test_branches_close_the_gap_that_hedging_between_samples_leaves(overnight):
     instance, demand = six_vehicles_for_ten_towns()

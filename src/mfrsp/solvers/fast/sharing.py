@@ -34,8 +34,11 @@ def share_work(
             exchanged_at = tree.nodes
             tree.exchange(by_fleet.fleets, by_fleet.bounds)
         before, cutoff = run.work, best.cost - monitor.tolerance
-        left = (cutoff - tree.bound) / max(cutoff - root, monitor.noise)
-        share = float(np.interp(left, *tuning.lagrangian_share))
+        left = max(cutoff - tree.bound, monitor.noise)
+        share = min(
+            np.interp(left / max(cutoff - root, monitor.noise), *tuning.share_by_tree),
+            np.interp((cutoff - by_fleet.estimate) / left, *tuning.share_by_estimate),
+        )
         credit += share * max(before - counted, 0)
         counted = max(before, counted)
         if on_fleets < credit and not by_fleet.resting:

@@ -6,6 +6,9 @@ Tolerances that have to match those of a solver are named beside the code that n
 import math
 from dataclasses import dataclass
 
+# Values at some points, with straight lines between and level ones beyond.
+Curve = tuple[tuple[float, ...], tuple[float, ...]]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Tuning:
@@ -190,7 +193,10 @@ class Tuning:
     parked_share: float = 0.2
     # The Lagrangian bound's share of the work, by the share of its first gap that the tree has
     # left open. A tree that has closed most of it is likely to close the rest first.
-    lagrangian_share: tuple[tuple[float, ...], tuple[float, ...]] = (0.2, 0.6), (0.15, 0.93)
+    share_by_tree: Curve = (0.2, 0.6), (0.15, 0.9)
+    # Its branches take far longer than the tree's, so once it needs them it gets no more than this,
+    # by what it has left to close as a share of what the tree has.
+    share_by_estimate: Curve = (0.12, 0.3), (0.9, 0.1)
     # It waits for a multiple of what it took to start the tree: for a mean, and for a CVaR, whose
     # weights take many rounds to settle.
     lagrangian_delay: tuple[float, float] = (1.0, 3.0)
@@ -254,7 +260,7 @@ class Tuning:
     # It is given up once the estimate has fallen by this share of what it could still prove.
     let_down: float = 0.25
     # Branches that are tried in the master, which takes far less time than one proof.
-    trial_branches: int = 16
+    trial_branches: int = 12
     # A round solves every period, so it must promise this share of the gap that is left.
     worth_a_round: float = 0.2
     multiplier_rounds: int = 30

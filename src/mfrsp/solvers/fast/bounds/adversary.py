@@ -112,6 +112,8 @@ class Adversary:
         )
         for t, atoms in enumerate(used):
             demand[t, : len(atoms)], shares[t, : len(atoms)] = self._demand[atoms], weights[atoms]
+        # A period that the adversary passes over keeps a scenario, one without demand.
+        shares[~shares.any(axis=1), 0] = 1.0
         parts = [(1.0, (demand, shares))]
         for term in self.fixed:
             assert isinstance(term, ScenarioTerm)

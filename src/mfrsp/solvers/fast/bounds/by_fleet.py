@@ -45,6 +45,11 @@ class FleetBounds:
             return False
         return (dual := self._duals[fleet]) is None or dual.resting
 
+    @property
+    def estimate(self) -> float:
+        """The lowest of those of the duals."""
+        return min((dual.estimate for dual in self._duals.values() if dual), default=np.inf)
+
     def step(self) -> None:
         if (fleet := self._next_fleet()) not in self._duals:
             self._duals[fleet] = self._open(fleet)

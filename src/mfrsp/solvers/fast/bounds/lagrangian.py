@@ -69,13 +69,18 @@ class LagrangianDual:
         self._brancher = Brancher(problem, run.tuning)
         self._leaves = [_Leaf(Node((fleet, fleet)), first)]
         self._known, self._place = known, fleet - problem.first_stage.fleet[0]
-        self._rested_at, self._stride = np.inf, 0.0
+        self._rested_at, self._stride, self._branched = np.inf, 0.0, False
         self._steps = self._search()
 
     @property
     def bound(self) -> float:
         """No plan with this fleet costs less."""
         return max(min(leaf.proven for leaf in self._leaves), float(self._known[self._place]))
+
+    @property
+    def estimate(self) -> float:
+        """About what it could prove without more branches; infinite until it has branched."""
+        return min(leaf.node.bound for leaf in self._leaves) if self._branched else np.inf
 
     @property
     def resting(self) -> bool:
@@ -112,6 +117,7 @@ class LagrangianDual:
             if children := [] if whole else self._branch(leaf, counts):
                 self._leaves.remove(leaf)
                 self._leaves += children
+                self._branched = True
             else:
                 self._rested_at = self._best.cost
             yield

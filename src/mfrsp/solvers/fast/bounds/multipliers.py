@@ -58,7 +58,8 @@ class MultiplierMaster:
         self._unit = (run.monitor.size or 1.0) / periods
         self._periods = [_Placings(sites) for _ in range(periods)]
         self._stops = stops = periods * sites * (not problem.first_stage.overnight)
-        self._highs = Highs(presolve="off")
+        # Left to choose, HiGHS takes the primal simplex after new columns or costs: far quicker.
+        self._highs = Highs(presolve="off", simplex_strategy=0)
         self._add_rows(np.concatenate([np.zeros(stops), np.ones(periods), [fleet * (stops > 0)]]))
         for sign in (1.0, -1.0):
             for most in run.tuning.stride_resistance:
