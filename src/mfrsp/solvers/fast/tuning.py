@@ -256,13 +256,15 @@ class Tuning:
     spare_estimate: float = 0.5
     # A proof that cannot rule a node out must still gain this multiple of what would be left: at
     # the root, for the sake of a run that the clock ends, and below.
-    worth_a_proof: tuple[float, float] = (0.5, 4.0)
+    worth_a_proof: tuple[float, float] = (0.25, 4.0)
     # It is given up once the estimate has fallen by this share of what it could still prove.
     let_down: float = 0.25
     # Branches that are tried in the master, which takes far less time than one proof.
     trial_branches: int = 12
     # A round solves every period, so it must promise this share of the gap that is left.
     worth_a_round: float = 0.2
+    # At a root that is short of the cutoff a share of that will do, as it counts for every branch.
+    root_round: float = 0.3
     multiplier_rounds: int = 30
     # Their LP need not be solved exactly: so many rounds of routes that gain this much of a stride.
     multiplier_pricings: int = 30

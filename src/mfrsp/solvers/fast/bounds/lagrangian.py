@@ -137,6 +137,8 @@ class LagrangianDual:
             gain = master.estimate(trial) - node.bound
             # Whole counts cannot be branched on, so there even the least gain is worth a round.
             least = self._negligible(None if _is_whole(self._counts) else node.bound)
+            if not node.limits and self._short_of(node.bound) > 0:
+                least *= self._tuning.root_round
             if gain < least or self._short_of(node.bound) < -spare:
                 break
             self._scout.search(trial, self._counts)
