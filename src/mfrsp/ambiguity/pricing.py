@@ -66,7 +66,9 @@ class CostCurve:
         self._term, self._pulse = term, pulse
         self._vehicles = vehicles.astype(np.float64)
         self._tangents: list[Tangent] = []
+        # What has been worked out so far: an adaptive term's lines, or another's tangents by rho.
         self._lines = ScenarioLines(term.weights.shape) if term.adaptive else None
+        self._made: dict[float, Tangent] = {}
         self.work = 0
 
     def minimise(self, rho_cost: float | None = None, *, exact: bool = True) -> Minimum:
@@ -122,6 +124,8 @@ class CostCurve:
         return Minimum(value, gamma if rho > gamma * (1 - 1e-13) else rho, support)
 
     def _tangent(self, rho: float, look: int) -> Tangent:
+        if rho in self._made:
+            return self._made[rho]
         term, lines = self._term, self._lines
         weights, totals, note = term.weights, np.empty(0), None
         if lines is not None:
@@ -138,7 +142,8 @@ class CostCurve:
             weights = np.ones_like(weights) * tail_weights(totals, weights[0], term.level)
         value, slope = (float(np.vdot(weights, each[..., k])) for k in (VALUE, RHO_SLOPE))
         weights = term.weights if term.level is None else weights
-        return Tangent(rho, value, slope, weights, totals, note)
+        tangent = Tangent(rho, value, slope, weights, totals, note)
+        return tangent if lines is not None else self._made.setdefault(rho, tangent)
 
     def _values(self, rho: float, weights: Floats, exact: bool) -> Floats:
         term, tables = self._term, []
