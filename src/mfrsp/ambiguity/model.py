@@ -70,7 +70,11 @@ class Model:
 
     def second_stage_cost(self, stops: Ints) -> float:
         """The sum of the terms for blocks x stations `stops`."""
-        return sum(t.weight * CostCurve(t, stops).minimise().value for t in self.terms)
+        return self._second_stage(stops)[0]
+
+    def _second_stage(self, stops: Ints) -> tuple[float, Sequence[Minimum]]:
+        minima = [CostCurve(term, stops).minimise() for term in self.terms]
+        return sum(t.weight * m.value for t, m in zip(self.terms, minima, strict=True)), minima
 
     def price(self, plan: Plan) -> float:
         """The plan's objective."""
@@ -78,10 +82,9 @@ class Model:
 
     def appraise(self, plan: Plan) -> tuple[float, Sequence[Minimum]]:
         """The plan's objective, and where each term is least."""
-        restated, stops = self._restated, plan.stops(self.instance)
+        restated = self._restated
         first = restated.cost(plan) if restated else plan.first_stage_cost(self.instance)
-        minima = [CostCurve(term, stops).minimise() for term in self.terms]
-        second = sum(t.weight * m.value for t, m in zip(self.terms, minima, strict=True))
+        second, minima = self._second_stage(plan.stops(self.instance))
         return first + second, minima
 
     def remember(self, plan: Plan, minima: Sequence[Minimum]) -> None:

@@ -84,7 +84,7 @@ class Adversary:
         return most
 
     def allowed(self, weights: Floats) -> Floats:
-        """The same, but lowered as far as it takes to make them a choice that the adversary has."""
+        """`weights`, lowered as far as it takes to make them a choice that the adversary has."""
         weights = np.append(weights, np.zeros(self.size - len(weights))).clip(0.0)
         for k, term in enumerate(self.tied):
             own, mass = self.term == k, np.zeros_like(term.weights)

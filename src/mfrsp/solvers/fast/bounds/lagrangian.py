@@ -23,7 +23,7 @@ from mfrsp.solvers.fast.bounds.multipliers import MultiplierMaster, Multipliers
 from mfrsp.solvers.fast.bounds.scout import Scout
 from mfrsp.solvers.fast.bounds.subproblem import Subproblems
 from mfrsp.solvers.fast.heuristics.incumbent import Incumbent
-from mfrsp.solvers.fast.masters.base import WHOLE
+from mfrsp.solvers.fast.masters.base import all_whole
 from mfrsp.solvers.fast.problem import SearchProblem
 from mfrsp.solvers.fast.run import Run
 from mfrsp.solvers.fast.tree.branching import Brancher
@@ -69,7 +69,7 @@ class LagrangianDual:
         self._brancher = Brancher(problem, run.tuning)
         self._leaves = [_Leaf(Node((fleet, fleet)), first)]
         self._known, self._place = known, fleet - problem.first_stage.fleet[0]
-        self._rested_at, self._stride, self._branched = np.inf, 0.0, False
+        self._rested_at, self._stride = np.inf, 0.0
         self._steps = self._search()
 
     @property
@@ -80,7 +80,7 @@ class LagrangianDual:
     @property
     def estimate(self) -> float:
         """About what it could prove without more branches; infinite until it has branched."""
-        return min(leaf.node.bound for leaf in self._leaves) if self._branched else np.inf
+        return min(leaf.node.bound for leaf in self._leaves) if len(self._leaves) > 1 else np.inf
 
     @property
     def resting(self) -> bool:
@@ -100,7 +100,7 @@ class LagrangianDual:
             self._brancher.learn(leaf.node)
             self._widen(leaf.node.bound)
             counts, estimate = self._counts, leaf.node.bound
-            if whole := _is_whole(counts):
+            if whole := all_whole(counts):
                 self._best.offer(np.rint(counts).astype(np.int64))
             elif self._short_of(estimate) > 0:
                 self._best.search_from(counts, near_root=False)
@@ -117,7 +117,6 @@ class LagrangianDual:
             if children := [] if whole else self._branch(leaf, counts):
                 self._leaves.remove(leaf)
                 self._leaves += children
-                self._branched = True
             else:
                 self._rested_at = self._best.cost
             yield
@@ -136,7 +135,7 @@ class LagrangianDual:
             self._counts, node.bound = master.mix(), master.estimate(leaf.centre)
             gain = master.estimate(trial) - node.bound
             # Whole counts cannot be branched on, so there even the least gain is worth a round.
-            least = self._negligible(None if _is_whole(self._counts) else node.bound)
+            least = self._negligible(None if all_whole(self._counts) else node.bound)
             if not node.limits and self._short_of(node.bound) > 0:
                 least *= self._tuning.root_round
             if gain < least or self._short_of(node.bound) < -spare:
@@ -198,7 +197,3 @@ class LagrangianDual:
         least = self._tuning.left_open * self._run.monitor.tolerance
         left = 0.0 if estimate is None else abs(self._short_of(estimate))
         return self._tuning.worth_a_round * max(left, least)
-
-
-def _is_whole(counts: Floats) -> bool:
-    return bool(np.abs(counts - np.rint(counts)).max() <= WHOLE)

@@ -25,6 +25,10 @@ WHOLE = 1e-6
 _NONE = np.empty(0)
 
 
+def all_whole(numbers: Floats) -> bool:
+    return bool(np.abs(numbers - np.rint(numbers)).max() <= WHOLE)
+
+
 class Point(NamedTuple):
     """A solution of the LP, and what its duals prove.
 
@@ -56,8 +60,7 @@ class Point(NamedTuple):
 
     @property
     def is_whole(self) -> bool:
-        numbers = np.concatenate([self.vehicles.ravel(), [self.fleet], self.tallies])
-        return bool(np.abs(numbers - np.rint(numbers)).max() <= WHOLE)
+        return all_whole(np.concatenate([self.vehicles.ravel(), [self.fleet], self.tallies]))
 
 
 class Master(ABC):
