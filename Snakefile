@@ -8,6 +8,7 @@ from mfrsp.study.config import validate_config
 from mfrsp.study.fingerprints import fingerprint
 from mfrsp.study.jobs import Jobs
 from mfrsp.study.registry import EXPERIMENTS
+from mfrsp.study.scheduling import lift_default_rate_limit
 from mfrsp.study.watching import Watcher
 
 min_version("9.0")
@@ -29,6 +30,7 @@ WATCHER = Watcher(JOBS)
 
 
 onstart:
+    lift_default_rate_limit(workflow.scheduler)
     WATCHER.start(workflow.dag)
 
 
