@@ -3,7 +3,7 @@
 defaults:
   gap: 0.0001
   time_limit: 3600
-  calibration: {exact_stride: 1, gap: 0.001, time_limit: 600}
+  calibration: {splits: 30, exact_stride: 1, gap: 0.001, time_limit: 600}
 
 experiments:
   solve_times: {time_limit: 3600, batch_size: 2}

@@ -49,7 +49,8 @@ defaults:
   calibration:
     radii: null
     exact_stride: 3
-    splits: 30
+    # An exact split has large radii, and takes a hundred times as long as a published one.
+    splits: {published: 30, exact: 10}
     train_share: 0.8
     score: total
     gap: 0.01
@@ -74,7 +75,7 @@ experiments:
     capacities: [60, 100]
     mean_weights: [1, 0]
     models: [wasserstein, mad]
-    time_limit: [3600, 2, 1]
+    time_limit: [3600, 1, 0.5]
   ablation:
     formulations: [published]
     variants: [paper, no_symmetry_breaking, no_lower_bound_rows, fast_path]
@@ -89,7 +90,7 @@ experiments:
     instances: [instance_3, lehigh_1, lehigh_2]
     ranges: [[20, 60], [50, 100]]
     sample_sizes: [10, 50, 100]
-    own_radius_splits: 10
+    own_radius_splits: 5
   two_days:
     instances: [lehigh_two_days]
     min_fleet: 4
@@ -98,7 +99,7 @@ experiments:
     instances: [instance_3, lehigh_1, lehigh_2]
     ranges: [[20, 60], [50, 100]]
     sample_sizes: [10, 50]
-    own_radius_splits: 10
+    own_radius_splits: 5
     test_sets: [nominal, uniform_0, uniform_0.25, uniform_0.5, correlated_0.2, correlated_0.6]
   capacity:
     instances: [instance_1, instance_5]

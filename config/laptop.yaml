@@ -6,7 +6,7 @@ generated:
 defaults:
   gap: 0.002
   time_limit: 5
-  calibration: {exact_stride: 1, gap: 0.01, time_limit: 1}
+  calibration: {splits: 30, exact_stride: 1, gap: 0.01, time_limit: 1}
 
 experiments:
   solve_times: {replications: 1, gap: 0.01, time_limit: 60, batch_size: 24}

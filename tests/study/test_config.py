@@ -75,7 +75,8 @@ def test_an_experiment_overrides_the_defaults_key_by_key():
     )
     grid = config.experiments["risk"]
     assert grid.stages == ((0.01, None),)
-    assert (grid.calibration.splits, grid.calibration.train_share) == (3, 0.8)
+    assert dict(grid.calibration.splits) == {"published": 3, "exact": 3}
+    assert grid.calibration.train_share == 0.8
     assert config.experiments["penalty"].stages == ((0.01, 600),)
 
 

@@ -27,7 +27,8 @@ def test_the_default_is_the_papers_grid(paper):
     assert len(solves(paper, "capacity")) == 2 * 2 * 4 * 3 * 2 * 2
     # SP is solved once for both formulations, and exact W-DRO at two radii.
     assert len(solves(paper, "fleet_sizes")) == 4 * 3 * 6
-    assert sum(len(point.splits) for point in paper.points["radius"]) == 3 * 30 * 2
+    splits = [(p.labels["formulation"], len(p.splits)) for p in paper.points["radius"]]
+    assert sorted(splits) == 3 * [("exact", 10)] + 3 * [("published", 30)]
 
 
 @pytest.mark.parametrize(

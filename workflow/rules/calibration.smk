@@ -8,6 +8,7 @@ rule calibrate_batch:
         RESULTS / "logs/calibrate_batch/{stem}.log",
     benchmark:
         RESULTS / "logs/calibrate_batch/{stem}.tsv"
+    priority: LONGEST_FIRST
     threads: threads_for("calibrations")
     resources:
         mem_mb=SOLVER_MEMORY,

@@ -35,3 +35,6 @@ def experiment_inputs(wildcards):
 MEMORY = doubling(STUDY.resources.mem_mb)
 SOLVER_MEMORY = doubling(2 * STUDY.resources.mem_mb)
 RUNTIME = doubling(STUDY.resources.runtime)
+# Calibrations are the longest jobs. Begun late, they would leave the other cores idle. A priority
+# does not pass to the jobs that make their inputs, so those have it too.
+LONGEST_FIRST = 1

@@ -6,6 +6,7 @@ rule make_instance:
         JOBS.path("instances", "{stem}"),
     log:
         RESULTS / "logs/make_instance/{stem}.log",
+    priority: LONGEST_FIRST
     threads: 1
     resources:
         mem_mb=MEMORY,

@@ -6,6 +6,7 @@ rule draw_samples:
         JOBS.path("samples", "{stem}"),
     log:
         RESULTS / "logs/draw_samples/{stem}.log",
+    priority: LONGEST_FIRST
     threads: 1
     resources:
         mem_mb=MEMORY,

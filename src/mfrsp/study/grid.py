@@ -141,7 +141,8 @@ def _splits(grid: Grid, problem: Problem, options: dict[str, Any]) -> tuple[Spli
         settings["exact_stride"] = 1
     settings |= options | {"threads": grid.threads}
     code = fingerprint("calibration")
-    return tuple(SplitTask(problem, settings, k, code) for k in range(grid.calibration.splits))
+    count = getattr(grid.calibration.splits, options["formulation"])
+    return tuple(SplitTask(problem, settings, k, code) for k in range(count))
 
 
 def _solved(grid: Grid, labels: dict[str, Any], problem: Problem, risk: dict[str, Any]) -> Point:

@@ -34,7 +34,7 @@ def expected_seconds(task: SolveTask | SplitTask | SimulationTask) -> float:
         return min(limit, 3600 * size**3)
     exact = task.options["formulation"] == "exact"
     if isinstance(task, SplitTask):
-        return 8 * size**0.2 * count**0.4 / task.options["exact_stride"] if exact else 0.3 * size
+        return (10 + 1.6 * count) / task.options["exact_stride"] if exact else 0.3 * size
     seconds = (1.5 if exact else 0.8) * size
     return min(limit, 15 * seconds if task.problem.mix else seconds)
 

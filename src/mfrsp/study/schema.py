@@ -90,10 +90,20 @@ class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
+class ByFormulation(Section):
+    published: Count
+    exact: Count
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_for_both(cls, value: Any) -> Any:
+        return value if isinstance(value, dict) else dict.fromkeys(cls.model_fields, value)
+
+
 class CrossValidation(Section):
     radii: Axis[Amount] | None
     exact_stride: Count = 1
-    splits: Count
+    splits: ByFormulation
     train_share: Annotated[float, Field(gt=0, lt=1)]
     score: Literal["total", "second_stage"]
     gap: Amount
