@@ -30,6 +30,8 @@ def test_the_shipped_studies_run_all_ten_experiments(name):
             "experiments.risk.capacity: unknown key 'capacity'; did you mean 'capacities'?",
         ),
         (risk(calibration={"split": 3}), "did you mean 'splits'?"),
+        (risk(calibration={"splits": {"exakt": 3}}), "did you mean 'exact'?"),
+        (risk(calibration={"splits": 0}), "splits.exact: Input should be greater than or equal"),
         ({"experiments": {"riks": {}}}, "unknown experiment 'riks'; did you mean 'risk'?"),
         ({"run": ["fleet-sizes"]}, "did you mean 'fleet_sizes'?"),
         (risk(instances=["lehigh1"]), "did you mean 'lehigh_1'?"),
