@@ -1,9 +1,11 @@
 """Our solves share a process with the caller's own HiGHS, whose pool belongs to a thread."""
 
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import highspy
 import pytest
+from pyomo.common.tee import capture_output
 
 import mfrsp
 from mfrsp.solvers.highs import Highs
@@ -62,7 +64,19 @@ def test_the_caller_chooses_threads_after_us_and_keeps_them(way):
 
 
 def test_solves_side_by_side():
-    in_new_threads(*(lambda way=way: (ours(way), theirs(3), ours(way)) for way in WAYS))
+    interval = sys.getswitchinterval()
+    # So that a race shows in every run.
+    sys.setswitchinterval(1e-5)
+    try:
+        in_new_threads(*(lambda w=way: (ours(w), theirs(3), ours(w)) for way in [*WAYS, *WAYS]))
+    finally:
+        sys.setswitchinterval(interval)
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_no_solve_redirects_the_output_that_all_threads_share(way, monkeypatch):
+    monkeypatch.setattr(capture_output, "__enter__", lambda _: pytest.fail("Output was redirected"))
+    ours(way)
 
 
 def test_the_callers_pool_does_not_cost_us_a_solve():

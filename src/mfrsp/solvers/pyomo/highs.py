@@ -1,10 +1,12 @@
 """A persistent HiGHS behind Pyomo's appsi_highs.
 
 appsi keeps HiGHS in step with the model, and this module runs it. appsi's own `solve` would scan
-the whole model for changes, redirect the process's output, and ignore Ctrl-C until it returns.
+the whole model for changes, and ignore Ctrl-C until it returns. Both that and its `set_instance`
+redirect the process's output, which fails when two threads do so at once.
 """
 
 import math
+import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -21,6 +23,8 @@ from mfrsp.solvers.pyomo.session import Outcome, Session, Stopped, Values
 
 # Rows or columns passed at once: HiGHS copies its matrix for each batch, and the clock waits.
 _BATCH = 2000
+# appsi finds the variables of an expression with one visitor for the whole process.
+_VISITOR = threading.Lock()
 
 _STRICT = {
     "mip_rel_gap": 0.0,
@@ -39,7 +43,6 @@ class HighsSession(Session):
     def __init__(self, monitor: Monitor) -> None:
         super().__init__(monitor)
         self._appsi = solvers.Highs(only_child_vars=True)
-        self._appsi.set_instance(self.program)
         self._highs = Highs(threads=monitor.model.settings.threads, mip_abs_gap=0.0)
         self._appsi._solver_model = self._highs
         self._columns: list[Any] = []
@@ -66,7 +69,8 @@ class HighsSession(Session):
         self._built = True
         self._flush()
         if not self._has_objective:
-            self._appsi.set_objective(self.program.objective)
+            with _VISITOR:
+                self._appsi.set_objective(self.program.objective)
             self._has_objective = True
         self._appsi.update_params()
         self.pulse()
@@ -104,5 +108,6 @@ class HighsSession(Session):
         for add, items in (appsi.add_variables, self._columns), (appsi.add_constraints, self._rows):
             for start in range(0, len(items), _BATCH):
                 self.pulse()
-                add(items[start : start + _BATCH])
+                with _VISITOR:
+                    add(items[start : start + _BATCH])
             items.clear()
