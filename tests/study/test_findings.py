@@ -184,6 +184,9 @@ def test_ties_are_no_evidence():
     equal = world(1)["risk/solves"].assign(fleet_size=5)
     assert verdicts(claim_on("Risk aversion adds"), equal) == {"no"}
     assert verdicts(claim_on("runs at least as many"), equal) == {"yes"}
+    radii = world(1)["radius/chosen"]
+    nearly = radii.assign(radius=radii["samples"].map({10: 100.0, 50: 99.0}))
+    assert verdicts(claim_on("radius falls"), nearly) == {"no"}
 
 
 def test_runs_that_never_finish_are_compared_by_their_gaps():

@@ -53,7 +53,11 @@ def _plot_model(top: Axes, bottom: Axes, runs: pd.DataFrame, model: str, x: str)
         top.plot(run[x], np.maximum(run["bound"], 0), **line)
         bottom.plot(run[x], np.minimum(100 * run["gap"], 100), **line)
     top.set(title=show("model", model), ylabel="Lower bound (cost units)")
-    bottom.set(xlabel="Iteration" if x == "iteration" else "Time (s)", ylabel="Gap (%)")
+    bottom.set(xlabel="Iteration", ylabel="Gap (%)")
+    if x == "seconds":
+        # On a linear scale the fast path would lie on the axis.
+        bottom.set_xscale("symlog", linthresh=0.1, linscale=0.5)
+        bottom.set(xlabel="Time (s, log scale)", xlim=(0, 1.5 * max(runs[x].max(), 0.1)))
     top.set_ylim(-0.03 * (most := max(runs["bound"].max(), 1)), 1.05 * most)
     bottom.set_ylim(-3, 105)
     bottom.set_xlim(left=0)

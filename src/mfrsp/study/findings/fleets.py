@@ -24,7 +24,8 @@ def _radius_as_printed(rows: pd.DataFrame) -> Evidence:
 
 def _radius_falls(rows: pd.DataFrame) -> Evidence:
     both = steps(rows, "samples")
-    return judged(both, change(both, "radius") < 0, _radii(rows))
+    # The grid is scaled to the samples, so even one point of it differs a little with N.
+    return judged(both, both["radius"] < 0.9 * both["radius_other"], _radii(rows))
 
 
 def _as_printed(rows: pd.DataFrame) -> Evidence:
@@ -107,7 +108,7 @@ CLAIMS = [
     Claim(
         "radius/chosen",
         "The chosen radius falls as N grows.",
-        "A case is each step to the next N.",
+        "A case is each step to the next N. It holds if the radius falls by more than a tenth.",
         _radius_falls,
     ),
     Claim(_SIZES, "The fleets are those printed.", _PRINTED, _as_printed),
