@@ -49,6 +49,7 @@ class Sites(NamedTuple):
     size: Ints  # one entry: how many sites are occupied
     cost: Floats  # rows x sites
     free_cost: Floats  # the same, but infinite where the flow in hand has reached a limit
+    fresh: Ints  # by row: whether its `free_cost` is up to date. Most rows are never searched
     near: Ints  # rows x sites, cheapest first
     near_cost: Floats
     capacity: Floats
@@ -109,6 +110,7 @@ def new_sites(rows: int, sites: int, places: int, shortage_cost: Floats, halt: F
         np.zeros(1, np.int64),
         np.empty((rows, sites)),
         np.empty((rows, sites)),
+        np.zeros(rows, np.int64),
         np.empty((rows, sites), np.int64),
         np.empty((rows, sites)),
         np.empty(sites),
@@ -195,19 +197,19 @@ def whole_part(vehicles: float) -> float:
     return np.floor(vehicles + _WHOLE)
 
 
-@routine
+@inlined
 def _limit(at: Sites, r: int, k: int, demand: float) -> float:
     """The most that site k may serve of row r."""
     together = at.row_share[r] if k == at.row_own[r] else min(at.share[k], at.row_share[r])
     return together * min(demand * at.row_stretch[r], at.full_capacity[k])
 
 
-@routine
+@inlined
 def _used(at: Sites, flow: Flow) -> int:
     return 1 + (5 + at.size[0]) * len(flow.demand) + 2 * len(flow.rent) + len(flow.serves)
 
 
-@routine
+@inlined
 def clear(at: Sites, flow: Flow) -> None:
     """Start again with no demand and no discounts."""
     for q in range(_used(at, flow)):
@@ -223,7 +225,7 @@ def copy(at: Sites, source: Flow, target: Flow) -> None:
         target.memory[q] = source.memory[q]
 
 
-@routine
+@inlined
 def rises_to(flow: Flow, demand: Floats) -> bool:
     """Whether `solve` can reach `demand` from this flow."""
     r = 0
@@ -232,7 +234,7 @@ def rises_to(flow: Flow, demand: Floats) -> bool:
     return r == len(demand)
 
 
-@routine
+@inlined
 def solve(at: Sites, flow: Flow, demand: Floats) -> None:
     """Raise every row to `demand`, and restore optimality."""
     if at.size[0] * len(demand) >= _MANY_ARCS and _span(at, flow, demand):
@@ -258,9 +260,7 @@ def _span(at: Sites, flow: Flow, demand: Floats) -> bool:
         return False
 
     for r in range(rows):
-        flow.demand[r] = demand[r]
-        for k in range(size):
-            at.free_cost[r, k] = at.cost[r, k]
+        flow.demand[r], at.fresh[r] = demand[r], False
     for node in range(rows + size):
         r, other = min(node, links[spanning.PARENT, node]), max(node, links[spanning.PARENT, node])
         if r < rows:
@@ -275,16 +275,13 @@ def _span(at: Sites, flow: Flow, demand: Floats) -> bool:
     return True
 
 
-@routine
+@inlined
 def add(at: Sites, flow: Flow, r: int, demand: float) -> None:
     """Raise one row to `demand` at the present rents. Sites may be left overloaded."""
     rows = len(flow.demand)
     left = demand - flow.demand[r]
-    flow.demand[r] = demand
+    flow.demand[r], at.fresh[r] = demand, False
     tiny = _SATURATED * demand
-    for k in range(at.size[0]):
-        free = _limit(at, r, k, demand) - flow.served[k * rows + r]
-        at.free_cost[r, k] = at.cost[r, k] if free > tiny else np.inf
     while left > 0:
         best, where, space = at.shortage_cost[r], _SHORT, left
         if flow.discount_left[r] > tiny and flow.discount_price[r] < best:
@@ -304,7 +301,7 @@ def add(at: Sites, flow: Flow, r: int, demand: float) -> None:
         _send(at, flow, r, where, amount)
 
 
-@routine
+@inlined
 def _send(at: Sites, flow: Flow, r: int, where: int, amount: float) -> None:
     if where >= 0:
         rows = len(flow.demand)
@@ -314,8 +311,8 @@ def _send(at: Sites, flow: Flow, r: int, where: int, amount: float) -> None:
             flow.serves[word] |= bit
         else:
             flow.serves[word] &= ~bit
-        free = _limit(at, r, where, flow.demand[r]) - flow.served[where * rows + r]
-        at.free_cost[r, where] = at.cost[r, where] if free > _SATURATED * flow.demand[r] else np.inf
+        if at.fresh[r]:
+            _refresh(at, flow, r, where)
         flow.room[where] -= amount
         flow.total[0] += amount * at.cost[r, where]
     elif where == _DISCOUNTED:
@@ -326,7 +323,13 @@ def _send(at: Sites, flow: Flow, r: int, where: int, amount: float) -> None:
         flow.total[0] += amount * at.shortage_cost[r]
 
 
-@routine
+@inlined
+def _refresh(at: Sites, flow: Flow, r: int, k: int) -> None:
+    free = _limit(at, r, k, flow.demand[r]) - flow.served[k * len(flow.demand) + r]
+    at.free_cost[r, k] = at.cost[r, k] if free > _SATURATED * flow.demand[r] else np.inf
+
+
+@inlined
 def balance(at: Sites, flow: Flow) -> None:
     """Drain every overloaded site, unless halted."""
     for source in range(at.size[0]):
@@ -376,6 +379,10 @@ def _shortest_path(at: Sites, flow: Flow, source: int) -> tuple[int, int]:
             elif base + at.shortage_cost[r] < length:
                 length, last_row, end = max(base + at.shortage_cost[r], label), r, _SHORT
 
+            if not at.fresh[r]:
+                at.fresh[r] = True
+                for k in range(size):
+                    _refresh(at, flow, r, k)
             costs = at.free_cost[r]
             for k in range(size):
                 there = base + costs[k] + rent[k]
