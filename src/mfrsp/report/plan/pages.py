@@ -1,5 +1,6 @@
 """The three HTML reports. Each is one file that loads nothing from elsewhere."""
 
+from functools import cache
 from pathlib import Path
 from typing import Any, get_args
 
@@ -137,7 +138,9 @@ def _setting_text(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
-def _render(template: str, case: Case, doubts: list[str], warnings: list[str], **parts: Any) -> str:
+@cache
+def _environment() -> jinja2.Environment:
+    """One for all pages, as it keeps the templates that it has compiled."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
         autoescape=True,
@@ -149,12 +152,17 @@ def _render(template: str, case: Case, doubts: list[str], warnings: list[str], *
     others = (numbers.signed, numbers.extent, numbers.journey, counted)
     environment.filters.update({f.__name__: f for f in (*writers, *others)})
     environment.filters["first_up"] = lambda text: text[:1].upper() + text[1:]
+    return environment
+
+
+def _render(template: str, case: Case, doubts: list[str], warnings: list[str], **parts: Any) -> str:
     demand_chart, block = None, case.data.calendar.block_noun
     if case.data.samples is not None and case.num_cycles > 1:
         totals = case.data.samples.sum(axis=(1, 2)).tolist()
         cycles = range(case.num_cycles)
         demand_chart = charts.line_chart(cycles, totals, case.data.cycle_labels, from_zero=True)
-    return environment.get_template(template).render(
+    page = _environment().get_template(template)
+    return page.render(
         case=case,
         data=case.data,
         settings=case.settings,
