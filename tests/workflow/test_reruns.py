@@ -15,6 +15,8 @@ import pytest
 from mfrsp.io.artefacts import read_artefact
 from support.study import ROOT
 
+pytestmark = pytest.mark.workflow
+
 SUMMARIES = {"tabulate_experiment": 1, "plot_experiment": 1, "write_report": 1, "all": 1}
 SOLVING = {"calibrate_batch": 1, "solve_batch": 1, "simulate_batch": 1}
 EVERYTHING = {"make_instance": 1, "draw_samples": 1} | SOLVING | SUMMARIES
