@@ -8,16 +8,25 @@ all: low while U < eta / (2 (mu - lo)), high once U > 1 - eta / (2 (hi - mu)).
 import numpy as np
 
 from mfrsp.ambiguity.base import AmbiguitySet
+from mfrsp.ambiguity.chain import ChainTerm, list_chain
 from mfrsp.ambiguity.scenarios import LayeredTerm, ScenarioTerm
 from mfrsp.ambiguity.term import ratio
 from mfrsp.problem import Distribution
 from mfrsp.problem.checks import Floats, Ints
 
+# Periods x scenarios x customers up to which the chain is written out, to be read more quickly.
+_MOST_LISTED = 5e6
+
 
 class MeanAbsoluteDeviation(AmbiguitySet):
     """The set behind model "mad"."""
 
-    def exact_terms(self) -> list[ScenarioTerm]:
+    def exact_terms(self) -> list[ScenarioTerm | ChainTerm]:
+        term = self._term()
+        listed = term.weights.size * self.demand.num_customers <= _MOST_LISTED
+        return [term.written_out() if listed else term]
+
+    def _term(self) -> ChainTerm:
         """At most 2 I + 1 rising scenarios a period.
 
         The periods' costs are comonotone in U, so CVaR only gives more weight to U above kappa.
@@ -25,13 +34,12 @@ class MeanAbsoluteDeviation(AmbiguitySet):
         periods, customers = self.demand.mean.shape
         theta, kappa = self.settings.mean_weight, self.settings.cvar_level
         weights = np.zeros((periods, 2 * customers + 1))
-        demand = np.zeros((*weights.shape, customers))
+        steps = np.empty((periods, 2, customers), dtype=np.int64)
         for period in range(periods):
-            edges, scenarios = self._chain(slice(period, period + 1))
+            edges, (steps[period],) = self._chain(slice(period, period + 1))
             tail = np.diff(np.maximum(edges, kappa)) / (1 - kappa)
             weights[period, : len(tail)] = theta * np.diff(edges) + (1 - theta) * tail
-            demand[period, : len(tail)] = scenarios[:, 0]
-        return [ScenarioTerm(network=self.network, weights=weights, demand=demand)]
+        return ChainTerm(network=self.network, weights=weights, levels=self._levels, steps=steps)
 
     def published_terms(self) -> list[LayeredTerm]:
         """One scenario a period. Risk aversion shifts its anchor up from the mean."""
@@ -47,27 +55,32 @@ class MeanAbsoluteDeviation(AmbiguitySet):
         return [LayeredTerm(network=self.network, weights=weights, known=demand, anchors=anchors)]
 
     def worst_distribution(self, vehicles: Ints, level: float | None) -> Distribution:
-        edges, scenarios = self._chain(slice(None))
-        return Distribution(scenarios, np.diff(edges))
+        return self.thinned(None)
 
     def worst_costs(self, vehicles: Ints) -> tuple[float, float]:
         # By period, since the joint distribution has T times as many scenarios.
-        (term,) = self.exact_terms()
+        term = self._term()
         assignment = shortage = 0.0
         for t, weights in enumerate(term.weights):
             own = slice(t, t + 1)
-            service = self.network.serve(vehicles[own], term.demand[t, :, None], periods=own)
+            (scenarios,) = term.written_out(own).demand
+            service = self.network.serve(vehicles[own], scenarios[:, None], periods=own)
             assignment += float(weights @ service.assignment_cost)
             shortage += float(weights @ service.shortage_cost)
         return assignment, shortage
 
-    def thinned(self, most: int) -> Distribution:
+    def thinned(self, most: int | None) -> Distribution:
         """The worst distribution at no more than `most` even steps of U. All of it may not fit."""
-        edges, scenarios = self._chain(slice(None), most)
-        return Distribution(scenarios, np.diff(edges))
+        edges, steps = self._chain(slice(None), most)
+        scenarios = list_chain(self._levels, steps, len(edges) - 1)
+        return Distribution(scenarios.swapaxes(0, 1), np.diff(edges))
 
-    def _chain(self, periods: slice, most: int | None = None) -> tuple[Floats, Floats]:
-        """The values of U at which some demand steps up, and the scenarios between them."""
+    @property
+    def _levels(self) -> Floats:
+        return np.stack([self.demand.lower, self.demand.mean, self.demand.upper], axis=1)
+
+    def _chain(self, periods: slice, most: int | None = None) -> tuple[Floats, Ints]:
+        """The values of U at which some demand steps up, and the `steps` of a `ChainTerm`."""
         known = self.demand
         lower, mean, upper = known.lower[periods], known.mean[periods], known.upper[periods]
         below, above = mean - lower, upper - mean
@@ -80,5 +93,7 @@ class MeanAbsoluteDeviation(AmbiguitySet):
         edges = np.concatenate([[0.0], steps, [1.0]])
         if most and len(edges) > most + 1:
             edges = np.linspace(0.0, 1.0, most + 1)
-        middle = (edges[:-1] + edges[1:])[:, None, None] / 2
-        return edges, np.where(middle < low_until, lower, np.where(middle > high_from, upper, mean))
+        middle = (edges[:-1] + edges[1:]) / 2
+        to_mean = np.searchsorted(middle, low_until)
+        to_upper = np.maximum(np.searchsorted(middle, high_from, side="right"), to_mean)
+        return edges, np.stack([to_mean, to_upper], axis=1)

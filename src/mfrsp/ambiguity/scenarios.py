@@ -14,7 +14,7 @@ from mfrsp.recourse.berths import Berths, Discount
 from mfrsp.recourse.network import CONSTANT, RHO_SLOPE, Network
 
 # Scenarios a period in a rough term.
-_ROUGH = 24
+ROUGH_SCENARIOS = 24
 
 
 @dataclass(eq=False, kw_only=True)
@@ -41,7 +41,6 @@ class ScenarioTerm(Term):
 
     @property
     def is_steady(self) -> bool:
-        """Whether the term is a mean over the same scenarios in every period."""
         if self.level is not None or np.ptp(self.weights, axis=0).max() > 1e-14:
             return False
         counted = self.demand[:, self.weights.any(axis=0)]
@@ -52,15 +51,13 @@ class ScenarioTerm(Term):
         """A long rising chain with each run of scenarios replaced by its mean, which costs less."""
         count = self.weights.shape[1]
         used = (d[w > 0] for d, w in zip(self.demand, self.weights, strict=True))
-        rising = ((np.diff(chain, axis=0) >= 0).all() for chain in used)
-        if self.level is not None or count <= 2 * _ROUGH or not all(rising):
+        rises = ((np.diff(chain, axis=0) >= 0).all() for chain in used)
+        if self.level is not None or count <= 2 * ROUGH_SCENARIOS or not all(rises):
             return self
-        starts = np.arange(_ROUGH) * count // _ROUGH
+        starts = np.arange(ROUGH_SCENARIOS) * count // ROUGH_SCENARIOS
         weights = np.add.reduceat(self.weights, starts, axis=1)
         totals = np.add.reduceat(self.demand * self.weights[..., None], starts, axis=1)
-        # The means rise too, but for rounding, which would stop the kernel from reusing its flow.
-        demand = np.maximum.accumulate(ratio(totals, weights[..., None]) * (1 - 1e-14), axis=1)
-        return replace(self, weights=weights, demand=demand)
+        return replace(self, weights=weights, demand=rising(ratio(totals, weights[..., None])))
 
     def berth_cuts(
         self,
@@ -172,6 +169,11 @@ class LayeredTerm(Term):
             if table.shape[2] > CONSTANT:
                 table[..., CONSTANT] += rho * table[..., RHO_SLOPE]
             table[..., RHO_SLOPE] = 0.0
+
+
+def rising(means: Floats) -> Floats:
+    """A chain's means rise but for rounding, which would stop the kernel from reusing its flow."""
+    return np.maximum.accumulate(means * (1 - 1e-14), axis=1)
 
 
 def plain_piece(demand: Floats, shortage_cost: Floats, distance: float = 0.0) -> Piece:

@@ -50,6 +50,9 @@ class Term(ABC):
     # Whether `pieces` depend on the point; if not, one call gives the whole model.
     adaptive = False
 
+    # Whether a price takes thousands of shortest paths, which are long where vehicles are full.
+    searches_far = False
+
     @property
     def effort(self) -> int:
         """About how many transportation problems it takes to make one scenario's cut."""
@@ -63,6 +66,11 @@ class Term(ABC):
     def ties_periods(self) -> bool:
         """Whether the term is more than a sum over periods."""
         return self.level is not None or self.radius is not None
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether the term is known to be a mean over the same scenarios in every period."""
+        return False
 
     @property
     @abstractmethod
@@ -114,7 +122,7 @@ class Term(ABC):
     def scenarios(self, note: Any = None) -> Floats | None:
         """The periods x scenarios x customers demands behind one evaluation, or else the samples.
 
-        None if the term is not a worst case over distributions.
+        None if the term is not a worst case over distributions, or has too many to list.
         """
         return None
 

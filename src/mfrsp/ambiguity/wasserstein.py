@@ -30,7 +30,7 @@ class RaisedTerm(Term):
     samples: Floats
     upper: Floats
 
-    adaptive = True
+    adaptive = searches_far = True
 
     def __post_init__(self) -> None:
         # The last sets found are a good guess for the next point.

@@ -112,6 +112,15 @@ def pack(profit: Floats, amount: Floats, size: int, room: float) -> tuple[float,
     return value, margin
 
 
+@routine
+def _climb(levels: Floats, steps: Ints, scenario: int, reached: Floats) -> None:
+    """One scenario of a chain. All levels are read first, so that the loop has no branch."""
+    for r in range(len(reached)):
+        low, middle, top = levels[0, r], levels[1, r], levels[2, r]
+        above = middle if scenario < steps[1, r] else top
+        reached[r] = low if scenario < steps[0, r] else above
+
+
 @kernel
 def scenario_cuts(
     cost: Floats,
@@ -122,17 +131,18 @@ def scenario_cuts(
     standing: Floats,
     vehicles: Floats,
     demand: Floats,
+    steps: Ints,
     discount_price: Floats,
     discount_share: float,
     weights: Floats,
     out: Floats,
 ) -> None:
     """Price periods x scenarios x rows `demand`; `Network.scenario_cuts` describes the result."""
-    periods, scenarios, rows = demand.shape
+    (periods, scenarios), rows = weights.shape, demand.shape[2]
     sites, occupied = cost.shape[1], transport.most_occupied(vehicles, standing)
     at = transport.new_sites(rows, occupied, sites, shortage_cost, halt)
     flow, packs = transport.new_flow(rows, occupied), new_knapsacks(rows, sites)
-    discounted = discount_price.shape[2] > 0
+    discounted, chained, reached = discount_price.shape[2] > 0, len(steps) > 0, np.empty(rows)
 
     for t in range(periods):
         fresh, parked = True, (capacity, standing[t % len(standing)], vehicles[t])
@@ -141,7 +151,10 @@ def scenario_cuts(
                 continue
             if fresh:
                 transport.occupy(at, cost, order, *parked)
-            if fresh or discounted or not transport.rises_to(flow, demand[t, s]):
+            if chained:
+                _climb(demand[t], steps[t], s, reached)
+            now = reached if chained else demand[t, s]
+            if fresh or discounted or not (chained or transport.rises_to(flow, now)):
                 transport.clear(at, flow)
             fresh = False
 
@@ -149,8 +162,8 @@ def scenario_cuts(
                 for r in range(rows):
                     flow.discount_price[r] = discount_price[t, s, r]
                     if discount_price[t, s, r] < at.shortage_cost[r]:
-                        flow.discount_left[r] = discount_share * demand[t, s, r]
-            transport.solve(at, flow, demand[t, s])
+                        flow.discount_left[r] = discount_share * now[r]
+            transport.solve(at, flow, now)
 
             weight, cut = weights[t, s], out[t, s % out.shape[1]]
             cut[0] += weight * flow.total[0]
@@ -158,7 +171,7 @@ def scenario_cuts(
                 for r in range(rows):
                     saving = max(flow.price[r] - discount_price[t, s, r], 0.0)
                     if saving > 0:
-                        cut[1] -= weight * saving * demand[t, s, r] / at.shortage_cost[r]
+                        cut[1] -= weight * saving * now[r] / at.shortage_cost[r]
             if len(cut) > 2:
                 constant = add_cut(packs, cost, order, *parked, flow, weight, cut[3:])
                 cut[2] += weight * constant

@@ -140,16 +140,21 @@ class Network:
         discount_price: Floats | None = None,
         rho: float = 0.0,
         *,
+        steps: Ints | None = None,
         periods: slice = _ALL,
     ) -> None:
         """Add the weighted cuts of periods x scenarios x rows `demand` to `table`.
 
         A share rho / gamma of each row may go short at its `discount_price`. Scenarios of weight
         0 are skipped, and one that only raises the one before it reuses its flow.
+
+        With `steps`, periods x 2 x rows, `demand` has three levels in place of the scenarios. A row
+        takes the middle one from the scenario of its first step on, and the top from its second.
         """
         prices = np.empty((0, 0, 0)) if discount_price is None else plain(discount_price)
         share = rho / self.shortage_cost if self.shortage_cost else 0.0
-        problem = plain(vehicles), plain(demand), prices, share
+        steps = plain(np.empty((0, 0, 0)) if steps is None else steps, np.int64)
+        problem = plain(vehicles), plain(demand), steps, prices, share
         self._call(cuts.scenario_cuts, periods, *problem, plain(weights), table)
 
     def raised_cuts(

@@ -178,7 +178,7 @@ def occupy(
             at.share[size] = share + (share == 1)
             size += 1
     at.size[0] = first[len(vehicles)] = size
-    for r in range(len(at.cost)):
+    for r in range(len(at.cost) if size else 0):
         i = r % len(cost)
         rank = count = 0
         for j in order[i]:

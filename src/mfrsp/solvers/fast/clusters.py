@@ -32,6 +32,7 @@ class SiteClusters:
         from scipy.cluster.hierarchy import linkage
         from scipy.spatial.distance import pdist, squareform
 
+        network.check_halt()
         profiles = np.minimum(network.cost, network.shortage_cost)
         self._sites, self._types = (sites := profiles.shape[1]), types
         if profiles.size * sites < _MOST_COMPARISONS:
@@ -42,7 +43,9 @@ class SiteClusters:
             unlike -= unlike.diagonal()[:, None].copy()
             np.abs(unlike, out=unlike)
             unlike = np.maximum(unlike, unlike.T)
+        network.check_halt()
         merges = linkage(squareform(unlike, checks=False), "average") if sites > 1 else _NO_MERGES
+        network.check_halt()
         np.fill_diagonal(unlike, -1.0)
         self.neighbours = ranking(unlike)[:, : neighbours * types].copy()
         self._children = merges[:, :2].astype(np.int64).tolist()

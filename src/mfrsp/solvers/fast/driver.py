@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 
 from mfrsp.ambiguity import Model
-from mfrsp.ambiguity.scenarios import ScenarioTerm
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.solvers.fast.bounds.adversary import Adversary
 from mfrsp.solvers.fast.bounds.by_fleet import FleetBounds
@@ -61,9 +60,12 @@ def _solve_plain(whole: SearchProblem, run: Run) -> None:
         monitor.offer(np.broadcast_to(vehicles, (whole.num_periods, whole.num_sites)), cost, minima)
 
     best = Incumbent(problem, run, problem.first_stage.fleet, report)
-    with monitor.grace():
-        best.guess()
-    known = prove_by_capacity(problem, monitor)
+    try:
+        with monitor.grace():
+            best.guess_roomy()
+            best.guess()
+    finally:
+        known = prove_by_capacity(problem, monitor)
     monitor.report()
     best.offer(monitor.vehicles[: problem.num_periods])
     while True:
@@ -78,7 +80,7 @@ def _solve_plain(whole: SearchProblem, run: Run) -> None:
 def _one_period_for_all(problem: SearchProblem) -> SearchProblem:
     """If all periods are alike, the best placing for one is best for all, and nothing moves."""
     term, *others = problem.terms
-    if others or not isinstance(term, ScenarioTerm) or not term.is_steady:
+    if others or not term.is_steady:
         return problem
     stop_cost = problem.first_stage.stop_cost.sum(axis=0, keepdims=True)
     return replace(
@@ -129,7 +131,7 @@ def _ignore_ties(problem: SearchProblem, run: Run, best: Incumbent, known: Float
     kept to the best plan's worst case. Raises `known` by fleet, and returns counts to cut at.
     """
     best.recentre()
-    if any(term.scenarios() is None for term in problem.terms):
+    if any(term.rough.scenarios() is None for term in problem.terms):
         return None
     adversary = Adversary(problem, run)
     terms = adversary.terms(adversary.learn(best.minima))

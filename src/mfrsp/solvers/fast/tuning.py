@@ -141,6 +141,8 @@ class Tuning:
     quick_work: int = 4_000_000
     # Demand varies, so first plans have a spare vehicle, and another for every so many needed.
     spare_vehicle_every: tuple[int, ...] = (5, 20)
+    # From this many sites on, a full fleet may take longer to price than a short time limit.
+    roomy_sites: int = 500
     # No further first plan is tried after this much work, as a search then does better.
     guess_work: int = 4_000_000
     # With many sites, the first fleet is the best of so many estimates, narrowed down twice.

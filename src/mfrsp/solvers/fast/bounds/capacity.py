@@ -12,7 +12,8 @@ def prove_by_capacity(problem: SearchProblem, monitor: Monitor) -> Floats:
     stage = problem.first_stage
     fleets = np.arange(stage.fleet[0], stage.fleet[1] + 1)
     bounds = stage.least_vehicle_cost * fleets.astype(np.float64)
-    for term in problem.terms:
+    for whole in problem.terms:
+        term = whole.rough if whole.scenarios() is None else whole
         # Neither a CVaR nor a worst case is below the mean of the samples.
         if (demand := term.scenarios()) is not None:
             network = term.network

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from numpy.typing import ArrayLike
 
@@ -41,6 +42,12 @@ class _PeriodTerm(Term):
     @property
     def typical_demand(self) -> Floats:
         return self.whole.typical_demand[self.period : self.period + 1]
+
+    @cached_property
+    def rough(self) -> Term:
+        if self.whole.rough is self.whole:
+            return self
+        return replace(one_period(self.whole.rough, self.period), weight=self.weight)
 
     def berth_cuts(
         self,

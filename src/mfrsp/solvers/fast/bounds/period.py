@@ -124,8 +124,9 @@ class Period:
     def _rough(self) -> ScenarioTerm | None:
         """For the ascent, if it is to run: few scenarios that never cost more than the period."""
         term, *others = self._problem.terms
-        many_sites = self._problem.num_sites >= self._tuning.many_sites
-        return term.rough if many_sites and isinstance(term, ScenarioTerm) and not others else None
+        if others or self._problem.num_sites < self._tuning.many_sites:
+            return None
+        return term.rough if isinstance(term.rough, ScenarioTerm) else None
 
     @cached_property
     def _shared(self) -> tuple[Relaxation, Brancher]:

@@ -19,6 +19,7 @@ def likely_fleet(problem: SearchProblem, tuning: Tuning) -> int:
     weights = demand[some] * demand.sum() / (demand[some].sum() or 1.0)
 
     def estimate(fleet: int) -> float:
+        network.check_halt()
         saving = float(weights @ savings[:, problem.clusters.round(spread, fleet) > 0].max(axis=1))
         served = np.minimum(problem.loads, fleet * network.capacity).sum()
         return vehicle * fleet - saving * served / (problem.loads.sum() or 1.0)

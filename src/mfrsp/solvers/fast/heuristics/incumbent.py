@@ -42,6 +42,14 @@ class Incumbent(BestPlan):
         self._candidate: Priced | None = None
         self._best_by_fleet: dict[int, Priced] = {}
 
+    def guess_roomy(self) -> None:
+        """Where a good plan is slow to price, offer first one with room for all, which is not."""
+        problem = self._problem
+        far = any(term.searches_far for term in problem.terms)
+        if far and problem.num_sites >= self._tuning.roomy_sites:
+            fleet = math.ceil(problem.peak_demand / problem.terms[0].network.capacity)
+            self.round(problem.spread_demand(), fleet)
+
     def guess(self) -> None:
         """Offer plans that put vehicles where the demand is."""
         problem, tuning, started = self._problem, self._tuning, self._run.work
