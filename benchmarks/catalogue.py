@@ -153,7 +153,7 @@ _ALL = [
     solves(
         "sites3000",
         "3,000 sites x 7 days x 12 weeks, overnight moves",
-        grid(sites=[3000], weeks=[12], model=["sp"], limit=[10, 120]),
+        grid(sites=[3000], weeks=[12], model=["sp", "mad"], limit=[10, 120]),
         [5e-2, 1e-2],
         120,
         summaries.each_solve,

@@ -6,15 +6,18 @@ import numpy as np
 import pytest
 
 import mfrsp
+from mfrsp.ambiguity import mad
+from mfrsp.ambiguity.chain import ChainTerm
 from mfrsp.ambiguity.pricing import CostCurve
 from mfrsp.first_stage import stage
-from mfrsp.recourse import Network
+from mfrsp.recourse import Network, StoppedError
 from mfrsp.solvers import dispatch, monitor
 from mfrsp.solvers.fast import clusters
 from mfrsp.solvers.fast.bounds.capacity import prove_by_capacity
 from mfrsp.solvers.fast.heuristics.fleet import likely_fleet
+from mfrsp.solvers.fast.heuristics.incumbent import Incumbent
 from support.brute_force import OPTIONS
-from support.tuning import begun
+from support.tuning import begun, tuned
 
 
 def region(places, periods=2, samples=4, **changes):
@@ -56,6 +59,47 @@ def test_a_kernel_that_outlasts_the_grace_is_halted(monkeypatch):
     solution = mfrsp.solve(instance, demand, "sp", start=start, time_limit=1e-9)
     assert (solution.status, solution.plan.fleet_size) == ("time_limit", 0)
     assert solution.objective == pytest.approx(mfrsp.price(instance, demand, solution.plan, "sp"))
+
+
+@pytest.mark.parametrize("options", [{"model": "mad"}, {"model": "wasserstein", "radius": 30}])
+def test_a_roomy_plan_stands_if_a_full_one_cannot_be_priced(long_grace, monkeypatch, options):
+    def halted(best):
+        monkeypatch.setattr(mfrsp.Plan, "from_vehicles", None)
+        raise StoppedError
+
+    instance, demand = region(30)
+    best = mfrsp.solve(instance, demand, gap=0.02, **options).objective
+    monkeypatch.setattr(mad, "_MOST_LISTED", 0)
+    monkeypatch.setattr(Incumbent, "guess", halted)
+    with tuned(roomy_sites=30):
+        first = mfrsp.solve(instance, demand, time_limit=1e-9, **options)
+    assert first.status == "time_limit"
+    assert first.plan.fleet_size * instance.capacity > demand.upper.sum(axis=1).max()
+    assert first.objective == pytest.approx(mfrsp.price(instance, demand, first.plan, **options))
+    assert 0.3 * best < first.bound < best < first.objective < 1.5 * best
+
+
+@pytest.mark.parametrize("changes", [{}, {"travel_periods": np.ones((60, 60)) - np.eye(60)}])
+def test_a_search_among_many_sites_never_writes_a_long_chain_out(monkeypatch, changes):
+    instance, demand = region(60)
+    instance = instance.replace(**changes)
+    listed = mfrsp.solve(instance, demand, "mad", gap=0.02)
+    monkeypatch.setattr(mad, "_MOST_LISTED", 0)
+    monkeypatch.setattr(ChainTerm, "written_out", None)
+    with tuned(most_berth_steps=0):
+        stepped = mfrsp.solve(instance, demand, "mad", gap=0.02)
+    assert stepped.status == "optimal"
+    assert stepped.bound <= listed.objective and listed.bound <= stepped.objective
+
+
+def test_a_halt_ends_the_setting_up():
+    problem, run, _ = begun(*region(12), model="sp")
+    network = problem.terms[0].network
+    network.halt.fill(1.0)
+    with pytest.raises(StoppedError):
+        clusters.SiteClusters(network, 5)
+    with pytest.raises(StoppedError):
+        likely_fleet(problem, run.tuning)
 
 
 def test_the_halt_comes_within_a_tenth_and_two_seconds(monkeypatch):

@@ -82,7 +82,12 @@ class Monitor:
     @property
     def plan(self) -> Plan:
         """The best plan. If it came as counts, it gets the routes that drive least."""
-        return self._plan or Plan.from_vehicles(self.model.instance, self.vehicles)
+        return self.split_routes()
+
+    def split_routes(self) -> Plan:
+        """Make `plan` now, and keep it until there is a better one."""
+        self._plan = self._plan or Plan.from_vehicles(self.model.instance, self.vehicles)
+        return self._plan
 
     @property
     def seconds(self) -> float:

@@ -143,6 +143,8 @@ class Tuning:
     spare_vehicle_every: tuple[int, ...] = (5, 20)
     # From this many sites on, a full fleet may take longer to price than a short time limit.
     roomy_sites: int = 500
+    # The capacity of the roomy plan that comes first there, over the most demand of a period.
+    roominess: float = 1.1
     # No further first plan is tried after this much work, as a search then does better.
     guess_work: int = 4_000_000
     # With many sites, the first fleet is the best of so many estimates, narrowed down twice.

@@ -44,11 +44,12 @@ class Incumbent(BestPlan):
 
     def guess_roomy(self) -> None:
         """Where a good plan is slow to price, offer first one with room for all, which is not."""
-        problem = self._problem
-        far = any(term.searches_far for term in problem.terms)
-        if far and problem.num_sites >= self._tuning.roomy_sites:
-            fleet = math.ceil(problem.peak_demand / problem.terms[0].network.capacity)
-            self.round(problem.spread_demand(), fleet)
+        problem, tuning = self._problem, self._tuning
+        if problem.num_sites >= tuning.roomy_sites and any(t.searches_far for t in problem.terms):
+            needed = problem.peak_demand / problem.terms[0].network.capacity
+            self.round(problem.spread_demand(), math.ceil(tuning.roominess * needed))
+            # A later price may run until it is halted, which leaves no time for so many routes.
+            self._run.monitor.split_routes()
 
     def guess(self) -> None:
         """Offer plans that put vehicles where the demand is."""
