@@ -50,6 +50,7 @@ class Incumbent(BestPlan):
             self.round(problem.spread_demand(), math.ceil(tuning.roominess * needed))
             # A later price may run until it is halted, which leaves no time for so many routes.
             self._run.monitor.split_routes()
+            self._run.monitor.report()
 
     def guess(self) -> None:
         """Offer plans that put vehicles where the demand is."""
