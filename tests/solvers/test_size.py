@@ -148,6 +148,16 @@ def test_the_first_fleet_of_many_sites_is_near_the_best(changes):
     assert likely_fleet(problem, run.tuning) == pytest.approx(best, rel=0.3)
 
 
+@pytest.mark.parametrize("mean_weight", [1, 0.5])
+def test_so_it_is_where_the_worst_case_is_far_above_the_samples(mean_weight):
+    instance, demand = region(60, fixed_cost=250)
+    demand = mfrsp.Demand(demand.samples, upper=3 * demand.upper, mad=demand.mean / 2)
+    options = {"model": "mad", "mean_weight": mean_weight}
+    problem, run, _ = begun(instance, demand, **options)
+    best = mfrsp.solve(instance, demand, gap=0.05, **options).plan.fleet_size
+    assert likely_fleet(problem, run.tuning) == pytest.approx(best, rel=0.2)
+
+
 def test_so_it_is_where_one_period_stands_for_all(long_grace):
     instance, demand = region(60, periods=7)
     steady = mfrsp.Demand(demand.samples[:, :1].repeat(7, axis=1))

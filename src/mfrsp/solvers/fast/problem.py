@@ -26,7 +26,7 @@ class SearchProblem:
     mean_demand
         Periods x customers, which guides the first plan.
     loads
-        Equally likely totals of one period's demand, which guide it too.
+        Two rows, which guide it too: totals of one period's demand, and their weights.
     peak_demand, horizon
         Of the whole model: the most demand that one period can have, and the number of periods.
     berths
@@ -48,12 +48,11 @@ class SearchProblem:
     @classmethod
     def of(cls, model: Model, tuning: Tuning) -> "SearchProblem":
         demand, periods = model.demand, model.demand.num_periods
-        spread = np.array([demand.mean - demand.mad, demand.mean + demand.mad])
         return cls(
             first_stage=model.first_stage,
             terms=model.terms,
             mean_demand=np.sum([term.weight * term.typical_demand for term in model.terms], axis=0),
-            loads=(spread if demand.samples is None else demand.samples).sum(axis=2).ravel(),
+            loads=_loads(model),
             peak_demand=float(demand.upper.sum(axis=1).max()),
             horizon=periods,
             clusters=SiteClusters(model.network, tuning.neighbours, len(model.instance.types)),
@@ -88,6 +87,14 @@ class SearchProblem:
 
     def without_moves(self) -> "SearchProblem":
         return replace(self, first_stage=self.first_stage.without_moves())
+
+
+def _loads(model: Model) -> Floats:
+    """Those of the first term's own scenarios, or else of its typical demand."""
+    term = model.terms[0].rough
+    if (scenarios := term.scenarios()) is None:
+        return np.array([term.typical_demand.sum(axis=1), term.weights.sum(axis=1)])
+    return np.array([scenarios.sum(axis=2).ravel(), term.weights.ravel()])
 
 
 def _berths(model: Model, tuning: Tuning) -> Berths | None:

@@ -17,12 +17,13 @@ def likely_fleet(problem: SearchProblem, tuning: Tuning) -> int:
     some = slice(None, None, 1 + network.cost.size // tuning.chunk)
     savings = (network.shortage_costs[some, None] - network.cost[some]).clip(0.0)
     weights = demand[some] * demand.sum() / (demand[some].sum() or 1.0)
+    loads, chances = problem.loads
 
     def estimate(fleet: int) -> float:
         network.check_halt()
         saving = float(weights @ savings[:, problem.clusters.round(spread, fleet) > 0].max(axis=1))
-        served = np.minimum(problem.loads, fleet * network.capacity).sum()
-        return vehicle * fleet - saving * served / (problem.loads.sum() or 1.0)
+        served = float(chances @ np.minimum(loads, fleet * network.capacity))
+        return vehicle * fleet - saving * served / (float(chances @ loads) or 1.0)
 
     low, high = (max(end, 1) for end in stage.fleet)
     for _ in range(3):
