@@ -72,8 +72,8 @@ class MeanAbsoluteDeviation(AmbiguitySet):
     def thinned(self, most: int | None) -> Distribution:
         """The worst distribution at no more than `most` even steps of U. All of it may not fit."""
         edges, steps = self._chain(slice(None), most)
-        scenarios = list_chain(self._levels, steps, len(edges) - 1)
-        return Distribution(scenarios.swapaxes(0, 1), np.diff(edges))
+        scenarios = list_chain(np.hstack([*self._levels]), np.hstack([*steps]), len(edges) - 1)
+        return Distribution(scenarios.reshape(-1, *self.demand.mean.shape), np.diff(edges))
 
     @property
     def _levels(self) -> Floats:
