@@ -16,6 +16,7 @@ from mfrsp.solvers.fast import clusters
 from mfrsp.solvers.fast.bounds.capacity import prove_by_capacity
 from mfrsp.solvers.fast.heuristics.fleet import likely_fleet
 from mfrsp.solvers.fast.heuristics.incumbent import Incumbent
+from mfrsp.solvers.fast.touring.keeper import Keeper
 from support.brute_force import OPTIONS
 from support.tuning import begun, tuned
 
@@ -61,19 +62,27 @@ def test_a_kernel_that_outlasts_the_grace_is_halted(monkeypatch):
     assert solution.objective == pytest.approx(mfrsp.price(instance, demand, solution.plan, "sp"))
 
 
+@pytest.mark.parametrize(
+    "changes",
+    [{}, {"stop_cost": 1.0, "rules": [mfrsp.rules.SiteLimit(1)]}],
+    ids=["plain", "touring"],
+)
 @pytest.mark.parametrize("options", [{"model": "mad"}, {"model": "wasserstein", "radius": 30}])
-def test_a_roomy_plan_stands_if_a_full_one_cannot_be_priced(long_grace, monkeypatch, options):
+def test_a_roomy_plan_stands_if_a_full_one_cannot_be_priced(
+    long_grace, monkeypatch, options, changes
+):
     def halted(best):
         monkeypatch.setattr(mfrsp.Plan, "from_vehicles", None)
         raise StoppedError
 
-    instance, demand = region(30)
+    instance, demand = region(30, **changes)
     best = mfrsp.solve(instance, demand, gap=0.02, **options).objective
     monkeypatch.setattr(mad, "_MOST_LISTED", 0)
-    monkeypatch.setattr(Incumbent, "guess", halted)
+    monkeypatch.setattr(Keeper if instance.tours else Incumbent, "guess", halted)
     with tuned(roomy_sites=30):
         first = mfrsp.solve(instance, demand, time_limit=1e-9, **options)
     assert first.status == "time_limit"
+    assert not mfrsp.rules.breaches(instance, first.plan)
     assert first.plan.fleet_size * instance.capacity > demand.upper.sum(axis=1).max()
     assert first.objective == pytest.approx(mfrsp.price(instance, demand, first.plan, **options))
     assert 0.3 * best < first.bound < best < first.objective < 1.5 * best

@@ -11,13 +11,13 @@ from mfrsp.ambiguity import Model
 from mfrsp.problem.checks import Floats, Ints
 from mfrsp.solvers.fast.bounds.adversary import Adversary
 from mfrsp.solvers.fast.bounds.by_fleet import FleetBounds
-from mfrsp.solvers.fast.bounds.capacity import prove_by_capacity
 from mfrsp.solvers.fast.bounds.decoupling import one_period
 from mfrsp.solvers.fast.bounds.overnight import PeriodsApart
 from mfrsp.solvers.fast.cuts.relaxation import Relaxation, RescaleError
 from mfrsp.solvers.fast.heuristics.incumbent import Incumbent
 from mfrsp.solvers.fast.masters.dense import UnstableError
 from mfrsp.solvers.fast.moving import search_with_moves
+from mfrsp.solvers.fast.opening import open_search
 from mfrsp.solvers.fast.problem import SearchProblem
 from mfrsp.solvers.fast.run import Run
 from mfrsp.solvers.fast.sharing import share_work
@@ -60,12 +60,7 @@ def _solve_plain(whole: SearchProblem, run: Run) -> None:
         monitor.offer(np.broadcast_to(vehicles, (whole.num_periods, whole.num_sites)), cost, minima)
 
     best = Incumbent(problem, run, problem.first_stage.fleet, report)
-    try:
-        with monitor.grace():
-            best.guess_roomy()
-            best.guess()
-    finally:
-        known = prove_by_capacity(problem, monitor)
+    known = open_search(problem, run, best)
     monitor.report()
     best.offer(monitor.vehicles[: problem.num_periods])
     while True:

@@ -280,8 +280,9 @@ class Tuning:
     # Fleets tried for a first plan, each so much larger than the last, before HiGHS looks for one.
     first_fleets: int = 4
     fleet_growth: float = 1.3
-    # The share of a full layout's steps that a mere guess gets.
+    # The share of a full layout's steps that a mere guess gets, and the roomy one before it.
     first_effort: float = 0.3
+    roomy_effort: float = 0.03
     # A layout's steps for each vehicle and period: where the order of stops is free, and where not.
     layout_steps: tuple[int, int] = (1000, 4000)
     # It cools in this many stages or more, of at most so many steps between looks at the clock.

@@ -42,15 +42,9 @@ class Incumbent(BestPlan):
         self._candidate: Priced | None = None
         self._best_by_fleet: dict[int, Priced] = {}
 
-    def guess_roomy(self) -> None:
-        """Where a good plan is slow to price, offer first one with room for all, which is not."""
-        problem, tuning = self._problem, self._tuning
-        if problem.num_sites >= tuning.roomy_sites and any(t.searches_far for t in problem.terms):
-            needed = problem.peak_demand / problem.terms[0].network.capacity
-            self.round(problem.spread_demand(), math.ceil(tuning.roominess * needed))
-            # A later price may run until it is halted, which leaves no time for so many routes.
-            self._run.monitor.split_routes()
-            self._run.monitor.report()
+    def guess_roomy(self, room: float) -> None:
+        problem = self._problem
+        self.round(problem.spread_demand(), math.ceil(room / problem.terms[0].network.capacity))
 
     def guess(self) -> None:
         """Offer plans that put vehicles where the demand is."""

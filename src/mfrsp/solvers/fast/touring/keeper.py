@@ -49,18 +49,26 @@ class Keeper:
         return self._effort.failures
 
     def guess(self) -> None:
-        """Make stops where the demand is, with more vehicles until the rules are kept."""
+        self._follow(self._problem.spread_demand(), self._run.tuning.first_effort)
+
+    def guess_roomy(self, room: float) -> None:
+        spread = self._problem.spread_demand() + 1e-9
+        stops = room / self._problem.terms[0].network.capacity
+        self._follow(spread * stops / spread.sum(axis=1)[:, None], self._run.tuning.roomy_effort)
+
+    def _follow(self, spread: Floats, effort: float) -> None:
+        """Make the stops of `spread`, with more vehicles until the rules are kept."""
         problem, tuning, kinds = self._problem, self._run.tuning, self._stage.kinds
         network, sites = problem.terms[0].network, self._stage.num_sites
         # The demand goes to the first type's stations, in vehicles of the largest.
-        demand, each = problem.spread_demand()[:, :sites], network.capacities[::sites]
+        demand, each = spread[:, :sites], network.capacities[::sites]
         each = each / network.capacity
         thriftiest = np.argmin([kind.fixed_cost for kind in kinds] / each)
         needed = demand.sum(axis=1).mean() / problem.stops_per_period / each[thriftiest]
         for _ in range(tuning.first_fleets):
             fleets = round_fleets(problem, needed * (np.arange(len(kinds)) == thriftiest))
             stops = np.hstack([demand * size / (fleets @ each or 1.0) for size in fleets])
-            if self._round(stops, fleets, tuning.first_effort) or fleets.sum() == self.fleet[1]:
+            if self._round(stops, fleets, effort) or fleets.sum() == self.fleet[1]:
                 return
             needed = tuning.fleet_growth * fleets.sum() + 1
 

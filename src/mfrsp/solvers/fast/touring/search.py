@@ -4,8 +4,8 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 
-from mfrsp.solvers.fast.bounds.capacity import prove_by_capacity
 from mfrsp.solvers.fast.cuts.relaxation import Relaxation, RescaleError
+from mfrsp.solvers.fast.opening import open_search
 from mfrsp.solvers.fast.problem import SearchProblem
 from mfrsp.solvers.fast.run import Run
 from mfrsp.solvers.fast.touring.finishing import finish
@@ -19,10 +19,8 @@ from mfrsp.solvers.feasibility import find_some_plan
 def search_tours(problem: SearchProblem, run: Run) -> None:
     """Search until the monitor is closed. Raises `InfeasibleError` if there is no plan."""
     monitor, keeper = run.monitor, Keeper(problem, run)
-    with monitor.grace():
-        keeper.guess()
+    open_search(problem, run, keeper)
     find_some_plan(monitor)
-    prove_by_capacity(problem, monitor)
     run.check_clock()
     if monitor.has_plan:
         if monitor.objective < keeper.cost:
