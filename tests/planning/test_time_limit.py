@@ -89,6 +89,12 @@ def test_figures_take_no_time_from_a_first_plan(town, slow):
     assert slow.limits == [5]
 
 
+def test_nor_does_a_pass_that_is_thought_to_outlast_the_limit(town, slow, monkeypatch):
+    monkeypatch.setattr("mfrsp.planning.clock.seconds_to_score", lambda case: 12.0)
+    make_plan(make_case(town, time_limit=10))
+    assert slow.limits == [4]
+
+
 def test_figures_that_do_not_fit_are_left_out_and_named(town, slow, monkeypatch):
     solve = mfrsp.solve
     monkeypatch.setattr(mfrsp, "solve", lambda *a, **k: solve(*a, **k | {"time_limit": 12}))

@@ -25,6 +25,9 @@ BACKTEST_SOLVES, CURVE_SOLVES = 4, 2
 _PASSES_A_FIRST_PLAN, _PASSES_A_SOLVE = 5, 10
 # The most that is held back for figures that can be left out, as a share of the limit.
 _MOST_FOR_FIGURES = 0.2
+# The most of the time left that is held back to score the plan. A pass is only estimated, and if
+# it really is longer, the search prices no plan in the rest and leaves nothing to score.
+_MOST_FOR_SCORING = 0.6
 # The figures may run this share and so many seconds past the limit, a little more than a solve.
 _GRACE = 0.07, 1.4
 
@@ -49,9 +52,11 @@ class Clock:
 
     def hold_back(self, figures: float) -> None:
         """End the solving early, by one pass and by the seconds that further figures may take."""
-        spare = max(self._whole.remaining - (1 + _PASSES_A_FIRST_PLAN) * self.one_pass, 0.0)
-        held = self.one_pass + min(figures, _MOST_FOR_FIGURES * self.limit, spare)
-        self.solving = self.solving.at_most(self._whole.remaining - held)
+        left = self._whole.remaining
+        spare = max(left - (1 + _PASSES_A_FIRST_PLAN) * self.one_pass, 0.0)
+        held = min(self.one_pass, _MOST_FOR_SCORING * left)
+        held += min(figures, _MOST_FOR_FIGURES * self.limit, spare)
+        self.solving = self.solving.at_most(left - held)
 
     def allow(self, share: float) -> Budget:
         """At most this share of the limit."""

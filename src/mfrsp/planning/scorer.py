@@ -13,6 +13,9 @@ from mfrsp.planning.outcome import Outcome, equally_likely, most_scenarios, wors
 from mfrsp.problem import CostBreakdown, Plan
 from mfrsp.recourse import Network, warm_up
 
+# Makeshift stops are badly placed. If they were full too, they would be far slower than a plan's.
+_ROOM = 1.25
+
 
 class Scorer:
     """Works out what plans cost under one model. `Budget.attempt` can stop any of it."""
@@ -65,7 +68,7 @@ def seconds_to_score(case: Case) -> float:
     instance, demand = case.instance, case.demand
     typical, capacity = demand.mean.mean(axis=0), max(kind.capacity for kind in instance.types)
     most = min(instance.num_sites, instance.fleet_range[1] * instance.waiting_periods)
-    stops = max(math.ceil(min(typical.sum() / (capacity or math.inf), most)), 1)
+    stops = max(math.ceil(min(_ROOM * typical.sum() / (capacity or math.inf), most)), 1)
     places = np.searchsorted(np.cumsum(typical), typical.sum() * np.arange(stops) / stops)
     sites = instance.distance[places].argmin(axis=1)
     network = Network(instance.unit_cost[:, sites], capacity, instance.shortage_costs)

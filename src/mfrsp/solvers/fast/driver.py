@@ -31,7 +31,7 @@ from mfrsp.solvers.monitor import Monitor
 
 def solve_fast(model: Model, monitor: Monitor, tuning: Tuning | None = None) -> None:
     """Search until the monitor is closed. Raises `StoppedError` if it is stopped first."""
-    if monitor.closed:
+    if monitor.closed or model.settings.time_limit == 0:
         return
     threads = model.settings.threads
     with ThreadPoolExecutor(threads) if threads > 1 else nullcontext() as workers:
