@@ -1,4 +1,4 @@
-"""Files that the first release wrote, or read, still open whole and give the same answers."""
+"""Files that each release wrote, or read, still open whole and give the same answers."""
 
 import json
 import shutil
@@ -18,16 +18,14 @@ from mfrsp.study.jobs import Jobs
 from mfrsp.study.steps.problems import load_demand, load_plan, load_region
 from support.study import run_experiment, shipped
 
-RELEASED = Path(__file__).parent / "released"
-SHAPES = json.loads((RELEASED / "tables.json").read_text())["shapes"]
 # These follow the clock or the code.
 VARYING = ["seconds", "iterations", "history", "key"]
 
 
 @pytest.fixture
-def folder(tmp_path, monkeypatch):
+def folder(release, tmp_path, monkeypatch):
     """A copy of the files, as the working folder."""
-    monkeypatch.chdir(shutil.copytree(RELEASED, tmp_path / "work"))
+    monkeypatch.chdir(shutil.copytree(release, tmp_path / "work"))
 
 
 def read(path):
@@ -56,34 +54,39 @@ def assert_kept(old, new, varying=()):
     assert {k: new[k] for k in fixed} == pytest.approx({k: old[k] for k in fixed}, abs=1e-6)
 
 
-def step(kind, place):
-    (path,) = (RELEASED / "study" / "steps" / kind).glob(f"{place}-*.parquet")
+def step(release, kind, place):
+    (path,) = (release / "study" / "steps" / kind).glob(f"{place}-*.parquet")
     return path
 
 
-@pytest.mark.parametrize("name", SHAPES)
-def test_artefacts_open_whole(name):
-    table = read_artefact(RELEASED / name)
-    assert {"rows": len(table), "columns": list(table)} == SHAPES[name]
-    header = read_header(RELEASED / name)
-    assert (header["format_version"], header["mfrsp_version"], header["seed"]) == (1, "0.1.0", 1)
-    assert header["settings"]
+def test_artefacts_open_whole(release):
+    shapes = read(release / "tables.json")["shapes"]
+    assert len(shapes) >= 12
+    for name, shape in shapes.items():
+        table, header = read_artefact(release / name), read_header(release / name)
+        assert {"rows": len(table), "columns": list(table)} == shape, name
+        assert [header[key] for key in ("format_version", "mfrsp_version", "seed")] == [
+            1,
+            "0.1.0",
+            1,
+        ]
+        assert header["settings"]
 
 
 @pytest.mark.parametrize("place", ["toy", "town"])
-def test_a_stored_instance_loses_no_field(place):
-    stored = read_artefact(step("instances", place))
-    again = load_region(step("instances", place)).to_frame()[list(stored)]
+def test_a_stored_instance_loses_no_field(release, place):
+    stored = read_artefact(step(release, "instances", place))
+    again = load_region(step(release, "instances", place)).to_frame()[list(stored)]
     assert json.loads(again.to_json()) == json.loads(stored.to_json())
 
 
 @pytest.mark.parametrize("place", ["toy", "town"])
-def test_stored_plans_cost_what_they_did(place):
-    region = load_region(step("instances", place))
-    demand = load_demand(region, step("samples", place))
+def test_stored_plans_cost_what_they_did(release, place):
+    region = load_region(step(release, "instances", place))
+    demand = load_demand(region, step(release, "samples", place))
     instance = region.instance.replace(capacity=40, fixed_cost=300)
-    tasks = read_header(step("solves", place))["settings"]
-    for solve in read_artefact(step("solves", place)).itertuples():
+    tasks = read_header(step(release, "solves", place))["settings"]
+    for solve in read_artefact(step(release, "solves", place)).itertuples():
         model, plan = tasks[solve.key]["options"]["model"], load_plan(region, solve.routes)
         radius = None if np.isnan(solve.radius) else solve.radius
         cost = mfrsp.price(instance, demand, plan, model, radius=radius)
@@ -100,10 +103,12 @@ def test_the_stored_study_is_reproduced(folder):
         pd.testing.assert_frame_equal(new, old, atol=1e-6)
 
 
-@pytest.mark.parametrize("name", ["config", "laptop", "quick", "smoke"])
-def test_released_configs_are_valid_alone_and_over_todays(name):
-    own = merge(read(RELEASED / "config/config.yaml"), read(RELEASED / f"config/{name}.yaml"))
-    assert validate_config(own).run == validate_config(merge(shipped("config"), own)).run
+def test_released_configs_are_valid_alone_and_over_todays(release):
+    configs = list(release.glob("config/*.yaml"))
+    assert len(configs) >= 4
+    for path in configs:
+        own = merge(read(release / "config/config.yaml"), read(path))
+        assert validate_config(own).run == validate_config(merge(shipped("config"), own)).run
 
 
 def test_a_settings_file_gives_the_same_plan(folder):
@@ -124,3 +129,31 @@ def test_the_settings_of_a_summary_reproduce_it(folder):
 def test_a_stored_schedule_scores_as_it_did(folder):
     command("evaluate --settings settings.yaml --schedule schedule.csv --out scores")
     assert_kept(read("evaluation.json"), read("scores/evaluation.json"), {"mfrsp_version"})
+
+
+@pytest.fixture
+def touring(tmp_path, monkeypatch):
+    """As `folder`, for the first release that planned a service that tours."""
+    monkeypatch.chdir(shutil.copytree(Path(__file__).parent / "294b1e6", tmp_path / "work"))
+
+
+def events(path):
+    """A calendar's lines, less the time at which it was written."""
+    return [line for line in Path(path).read_text().splitlines() if not line.startswith("DTSTAMP")]
+
+
+def test_a_stored_round_is_planned_again_in_its_own_folder(touring):
+    old = read("round/summary.json")
+    command("plan --settings round.yaml --out round")
+    new = read("round/summary.json")
+    assert (new["objective"], new["fleet"]) == (pytest.approx(old["objective"]), old["fleet"])
+    assert old.keys() <= new.keys()
+    assert_kept({"settings": old["settings"]}, {"settings": new["settings"]})
+
+
+@pytest.mark.parametrize("schedule", ["schedule.csv", "timetable.xlsx"])
+def test_a_stored_round_scores_as_it_did_and_keeps_its_calendar(touring, schedule):
+    command(f"evaluate --settings round.yaml --schedule round/{schedule} --out scores")
+    old, new = read("round/evaluation.json"), read("scores/evaluation.json")
+    assert_kept(old, new, {"mfrsp_version", "schedule", "assumptions"})
+    assert events("scores/evaluation-all.ics") == events("round/evaluation-all.ics")

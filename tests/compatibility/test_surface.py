@@ -1,19 +1,22 @@
-"""All that the first release offered is still there, and is called in the same way."""
+"""All that each release offered is still there, and is called in the same way."""
 
 import json
-from pathlib import Path
 
 import pytest
 
 from support.surface import surface
 
-RELEASED = json.loads((Path(__file__).parent / "released" / "surface.json").read_text())
 BY_POSITION = ("positional_only", "positional_or_keyword")
 
 
 @pytest.fixture(scope="module")
 def today():
     return surface()
+
+
+@pytest.fixture
+def released(release):
+    return json.loads((release / "surface.json").read_text())
 
 
 def broken_calls(old, new):
@@ -53,23 +56,23 @@ def test_each_break_of_a_signature_is_seen(new, fault):
     assert next(broken_calls([A, B], new), None) == fault
 
 
-def test_names(today):
-    assert RELEASED["names"].keys() - today["names"].keys() == set()
+def test_names(today, released):
+    assert released["names"].keys() - today["names"].keys() == set()
 
 
-def test_signatures(today):
+def test_signatures(today, released):
     faults = [
         f"{name}: {fault}"
-        for name, old in RELEASED["names"].items()
+        for name, old in released["names"].items()
         if old is not None
         for fault in broken_calls(old, today["names"].get(name) or [])
     ]
     assert faults == []
 
 
-@pytest.mark.parametrize("command", RELEASED["commands"])
-def test_flags(today, command):
-    old, new = RELEASED["commands"][command], today["commands"][command]
+@pytest.mark.parametrize("command", ["plan", "compare", "evaluate", "init", "run"])
+def test_flags(today, released, command):
+    old, new = released["commands"][command], today["commands"][command]
     assert old.keys() - new.keys() == set()
     for flag, now in new.items():
         before = old.get(flag, now | {"required": False})
@@ -78,12 +81,12 @@ def test_flags(today, command):
         assert not now["choices"] or set() < set(before["choices"]) <= set(now["choices"]), flag
 
 
-def test_config_keys(today):
-    assert RELEASED["config"].keys() - today["config"].keys() == set()
+def test_config_keys(today, released):
+    assert released["config"].keys() - today["config"].keys() == set()
     required = {key for key, must in today["config"].items() if must}
-    sections = {key.rpartition(".")[0] for key in RELEASED["config"]}
-    assert all(RELEASED["config"].get(k) for k in required if k.rpartition(".")[0] in sections)
+    sections = {key.rpartition(".")[0] for key in released["config"]}
+    assert all(released["config"].get(k) for k in required if k.rpartition(".")[0] in sections)
 
 
-def test_workflow_targets(today):
-    assert set(RELEASED["targets"]) - set(today["targets"]) == set()
+def test_workflow_targets(today, released):
+    assert set(released["targets"]) - set(today["targets"]) == set()

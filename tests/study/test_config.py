@@ -101,7 +101,7 @@ def test_a_single_gap_or_limit_inherits_no_stages(limits, risk_has, solve_times_
 @pytest.mark.parametrize("name", ["laptop", "quick", "smoke"])
 def test_a_released_overlay_keeps_its_gaps_and_limits(name):
     def read(stem):
-        path = ROOT / "tests/compatibility/released/config" / f"{stem}.yaml"
+        path = ROOT / "tests/compatibility/deb9826/config" / f"{stem}.yaml"
         return yaml.safe_load(path.read_text(encoding="utf-8"))
 
     then, now = validate_config(merge(read("config"), read(name))), configure(read(name))

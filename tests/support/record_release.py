@@ -1,7 +1,8 @@
-"""Write tests/compatibility/released with the mfrsp that is on the path.
+"""Record what a release offers and writes, with the mfrsp that is on the path.
 
-That was release 0.1.0, commit deb9826. The files stand for what its users hold, so a later release
-may add a folder of its own, but must not write this one afresh.
+    PYTHONPATH=tests python -m support.record_release tests/compatibility/COMMIT
+
+The files stand for what that release's users hold, so a folder is never written afresh.
 """
 
 import json
@@ -28,6 +29,29 @@ fixed_cost: 200
 assignment_cost: 0.2
 shortage_cost: 12
 stay_reward: 1
+gap: 0
+"""
+ROUND = """\
+sites: sites.csv
+demand: demand.csv
+cycle: 2weeks
+weekdays: mon-wed
+demand_waits: week
+hours: 09:00-15:00
+first_day: 2027-03-01
+closed_dates: 2027-03-15
+depot: Ash
+vehicles: vehicles.csv
+stop_cost: 11
+driving_cost: 0.3
+assignment_cost: 0.2
+shortage_cost: 12
+min_visits: 1
+min_gap: 6
+working_days: 6
+budget: 5000
+model: sp
+backtest: false
 gap: 0
 """
 STUDY = """\
@@ -65,22 +89,27 @@ def write_inputs(folder):
     (folder / "sites.csv").write_text("\n".join(["name,latitude,longitude", *sites, ""]))
     (folder / "demand.csv").write_text("\n".join(["site,date,count", *counts, ""]))
     (folder / "settings.yaml").write_text(SETTINGS)
+    (folder / "vehicles.csv").write_text("name,capacity,fixed_cost\nvan,45,200\nbus,70,450\n")
+    (folder / "round.yaml").write_text(ROUND)
     (folder / "study.yaml").write_text(STUDY)
 
 
 def record(target):
-    target.mkdir(exist_ok=True)
+    target.mkdir()
     write_inputs(target)
     with tempfile.TemporaryDirectory() as scratch:
         work = Path(shutil.copytree(target, Path(scratch, "work")))
         for command in (
             "plan --settings settings.yaml --model mad --out plan",
             "evaluate --settings settings.yaml --schedule plan/schedule.csv --out plan",
+            "plan --settings round.yaml --out round",
+            "evaluate --settings round.yaml --schedule round/schedule.csv --out round",
             "run --configfile study.yaml --cores 1",
         ):
             subprocess.run([sys.executable, "-m", "mfrsp", *command.split()], cwd=work, check=True)
         for name in ("schedule.csv", "summary.json", "evaluation.json"):
             shutil.copy(work / "plan" / name, target)
+        shutil.copytree(work / "round", target / "round", ignore=shutil.ignore_patterns("*.html"))
         for folder in ("steps", "capacity/data"):
             hidden = shutil.ignore_patterns(".*")
             shutil.copytree(work / "results" / folder, target / "study" / folder, ignore=hidden)
@@ -111,4 +140,4 @@ def _by_line(parts):
 
 
 if __name__ == "__main__":
-    record(Path(__file__).parents[1] / "compatibility" / "released")
+    record(Path(sys.argv[1]))

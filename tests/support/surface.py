@@ -15,28 +15,42 @@ from mfrsp.cli import main
 from mfrsp.study.registry import EXPERIMENTS
 from mfrsp.study.schema import Config
 
-MODULES = ["mfrsp", "mfrsp.io.planner", "mfrsp.io.artefacts"]
+MODULES = ["mfrsp", "mfrsp.rules", "mfrsp.io.planner", "mfrsp.io.artefacts"]
+# What the docs name for those who write a rule or an ambiguity set.
+CLASSES = [
+    "mfrsp.rules.base.Breach",
+    "mfrsp.rules.base.Clause",
+    "mfrsp.rules.base.Rule",
+    "mfrsp.rules.rows.Rows",
+    "mfrsp.ambiguity.base.AmbiguitySet",
+]
 
 
 def surface():
     return {
-        "names": dict(entry for module in MODULES for entry in _names(module)),
+        "names": dict(entry for name in _public_names() for entry in _signatures(name)),
         "commands": {name: _command(name) for name in main.list_commands(click.Context(main))},
         "config": dict(_keys(Config, "")),
         "targets": _targets(),
     }
 
 
-def _names(name):
-    """Each public name and member, with its parameters if it can be called."""
-    module = import_module(name)
-    own = [key for key, value in vars(module).items() if _ours(value)]
-    constants = [key for key in vars(module) if key.isupper()]
-    for key in filter(_public, getattr(module, "__all__", own + constants)):
-        value = getattr(module, key)
-        yield f"{name}.{key}", _parameters(value)
-        for member in filter(_public, _members(value) if inspect.isclass(value) else ()):
-            yield f"{name}.{key}.{member}", _parameters(getattr(value, member, None))
+def _public_names():
+    for module in map(import_module, MODULES):
+        own = [key for key, value in vars(module).items() if _ours(value)]
+        constants = [key for key in vars(module) if key.isupper()]
+        for key in filter(_public, getattr(module, "__all__", own + constants)):
+            yield f"{module.__name__}.{key}"
+    yield from CLASSES
+
+
+def _signatures(name):
+    """A name and its members, each with its parameters if it can be called."""
+    module, _, key = name.rpartition(".")
+    value = getattr(import_module(module), key)
+    yield name, _parameters(value)
+    for member in filter(_public, _members(value) if inspect.isclass(value) else ()):
+        yield f"{name}.{member}", _parameters(getattr(value, member, None))
 
 
 def _ours(value):

@@ -1,0 +1,17 @@
+# The paper's sizes with caps: one replication, and seconds a solve in place of an hour.
+# Keys left out come from config.yaml.
+generated:
+  small: {places: 5, periods: 4}
+
+defaults:
+  gap: 0.002
+  time_limit: 5
+  calibration: {splits: 30, exact_stride: 1, gap: 0.01, time_limit: 1}
+
+experiments:
+  solve_times: {replications: 1, gap: 0.01, time_limit: 60, batch_size: 24}
+  # The paper's algorithm does not finish Instance 1 in this time; it gets further on a small one.
+  ablation: {instances: [instance_1, small], time_limit: 30}
+  fleet_sizes: {own_radius_splits: 3}
+  out_of_sample: {own_radius_splits: 3}
+  vehicle_types: {ranges: [[20, 60]], gap: 0.002, time_limit: 20}

@@ -1,0 +1,10 @@
+sites: sites.csv
+demand: demand.csv
+cycle: week
+weekdays: mon-wed
+capacity: 30
+fixed_cost: 200
+assignment_cost: 0.2
+shortage_cost: 12
+stay_reward: 1
+gap: 0
