@@ -1,6 +1,7 @@
 """What is known about demand."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, fields
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,6 +9,9 @@ from numpy.typing import ArrayLike
 from mfrsp.problem import checks
 from mfrsp.problem.checks import Floats
 from mfrsp.problem.errors import InputError
+
+# The fields that are in units of demand. Any other, such as a label for each sample, has no unit.
+_AMOUNTS = ("samples", "lower", "upper", "mean", "mad")
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -91,6 +95,12 @@ class Demand:
                 "give Demand(samples=...), or use model='mad', which needs only moments."
             )
         return self.samples
+
+    def _converted(self, convert: Callable[[Floats], Floats]) -> "Demand":
+        """The same demand in another unit."""
+        parts = {field.name: getattr(self, field.name) for field in fields(Demand)}
+        amounts = {name: convert(parts[name]) for name in _AMOUNTS if parts[name] is not None}
+        return Demand(**parts | amounts)
 
     def __repr__(self) -> str:
         return (

@@ -67,12 +67,8 @@ def _inner(**options: bool) -> Any:
 
 @cache
 def _cache_folder() -> str | None:
-    """The first writable place, in a folder named after the kernels' source.
-
-    Numba notices an edit only in a kernel's own file, not in the routines that it calls.
-    """
-    source = b"".join(path.read_bytes() for path in sorted(_PACKAGE.glob("*.py")))
-    name = "kernels-" + hashlib.sha256(source).hexdigest()[:16]
+    """The first writable place, in a folder named after the kernels' source."""
+    name = f"kernels-{source_hash(_PACKAGE)}"
     for root in _cache_roots():
         try:
             (root / name).mkdir(parents=True, exist_ok=True)
@@ -81,6 +77,12 @@ def _cache_folder() -> str | None:
             continue
         return str(root / name)
     return None
+
+
+def source_hash(package: Path) -> str:
+    """Numba notices an edit only in a kernel's own file, not in the routines that it calls."""
+    source = b"".join(path.read_bytes() for path in sorted(package.rglob("*.py")))
+    return hashlib.sha256(source).hexdigest()[:16]
 
 
 def _cache_roots() -> Iterator[Path]:

@@ -1,12 +1,12 @@
 """Restate a problem in units of its own, so that the caller's units cannot matter."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mfrsp.ambiguity import Model
-from mfrsp.problem import Demand, VehicleType
+from mfrsp.problem import VehicleType
 from mfrsp.problem.checks import Floats, rounded
 
 
@@ -52,8 +52,7 @@ def scale(model: Model, money: float | None = None) -> tuple[Model, float]:
         depot=None,
         rules=(),
     )
-    parts = {field.name: getattr(demand, field.name) for field in fields(Demand)}
-    known = Demand(**{k: None if v is None else amount(v) for k, v in parts.items()})
+    known = demand._converted(amount)
     radius = None if settings.radius is None else float(amount(settings.radius))
     first_stage = model.first_stage.in_units(money)
     return Model(scaled, known, replace(settings, radius=radius), first_stage), money

@@ -45,11 +45,18 @@ def fingerprint(stage: str) -> str:
     """A hash of the text of a stage's source files, and of its libraries' versions."""
     digest = sha256()
     for source in _SOURCES[stage]:
-        root = _PACKAGE / source
-        for path in sorted(root.rglob("*")) if root.is_dir() else [root]:
-            if path.suffix in _SUFFIXES and not path.name.startswith("."):
-                digest.update(path.relative_to(_PACKAGE).as_posix().encode())
-                digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+        for path in _files(_PACKAGE / source):
+            digest.update(path.relative_to(_PACKAGE).as_posix().encode())
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     for library in _LIBRARIES.get(stage, ()):
         digest.update(version(library).encode())
     return digest.hexdigest()[:16]
+
+
+def _files(root: Path) -> list[Path]:
+    """Raise if there are none: results would then outlive edits to the code that has moved."""
+    paths = sorted(root.rglob("*")) if root.is_dir() else [root] * root.exists()
+    files = [path for path in paths if path.suffix in _SUFFIXES and not path.name.startswith(".")]
+    if not files:
+        raise FileNotFoundError(f"{root} holds no source; correct the list in {__file__}.")
+    return files

@@ -1,0 +1,23 @@
+from pathlib import Path
+
+import mfrsp
+from mfrsp.recourse.compiling import source_hash
+
+
+def test_an_edit_in_a_subfolder_retires_the_compiled_kernels(tmp_path):
+    (tmp_path / "flows").mkdir()
+    (tmp_path / "kernel.py").write_text("one = 1")
+    (tmp_path / "flows" / "routine.py").write_text("two = 2")
+    before = source_hash(tmp_path)
+    (tmp_path / "flows" / "routine.py").write_text("two = 3")
+    assert source_hash(tmp_path) != before
+
+
+def test_no_kernel_lies_outside_the_hashed_folder():
+    package = Path(mfrsp.__file__).parent
+    users = {
+        path.relative_to(package).parts[0]
+        for path in package.rglob("*.py")
+        if any(text in path.read_text("utf-8") for text in ("import numba", "recourse.compiling"))
+    }
+    assert users == {"recourse"}
