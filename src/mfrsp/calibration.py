@@ -9,8 +9,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mfrsp.ambiguity import Model
+from mfrsp.arrays import Floats
 from mfrsp.problem import Demand, InputError, Instance, Settings, checks
-from mfrsp.problem.checks import Floats
 from mfrsp.solvers.radius_sweep import sweep_radii
 
 PAPER_RADII = (*(k / scale for scale in (100, 10, 1) for k in range(1, 10)), 10.0)

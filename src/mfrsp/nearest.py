@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mfrsp.arrays import Floats
 from mfrsp.problem import Instance, Plan
-from mfrsp.problem.checks import Floats
 from mfrsp.simulation import checked_probabilities, checked_scenarios, cost_table
 
 if TYPE_CHECKING:

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mfrsp.halting import watched
+from mfrsp.arrays import Floats, Ints
+from mfrsp.deadline import watched
 from mfrsp.problem import InputError, Instance, Plan, checks
-from mfrsp.problem.checks import Floats, Ints
 from mfrsp.problem.plan import require_plan
 from mfrsp.recourse import Network
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import mfrsp
 from mfrsp.ambiguity import Model, mad
-from mfrsp.ambiguity.chain import ChainTerm
+from mfrsp.ambiguity.terms.chain import ChainTerm
 from support.brute_force import small_problem
 from support.cases import entries, problem
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import mfrsp
+from mfrsp.ambiguity.base import thinned
 from mfrsp.planning import pipeline
 from mfrsp.planning.observer import Observer
-from mfrsp.planning.outcome import thinned
 from mfrsp.planning.pipeline import make_plan
 from mfrsp.planning.results import Comparison
 from support.town import history, make_case, write_moments, write_town
@@ -143,7 +143,7 @@ def test_thinning_keeps_the_mean():
     random = np.random.default_rng(0)
     scenarios = np.sort(random.uniform(0, 100, (3000, 2, 3)), axis=0)
     probabilities = random.dirichlet(np.ones(3000))
-    fewer, weights = thinned(mfrsp.Distribution(scenarios, probabilities))
+    fewer, weights = thinned(mfrsp.Distribution(scenarios, probabilities), 400)
     assert len(fewer) <= 400
     expected = np.tensordot(probabilities, scenarios, 1)
     np.testing.assert_allclose(np.tensordot(weights, fewer, 1), expected, rtol=1e-3)

@@ -12,7 +12,7 @@ import mfrsp
 from mfrsp.ambiguity import Model
 from mfrsp.ambiguity.mad import MeanAbsoluteDeviation
 from mfrsp.backtest import Budget, judge, radius, run_backtest
-from mfrsp.halting import watched
+from mfrsp.deadline import watched
 from mfrsp.planning import records, search
 from mfrsp.planning.outcome import Outcome
 from mfrsp.planning.pipeline import make_plan
@@ -206,6 +206,6 @@ def test_variants_share_the_large_tables(town):
 def test_the_worst_demand_of_mad_is_thinned_without_being_built():
     demand = mfrsp.Demand(np.random.default_rng(0).gamma(4, 5, (9, 3, 40)))
     chain = MeanAbsoluteDeviation(None, demand, mfrsp.Settings())
-    scenarios, chances = chain.thinned(50)
+    scenarios, chances = chain.worst_sketch(None, 50)
     assert len(scenarios) == 50 < len(chain.worst_distribution(None, None).scenarios)
     assert chances @ scenarios.sum(axis=(1, 2)) == pytest.approx(demand.mean.sum(), rel=5e-3)

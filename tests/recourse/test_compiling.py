@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import mfrsp
@@ -13,11 +14,12 @@ def test_an_edit_in_a_subfolder_retires_the_compiled_kernels(tmp_path):
     assert source_hash(tmp_path) != before
 
 
-def test_no_kernel_lies_outside_the_hashed_folder():
+def test_no_routine_lies_outside_the_hashed_folder():
+    """Numba itself watches a kernel's own file, but not those of the routines that it calls."""
     package = Path(mfrsp.__file__).parent
-    users = {
+    homes = {
         path.relative_to(package).parts[0]
         for path in package.rglob("*.py")
-        if any(text in path.read_text("utf-8") for text in ("import numba", "recourse.compiling"))
+        if re.search(r"^@(routine|inlined|allocator)", path.read_text("utf-8"), re.MULTILINE)
     }
-    assert users == {"recourse"}
+    assert homes == {"recourse"}

@@ -7,8 +7,8 @@ import pytest
 
 import mfrsp
 from mfrsp.ambiguity import mad
-from mfrsp.ambiguity.chain import ChainTerm
-from mfrsp.ambiguity.pricing import CostCurve
+from mfrsp.ambiguity.terms.chain import ChainTerm
+from mfrsp.ambiguity.terms.pricing import CostCurve
 from mfrsp.first_stage import stage
 from mfrsp.recourse import Network, StoppedError
 from mfrsp.solvers import dispatch, monitor

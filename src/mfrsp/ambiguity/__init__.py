@@ -1,7 +1,5 @@
-"""The mathematics of each model: its terms, the price of a plan, and its worst case."""
+"""The models: what each declares, its terms, the cost of a plan under it, and its worst case."""
 
-from mfrsp.ambiguity.model import Model
-from mfrsp.ambiguity.registry import AMBIGUITY_SETS
-from mfrsp.ambiguity.term import Piece, Term
+import lazy_loader
 
-__all__ = ["AMBIGUITY_SETS", "Model", "Piece", "Term"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

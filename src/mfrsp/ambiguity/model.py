@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from mfrsp.ambiguity.pricing import CostCurve, Minimum
-from mfrsp.ambiguity.registry import AMBIGUITY_SETS
-from mfrsp.ambiguity.term import Term
+from mfrsp.ambiguity.registry import AMBIGUITY_SETS, model_options
+from mfrsp.ambiguity.terms.base import Term
+from mfrsp.ambiguity.terms.pricing import CostCurve, Minimum
+from mfrsp.arrays import Ints
 from mfrsp.first_stage import FirstStage
 from mfrsp.problem import (
     CostBreakdown,
@@ -19,7 +20,6 @@ from mfrsp.problem import (
     WorstCase,
     checks,
 )
-from mfrsp.problem.checks import Ints
 from mfrsp.recourse import Network
 
 
@@ -50,13 +50,13 @@ class Model:
         # Capacity beyond all demand changes no plan's cost, but would weaken every LP.
         most = float(demand.upper.sum(axis=1).max()) or 1.0
         self.network = Network.of(instance, self.num_periods, most)
-        self._set = AMBIGUITY_SETS[settings.model](self.network, demand, settings)
+        self.ambiguity = AMBIGUITY_SETS[settings.model](self.network, demand, settings)
 
     @cached_property
     def terms(self) -> Sequence[Term]:
         """Raises `InputError` if the demand lacks what the model needs."""
         exact = self.settings.formulation == "exact"
-        return self._set.exact_terms() if exact else self._set.published_terms()
+        return self.ambiguity.exact_terms() if exact else self.ambiguity.published_terms()
 
     @cached_property
     def first_stage(self) -> FirstStage:
@@ -90,19 +90,19 @@ class Model:
     def remember(self, plan: Plan, minima: Sequence[Minimum]) -> None:
         """Keep a plan's minima, in any units, so that its worst case need not be found again."""
         if self.settings.formulation == "exact":
-            self._set.remember(plan.stops(self.instance), minima)
+            self.ambiguity.remember(plan.stops(self.instance), minima)
 
     def worst_case(self, plan: Plan) -> WorstCase:
         """The plan's exact worst case, in either formulation."""
         stops = plan.stops(self.instance)
-        mean = self._set.worst_distribution(stops, None)
+        mean = self.ambiguity.worst_distribution(stops, None)
         if self.settings.mean_weight == 1:
             return WorstCase(mean, None)
-        return WorstCase(mean, self._set.worst_distribution(stops, self.settings.cvar_level))
+        return WorstCase(mean, self.ambiguity.worst_distribution(stops, self.settings.cvar_level))
 
     def breakdown(self, plan: Plan) -> CostBreakdown:
         """The plan's objective, split by cause."""
-        assignment, shortage = self._set.worst_costs(plan.stops(self.instance))
+        assignment, shortage = self.ambiguity.worst_costs(plan.stops(self.instance))
         relaxation = 0.0
         if self.settings.formulation == "published":
             relaxation = self.second_stage_cost(plan.stops(self.instance)) - assignment - shortage
@@ -119,6 +119,10 @@ def _require_consistent(instance: Instance, demand: Demand, settings: Settings) 
         if not isinstance(value, kind):
             raise InputError(f"{field} is a {type(value).__name__}; give an mfrsp.{kind.__name__}.")
     checks.choice("model", settings.model, AMBIGUITY_SETS)
+    for name, value in settings.parameters.items():
+        if name not in model_options():
+            raise TypeError(f"Got an unexpected keyword argument {name!r}.")
+        model_options()[name].require_valid(value)
     if demand.num_customers != instance.num_customers:
         raise InputError(
             f"demand has {demand.num_customers} customers (its last axis), but distance has "

@@ -8,7 +8,7 @@ from time import monotonic
 from typing import TypeVar
 
 from mfrsp.ambiguity import Model
-from mfrsp.halting import halting, watched
+from mfrsp.deadline import halting, watched
 from mfrsp.problem import Plan, Solution
 from mfrsp.recourse import StoppedError
 

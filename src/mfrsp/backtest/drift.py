@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats
+from mfrsp.arrays import Floats
 
 MIN_CYCLES = 6
 # A change is reported when it is both unlikely to be chance and large enough to matter.

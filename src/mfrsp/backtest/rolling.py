@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 
 import mfrsp
+from mfrsp.arrays import Floats
 from mfrsp.backtest.budget import Budget, Counter
 from mfrsp.backtest.candidates import HISTORY, MODELS, Candidates
 from mfrsp.backtest.standing import cannot_win
 from mfrsp.forecasting import Forecast
 from mfrsp.problem import Demand, InputError, Instance, Plan, Solution
-from mfrsp.problem.checks import Floats
 
 MIN_TRAINING = 3
 MIN_TESTED = 3

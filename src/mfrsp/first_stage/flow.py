@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.sparse import csr_array
 
+from mfrsp.arrays import Floats, Ints
 from mfrsp.first_stage.program import Builder
 from mfrsp.first_stage.stage import FirstStage, Kind
-from mfrsp.problem.checks import Floats, Ints
 from mfrsp.problem.tours import OFF_DUTY, Arcs, join_stops
 from mfrsp.rules.rows import NONE
 

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.sparse import csr_array
 
+from mfrsp.arrays import Floats, Ints
 from mfrsp.first_stage.flow import Flow
 from mfrsp.first_stage.program import Builder
 from mfrsp.first_stage.stage import FirstStage
 from mfrsp.problem import InputError, Plan
-from mfrsp.problem.checks import Floats, Ints
 from mfrsp.rules.rows import NONE, Rows
 
 

@@ -3,10 +3,10 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Bools, Floats, Ints
 
 
 class Program(NamedTuple):
@@ -15,7 +15,7 @@ class Program(NamedTuple):
     cost: Floats
     lower: Floats
     upper: Floats
-    integer: NDArray[np.bool_]
+    integer: Bools
     matrix: csr_array
     floor: Floats
     ceiling: Floats

@@ -1,11 +1,10 @@
 """Of equally cheap timetables, prefer one that spaces each site's visits and levels the days."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.first_stage.stage import FirstStage
 from mfrsp.problem import Plan
-from mfrsp.problem.checks import Floats, Ints
 from mfrsp.problem.routes import NOT_PARKED
 
 # Exchanges that are looked at, and those of them that are held against the rules: about a tenth of
@@ -58,7 +57,7 @@ class _Board:
         return better
 
     @property
-    def _busy(self) -> NDArray[np.bool_]:
+    def _busy(self) -> Bools:
         return np.asarray((self.tours != NOT_PARKED).any(axis=2))
 
     def _gains(self, vehicle: int, day: int) -> Floats:

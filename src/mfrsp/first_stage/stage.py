@@ -6,15 +6,16 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from mfrsp.arrays import Floats, Ints
 from mfrsp.first_stage.fleet_limit import fleet_limits
 from mfrsp.problem import Demand, InputError, Instance, Plan
-from mfrsp.problem.checks import Floats, Ints, rounded
+from mfrsp.problem.checks import rounded
 from mfrsp.problem.plan import count_vehicles
 from mfrsp.problem.routes import NOT_PARKED, park_when_idle, split_into_routes
 from mfrsp.problem.tours import Roads, hand_out, join_stops
 from mfrsp.recourse.network import cheapest_routes
 from mfrsp.rules import breaches
-from mfrsp.rules.rows import Part, Rows
+from mfrsp.rules.rows import ConstraintGroup, Rows
 
 if TYPE_CHECKING:
     from mfrsp.first_stage.formulation import Formulation
@@ -72,7 +73,7 @@ class FirstStage:
     travel: Ints
     plain: bool
     in_order: bool = True
-    only: frozenset[Part] | None = None
+    only: frozenset[ConstraintGroup] | None = None
 
     @classmethod
     def of(cls, instance: Instance, demand: Demand) -> "FirstStage":

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mfrsp.arrays import Floats
 from mfrsp.forecasting.cleaning import smallest_count
-from mfrsp.problem.checks import Floats
 
 # A pile holds this many counts, this share of them, and this many times its neighbours'.
 _FEWEST, _SHARE, _HEIGHT = 6, 0.03, 4

@@ -1,11 +1,8 @@
 """Find what in a history says nothing about the cycles to come."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mfrsp.problem.checks import Floats
-
-Bools = NDArray[np.bool_]
+from mfrsp.arrays import Bools, Floats
 
 # A run of zeros is no accident once it lacks this many of the smallest counts.
 _MISSED = 10

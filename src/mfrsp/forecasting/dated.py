@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mfrsp.arrays import Ints
 from mfrsp.forecasting.scenarios import Forecast, forecast
-from mfrsp.problem.checks import Ints
 
 if TYPE_CHECKING:
     from mfrsp.io.planner.data import PlannerData

@@ -8,11 +8,10 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri, stdtrit
 
 import mfrsp
+from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.forecasting import cleaning
-from mfrsp.forecasting.cleaning import Bools
 from mfrsp.forecasting.smoothing import Smoothed, around, smooth
 from mfrsp.problem import Demand, InputError, Instance, Plan, checks
-from mfrsp.problem.checks import Floats, Ints
 
 #: The share of cycles that a range is meant to hold.
 COVERAGE = 0.8

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 from scipy.linalg import toeplitz
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Floats, Ints
 
 # In cycles. The last is the plain mean, which holds half of the trust at the outset.
 HALF_LIVES = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, math.inf)

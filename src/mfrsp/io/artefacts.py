@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 import mfrsp
-from mfrsp.io.atomic import replacing as replacing
-from mfrsp.io.atomic import write_text as write_text
+from mfrsp.atomic import replacing as replacing
+from mfrsp.atomic import write_text as write_text
 from mfrsp.problem.errors import InputError
 
 FORMAT_VERSION = 1

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mfrsp.arrays import Floats
 from mfrsp.backtest import Backtest, Budget, Drift, detect_drift, run_backtest
 from mfrsp.backtest.budget import Counter
 from mfrsp.backtest.workers import available_cores
@@ -13,7 +14,6 @@ from mfrsp.forecasting.ceiling import Ceiling, find_ceiling
 from mfrsp.io.planner.data import PlannerData
 from mfrsp.planning.settings import PlanSettings
 from mfrsp.problem import Demand, InputError, Instance, Plan
-from mfrsp.problem.checks import Floats
 
 
 @dataclass(frozen=True, eq=False)

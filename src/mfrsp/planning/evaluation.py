@@ -5,16 +5,15 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 import mfrsp
+from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.backtest.intervals import Interval, cost_interval
 from mfrsp.planning.case import Case
 from mfrsp.planning.itinerary import Itinerary
 from mfrsp.planning.outcome import Outcome, Totals
 from mfrsp.planning.people import Places, Service, causes_of_shortage, members
 from mfrsp.problem import Plan
-from mfrsp.problem.checks import Floats, Ints
 from mfrsp.rules import Breach, breaches
 
 # People's own choice of stop matters once it loses this share of demand, or adds this to the cost.
@@ -131,7 +130,7 @@ class Evaluation:
         return cost_interval(self.outcome.table)
 
 
-def _most_first(keys: Ints, amounts: Floats, kept: NDArray[np.bool_]) -> dict[int, float]:
+def _most_first(keys: Ints, amounts: Floats, kept: Bools) -> dict[int, float]:
     sums = np.bincount(keys[kept], amounts[kept])
     found = np.flatnonzero(sums > 1e-9)
     return {key: float(sums[key]) for key in sorted(found.tolist(), key=lambda key: -sums[key])}

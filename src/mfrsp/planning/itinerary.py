@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mfrsp.arrays import Floats
 from mfrsp.planning.case import Case
 from mfrsp.problem import Instance, Plan
-from mfrsp.problem.checks import Floats
 from mfrsp.problem.plan import Leg
 from mfrsp.problem.routes import NOT_PARKED
 

@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 
 from mfrsp.ambiguity import Model
-from mfrsp.ambiguity.mad import MeanAbsoluteDeviation
+from mfrsp.arrays import Floats
 from mfrsp.problem import Distribution, Instance, Plan
-from mfrsp.problem.checks import Floats
 from mfrsp.simulation import Flows, simulate_in_detail
 
 
@@ -56,27 +55,10 @@ def equally_likely(scenarios: Floats) -> Distribution:
 
 
 def worst_demand(model: Model, plan: Plan) -> Distribution:
-    """The distribution that is worst for the plan's mean cost, `thinned`."""
-    if model.settings.model == "mad":
-        chain = MeanAbsoluteDeviation(model.network, model.demand, model.settings)
-        return chain.thinned(most_scenarios(model.demand.mean))
-    return thinned(model.worst_case(plan).mean)
+    """The distribution that is worst for the plan's mean cost, in few enough scenarios to score."""
+    most = most_scenarios(model.demand.mean)
+    return model.ambiguity.worst_sketch(plan.stops(model.instance), most)
 
 
 def most_scenarios(scenario: Floats) -> int:
     return min(max(200_000 // scenario.size, 50), 400)
-
-
-def thinned(distribution: Distribution) -> Distribution:
-    """At most 400 scenarios, fewer if large, at even steps of probability by total demand.
-
-    A worst case can hold thousands, and scoring them all would take longer than the solve.
-    """
-    scenarios, probabilities = distribution
-    most = most_scenarios(scenarios[0])
-    if len(scenarios) <= most:
-        return distribution
-    order = np.argsort(scenarios.sum(axis=(1, 2)), kind="stable")
-    steps = np.searchsorted(np.cumsum(probabilities[order]), (np.arange(most) + 0.5) / most)
-    kept, times = np.unique(steps, return_counts=True)
-    return Distribution(scenarios[order[kept]], times / most)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mfrsp.arrays import Floats
 from mfrsp.planning.outcome import Outcome
 from mfrsp.problem import Instance, Plan
-from mfrsp.problem.checks import Floats
 from mfrsp.rules import SiteLimit
 
 CAUSES = ("out_of_reach", "vehicles_full", "no_stop_near")

@@ -6,8 +6,8 @@ from time import perf_counter
 import numpy as np
 
 from mfrsp.ambiguity import Model
-from mfrsp.ambiguity.term import risks, tail_weights
-from mfrsp.halting import watched
+from mfrsp.ambiguity.terms.base import risks, tail_weights
+from mfrsp.deadline import watched
 from mfrsp.planning.case import Case
 from mfrsp.planning.outcome import Outcome, equally_likely, most_scenarios, worst_demand
 from mfrsp.problem import CostBreakdown, Plan

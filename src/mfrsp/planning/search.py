@@ -12,7 +12,7 @@ from mfrsp.backtest import Budget
 from mfrsp.backtest.budget import unless_interrupted
 from mfrsp.backtest.candidates import HOPELESS_GAP, unsupported
 from mfrsp.backtest.radius import cross_validate_radius, split_fits
-from mfrsp.halting import halting
+from mfrsp.deadline import halting
 from mfrsp.planning.case import Case
 from mfrsp.planning.clock import (
     BACKTEST_SOLVES,

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mfrsp.arrays import Ints
 from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.outcome import Outcome
 from mfrsp.planning.people import Service
 from mfrsp.planning.variants import Span
-from mfrsp.problem.checks import Ints
 
 # A place gains or loses once its cost moves by this share of that of leaving it wholly unserved.
 _NOTABLE = 0.01

@@ -8,10 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.problem.errors import InputError
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 
 _BITS = 40
 
@@ -163,14 +161,14 @@ def require_shape(field: str, values: NDArray[Any], shape: tuple[int, ...], why:
         raise InputError(f"{field} has shape {values.shape}, but {why}; give shape {shape}.")
 
 
-def refuse(field: str, values: NDArray[Any], bad: NDArray[np.bool_], remedy: str) -> None:
+def refuse(field: str, values: NDArray[Any], bad: Bools, remedy: str) -> None:
     """Raise for the first entry marked `bad`, if there is one."""
     if bad.any():
         where = first(bad)
         raise InputError(f"{field}{list(where) or ''} is {values[where]:.12g}; {remedy}.")
 
 
-def first(marks: NDArray[np.bool_]) -> tuple[int, ...]:
+def first(marks: Bools) -> tuple[int, ...]:
     """The index of the first true entry."""
     return tuple(int(k) for k in np.unravel_index(np.argmax(marks), marks.shape))
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mfrsp.arrays import Floats
 from mfrsp.problem import checks
-from mfrsp.problem.checks import Floats
 from mfrsp.problem.errors import InputError
 
 # The fields that are in units of demand. Any other, such as a label for each sample, has no unit.

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
+from mfrsp.arrays import Floats
 from mfrsp.problem import checks
-from mfrsp.problem.checks import Floats
 from mfrsp.problem.errors import InputError
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+from mfrsp.arrays import Floats
 from mfrsp.problem import checks
-from mfrsp.problem.checks import Floats
 from mfrsp.problem.errors import InputError
 from mfrsp.problem.vehicle_type import VehicleType
 

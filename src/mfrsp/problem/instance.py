@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.problem import checks, fields
-from mfrsp.problem.checks import Floats, Ints
 from mfrsp.problem.depot import Depot, require_depot
 from mfrsp.problem.errors import InputError
 from mfrsp.problem.vehicle_type import VehicleType
@@ -213,7 +213,7 @@ class Instance:
         return np.broadcast_to(self.shortage_cost, self.num_customers)
 
     @property
-    def worth_serving(self) -> NDArray[np.bool_]:
+    def worth_serving(self) -> Bools:
         """Customers x sites: whether the site is in reach, at less than the cost of a shortage."""
         return self.unit_cost < self.shortage_costs[:, None]
 

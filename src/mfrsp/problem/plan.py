@@ -7,10 +7,10 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.problem import checks
-from mfrsp.problem.checks import Floats, Ints
 from mfrsp.problem.errors import InputError
 from mfrsp.problem.instance import Instance
 from mfrsp.problem.routes import NOT_PARKED, split_into_routes
@@ -161,12 +161,12 @@ class Plan:
             driven[leg.vehicle] += leg.distance
         return driven
 
-    def visits(self, instance: Instance) -> NDArray[np.bool_]:
+    def visits(self, instance: Instance) -> Bools:
         """Days x sites: whether a vehicle stands there. Without days, the horizon is one."""
         length = instance.periods_per_day or self.num_periods
         return np.asarray(self.vehicles.reshape(-1, length, instance.num_sites).any(axis=1))
 
-    def working_days(self, instance: Instance) -> NDArray[np.bool_]:
+    def working_days(self, instance: Instance) -> Bools:
         """Vehicles x days: whether it has a stop. Without days, the horizon is one."""
         length = instance.periods_per_day or self.num_periods
         days = self.routes.reshape(self.fleet_size, self.num_periods // length, length)

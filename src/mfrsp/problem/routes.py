@@ -4,7 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats, Ints, rounded
+from mfrsp.arrays import Floats, Ints
+from mfrsp.problem.checks import rounded
 from mfrsp.problem.errors import InputError
 from mfrsp.problem.instance import Instance
 

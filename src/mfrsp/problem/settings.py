@@ -1,6 +1,8 @@
 """The choices that one solve is made with."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 from mfrsp.problem import checks
 from mfrsp.problem.errors import InputError
@@ -11,7 +13,10 @@ METHODS = ("auto", "extensive", "decomposition")
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The checked options of `mfrsp.solve`, which describes them."""
+    """The checked options of `mfrsp.solve`, which describes them.
+
+    `parameters` holds those that a model declares for itself.
+    """
 
     model: str = "mad"
     formulation: str = "exact"
@@ -27,6 +32,7 @@ class Settings:
     lower_bound_rows: bool = True
     order_vehicles: bool = True
     order_first_sites: bool = True
+    parameters: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         checks.choice("formulation", self.formulation, FORMULATIONS)
@@ -34,11 +40,11 @@ class Settings:
         values = vars(self)
         if self.time_limit == float("inf"):
             values["time_limit"] = None
-        for field in ("mean_weight", "cvar_level", "gap"):
-            values[field] = checks.number(field, values[field])
-        for field in ("radius", "time_limit"):
-            if values[field] is not None:
-                values[field] = checks.number(field, values[field])
+        for name in ("mean_weight", "cvar_level", "gap"):
+            values[name] = checks.number(name, values[name])
+        for name in ("radius", "time_limit"):
+            if values[name] is not None:
+                values[name] = checks.number(name, values[name])
         values["threads"] = checks.count("threads", self.threads, least=1)
 
         if self.mean_weight > 1:
@@ -55,3 +61,14 @@ class Settings:
                 f"solver is {self.solver!r}, but method 'auto' always runs on HiGHS; "
                 "pass method='extensive' to use another Pyomo solver."
             )
+
+    @classmethod
+    def of(cls, **keywords: Any) -> "Settings":
+        """From the flat keywords of `solve`: any that is no field is a model's parameter."""
+        own = {f.name: keywords.pop(f.name) for f in fields(cls) if f.name in keywords}
+        return cls(**own, parameters=keywords)
+
+    def keywords(self) -> dict[str, Any]:
+        """The keywords of `solve` that give these settings."""
+        flat = dict(vars(self))
+        return {**flat.pop("parameters"), **flat}

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mfrsp.problem.checks import Floats
+from mfrsp.arrays import Floats
 from mfrsp.problem.plan import Plan
 from mfrsp.problem.settings import Settings
 

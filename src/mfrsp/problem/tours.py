@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.problem.errors import InputError
 from mfrsp.problem.instance import Instance
 from mfrsp.problem.routes import NOT_PARKED
@@ -94,7 +93,7 @@ class Roads:
             back = (self.between + back).min(axis=1)
         return there + back
 
-    def arcs(self, usable: NDArray[np.bool_]) -> Arcs:
+    def arcs(self, usable: Bools) -> Arcs:
         """The network over the stops that periods x sites `usable` marks."""
         periods, sites = usable.shape
         period, site = np.nonzero(usable)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse import shuffling
 from mfrsp.recourse.compiling import inlined, kernel
 from mfrsp.recourse.shuffling import Move

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse.compiling import allocator, inlined, kernel, routine
 from mfrsp.recourse.cuts import pack
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse import market as markets
 from mfrsp.recourse import transport
 from mfrsp.recourse.compiling import allocator, kernel, routine

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse.berth_cuts import berth_cuts
 from mfrsp.recourse.market import Layout
 from mfrsp.recourse.network import CONSTANT, RHO_SLOPE, SLOPES, VALUE, Network, plain, ranking

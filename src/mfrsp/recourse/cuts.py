@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse import transport
 from mfrsp.recourse.compiling import allocator, kernel, routine
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats
+from mfrsp.arrays import Floats
 from mfrsp.recourse.compiling import allocator, routine
 
 # A full corral collapses into its present point, which is as valid a member as any vertex.

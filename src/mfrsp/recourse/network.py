@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.problem import Instance
-from mfrsp.problem.checks import Floats, Ints
 from mfrsp.recourse import cuts, raising, routing, serving
 
 # Columns of a table of cuts. The cut is
@@ -165,7 +165,7 @@ class Network:
         samples: Floats,
         upper: Floats,
         rho: float,
-        raised: NDArray[np.bool_],
+        raised: Bools,
         *,
         exact: bool,
         periods: slice = _ALL,

@@ -6,9 +6,8 @@ Any set gives a valid cut; only the price of a plan needs the exact one.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.recourse import cuts, supermodular, transport
 from mfrsp.recourse.compiling import kernel, routine
 
@@ -63,7 +62,7 @@ def raised_cuts(
     upper: Floats,
     rho: float,
     exact: bool,
-    raised: NDArray[np.bool_],
+    raised: Bools,
     weights: Floats,
     out: Floats,
 ) -> None:

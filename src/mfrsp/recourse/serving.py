@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse import transport
 from mfrsp.recourse.compiling import kernel
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mfrsp.problem.checks import Ints
+from mfrsp.arrays import Ints
 from mfrsp.recourse.compiling import allocator, inlined
 
 # The most periods in one stretch of a move.

@@ -8,7 +8,7 @@ kept strongly feasible (Cunningham), so that degenerate pivots cannot cycle.
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse.compiling import inlined, routine
 
 # Lines of `links` and of `values`, by node. The arc of a node is the one to its parent.

@@ -23,7 +23,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse import spanning
 from mfrsp.recourse.compiling import allocator, inlined, lowest_bit, routine
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from mfrsp.io.atomic import replacing
+from mfrsp.atomic import replacing
 
 _FILES_KEPT = 20
 

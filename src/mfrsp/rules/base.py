@@ -7,8 +7,8 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from mfrsp.arrays import Floats
 from mfrsp.problem import InputError, Instance, Plan, checks
-from mfrsp.problem.checks import Floats
 from mfrsp.rules.rows import Rows
 
 

@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from mfrsp.arrays import Ints
 from mfrsp.problem import InputError, Instance, Plan, checks
-from mfrsp.problem.checks import Ints
 from mfrsp.rules import wording
 from mfrsp.rules.base import Breach, Clause, Rule
 from mfrsp.rules.rows import NONE, Rows

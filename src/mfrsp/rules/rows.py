@@ -6,17 +6,17 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.problem import Instance
-from mfrsp.problem.checks import Floats, Ints
 
 # In place of a quantity: none. In place of a site: the row is about no one site.
 NONE = -1
 
 
-class Part(NamedTuple):
-    """The floors, or the ceilings, that one rule sets at one site. Clashes are sets of these."""
+class ConstraintGroup(NamedTuple):
+    """The lower bounds, or the upper bounds, that one rule sets at one site."""
 
     rule: int
     floor: bool
@@ -50,7 +50,7 @@ class Rows:
     """
 
     def __init__(
-        self, instance: Instance, periods: int, only: Collection[Part] | None = None
+        self, instance: Instance, periods: int, only: Collection[ConstraintGroup] | None = None
     ) -> None:
         self.instance, self.periods = instance, periods
         self.days = periods // (instance.periods_per_day or periods)
@@ -60,7 +60,7 @@ class Rows:
         self.longest = self.budget = math.inf
         self.group = self.member = np.empty(0, dtype=np.int64)
         self.cap: list[float] = []
-        self.parts: dict[Part, None] = {}
+        self.parts: dict[ConstraintGroup, None] = {}
 
         self.row = self.quantity = np.empty(0, dtype=np.int64)
         self.factor = self.floor = np.empty(0)
@@ -147,8 +147,10 @@ class Rows:
         self.factor = np.append(self.factor, factors[kept][row, place])
         self.floor = np.append(self.floor, limit[kept])
 
-    def _wanted(self, sites: Ints, binds: NDArray[np.bool_], floor: bool) -> NDArray[np.bool_]:
-        parts = [Part(self._rule, floor, site) for site in np.unique(sites[binds]).tolist()]
+    def _wanted(self, sites: Ints, binds: Bools, floor: bool) -> Bools:
+        parts = [
+            ConstraintGroup(self._rule, floor, site) for site in np.unique(sites[binds]).tolist()
+        ]
         parts = [part for part in parts if self._only is None or part in self._only]
         self.parts.update(dict.fromkeys(parts))
         return binds & np.isin(sites, [part.site for part in parts])

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from typing import Any
 
 from mfrsp.ambiguity import Model
 from mfrsp.first_stage.spacing import space_out
@@ -36,6 +37,7 @@ def solve(
     lower_bound_rows: bool = True,
     order_vehicles: bool = True,
     order_first_sites: bool = True,
+    **parameters: Any,
 ) -> Solution:
     """Find the fleet and routes that minimise
 
@@ -73,6 +75,8 @@ def solve(
     multi_cut, lower_bound_rows, order_vehicles, order_first_sites
         Switches of method "decomposition": a cut for each period, the lower-bound inequalities,
         and the two families of symmetry-breaking constraints.
+    **parameters
+        The options that a model declares for itself. Other models ignore them.
 
     Raises
     ------
@@ -97,6 +101,7 @@ def solve(
         lower_bound_rows=lower_bound_rows,
         order_vehicles=order_vehicles,
         order_first_sites=order_first_sites,
+        parameters=parameters,
     )
     started = time.perf_counter()
     original = Model(instance, demand, settings)
@@ -129,6 +134,7 @@ def price(
     radius: float | None = None,
     mean_weight: float = 1.0,
     cvar_level: float = 0.95,
+    **parameters: Any,
 ) -> float:
     """The objective of any plan, even one that breaks rules. The options are those of `solve`."""
     settings = Settings(
@@ -137,6 +143,7 @@ def price(
         radius=radius,
         mean_weight=mean_weight,
         cvar_level=cvar_level,
+        parameters=parameters,
     )
     judge = Model(instance, demand, settings)
     require_plan("plan", plan)

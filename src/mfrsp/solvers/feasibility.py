@@ -8,12 +8,12 @@ from itertools import groupby
 from mfrsp.first_stage import FirstStage
 from mfrsp.problem import InfeasibleError, NoPlanError
 from mfrsp.rules.base import Clause
-from mfrsp.rules.rows import NONE, Part
+from mfrsp.rules.rows import NONE, ConstraintGroup
 from mfrsp.solvers.monitor import Monitor
 from mfrsp.words import counted
 
 # The fleet's upper bound, as one more part that can clash.
-_FLEET = Part(rule=-1, floor=False, site=NONE)
+_FLEET = ConstraintGroup(rule=-1, floor=False, site=NONE)
 
 # The most that is spent on making a proven clash smaller, and on one trial within that.
 _SECONDS, _TRIAL_SECONDS = 20.0, 3.0
@@ -62,13 +62,13 @@ def _try(
     return True
 
 
-def _smallest_clash(stage: FirstStage, monitor: Monitor) -> list[Part]:
+def _smallest_clash(stage: FirstStage, monitor: Monitor) -> list[ConstraintGroup]:
     """Parts that clash. If time allows, none of them can be left out."""
     deadline, rows = monitor.seconds + _SECONDS, stage.rows
     enough = max(stage.fleet[1], stage.fleet[0] + rows.most_needed)
     unlimited = replace(stage, fleet=(stage.fleet[0], enough), limits=(enough,) * len(stage.limits))
 
-    def clash(parts: Sequence[Part]) -> bool:
+    def clash(parts: Sequence[ConstraintGroup]) -> bool:
         if (seconds := min(deadline - monitor.seconds, monitor.remaining, _TRIAL_SECONDS)) <= 0:
             return False
         fewer = replace(stage if _FLEET in parts else unlimited, only=frozenset(parts))
@@ -85,8 +85,10 @@ def _smallest_clash(stage: FirstStage, monitor: Monitor) -> list[Part]:
 
 
 def _needed(
-    kept: list[Part], parts: list[Part], clash: Callable[[Sequence[Part]], bool]
-) -> list[Part]:
+    kept: list[ConstraintGroup],
+    parts: list[ConstraintGroup],
+    clash: Callable[[Sequence[ConstraintGroup]], bool],
+) -> list[ConstraintGroup]:
     """Those of `parts` that `kept` needs in order to clash, by halving (Junker's QuickXplain)."""
     if len(parts) == 1:
         return parts
@@ -96,7 +98,7 @@ def _needed(
     return early + late
 
 
-def _explain(stage: FirstStage, parts: list[Part]) -> str:
+def _explain(stage: FirstStage, parts: list[ConstraintGroup]) -> str:
     """What the floors ask, but what the ceilings allow, and how to ease each."""
     instance, sides, remedies, subject = stage.instance, [], [], None
     at_sites = [p for p in parts if p.site != NONE and instance.rules[p.rule].about_sites]

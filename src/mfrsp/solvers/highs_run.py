@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats
+from mfrsp.arrays import Floats
 from mfrsp.solvers.highs import Highs
 from mfrsp.solvers.monitor import Monitor
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
+from mfrsp.arrays import Floats
 from mfrsp.first_stage.program import Program
-from mfrsp.problem.checks import Floats
 from mfrsp.solvers.highs import Highs
 from mfrsp.solvers.highs_run import HighsRun, Watch
 from mfrsp.solvers.monitor import Monitor

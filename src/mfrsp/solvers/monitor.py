@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mfrsp.ambiguity import Model
-from mfrsp.ambiguity.pricing import Minimum
-from mfrsp.halting import halting, watched
+from mfrsp.ambiguity.terms.pricing import Minimum
+from mfrsp.arrays import Floats, Ints
+from mfrsp.deadline import halting, watched
 from mfrsp.problem import InputError, Plan, Progress
-from mfrsp.problem.checks import Floats, Ints
 from mfrsp.problem.solution import relative_gap
 from mfrsp.recourse import StoppedError
 from mfrsp.solvers.proof import check_bound, rounding

@@ -5,16 +5,16 @@ between the bounds at two solved radii is therefore a bound at every radius betw
 plan found for one radius often meets it.
 """
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from mfrsp.ambiguity import Model
-from mfrsp.ambiguity.pricing import CostCurve
-from mfrsp.halting import watched
+from mfrsp.ambiguity.terms.pricing import CostCurve
+from mfrsp.arrays import Floats
+from mfrsp.deadline import watched
 from mfrsp.problem import Demand, Instance, Plan, Settings
-from mfrsp.problem.checks import Floats
 from mfrsp.problem.solution import Status, relative_gap
 from mfrsp.solvers.dispatch import solve
 from mfrsp.solvers.monitor import SMALLEST_GAP
@@ -47,7 +47,7 @@ def sweep_radii(
     while unsettled := [k for k in range(len(radii)) if k not in proven and gaps[k] > wanted]:
         ends = [k for k in (0, len(radii) - 1) if k in unsettled]
         k = ends[0] if ends else max(unsettled, key=lambda k: gaps[k])
-        options = asdict(replace(settings, radius=radii[k]))
+        options = replace(settings, radius=radii[k]).keywords()
         solution = solve(instance, demand, start=plans.get(k), **options)
         if solution.status == "interrupted":
             raise KeyboardInterrupt

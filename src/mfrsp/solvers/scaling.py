@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mfrsp.ambiguity import Model
+from mfrsp.arrays import Floats
 from mfrsp.problem import VehicleType
-from mfrsp.problem.checks import Floats, rounded
+from mfrsp.problem.checks import rounded
 
 
 def scale(model: Model, money: float | None = None) -> tuple[Model, float]:

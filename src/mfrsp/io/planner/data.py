@@ -7,12 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 import mfrsp
+from mfrsp.arrays import Bools, Floats
 from mfrsp.io.planner.calendar import Calendar
 from mfrsp.io.planner.places.depot import DepotPlace
 from mfrsp.problem.errors import InputError
 from mfrsp.roads.drives import Drives
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +111,7 @@ class PlannerData:
     type_depots: tuple[DepotPlace | None, ...] = (None,)
     reach: Floats | None = None
     reach_unit: str | None = None
-    out_of_reach: NDArray[np.bool_] | None = None
+    out_of_reach: Bools | None = None
     groups: tuple[str, ...] | None = None
     group_name: str | None = None
     current: Timetable | None = None

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mfrsp.arrays import Bools, Ints
 from mfrsp.io.planner import spans
 from mfrsp.io.planner.calendar import Calendar
 from mfrsp.io.planner.date_text import parse_clock, parse_stamp
@@ -15,7 +16,6 @@ from mfrsp.io.planner.names import name_key
 from mfrsp.io.planner.problems import Problem
 from mfrsp.io.planner.recurrence import as_clock, repeated, week_number
 from mfrsp.io.planner.tables.dates import read_dates
-from mfrsp.io.planner.tables.grid import Flags, Ints
 from mfrsp.io.planner.tables.numbers import readings
 from mfrsp.io.planner.tables.table import Cells
 from mfrsp.words import listed, shortened
@@ -82,7 +82,7 @@ def _without_week(text: str) -> tuple[int | None, str]:
 
 
 def _periods(
-    texts: list[str], parts: Mapping[str, Cells], calendar: Calendar, vehicle: Ints, stops: Flags
+    texts: list[str], parts: Mapping[str, Cells], calendar: Calendar, vehicle: Ints, stops: Bools
 ) -> Ints:
     cells, labels, each = list(parts.values())[-1], calendar.period_labels, calendar.periods_per_day
     places = {text: _find(text, calendar) for text in set(texts)}

@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from mfrsp.io.atomic import replacing
+from mfrsp.arrays import Ints
+from mfrsp.atomic import replacing
 from mfrsp.io.planner import limits
 from mfrsp.io.planner.calendar import WHOLE_WEEKS
 from mfrsp.io.planner.data import PlannerData, Timetable
@@ -21,7 +22,6 @@ from mfrsp.io.planner.period_text import read_periods
 from mfrsp.io.planner.problems import Findings, InputProblems, refusal
 from mfrsp.io.planner.recurrence import later_slots, read_frequencies, require_room, weeks_between
 from mfrsp.io.planner.spreadsheet_text import protect_text
-from mfrsp.io.planner.tables.grid import Ints
 from mfrsp.io.planner.tables.numbers import DASHES
 from mfrsp.io.planner.tables.source import Source, Wanted
 from mfrsp.io.planner.tables.table import Cells, repeats

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 import mfrsp
+from mfrsp.arrays import Floats, Ints
 from mfrsp.io.planner import spans
 from mfrsp.io.planner.calendar import WHOLE_WEEKS, Calendar
 from mfrsp.io.planner.options import ReadOptions
@@ -19,7 +20,6 @@ from mfrsp.io.planner.people import explain_access
 from mfrsp.io.planner.places.depot import DepotPlace
 from mfrsp.io.planner.places.travel import Distances
 from mfrsp.io.planner.problems import Findings, Problem, flag, refusal
-from mfrsp.io.planner.tables.grid import Floats, Ints
 from mfrsp.words import counted, listed
 
 # The fields of `mfrsp.Instance` that take the option of their name.

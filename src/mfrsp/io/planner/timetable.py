@@ -6,6 +6,7 @@ from itertools import permutations
 
 import numpy as np
 
+from mfrsp.arrays import Ints
 from mfrsp.io.planner.calendar import Calendar
 from mfrsp.io.planner.demand.labels import is_period_label
 from mfrsp.io.planner.names import Names, is_total
@@ -14,7 +15,6 @@ from mfrsp.io.planner.problems import refusal
 from mfrsp.io.planner.tables import vocabulary as kinds
 from mfrsp.io.planner.tables.dates import looks_like_date
 from mfrsp.io.planner.tables.framing import without_totals
-from mfrsp.io.planner.tables.grid import Ints
 from mfrsp.io.planner.tables.table import Cells, Table
 from mfrsp.words import counted
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 import mfrsp
+from mfrsp.arrays import Floats
 from mfrsp.io.planner import limits, spans
 from mfrsp.io.planner.calendar import Calendar
 from mfrsp.io.planner.names import Names, name_key
@@ -15,7 +16,6 @@ from mfrsp.io.planner.places.travel import Distances
 from mfrsp.io.planner.problems import InputProblems, refusal
 from mfrsp.io.planner.tables import vocabulary as kinds
 from mfrsp.io.planner.tables.framing import require_rows, without_totals
-from mfrsp.io.planner.tables.grid import Floats
 from mfrsp.io.planner.tables.numbers import DASHES, read_numbers, require_filled
 from mfrsp.io.planner.tables.source import Source, Wanted
 from mfrsp.io.planner.tables.table import Table, repeats

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats
+from mfrsp.arrays import Floats
 from mfrsp.roads.network import COAST, LAKE, RIVER, Lines
 
 # From the bottom up.

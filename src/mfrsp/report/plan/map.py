@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mfrsp.arrays import Floats
 from mfrsp.io.planner.data import PlannerData
 from mfrsp.planning.evaluation import Evaluation
-from mfrsp.problem.checks import Floats
 from mfrsp.problem.plan import DEPOT
 from mfrsp.report.plan import numbers
 from mfrsp.report.plan.backdrop import draw_backdrop

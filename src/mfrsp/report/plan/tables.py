@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mfrsp.arrays import Floats
 from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.outcome import Outcome
 from mfrsp.planning.results import PlanResult
-from mfrsp.problem.checks import Floats
 
 _PLACES_SHOWN = 12
 _SHADES = 4

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mfrsp.arrays import Ints
 from mfrsp.planning.today import AgainstToday
 from mfrsp.planning.variants import fleet_fits
-from mfrsp.problem.checks import Ints
 from mfrsp.report.plan.numbers import amount, percent
 from mfrsp.report.plan.rounds import by_name, day_names
 from mfrsp.words import counted

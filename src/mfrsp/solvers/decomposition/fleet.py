@@ -8,8 +8,8 @@ import pyomo.environ as pyo
 from scipy.sparse.csgraph import shortest_path
 
 from mfrsp.ambiguity import Model
+from mfrsp.arrays import Ints
 from mfrsp.problem import Plan
-from mfrsp.problem.checks import Ints
 from mfrsp.problem.routes import NOT_PARKED, park_when_idle
 from mfrsp.solvers.pyomo.session import Session, Values
 

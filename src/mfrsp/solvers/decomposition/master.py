@@ -6,8 +6,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from mfrsp.ambiguity import Model
+from mfrsp.arrays import Floats
 from mfrsp.problem import Plan
-from mfrsp.problem.checks import Floats
 from mfrsp.solvers.decomposition.fleet import NamedFleet
 from mfrsp.solvers.decomposition.objectives import OBJECTIVES, Estimate
 from mfrsp.solvers.decomposition.subproblem import Cut, Subproblem

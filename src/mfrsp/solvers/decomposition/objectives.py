@@ -7,8 +7,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from mfrsp.ambiguity import Model
-from mfrsp.ambiguity.term import risks
-from mfrsp.problem.checks import Floats
+from mfrsp.ambiguity.terms.base import risks
+from mfrsp.arrays import Floats
 from mfrsp.solvers.pyomo.risk import add_risk
 from mfrsp.solvers.pyomo.session import Session
 

@@ -5,7 +5,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from mfrsp.ambiguity import Model
-from mfrsp.ambiguity.term import risks
+from mfrsp.ambiguity.terms.base import risks
 from mfrsp.problem import Plan
 from mfrsp.solvers.decomposition.fleet import NamedFleet
 from mfrsp.solvers.pyomo.risk import add_risk

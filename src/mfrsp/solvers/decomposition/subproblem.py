@@ -6,7 +6,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from mfrsp.ambiguity import Model
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Floats, Ints
 from mfrsp.solvers.pyomo.session import Session, Values
 
 

@@ -7,8 +7,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from mfrsp.ambiguity import Model, Piece, Term
+from mfrsp.arrays import Ints
 from mfrsp.problem import Plan
-from mfrsp.problem.checks import Ints
 from mfrsp.solvers.extensive.fleet import Fleet
 from mfrsp.solvers.extensive.transport import add_transport, transport_size
 from mfrsp.solvers.monitor import Monitor

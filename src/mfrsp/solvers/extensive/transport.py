@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from mfrsp.ambiguity import Piece
-from mfrsp.problem.checks import Floats
+from mfrsp.arrays import Floats
 from mfrsp.recourse import Network
 from mfrsp.solvers.pyomo.session import Session
 

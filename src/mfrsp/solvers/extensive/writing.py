@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from mfrsp.ambiguity import Model, Piece
-from mfrsp.ambiguity.scenarios import plain_piece
-from mfrsp.io.atomic import replacing
+from mfrsp.ambiguity.terms.scenarios import plain_piece
+from mfrsp.atomic import replacing
 from mfrsp.problem import Demand, InputError, Instance, Settings
 from mfrsp.solvers.extensive.form import ExtensiveForm, Place
 from mfrsp.solvers.feasibility import require_some_plan
@@ -38,6 +38,7 @@ def write_model(
     time_limit: float | None = None,
     threads: int = 1,
     solver: str = "appsi_highs",
+    **parameters: Any,
 ) -> None:
     """Write the extensive form in the caller's units, to a `path` that ends in .lp or .mps.
 
@@ -62,6 +63,7 @@ def write_model(
         time_limit=time_limit,
         threads=threads,
         solver=solver,
+        parameters=parameters,
     )
     original = Model(instance, demand, settings)
     form = ExtensiveForm(original, Session())

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse import Network
 from mfrsp.recourse.network import ranking
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from mfrsp.ambiguity import Model
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Floats, Ints
 from mfrsp.solvers.fast.bounds.adversary import Adversary
 from mfrsp.solvers.fast.bounds.by_fleet import FleetBounds
 from mfrsp.solvers.fast.bounds.decoupling import one_period

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats
+from mfrsp.arrays import Floats
 from mfrsp.solvers.fast.bounds.by_fleet import FleetBounds
 from mfrsp.solvers.fast.cuts.relaxation import Relaxation
 from mfrsp.solvers.fast.heuristics.incumbent import Incumbent

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from mfrsp.ambiguity import Model, Term
+from mfrsp.arrays import Floats
 from mfrsp.first_stage import FirstStage
-from mfrsp.problem.checks import Floats
 from mfrsp.recourse import Berths
 from mfrsp.solvers.fast.clusters import SiteClusters
 from mfrsp.solvers.fast.tuning import Tuning

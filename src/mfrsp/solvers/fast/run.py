@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mfrsp.ambiguity import Term
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse import Berths, Network, StoppedError
 from mfrsp.solvers.fast.tuning import Tuning
 from mfrsp.solvers.monitor import Monitor

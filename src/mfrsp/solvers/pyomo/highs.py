@@ -15,7 +15,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.contrib.appsi import solvers
 
-from mfrsp.problem.checks import Floats
+from mfrsp.arrays import Floats
 from mfrsp.solvers.highs import Highs
 from mfrsp.solvers.highs_run import HighsRun
 from mfrsp.solvers.monitor import Monitor

@@ -15,8 +15,8 @@ from pyomo.common.log import LoggingIntercept
 from pyomo.opt import TerminationCondition
 from pyomo.opt.solver import SystemCallSolver
 
+from mfrsp.arrays import Floats
 from mfrsp.problem import InputError
-from mfrsp.problem.checks import Floats
 from mfrsp.solvers.monitor import Monitor
 from mfrsp.solvers.pyomo.dialects import dialect_of
 from mfrsp.solvers.pyomo.session import Outcome, Session, Stopped

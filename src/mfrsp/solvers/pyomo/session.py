@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import psutil
 import pyomo.environ as pyo
 
+from mfrsp.arrays import Floats
 from mfrsp.problem import InputError
-from mfrsp.problem.checks import Floats
 from mfrsp.solvers.monitor import Monitor
 
 # A solution: it gives the values of any variables.

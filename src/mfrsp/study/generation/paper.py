@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mfrsp.arrays import Floats
 from mfrsp.io.planner.places.coordinates import great_circle
 from mfrsp.problem import Instance
-from mfrsp.problem.checks import Floats
 from mfrsp.study.generation.region import Region
 from mfrsp.study.generation.seeds import stream
 from mfrsp.study.tasks import InstanceTask

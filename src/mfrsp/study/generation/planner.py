@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from mfrsp.arrays import Floats
 from mfrsp.forecasting.dated import MIN_CYCLES, forecast_from
 from mfrsp.io.planner import ReadOptions, read_planner_files
 from mfrsp.io.planner.places.depot import DepotPlace
 from mfrsp.problem import InputError
-from mfrsp.problem.checks import Floats
 from mfrsp.study.generation.region import Region
 from mfrsp.study.tasks import InstanceTask
 

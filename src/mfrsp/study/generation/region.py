@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from mfrsp import rules
+from mfrsp.arrays import Floats
 from mfrsp.problem import Depot, Instance, VehicleType
-from mfrsp.problem.checks import Floats
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from mfrsp.arrays import Floats
 from mfrsp.problem import InputError
-from mfrsp.problem.checks import Floats
 from mfrsp.study.generation.region import Region
 from mfrsp.study.generation.seeds import stream
 from mfrsp.study.tasks import InstanceTask, SampleTask

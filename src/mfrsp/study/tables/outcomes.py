@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from mfrsp.problem.checks import Floats
+from mfrsp.arrays import Floats
 from mfrsp.problem.solution import disappointment
 from mfrsp.study.axes import TITLES, describe, groups, show
 from mfrsp.study.tables.layout import FLEET, Measure, Table, side_by_side

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mfrsp.arrays import Ints
 from mfrsp.io.planner import spans
 from mfrsp.io.planner.calendar import Calendar, with_blocks
 from mfrsp.io.planner.demand.cycles import LEFT_OUT, Cycles, month_calendar, week_calendar
@@ -24,7 +25,6 @@ from mfrsp.io.planner.demand.timeline import (
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.problems import Findings, refusal
 from mfrsp.io.planner.spans import DAY, MONTH
-from mfrsp.io.planner.tables.grid import Ints
 
 
 def blocks_by_date(

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from mfrsp.arrays import Floats, Ints
 from mfrsp.io.planner import spans
 from mfrsp.io.planner.calendar import (
     WHOLE_WEEKS,
@@ -14,7 +15,6 @@ from mfrsp.io.planner.calendar import (
 from mfrsp.io.planner.demand.labels import are_within_a_day, numbered
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.problems import Findings, InputProblems, flag, refusal
-from mfrsp.io.planner.tables.grid import Floats, Ints
 from mfrsp.words import counted, listed
 
 LEFT_OUT = -1

@@ -5,13 +5,13 @@ from datetime import date
 
 import numpy as np
 
+from mfrsp.arrays import Bools
 from mfrsp.io.planner import spans
 from mfrsp.io.planner.demand.labels import order_labels
 from mfrsp.io.planner.demand.layout import Layout
 from mfrsp.io.planner.demand.records import Records
 from mfrsp.io.planner.names import is_total
 from mfrsp.io.planner.problems import Problem
-from mfrsp.io.planner.tables.grid import Flags
 from mfrsp.io.planner.tables.table import Cells, Table, repeats
 from mfrsp.words import counted
 
@@ -92,7 +92,7 @@ def _remedy(table: Table, layout: Layout, one: np.ndarray, other: np.ndarray) ->
     return None
 
 
-def _are_totals(records: Records, tables: list[Table], layouts: list[Layout]) -> Flags:
+def _are_totals(records: Records, tables: list[Table], layouts: list[Layout]) -> Bools:
     """Find the rows that a column such as Age marks as the sum of others."""
     totals = np.zeros(len(records), dtype=bool)
     for number, (table, layout) in enumerate(zip(tables, layouts, strict=True)):

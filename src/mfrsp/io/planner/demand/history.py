@@ -6,6 +6,7 @@ from datetime import date
 
 import numpy as np
 
+from mfrsp.arrays import Floats, Ints
 from mfrsp.io.planner import limits
 from mfrsp.io.planner.calendar import Calendar
 from mfrsp.io.planner.demand.blocks import blocks_by_date
@@ -18,7 +19,6 @@ from mfrsp.io.planner.demand.running import differenced, look_cumulative
 from mfrsp.io.planner.demand.timeline import cycles_by_date
 from mfrsp.io.planner.places.sites import Places
 from mfrsp.io.planner.problems import Findings, refusal
-from mfrsp.io.planner.tables.grid import Floats, Ints
 from mfrsp.io.planner.tables.table import Table
 from mfrsp.io.planner.tables.vocabulary import MONTH, WEEK_OF_YEAR, YEAR, header_key
 from mfrsp.words import counted, listed

@@ -4,6 +4,7 @@ from datetime import date
 
 import numpy as np
 
+from mfrsp.arrays import Ints
 from mfrsp.io.planner import limits, spans
 from mfrsp.io.planner.calendar import (
     from_labels,
@@ -28,7 +29,6 @@ from mfrsp.io.planner.demand.labels import numbered, order_labels
 from mfrsp.io.planner.demand.records import Records
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.problems import Findings, refusal
-from mfrsp.io.planner.tables.grid import Ints
 from mfrsp.words import counted, listed
 
 

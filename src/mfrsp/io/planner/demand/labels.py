@@ -5,9 +5,9 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
+from mfrsp.arrays import Ints
 from mfrsp.io.planner import spans
 from mfrsp.io.planner.date_text import parse_clock
-from mfrsp.io.planner.tables.grid import Ints
 
 _NUMBERED = re.compile(r"(?:([^\W\d]+)[ ._#-]*)?(\d{1,9})(?:\.0)?")
 _PARTS_OF_DAY = ("am", "morning", "midday", "noon", "pm", "afternoon", "evening", "night")

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mfrsp.arrays import Floats, Ints
 from mfrsp.io.planner.calendar import (
     Calendar,
     from_labels,
@@ -20,7 +21,6 @@ from mfrsp.io.planner.places.sites import Places
 from mfrsp.io.planner.problems import refusal
 from mfrsp.io.planner.spans import DAY
 from mfrsp.io.planner.tables.framing import without_totals
-from mfrsp.io.planner.tables.grid import Floats, Ints
 from mfrsp.io.planner.tables.numbers import read_numbers, require_filled, rough_counts
 from mfrsp.io.planner.tables.table import Cells, Table, repeats
 from mfrsp.io.planner.tables.vocabulary import LOWER, MAD, MEAN, SD, UPPER, Kind

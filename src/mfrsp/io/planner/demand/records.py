@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.io.planner import spans
 from mfrsp.io.planner.demand.layout import Layout
 from mfrsp.io.planner.names import UNLISTED, is_total
@@ -15,7 +16,6 @@ from mfrsp.io.planner.places.lookup import extent, look_up
 from mfrsp.io.planner.places.sites import Places
 from mfrsp.io.planner.tables.dates import read_clock, read_date_parts, read_dates, whole_number
 from mfrsp.io.planner.tables.framing import without_totals
-from mfrsp.io.planner.tables.grid import Flags, Floats, Ints
 from mfrsp.io.planner.tables.numbers import DASHES, read_numbers, rough_counts
 from mfrsp.io.planner.tables.table import Cells, Table
 from mfrsp.io.planner.tables.vocabulary import header_words
@@ -60,7 +60,7 @@ class Records:
         """Put the records of several sheets together."""
         return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
-    def describe(self, which: Flags) -> str:
+    def describe(self, which: Bools) -> str:
         """Count some records and their demand, for a warning."""
         return f"{counted(int(which.sum()), 'record')} (demand {self.count[which].sum():,.10g})"
 
@@ -167,7 +167,7 @@ def _state(table: Table, layout: Layout) -> None:
     table.findings.assume(f"{table.name}: {counted(len(table.body), 'row')}, {', '.join(parts)}.")
 
 
-def _is_empty(cells: Cells) -> Flags:
+def _is_empty(cells: Cells) -> Bools:
     given = cells.table.options.missing_values
     texts = {part.strip().casefold() for text in given for part in (text, *text.split(","))}
     return cells.map(lambda text: text in DASHES or text.casefold() in texts, bool)

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mfrsp.arrays import Floats, Ints
 from mfrsp.io.planner import spans
 from mfrsp.io.planner.calendar import Calendar, lay_out, week_from
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.problems import Findings, refusal
 from mfrsp.io.planner.spans import DAY, MONTH, WEEK
-from mfrsp.io.planner.tables.grid import Floats, Ints
 
 _UNIX_ZERO = 719_163
 

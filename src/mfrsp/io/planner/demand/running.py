@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from mfrsp.arrays import Bools, Floats
 from mfrsp.io.planner.demand.labels import order_labels
 from mfrsp.io.planner.demand.records import Records
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.problems import Findings, refusal
-from mfrsp.io.planner.tables.grid import Flags, Floats
 from mfrsp.words import counted
 
 
-def look_cumulative(samples: Floats, filled: Flags) -> bool:
+def look_cumulative(samples: Floats, filled: Bools) -> bool:
     """Say whether most demand is at places whose figures rise far more often than they fall."""
     series, known = samples.reshape(-1, samples.shape[2]).T, filled.reshape(-1, samples.shape[2]).T
     steps = [np.diff(row[kept & (row > 0)]) for row, kept in zip(series, known, strict=True)]

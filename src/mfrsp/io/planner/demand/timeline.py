@@ -4,6 +4,7 @@ from datetime import date
 
 import numpy as np
 
+from mfrsp.arrays import Bools, Ints
 from mfrsp.io.planner import spans
 from mfrsp.io.planner.calendar import with_blocks
 from mfrsp.io.planner.demand.cycles import LEFT_OUT, Cycles
@@ -12,7 +13,6 @@ from mfrsp.io.planner.demand.rhythm import Rhythm, clock_step, find_rhythm, mont
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.problems import Findings, refusal
 from mfrsp.io.planner.spans import DAY, MONTH, WEEK
-from mfrsp.io.planner.tables.grid import Flags, Ints
 from mfrsp.words import counted, listed
 
 
@@ -90,7 +90,7 @@ def refuse_stray_dates(records: Records, file: str, options: ReadOptions) -> Non
         )
 
 
-def _in_service(records: Records, rhythm: Rhythm, file: str, findings: Findings) -> Flags:
+def _in_service(records: Records, rhythm: Rhythm, file: str, findings: Findings) -> Bools:
     open_day = np.isin(weekday_of(records.day), rhythm.weekdays)
     if not open_day.all():
         findings.warn(f"{file}: left out {records.describe(~open_day)} on days not in --weekdays.")
@@ -103,7 +103,7 @@ def _in_service(records: Records, rhythm: Rhythm, file: str, findings: Findings)
 
 
 def _whole_days(
-    records: Records, serving: Flags, span: tuple[int, int], rhythm: Rhythm, options: ReadOptions
+    records: Records, serving: Bools, span: tuple[int, int], rhythm: Rhythm, options: ReadOptions
 ) -> tuple[Ints, Ints]:
     """Return the days of service in whole weeks or months, and the first period of each."""
     first, last = without_partial_days(records[serving], span)
@@ -114,7 +114,7 @@ def _whole_days(
         calendar = calendar[month_of(calendar + shift) != month_of(calendar)]
     inside = (calendar >= first) & (calendar <= last)
 
-    def whole(blocks: Ints) -> Flags:
+    def whole(blocks: Ints) -> Bools:
         return ~np.isin(blocks, blocks[~inside])
 
     blocks = np.arange(len(calendar))
@@ -148,13 +148,13 @@ def without_partial_days(records: Records, span: tuple[int, int]) -> tuple[int, 
     return first, last
 
 
-def in_kept_cycles(slot: Ints, kept: Flags, length: int) -> Ints:
+def in_kept_cycles(slot: Ints, kept: Bools, length: int) -> Ints:
     """Number the slots as if only the kept cycles, of `length` slots each, were there."""
     cycle = (slot // length).clip(0)
     return np.where((slot >= 0) & kept[cycle], slot - np.cumsum(~kept)[cycle] * length, LEFT_OUT)
 
 
-def report_partial(records: Records, partial: Flags, file: str, findings: Findings) -> None:
+def report_partial(records: Records, partial: Bools, file: str, findings: Findings) -> None:
     """Say which records lie before the first whole cycle or after the last."""
     if partial.any():
         dates = [iso(day) for day in np.unique(records.day[partial])]
@@ -164,7 +164,7 @@ def report_partial(records: Records, partial: Flags, file: str, findings: Findin
         )
 
 
-def report_empty(days: Ints, noun: str, kept: Flags, file: str, findings: Findings) -> None:
+def report_empty(days: Ints, noun: str, kept: Bools, file: str, findings: Findings) -> None:
     """Say which days, weeks or months have no record, and what became of their cycles."""
     text = (
         f"{file} has no record for any site {'on' if noun == 'day' else 'in'} "

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.io.planner import spans
 from mfrsp.io.planner.by_place import ByPlace
 from mfrsp.io.planner.names import UNLISTED, name_key
 from mfrsp.io.planner.options import by_place
 from mfrsp.io.planner.places.sites import Places
 from mfrsp.io.planner.problems import Findings, InputProblems, flag, refusal
-from mfrsp.io.planner.tables.grid import Flags, Floats, Ints
 from mfrsp.io.planner.tables.numbers import CURRENCIES, DASHES, read_numbers, readings
 from mfrsp.io.planner.tables.table import Cells
 from mfrsp.words import counted, listed
@@ -60,7 +60,7 @@ def _group_key(text: str) -> str:
     return name_key(text).rstrip(".")
 
 
-def _find(places: Places, option: str, header: str, wanted: Flags) -> tuple[Cells, Ints]:
+def _find(places: Places, option: str, header: str, wanted: Bools) -> tuple[Cells, Ints]:
     """Return the column's cells in the rows of the wanted places, and the place of each."""
     try:
         if places.rows is None:
@@ -78,7 +78,7 @@ def _find(places: Places, option: str, header: str, wanted: Flags) -> tuple[Cell
     return places.rows.table.cells(column)[used], place[used]
 
 
-def _one_each(cells: Cells, place: Ints, read: Floats, wanted: Flags) -> Floats:
+def _one_each(cells: Cells, place: Ints, read: Floats, wanted: Bools) -> Floats:
     """A table that also holds the demand has many rows for a place."""
     filled = np.flatnonzero(~np.isnan(read))
     values = np.full(len(wanted), nan)

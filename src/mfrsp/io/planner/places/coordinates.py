@@ -8,11 +8,11 @@ from math import nan
 
 import numpy as np
 
+from mfrsp.arrays import Bools, Floats
 from mfrsp.io.planner import spans
 from mfrsp.io.planner.problems import refusal
 from mfrsp.io.planner.tables import vocabulary as kinds
 from mfrsp.io.planner.tables.features import centre
-from mfrsp.io.planner.tables.grid import Flags, Floats
 from mfrsp.io.planner.tables.headers import is_decimal
 from mfrsp.io.planner.tables.numbers import DASHES, is_number, read_numbers, require_filled
 from mfrsp.io.planner.tables.table import Table
@@ -88,7 +88,7 @@ def _unusual_axes(table: Table) -> Axes | None:
     return Axes(x, y, True)
 
 
-def lack_position(table: Table, axes: Axes) -> Flags:
+def lack_position(table: Table, axes: Axes) -> Bools:
     """Find the rows that give no position at all: empty, ``Unknown``, or an address alone."""
     if axes.x == axes.y:
         return table.cells(axes.x).map(
@@ -98,7 +98,7 @@ def lack_position(table: Table, axes: Axes) -> Flags:
     return np.asarray(~figures.reshape(-1, 2).any(axis=1))
 
 
-def at_origin(xy: Floats) -> Flags:
+def at_origin(xy: Floats) -> Bools:
     """Find the points at 0, 0, the mark of an address not found, unless others are near."""
     zero = np.asarray((xy == 0).all(axis=1))
     others = np.abs(xy[~zero & ~np.isnan(xy).any(axis=1)])

@@ -5,13 +5,13 @@ from math import nan
 
 import numpy as np
 
+from mfrsp.arrays import Bools, Floats
 from mfrsp.io.planner.names import UNLISTED, Names
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.places.coordinates import far_from, parse_pair, slip
 from mfrsp.io.planner.places.sites import Places
 from mfrsp.io.planner.places.travel import Distances, by_road, straight
 from mfrsp.io.planner.problems import Findings, InputProblems, refusal
-from mfrsp.io.planner.tables.grid import Flags, Floats
 from mfrsp.words import listed
 
 
@@ -95,7 +95,7 @@ def _position(text: str, places: Places) -> Floats | None:
     return None
 
 
-def _unknown(called: str, text: str, places: Places, missing: Flags) -> InputProblems:
+def _unknown(called: str, text: str, places: Places, missing: Bools) -> InputProblems:
     if missing.all():
         others = Names(name for name in places.names.names if name != text)
         position = "LAT,LON" if places.geographic or places.xy is None else "X,Y"

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.io.planner.names import name_key
-from mfrsp.io.planner.tables.grid import Flags, Floats, Ints
 from mfrsp.io.planner.tables.table import Cells
 
 # About 500 m: more than rounding moves a place, and less than lies between two of one name.
@@ -27,7 +27,7 @@ class Groups:
 
     place: Ints
     first: Ints
-    apart: Flags
+    apart: Bools
 
 
 def group_rows(names: Cells, xy: Floats | None, geographic: bool) -> Groups:

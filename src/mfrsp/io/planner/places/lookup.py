@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.io.planner.names import UNLISTED, Names
 from mfrsp.io.planner.places.sites import Places
 from mfrsp.io.planner.problems import refusal
-from mfrsp.io.planner.tables.grid import Flags, Floats, Ints
 from mfrsp.io.planner.tables.table import Cells
 from mfrsp.words import counted, listed
 
@@ -107,7 +107,7 @@ def warn_of_near_misses(cells: Cells, near: dict[str, str]) -> None:
         )
 
 
-def extent(cells: Cells, which: Flags) -> str:
+def extent(cells: Cells, which: Bools) -> str:
     """Count the rows that some cells stand for, or the columns if they are headers."""
     if (cells.rows[which] == cells.table.header).all():
         return counted(len(np.unique(cells.columns[which])), "column")

@@ -6,6 +6,7 @@ from math import nan
 
 import numpy as np
 
+from mfrsp.arrays import Bools, Floats
 from mfrsp.io.planner import limits, spans
 from mfrsp.io.planner.names import UNLISTED, Names, is_total, name_key
 from mfrsp.io.planner.places.lookup import look_up, warn_of_near_misses
@@ -13,7 +14,6 @@ from mfrsp.io.planner.places.sites import Places
 from mfrsp.io.planner.problems import refusal
 from mfrsp.io.planner.tables import vocabulary as kinds
 from mfrsp.io.planner.tables.framing import require_rows, without_totals
-from mfrsp.io.planner.tables.grid import Flags, Floats
 from mfrsp.io.planner.tables.numbers import DASHES, is_number, read_numbers
 from mfrsp.io.planner.tables.source import Wanted
 from mfrsp.io.planner.tables.table import Cells, Table, repeats
@@ -44,7 +44,7 @@ class Matrix:
     file: str
     values: Floats
     unit: str | None
-    no_road: Flags | None = None
+    no_road: Bools | None = None
 
 
 def wanted_matrix(subject: str, names: Names) -> Wanted:

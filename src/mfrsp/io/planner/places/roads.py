@@ -5,6 +5,7 @@ from math import nan
 
 import numpy as np
 
+from mfrsp.arrays import Bools, Floats
 from mfrsp.io.planner import spans
 from mfrsp.io.planner.calendar import Calendar
 from mfrsp.io.planner.options import ReadOptions
@@ -12,7 +13,6 @@ from mfrsp.io.planner.places.depot import _position
 from mfrsp.io.planner.places.matrix import Matrix
 from mfrsp.io.planner.places.sites import Places
 from mfrsp.io.planner.problems import Findings, refusal
-from mfrsp.io.planner.tables.grid import Flags, Floats
 from mfrsp.problem.errors import InputError
 from mfrsp.roads.drives import Drives, find_drives
 from mfrsp.words import shortened
@@ -104,7 +104,7 @@ def _question(
     file, unit = str(options.roads), options.distance_unit or "km"
     away, to_road = drives.to_network[rows], drives.to_road[rows]
 
-    def which(chosen: Flags) -> str:
+    def which(chosen: Bools) -> str:
         worst = sorted(np.flatnonzero(chosen), key=lambda k: -away[k])
         lengths = away / spans.KILOMETRES[unit]
         text = ", ".join(

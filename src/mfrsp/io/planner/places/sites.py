@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from mfrsp.arrays import Bools, Floats
 from mfrsp.io.planner import limits, spans
 from mfrsp.io.planner.names import Names, is_total, name_key
 from mfrsp.io.planner.places import coordinates
@@ -13,7 +14,6 @@ from mfrsp.io.planner.problems import refusal
 from mfrsp.io.planner.tables import vocabulary as kinds
 from mfrsp.io.planner.tables.dates import looks_like_date
 from mfrsp.io.planner.tables.framing import require_rows, without_rows
-from mfrsp.io.planner.tables.grid import Flags, Floats
 from mfrsp.io.planner.tables.numbers import is_number, readings
 from mfrsp.io.planner.tables.source import Wanted
 from mfrsp.io.planner.tables.table import Cells, Table, repeats
@@ -46,8 +46,8 @@ class Places:
 
     file: str
     names: Names
-    is_customer: Flags
-    is_site: Flags
+    is_customer: Bools
+    is_site: Bools
     xy: Floats | None = None
     geographic: bool = False
     unit: str | None = None
@@ -224,7 +224,7 @@ def _longer_name(
     return None
 
 
-def _totals(table: Table, name: int, axes: Axes | None) -> Flags:
+def _totals(table: Table, name: int, axes: Axes | None) -> Bools:
     """Find rows of totals. A place called Total has coordinates of its own."""
     cells = table.cells(name)
     labelled = cells.map(is_total, bool)
@@ -266,7 +266,7 @@ def _read_keys(table: Table, name: int, taken: list[int]) -> dict[str, Names]:
     return keys
 
 
-def _read_roles(table: Table, taken: list[int], holds_demand: bool) -> tuple[Flags, Flags]:
+def _read_roles(table: Table, taken: list[int], holds_demand: bool) -> tuple[Bools, Bools]:
     is_customer, is_site = np.ones((2, len(table.body)), dtype=bool)
     role = table.chosen(kinds.ROLE)
     if role is None:

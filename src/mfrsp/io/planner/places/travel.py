@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mfrsp.arrays import Floats, Ints
 from mfrsp.io.planner import spans
 from mfrsp.io.planner.calendar import Calendar
 from mfrsp.io.planner.options import ReadOptions
@@ -11,7 +12,6 @@ from mfrsp.io.planner.places.coordinates import great_circle
 from mfrsp.io.planner.places.matrix import Matrix, require_pairs
 from mfrsp.io.planner.places.sites import Places
 from mfrsp.io.planner.problems import Findings, flag, refusal
-from mfrsp.io.planner.tables.grid import Floats, Ints
 from mfrsp.roads.drives import Drives
 from mfrsp.words import counted
 

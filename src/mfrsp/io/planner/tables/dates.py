@@ -8,9 +8,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.io.planner.date_text import ORDERS, Stamp, parse_clock, parse_stamp
 from mfrsp.io.planner.problems import InputProblems
-from mfrsp.io.planner.tables.grid import Flags, Floats, Ints
 from mfrsp.io.planner.tables.numbers import is_number
 from mfrsp.io.planner.tables.table import Cells
 
@@ -43,7 +43,7 @@ def looks_like_date(text: str) -> bool:
     return parse_stamp(text) is not None and not is_number(text)
 
 
-def read_dates(cells: Cells, needed: Flags) -> Times:
+def read_dates(cells: Cells, needed: Bools) -> Times:
     """Read all cells, and record a problem for each needed one that holds no date."""
     words, _, inverse = cells.distinct()
     stamps = [parse_stamp(word) or _NO_DATE for word in words]
@@ -83,7 +83,7 @@ def whole_number(text: str) -> str:
     return re.sub(r"(?<=^\d)[,. ](?=\d{3}$)", "", text.removesuffix(".0"))
 
 
-def read_date_parts(parts: dict[str, Cells], needed: Flags) -> Ints:
+def read_date_parts(parts: dict[str, Cells], needed: Bools) -> Ints:
     """Return the days given by cells of a year and an ISO week, or a month and perhaps a day."""
     columns = [parts[name] for name in ("year", "week", "month", "day") if name in parts]
     codes = np.column_stack([cells.codes for cells in columns])
@@ -102,7 +102,7 @@ def read_date_parts(parts: dict[str, Cells], needed: Flags) -> Ints:
     return day
 
 
-def read_clock(cells: Cells, needed: Flags) -> Floats:
+def read_clock(cells: Cells, needed: Bools) -> Floats:
     """Return seconds after midnight, and record a problem for each needed cell without."""
     seconds = cells.map(_second_of_day, float)
     cells.complain(needed & np.isnan(seconds), "{} is not a time of day.", "Write it as 14:30.")
@@ -123,7 +123,7 @@ def _second_of_day(text: str) -> float:
     return nan if second is None else second
 
 
-def _order(cells: Cells, days: Ints, open_order: Flags, inverse: Ints) -> int:
+def _order(cells: Cells, days: Ints, open_order: Bools, inverse: Ints) -> int:
     table, unsure = cells.table, days[open_order]
     if table.options.date_order:
         order = ORDERS.index(table.options.date_order)
@@ -154,7 +154,7 @@ def _order(cells: Cells, days: Ints, open_order: Flags, inverse: Ints) -> int:
     return order
 
 
-def _refuse_half_converted(cells: Cells, day: Ints, open_order: Flags, inverse: Ints) -> None:
+def _refuse_half_converted(cells: Cells, day: Ints, open_order: Bools, inverse: Ints) -> None:
     """A spreadsheet set to the other order swaps days up to the 12th and leaves the rest text."""
     fixed = ~open_order & (day > 0)
     converted = [date.fromordinal(ordinal) for ordinal in np.unique(day[fixed])]

@@ -12,9 +12,10 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from mfrsp.arrays import Floats
 from mfrsp.io.planner import limits
 from mfrsp.io.planner.problems import refusal
-from mfrsp.io.planner.tables.grid import Floats, Grid, grid_from_rows, require_size
+from mfrsp.io.planner.tables.grid import Grid, grid_from_rows, require_size
 from mfrsp.io.planner.tables.vocabulary import LATITUDE, LONGITUDE
 
 # The points of a ring, a line or a single point, and whether they bound a hole.

@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from mfrsp.arrays import Bools, Ints
 from mfrsp.io.planner import spans
 from mfrsp.io.planner.date_text import parse_stamp
 from mfrsp.io.planner.names import Names, is_total
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.problems import Findings, Problem, refusal
-from mfrsp.io.planner.tables.grid import Flags, Grid, Ints
+from mfrsp.io.planner.tables.grid import Grid
 from mfrsp.io.planner.tables.headers import with_both_header_rows, without_header
 from mfrsp.io.planner.tables.numbers import CURRENCIES, is_number
 from mfrsp.io.planner.tables.table import Cells, Table
@@ -59,7 +60,7 @@ def require_rows(table: Table) -> None:
         raise refusal(table.name, message, "Export it again with its rows.", table.header + 1)
 
 
-def without_rows(table: Table, unwanted: Flags, reason: str) -> Table:
+def without_rows(table: Table, unwanted: Bools, reason: str) -> Table:
     """Leave some data rows out, with a warning."""
     if not unwanted.any():
         return table

@@ -18,12 +18,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mfrsp.arrays import Bools, Ints
 from mfrsp.io.planner import limits
 from mfrsp.io.planner.spreadsheet_text import restore_text
-
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
 
 _INVISIBLE = re.compile(
     r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]"
@@ -48,7 +45,7 @@ class Grid:
     sheet: str | None
     codes: NDArray[np.int32]
     words: list[str]
-    typed: Flags
+    typed: Bools
     delimiter: str | None = None
     widths: Ints | None = None
 
@@ -94,7 +91,7 @@ def require_size(file: str, rows: int, columns: int) -> None:
     limits.require_within(file, rows * columns, limits.CELLS, unit, limits.SHORTEN)
 
 
-def encode_values(values: Iterable[Any]) -> tuple[list[str], Flags, NDArray[np.int32]]:
+def encode_values(values: Iterable[Any]) -> tuple[list[str], Bools, NDArray[np.int32]]:
     """Return the distinct words of some values, which are typed, and each value's code."""
     index = {("", False): 0}
     recode = [index.setdefault(_word(value), len(index)) for value in values]

@@ -6,8 +6,8 @@ from math import inf, isfinite, nan
 
 import numpy as np
 
+from mfrsp.arrays import Bools, Floats
 from mfrsp.io.planner import limits
-from mfrsp.io.planner.tables.grid import Flags, Floats
 from mfrsp.io.planner.tables.table import Cells
 
 POINT, COMMA = 0, 1
@@ -110,7 +110,7 @@ def _shown_marks(both: Floats) -> list[int]:
 
 
 def _decimal_mark(
-    cells: Cells, both: Floats, unclear: Flags, counts: bool, signs: str, first: int
+    cells: Cells, both: Floats, unclear: Bools, counts: bool, signs: str, first: int
 ) -> int | None:
     table, grid, example = cells.table, cells.table.grid, cells.text(first)
     shown = _shown_marks(both)

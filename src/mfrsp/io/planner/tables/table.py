@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mfrsp.arrays import Bools, Ints
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.problems import Findings, InputProblems, Problem, flag, refusal
-from mfrsp.io.planner.tables.grid import Flags, Grid, Ints, clean
+from mfrsp.io.planner.tables.grid import Grid, clean
 from mfrsp.io.planner.tables.vocabulary import Kind, header_key
 from mfrsp.words import listed, shortened
 
@@ -186,7 +187,7 @@ class Cells:
         return self.table.grid.codes[self.rows, self.columns]
 
     @property
-    def blank(self) -> Flags:
+    def blank(self) -> Bools:
         """Which cells are empty."""
         return self.codes == 0
 
@@ -198,7 +199,7 @@ class Cells:
         """Return the text of every cell."""
         return [self.table.grid.words[code] for code in self.codes]
 
-    def distinct(self) -> tuple[list[str], Flags, Ints]:
+    def distinct(self) -> tuple[list[str], Bools, Ints]:
         """Return the different texts, which of them are typed numbers, and each cell's text."""
         grid = self.table.grid
         used = np.zeros(len(grid.words), dtype=bool)
@@ -217,7 +218,7 @@ class Cells:
         message = message.replace("{}", f"'{shortened(self.text(index))}'", 1)
         return Problem(self.table.name, int(self.rows[index]) + 1, column, message, remedy)
 
-    def complain(self, faulty: Flags, message: str, remedy: str | Callable[[str], str]) -> None:
+    def complain(self, faulty: Bools, message: str, remedy: str | Callable[[str], str]) -> None:
         """Record a problem at each faulty cell, once even if it is selected many times."""
         indices = np.flatnonzero(faulty)
         places = self.rows[indices] * len(self.table.headers) + self.columns[indices]

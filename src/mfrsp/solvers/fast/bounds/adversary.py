@@ -11,9 +11,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from mfrsp.ambiguity import Term
-from mfrsp.ambiguity.pricing import Minimum
-from mfrsp.ambiguity.scenarios import ScenarioTerm
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.ambiguity.terms.pricing import Minimum
+from mfrsp.ambiguity.terms.scenarios import ScenarioTerm
+from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse.network import VALUE
 from mfrsp.solvers.fast.problem import SearchProblem
 from mfrsp.solvers.fast.run import Run

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse import Network
 from mfrsp.recourse.ascent import BOUND, Climber, Ground, climb, shortlist
 from mfrsp.recourse.network import plain

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats
+from mfrsp.arrays import Floats
 from mfrsp.solvers.fast.bounds.adversary import Adversary
 from mfrsp.solvers.fast.bounds.decoupling import worst_case
 from mfrsp.solvers.fast.bounds.lagrangian import LagrangianDual

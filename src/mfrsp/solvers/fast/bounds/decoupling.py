@@ -7,9 +7,9 @@ from functools import cached_property
 from numpy.typing import ArrayLike
 
 from mfrsp.ambiguity import Piece, Term
-from mfrsp.ambiguity.pricing import CostCurve, Minimum
-from mfrsp.ambiguity.scenarios import ScenarioTerm
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.ambiguity.terms.pricing import CostCurve, Minimum
+from mfrsp.ambiguity.terms.scenarios import ScenarioTerm
+from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse import Berths
 from mfrsp.solvers.fast.problem import SearchProblem
 from mfrsp.solvers.fast.run import Run

@@ -16,7 +16,7 @@ from itertools import islice
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats
+from mfrsp.arrays import Floats
 from mfrsp.solvers.fast.bounds.adversary import Adversary
 from mfrsp.solvers.fast.bounds.decoupling import worst_case
 from mfrsp.solvers.fast.bounds.multipliers import MultiplierMaster, Multipliers

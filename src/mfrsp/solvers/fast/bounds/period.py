@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from mfrsp.ambiguity import Term
-from mfrsp.ambiguity.scenarios import ScenarioTerm
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.ambiguity.terms.scenarios import ScenarioTerm
+from mfrsp.arrays import Floats, Ints
 from mfrsp.solvers.fast.bounds.ascent import Ascent
 from mfrsp.solvers.fast.bounds.decoupling import period_problem
 from mfrsp.solvers.fast.cuts.relaxation import Relaxation

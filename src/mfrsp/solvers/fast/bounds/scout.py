@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats
+from mfrsp.arrays import Floats
 from mfrsp.solvers.fast.bounds.decoupling import period_problem
 from mfrsp.solvers.fast.bounds.multipliers import MultiplierMaster, Multipliers
 from mfrsp.solvers.fast.bounds.overnight import PeriodsApart

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Floats, Ints
 from mfrsp.problem.plan import count_vehicles
 from mfrsp.solvers.fast.bounds.decoupling import period_problem
 from mfrsp.solvers.fast.bounds.multipliers import MultiplierMaster, Multipliers

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats
+from mfrsp.arrays import Floats
 from mfrsp.solvers.fast.masters.rows import LpRows
 
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mfrsp.ambiguity.term import ratio
-from mfrsp.problem.checks import Floats
+from mfrsp.ambiguity.terms.base import ratio
+from mfrsp.arrays import Floats
 
 
 class Probe(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats
+from mfrsp.arrays import Floats
 from mfrsp.solvers.fast.cuts.pool import CutPool
 from mfrsp.solvers.fast.cuts.probe import Probe
 from mfrsp.solvers.fast.cuts.separation import Accuracy, Separator, TailSeparator

@@ -6,8 +6,8 @@ from enum import Enum
 import numpy as np
 
 from mfrsp.ambiguity import Term
-from mfrsp.ambiguity.term import tail_weights
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.ambiguity.terms.base import tail_weights
+from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse.network import CONSTANT, RHO_SLOPE, SLOPES, VALUE
 from mfrsp.solvers.fast.masters.base import PERMANENT, Master, Point
 from mfrsp.solvers.fast.masters.rows import LpRows

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mfrsp.ambiguity.pricing import CostCurve, Minimum
-from mfrsp.problem.checks import Ints
+from mfrsp.ambiguity.terms.pricing import CostCurve, Minimum
+from mfrsp.arrays import Ints
 from mfrsp.solvers.fast.problem import SearchProblem
 from mfrsp.solvers.fast.run import Run
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mfrsp.ambiguity.pricing import Minimum
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.ambiguity.terms.pricing import Minimum
+from mfrsp.arrays import Floats, Ints
 from mfrsp.problem.plan import count_vehicles
 from mfrsp.solvers.fast.cuts.probe import Probe
 from mfrsp.solvers.fast.heuristics.best_plan import BestPlan, Priced

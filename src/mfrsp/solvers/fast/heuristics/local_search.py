@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Floats, Ints
 from mfrsp.problem.plan import count_vehicles
 from mfrsp.recourse.network import CONSTANT, SLOPES, VALUE
 from mfrsp.solvers.fast.heuristics.surrogate import Surrogate

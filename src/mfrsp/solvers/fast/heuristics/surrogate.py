@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mfrsp.ambiguity import Term
-from mfrsp.ambiguity.pricing import Minimum
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.ambiguity.terms.pricing import Minimum
+from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse import Berths
 from mfrsp.recourse.network import CONSTANT, RHO_SLOPE, SLOPES
 from mfrsp.solvers.fast.problem import SearchProblem

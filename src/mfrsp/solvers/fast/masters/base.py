@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Floats, Ints
 from mfrsp.solvers.fast.masters.branch import Limits
 from mfrsp.solvers.fast.masters.certificate import Certificate
 from mfrsp.solvers.fast.masters.rows import LpRows

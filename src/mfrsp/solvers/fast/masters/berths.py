@@ -11,9 +11,8 @@ columns, which makes the LP very small.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.solvers.fast.masters.base import WHOLE, Point
 from mfrsp.solvers.fast.masters.certificate import Certificate
 from mfrsp.solvers.fast.masters.highs import HighsMaster
@@ -120,5 +119,5 @@ class BerthMaster(HighsMaster):
         base += float(np.minimum(cost - self.spread(rate), 0.0).sum())
         return place_cost, Certificate.make(stage, base, rate, charges)
 
-    def _forget(self, stale: NDArray[np.bool_]) -> None:
+    def _forget(self, stale: Bools) -> None:
         self._moves = self._moves[~stale[self._num_lasting :]]

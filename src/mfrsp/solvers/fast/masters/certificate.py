@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mfrsp.arrays import Floats, Ints
 from mfrsp.first_stage import FirstStage
-from mfrsp.problem.checks import Floats, Ints
 from mfrsp.recourse.network import cheapest_routes
 
 

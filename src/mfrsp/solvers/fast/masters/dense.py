@@ -8,7 +8,7 @@ each cluster of several sites, and then the cuts. A limit on one site bounds its
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse import simplex
 from mfrsp.solvers.fast.masters.base import CUT, Master, Point
 from mfrsp.solvers.fast.masters.branch import Limits

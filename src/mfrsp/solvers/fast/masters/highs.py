@@ -10,8 +10,8 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.problem import InputError
-from mfrsp.problem.checks import Floats, Ints
 from mfrsp.solvers.fast.masters.base import CUT, Master, Point
 from mfrsp.solvers.fast.masters.branch import Branch, Limits
 from mfrsp.solvers.fast.masters.certificate import Certificate
@@ -59,7 +59,7 @@ class HighsMaster(Master):
 
     # Set by `_build`. Columns are variables or vehicles, and the fixed rows come before the others.
     _fleet: tuple[int, int]
-    _is_vehicle: NDArray[np.bool_]
+    _is_vehicle: Bools
     _position: Ints  # of each variable among the columns
     _num_fixed: int
     _num_lasting: int  # of the vehicles' columns
@@ -194,10 +194,10 @@ class HighsMaster(Master):
         """A point's place_cost and certificate, given `_dualise` and the fixed rows' duals."""
 
     @abstractmethod
-    def _forget(self, stale: NDArray[np.bool_]) -> None:
+    def _forget(self, stale: Bools) -> None:
         """Note that these of the vehicles' columns are gone."""
 
-    def _worth_purging(self, stale: NDArray[np.bool_]) -> bool:
+    def _worth_purging(self, stale: Bools) -> bool:
         tuning = self._tuning
         return bool(stale.sum() > max(tuning.least_purge, tuning.least_purge_share * len(stale)))
 

@@ -7,9 +7,8 @@ the fleet.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.solvers.fast.masters.base import Point
 from mfrsp.solvers.fast.masters.certificate import Certificate
 from mfrsp.solvers.fast.masters.highs import HighsMaster
@@ -71,7 +70,7 @@ class RouteMaster(HighsMaster):
         place_cost = stage.stop_cost + by_rows
         return place_cost, Certificate.make(stage, base, place_cost, charges)
 
-    def _forget(self, stale: NDArray[np.bool_]) -> None:
+    def _forget(self, stale: Bools) -> None:
         self._present.difference_update(route.tobytes() for route in self._routes[stale])
         self._routes = self._routes[~stale]
 

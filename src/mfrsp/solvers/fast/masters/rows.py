@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Floats, Ints
 
 
 class LpRows(NamedTuple):

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from mfrsp.ambiguity.pricing import Minimum
+from mfrsp.ambiguity.terms.pricing import Minimum
+from mfrsp.arrays import Floats, Ints
 from mfrsp.problem import Plan
-from mfrsp.problem.checks import Floats, Ints
 from mfrsp.problem.plan import count_vehicles
 from mfrsp.problem.routes import NOT_PARKED
 from mfrsp.recourse import annealing

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats
+from mfrsp.arrays import Floats
 from mfrsp.solvers.fast.cuts.probe import Probe
 from mfrsp.solvers.fast.cuts.relaxation import Relaxation
 from mfrsp.solvers.fast.cuts.separation import Accuracy

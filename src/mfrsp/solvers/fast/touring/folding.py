@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from mfrsp.arrays import Floats, Ints
 from mfrsp.first_stage.program import Program
-from mfrsp.problem.checks import Floats, Ints
 
 Colours = NDArray[np.uint64]
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mfrsp.ambiguity.pricing import Minimum
+from mfrsp.ambiguity.terms.pricing import Minimum
+from mfrsp.arrays import Floats, Ints
 from mfrsp.problem import Plan
-from mfrsp.problem.checks import Floats, Ints
 from mfrsp.solvers.fast.cuts.probe import Probe
 from mfrsp.solvers.fast.heuristics.best_plan import price_counts
 from mfrsp.solvers.fast.heuristics.effort import Effort

@@ -3,11 +3,11 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.first_stage import FirstStage
 from mfrsp.first_stage.program import Builder, Program
-from mfrsp.problem.checks import Floats, Ints
 from mfrsp.solvers.fast.masters.base import Point
 from mfrsp.solvers.fast.masters.branch import TALLY, Limits
 from mfrsp.solvers.fast.masters.certificate import Certificate
@@ -132,7 +132,7 @@ class ProgramMaster(HighsMaster):
         base += float(np.minimum(reduced * program.lower, reduced * program.upper).sum())
         return by_rows, Certificate(base, _NO_STOPS, 0.0, _NO_ROUTES, charges)
 
-    def _forget(self, stale: NDArray[np.bool_]) -> None:
+    def _forget(self, stale: Bools) -> None:
         """No column is ever dropped."""
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Floats, Ints
 from mfrsp.solvers.fast.masters.base import WHOLE
 from mfrsp.solvers.fast.problem import SearchProblem
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Floats, Ints
 from mfrsp.solvers.fast.masters.base import WHOLE, Point
 from mfrsp.solvers.fast.masters.branch import TALLY, Branch
 from mfrsp.solvers.fast.problem import SearchProblem

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.arrays import Floats, Ints
 from mfrsp.solvers.fast.masters.base import Point
 
 

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mfrsp.ambiguity.scenarios import ROUGH_SCENARIOS, ScenarioTerm, rising
-from mfrsp.ambiguity.term import Piece, Term, ratio
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.ambiguity.terms.base import Piece, Term, ratio
+from mfrsp.ambiguity.terms.scenarios import ROUGH_SCENARIOS, ScenarioTerm, rising
+from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse import Berths
 
 

@@ -3,12 +3,9 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mfrsp.problem.checks import Floats
+from mfrsp.arrays import Bools, Floats
 from mfrsp.recourse.network import RHO_SLOPE, VALUE
-
-Mask = NDArray[np.bool_]
 
 
 class ScenarioLines:
@@ -24,7 +21,7 @@ class ScenarioLines:
         self._rhos, self._exact = np.empty(0), np.empty(0, dtype=bool)
         self._notes: list[Any] = []
 
-    def add(self, rho: float, exact: bool, seen: Mask, table: Floats, note: Any) -> None:
+    def add(self, rho: float, exact: bool, seen: Bools, table: Floats, note: Any) -> None:
         """Take in a look at the scenarios `seen`."""
         start = np.where(seen, table[..., VALUE] - rho * table[..., RHO_SLOPE], -np.inf)
         self._start = np.concatenate([self._start, start[None]])
@@ -42,7 +39,7 @@ class ScenarioLines:
         slope = np.take_along_axis(self._slope, best[None], axis=0)[0]
         return np.stack([heights.max(axis=0), slope], axis=2), note
 
-    def unsettled(self, rho: float, exact: bool) -> Mask:
+    def unsettled(self, rho: float, exact: bool) -> Bools:
         """The scenarios that a look at `rho` might tell more of."""
         seen = self._start > -np.inf
         if exact:
@@ -56,5 +53,5 @@ class ScenarioLines:
         return not self._exact[1:].any() and bool(self.unsettled(rho, True).any())
 
     @staticmethod
-    def _on(looks: Mask) -> Mask:
+    def _on(looks: Bools) -> Bools:
         return looks[:, None, None]

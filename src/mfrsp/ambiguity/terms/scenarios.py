@@ -7,9 +7,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mfrsp.ambiguity.term import Piece, Term, ratio
+from mfrsp.ambiguity.terms.base import Piece, Term, ratio
+from mfrsp.arrays import Floats
 from mfrsp.problem import Demand
-from mfrsp.problem.checks import Floats
 from mfrsp.recourse.berths import Berths, Discount
 from mfrsp.recourse.network import CONSTANT, RHO_SLOPE, Network
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mfrsp.arrays import Floats
 from mfrsp.problem import Settings
-from mfrsp.problem.checks import Floats
 from mfrsp.recourse import Berths, Network
 
 

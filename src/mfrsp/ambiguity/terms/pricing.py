@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mfrsp.ambiguity.lines import ScenarioLines
-from mfrsp.ambiguity.term import Term, tail_weights
-from mfrsp.problem.checks import Floats, Ints
+from mfrsp.ambiguity.terms.base import Term, tail_weights
+from mfrsp.ambiguity.terms.lines import ScenarioLines
+from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse.network import RHO_SLOPE, VALUE
 
 _TOLERANCE = 1e-10

@@ -1,0 +1,29 @@
+from . import rules as rules
+from .calibration import Calibration as Calibration
+from .calibration import calibrate_radius as calibrate_radius
+from .forecasting import Forecast as Forecast
+from .forecasting import forecast as forecast
+from .nearest import expected_shortage_nearest as expected_shortage_nearest
+from .nearest import simulate_nearest as simulate_nearest
+from .problem import CostBreakdown as CostBreakdown
+from .problem import Demand as Demand
+from .problem import Depot as Depot
+from .problem import Distribution as Distribution
+from .problem import InfeasibleError as InfeasibleError
+from .problem import InputError as InputError
+from .problem import Instance as Instance
+from .problem import NoPlanError as NoPlanError
+from .problem import Plan as Plan
+from .problem import Progress as Progress
+from .problem import Settings as Settings
+from .problem import Solution as Solution
+from .problem import VehicleType as VehicleType
+from .problem import WorstCase as WorstCase
+from .simulation import expected_service as expected_service
+from .simulation import expected_shortage as expected_shortage
+from .simulation import simulate as simulate
+from .solvers.dispatch import price as price
+from .solvers.dispatch import solve as solve
+from .solvers.extensive import write_model as write_model
+
+__version__: str

@@ -1,0 +1,14 @@
+from .base import Piece as Piece
+from .base import Term as Term
+from .base import by_period as by_period
+from .base import equal_weights as equal_weights
+from .base import ratio as ratio
+from .base import risks as risks
+from .base import tail_weights as tail_weights
+from .chain import ChainTerm as ChainTerm
+from .chain import list_chain as list_chain
+from .pricing import CostCurve as CostCurve
+from .pricing import Minimum as Minimum
+from .raised import RaisedTerm as RaisedTerm
+from .scenarios import LayeredTerm as LayeredTerm
+from .scenarios import ScenarioTerm as ScenarioTerm

@@ -1,0 +1,9 @@
+from .data import PlannerData as PlannerData
+from .options import ReadOptions as ReadOptions
+from .problems import InputProblems as InputProblems
+from .problems import Problem as Problem
+from .read import read_planner_files as read_planner_files
+from .schedule import read_schedule as read_schedule
+from .schedule import write_schedule as write_schedule
+from .settings import load_settings as load_settings
+from .spreadsheet_text import protect_text as protect_text

@@ -1,0 +1,15 @@
+from . import checks as checks
+from .demand import Demand as Demand
+from .depot import Depot as Depot
+from .errors import InfeasibleError as InfeasibleError
+from .errors import InputError as InputError
+from .errors import NoPlanError as NoPlanError
+from .instance import Instance as Instance
+from .plan import Plan as Plan
+from .settings import Settings as Settings
+from .solution import CostBreakdown as CostBreakdown
+from .solution import Distribution as Distribution
+from .solution import Progress as Progress
+from .solution import Solution as Solution
+from .solution import WorstCase as WorstCase
+from .vehicle_type import VehicleType as VehicleType
