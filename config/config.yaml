@@ -1,4 +1,4 @@
-# The paper's whole study with two experiments of our own, and the default of every key. README.md explains them.
+# The paper's whole study with two experiments of our own, and the default of every key. The manual explains them.
 results: results
 seed: 1
 run:

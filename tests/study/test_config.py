@@ -4,7 +4,6 @@ import pytest
 import yaml
 
 from mfrsp import InputError
-from mfrsp.io.planner import ReadOptions
 from mfrsp.study import schema
 from mfrsp.study.catalogue import VARIANTS
 from mfrsp.study.config import merge, validate_config
@@ -128,13 +127,16 @@ def test_a_planners_section_is_checked_too(tmp_path):
         configure(planner_section(tmp_path), risk(instances=["town"]))
 
 
-def test_the_readme_names_every_key_and_its_example_is_valid(tmp_path, monkeypatch):
-    text = (ROOT / "config" / "README.md").read_text(encoding="utf-8")
-    sections = [*schema.Section.__subclasses__(), schema.PlannerFiles]
-    keys = {key for section in sections for key in section.model_fields} | set(VARIANTS)
-    assert keys - set(ReadOptions.model_fields) <= set(re.findall(r"[`.](\w+)`", text))
+def test_every_key_and_variant_is_described():
+    for section in [*schema.Section.__subclasses__(), schema.PlannerFiles]:
+        assert section.__doc__
+        assert all(field.description for field in section.model_fields.values()), section
+    described = schema.ExperimentGrid.model_fields["variants"].description
+    assert set(VARIANTS) <= set(re.findall(r"`(\w+)`", described))
 
+
+def test_the_example_of_a_planners_files_is_valid(tmp_path, monkeypatch):
     planner_section(tmp_path)
     monkeypatch.chdir(tmp_path)
-    example = yaml.safe_load(text.split("```yaml")[1].split("```")[0])
+    example = yaml.safe_load(schema.PlannerFiles.__doc__.split("```yaml")[1].split("```")[0])
     assert configure(example).planner_files["county"].held_out == 8

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 from mfrsp.problem.errors import InputError
 from mfrsp.study.catalogue import LEHIGH, PLANE_SIZES, ROBUST_ONLY_VARIANTS, VARIANTS
 from mfrsp.study.registry import EXPERIMENTS
-from mfrsp.study.schema import Config, Grid
+from mfrsp.study.schema import Config, ExperimentGrid
 
 
 def merge(base: Any, override: Any) -> Any:
@@ -39,7 +39,7 @@ def validate_config(raw: Mapping[str, Any]) -> Config:
         problems = list(_explain(error))
     if problems:
         lines = "".join(f"\n  {line}" for line in dict.fromkeys(problems))
-        raise InputError(f"The config is not valid (config/README.md lists every key):{lines}")
+        raise InputError(f"The config is not valid (the manual lists every key):{lines}")
     return config
 
 
@@ -92,7 +92,9 @@ def _conflicts(config: Config) -> Iterator[str]:
                 yield f"experiments.{name}.{problem}"
 
 
-def _grid_conflicts(config: Config, name: str, grid: Grid, instances: list[str]) -> Iterator[str]:
+def _grid_conflicts(
+    config: Config, name: str, grid: ExperimentGrid, instances: list[str]
+) -> Iterator[str]:
     experiment = EXPERIMENTS[name]
     needs_radius = "wasserstein" in grid.models and not experiment.calibrates
     for instance in grid.instances:

@@ -11,7 +11,7 @@ import numpy as np
 from mfrsp.study import catalogue
 from mfrsp.study.fingerprints import fingerprint
 from mfrsp.study.registry import EXPERIMENTS
-from mfrsp.study.schema import Config, Grid
+from mfrsp.study.schema import Config, ExperimentGrid
 from mfrsp.study.tasks import (
     InstanceTask,
     Point,
@@ -53,7 +53,9 @@ def paper_radius(samples: int) -> float:
     return round(float(np.interp(log(samples), np.log(sizes), radii)), 6)
 
 
-def _problems(config: Config, grid: Grid, mixes: bool) -> Iterator[tuple[Problem, dict[str, Any]]]:
+def _problems(
+    config: Config, grid: ExperimentGrid, mixes: bool
+) -> Iterator[tuple[Problem, dict[str, Any]]]:
     for instance in (task for name in grid.instances for task in _instances(config, grid, name)):
         sizes: list[Any] = [None]
         if instance.source != "planner":
@@ -86,7 +88,7 @@ def instance_labels(task: InstanceTask) -> dict[str, Any]:
     return labels | {"range": span, "replication": task.replication}
 
 
-def _instances(config: Config, grid: Grid, name: str) -> Iterator[InstanceTask]:
+def _instances(config: Config, grid: ExperimentGrid, name: str) -> Iterator[InstanceTask]:
     code = fingerprint("generation")
     recipe: dict[str, Any]
     if name in config.planner_files:
@@ -123,7 +125,7 @@ def _instances(config: Config, grid: Grid, name: str) -> Iterator[InstanceTask]:
         yield InstanceTask(name, source, span, replication, config.seed, recipe, code)
 
 
-def _methods(grid: Grid, size: int | None) -> Iterator[tuple[str, str, str]]:
+def _methods(grid: ExperimentGrid, size: int | None) -> Iterator[tuple[str, str, str]]:
     for model, variant, formulation in product(grid.models, grid.variants, grid.formulations):
         sizes = (model == "mad" and grid.mad_sample_sizes) or grid.sample_sizes
         applies = model != "sp" or variant not in catalogue.ROBUST_ONLY_VARIANTS
@@ -135,7 +137,9 @@ def _methods(grid: Grid, size: int | None) -> Iterator[tuple[str, str, str]]:
                 yield catalogue.OWN_RADIUS, formulation, variant
 
 
-def _splits(grid: Grid, problem: Problem, options: dict[str, Any]) -> tuple[SplitTask, ...]:
+def _splits(
+    grid: ExperimentGrid, problem: Problem, options: dict[str, Any]
+) -> tuple[SplitTask, ...]:
     settings = grid.calibration.model_dump(exclude={"splits", "batch_size"})
     if settings["radii"] is not None or options["formulation"] != "exact":
         settings["exact_stride"] = 1
@@ -145,7 +149,9 @@ def _splits(grid: Grid, problem: Problem, options: dict[str, Any]) -> tuple[Spli
     return tuple(SplitTask(problem, settings, k, code) for k in range(count))
 
 
-def _solved(grid: Grid, labels: dict[str, Any], problem: Problem, risk: dict[str, Any]) -> Point:
+def _solved(
+    grid: ExperimentGrid, labels: dict[str, Any], problem: Problem, risk: dict[str, Any]
+) -> Point:
     own_radius = labels["model"] == catalogue.OWN_RADIUS
     options = {
         "model": "wasserstein" if own_radius else labels["model"],

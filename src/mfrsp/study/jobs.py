@@ -7,7 +7,7 @@ from typing import Any
 
 from mfrsp.study.fingerprints import fingerprint
 from mfrsp.study.grid import expand
-from mfrsp.study.schema import Config, Grid
+from mfrsp.study.schema import Config, ExperimentGrid
 from mfrsp.study.tasks import Batch, Point, digest
 
 STEPS = ("instances", "samples", "calibrations", "solves", "simulations")
@@ -115,7 +115,7 @@ class Jobs:
         step: str,
         tasks_of: Callable[[Point], Iterable[Any]],
         family: Callable[[Any], Hashable],
-        batch_size: Callable[[Grid], int],
+        batch_size: Callable[[ExperimentGrid], int],
     ) -> None:
         tasks: dict[str, Any] = {}
         wanted_by: dict[str, set[str]] = defaultdict(set)

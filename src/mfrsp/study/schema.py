@@ -1,4 +1,7 @@
-"""The shape of the config. Its values, and what they mean, are in config/."""
+"""Every key of the config, and what it means. The manual's reference is generated from this.
+
+The defaults are in config/config.yaml.
+"""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -91,8 +94,10 @@ class Section(BaseModel):
 
 
 class ByFormulation(Section):
-    published: Count
-    exact: Count
+    """A number for each formulation. A single number stands for both."""
+
+    published: Count = Field(description="The number for the published formulation.")
+    exact: Count = Field(description="The number for the exact formulation.")
 
     @model_validator(mode="before")
     @classmethod
@@ -101,44 +106,142 @@ class ByFormulation(Section):
 
 
 class CrossValidation(Section):
-    radii: Axis[Amount] | None
-    exact_stride: Count = 1
-    splits: ByFormulation
-    train_share: Annotated[float, Field(gt=0, lt=1)]
-    score: Literal["total", "second_stage"]
-    gap: Amount
-    time_limit: Positive | None
-    batch_size: Count
+    """How a radius is chosen: plan on a part of the samples, and score the plan on the rest."""
+
+    radii: Axis[Amount] | None = Field(
+        description="The radii to try. `null` gives 28: from 0.01 to 10 for `published`; for "
+        "`exact`, from 0 up to the radius past which nothing changes."
+    )
+    exact_stride: Count = Field(
+        1,
+        description="Of those 28 radii, `exact` tries every so many, and the last. With 3, each "
+        "radius is about twice the one before.",
+    )
+    splits: ByFormulation = Field(
+        description="The number of random splits, or one for each formulation: "
+        "`{published: 30, exact: 10}`."
+    )
+    train_share: float = Field(
+        gt=0, lt=1, description="The share of the samples that a split plans on."
+    )
+    score: Literal["total", "second_stage"] = Field(
+        description="What a radius is scored by: the `total` cost, or the paper's `second_stage` "
+        "cost, which favours the largest fleet."
+    )
+    gap: Amount = Field(description="The relative gap at which each solve stops. One number.")
+    time_limit: Positive | None = Field(
+        description="Seconds for each solve, or `null` for no limit. One number."
+    )
+    batch_size: Count = Field(description="The most splits in one job.")
 
 
-class Grid(Section):
-    """One experiment: the product of the lists, solved with the other settings."""
+class ExperimentGrid(Section):
+    """An experiment solves every combination of its lists. One value may stand for a list.
 
-    instances: Axis[str]
-    ranges: Axis[Annotated[tuple[Whole, Count], AfterValidator(_rising)]]
-    replications: Count
-    sample_sizes: Axis[Count]
-    mad_sample_sizes: Axis[Count] | None
-    capacities: Axis[Positive | None]
-    fixed_costs: Axis[Amount | None]
-    fixed_cost_exponent: Amount = 0.0
-    shortage_factors: Axis[Amount]
-    mean_weights: Axis[Annotated[float, Field(ge=0, le=1)]]
-    cvar_levels: Axis[Annotated[float, Field(ge=0, lt=1)]]
-    models: Axis[Literal["sp", "wasserstein", "mad"]]
-    formulations: Axis[Literal["published", "exact"]]
-    variants: Axis[str]
-    min_fleet: Whole | None
-    max_fleet: Whole | None
-    radius: Annotated[float | Literal["paper", "calibrated"], BeforeValidator(_radius)]
-    own_radius_splits: Whole = 0
-    calibration: CrossValidation
-    test_sets: Many[Annotated[str, AfterValidator(_test_set)]]
-    scenarios: Count
-    gap: Annotated[Some[Amount], AfterValidator(_falling)]
-    time_limit: Some[Positive | None]
-    threads: Count
-    batch_size: Count
+    `gap` and `time_limit` may be lists, which divide a solve into stages:
+
+    ```yaml
+    gap:        [0.01, 0.001, 0.0001]
+    time_limit: [600,  5,     3]
+    ```
+
+    Each solve then has 600 s to prove 1%. From that plan it has 5 s more to prove 0.1%, and then
+    3 s for 0.01%. It ends at the first stage that runs out, with the best plan and bound of all
+    stages. Its status is `optimal` only if the last gap is proven, and otherwise `time_limit`.
+
+    A single number for either key makes one stage, with the last gap and the first limit. So
+    `gap: 0.001` alone means 0.1% within 600 s, and `time_limit: 60` alone means 0.01% within 60 s.
+    """
+
+    instances: Axis[str] = Field(
+        description="`instance_1` to `instance_10`, `lehigh_1`, `lehigh_2`, `lehigh_two_days`, or "
+        "a name from `generated` or `planner_files`."
+    )
+    ranges: Axis[Annotated[tuple[Whole, Count], AfterValidator(_rising)]] = Field(
+        description="A list of `[least, greatest]` demand, for instances on the plane."
+    )
+    replications: Count = Field(
+        description="Independent draws of each instance, with its costs and samples."
+    )
+    sample_sizes: Axis[Count] = Field(
+        description="N, the number of training samples. A sample of the paper's instances is "
+        "lognormal, conditioned on the range and rounded to a whole number."
+    )
+    mad_sample_sizes: Axis[Count] | None = Field(
+        description="N for a model that needs only the range and the moments, such as `mad`, which "
+        "takes the mean and the MAD of the N samples. `null` is the same as `sample_sizes`."
+    )
+    capacities: Axis[Positive | None] = Field(
+        description="C, the capacity of a vehicle. `null` is the instance's own. The experiment "
+        "`vehicle_types` also plans a fleet that may mix them all."
+    )
+    fixed_costs: Axis[Amount | None] = Field(
+        description="f, the fixed cost of a vehicle. `null` is the instance's own."
+    )
+    fixed_cost_exponent: Amount = Field(
+        0.0,
+        description="A vehicle costs f x (C / the instance's own capacity) to this power. With 0, "
+        "f does not depend on C.",
+    )
+    shortage_factors: Axis[Amount] = Field(description="Multiples of the instance's shortage cost.")
+    mean_weights: Axis[Annotated[float, Field(ge=0, le=1)]] = Field(
+        description="Theta, the weight on the mean cost: 1 is the mean alone, 0 the CVaR alone."
+    )
+    cvar_levels: Axis[Annotated[float, Field(ge=0, lt=1)]] = Field(
+        description="kappa, the level of the CVaR."
+    )
+    models: Axis[Literal["sp", "wasserstein", "mad"]] = Field(
+        description="The models to solve, in the order of the tables."
+    )
+    formulations: Axis[Literal["published", "exact"]] = Field(
+        description="`published` is the second stage as the paper computes it, and `exact` as the "
+        "model defines it."
+    )
+    variants: Axis[str] = Field(
+        description="How to solve: `fast_path` (branch-and-Benders-cut), `extensive` (one MILP), "
+        "or the paper's algorithm, for `published` only, as `paper`, `no_symmetry_breaking`, "
+        "`no_vehicle_order`, `no_site_order`, `no_lower_bound_rows` or `single_cut`. The last two "
+        "skip a model that is not robust, such as `sp`."
+    )
+    min_fleet: Whole | None = Field(
+        description="The fewest vehicles. `null` is the instance's own: none, for the paper's."
+    )
+    max_fleet: Whole | None = Field(
+        description="The most vehicles. `null` is the instance's own: none, for the paper's."
+    )
+    radius: Annotated[float | Literal["paper", "calibrated"], BeforeValidator(_radius)] = Field(
+        description="The radius of a model that takes one, such as `wasserstein`: a number; "
+        "`paper` (7, 5 and 2 for N = 10, 50 and 100, linear in log N between them and constant "
+        "beyond); or `calibrated` (cross-validated once for each sample and formulation, at the "
+        "instance's own costs and mean weight 1)."
+    )
+    own_radius_splits: Whole = Field(
+        0,
+        description="Where `radius` is `paper`, also plan the exact formulation at its own "
+        "cross-validated radius, from at most this many of `calibration.splits`. Tables call that "
+        "plan W-DRO (CV), and the data `wasserstein_cv`. 0 leaves it out.",
+    )
+    calibration: CrossValidation = Field(description="The cross-validation of the radius.")
+    test_sets: Many[Annotated[str, AfterValidator(_test_set)]] = Field(
+        description="The demand on which plans are simulated. `nominal` comes from the source of "
+        "the training samples; tables call it `lognormal`, or for a planner's history `held_out` "
+        "or `resampled`. `uniform_0.25` is uniform on [(1 - Delta) least, (1 + Delta) greatest], "
+        "for any Delta of 0 or more, and never below 0. `correlated_0.6` has the lognormal "
+        "marginals under a Gaussian copula, with this correlation (0 to 1) between all demands. "
+        "`resampled` draws a planner's training cycles with replacement; its intervals count the "
+        "cycles, not the draws."
+    )
+    scenarios: Count = Field(description="The size of each drawn test set.")
+    gap: Annotated[Some[Amount], AfterValidator(_falling)] = Field(
+        description="A solve stops at this relative gap; 0.01 is 1%. A list gives stages."
+    )
+    time_limit: Some[Positive | None] = Field(
+        description="Seconds for each solve, or `null` for no limit. A list has one for each stage."
+    )
+    threads: Count = Field(description="The threads of each solve and simulation.")
+    batch_size: Count = Field(
+        description="The most solves in one job. Use 1 for long solves on a cluster."
+    )
 
     @property
     def stages(self) -> tuple[Stage, ...]:
@@ -158,51 +261,144 @@ class Grid(Section):
         return self
 
 
-class Costs(Section):
-    capacity: Positive
-    fixed_cost: Interval
-    assignment_cost: Interval
-    shortage_cost: Interval
-    stay_reward: Amount
+class PaperCosts(Section):
+    """The costs of the paper's instances.
+
+    f, beta and gamma are each a number, or `[least, greatest]` to draw from uniformly.
+    """
+
+    capacity: Positive = Field(description="C, the demand that a vehicle can serve in a period.")
+    fixed_cost: Interval = Field(description="f, the cost of a vehicle.")
+    assignment_cost: Interval = Field(
+        description="beta, the cost of serving a unit of demand over a unit of distance."
+    )
+    shortage_cost: Interval = Field(description="gamma, the cost of a unit of unmet demand.")
+    stay_reward: Amount = Field(description="alpha, the reward for each period spent at a site.")
 
 
-class Plane(Section):
-    side: Positive
-    distance_per_period: Positive
-    variation: Positive
+class PlaneSettings(Section):
+    """The instances whose places are drawn in a square.
+
+    The paper does not state the value marked *assumed*.
+    """
+
+    side: Positive = Field(description="The side of the square.")
+    distance_per_period: Positive = Field(
+        description="A move loses distance / this many periods, rounded up (*assumed*)."
+    )
+    variation: Positive = Field(
+        description="The standard deviation of the lognormal demand, as a share of its mean."
+    )
 
 
-class Lehigh(Section):
-    periods: Count
-    period_minutes: Positive
-    detour: Positive
-    speed: Positive
-    spread: Annotated[float, Field(ge=0, le=1)]
-    variation: Positive
+class LehighSettings(Section):
+    """The instances in Lehigh County. The paper does not state the values marked *assumed*."""
+
+    periods: Count = Field(
+        description="The periods of the horizon (*assumed*). `lehigh_two_days` has two periods, "
+        "and moves overnight."
+    )
+    period_minutes: Positive = Field(description="The length of a period (*assumed*).")
+    detour: Positive = Field(
+        description="The road distance is the great-circle distance times this (*assumed*)."
+    )
+    speed: Positive = Field(description="The driving speed in km/h (*assumed*).")
+    spread: float = Field(
+        ge=0,
+        le=1,
+        description="The range of demand is the mean less and plus this share, rounded outwards "
+        "(*assumed*).",
+    )
+    variation: Positive = Field(
+        description="The standard deviation of the lognormal demand, as a share of its mean."
+    )
 
 
-class Size(Section):
-    places: Count
-    periods: Count
+class PlaneSize(Section):
+    """One more instance on the plane."""
+
+    places: Count = Field(description="The number of places. Each is a customer and a site.")
+    periods: Count = Field(description="The periods of the horizon.")
 
 
 class PlannerFiles(ReadOptions):
-    """A planner's files, how to read them, and their costs.
+    """A planner's files as an instance of the study: how to read them, and their costs.
 
-    Any number among the service's options may be a list, which moves to `sweep`.
+    ```yaml
+    planner_files:
+      county:
+        sites: sites.csv
+        demand: demand.csv
+        cycle: week
+        capacity: 60
+        fixed_cost: 3500
+        assignment_cost: 1.2
+        shortage_cost: 25
+        held_out: 8
+    run: [fleet_sizes, capacity]
+    defaults: {formulations: [exact], radius: calibrated}
+    experiments:
+      fleet_sizes: {instances: [county]}
+      capacity: {instances: [county], capacities: [40, 60, 80], fixed_costs: [null]}
+    ```
+
+    Every option of `mfrsp plan` for reading files is a key here, with underscores. Paths are
+    relative to the working folder. `shortage_cost` is required, and may be a header or a list.
+
+    The cycles that are not held out, or their forecast, are the samples, so an experiment's
+    `ranges`, `replications` and `sample_sizes` do not apply. Files with moments and no history
+    serve only `models: [mad]`. They are tested on a lognormal with their mean and spread,
+    conditioned on their range.
+
+    The options of a service that tours, of fairness, of vehicles and a budget, and of today's
+    timetable are keys too, and need `formulations: [exact]`. A number among them may be a list:
+
+    ```yaml
+        demand_waits: week
+        depot: Library
+        driving_cost: [0.5, 1.5]
+        min_visits: [null, 1, Visits wanted]  # no rule, one for all, a column of the sites file
+    ```
+
+    Each experiment on this section runs all six combinations, on the same samples and test sets.
+    The column `options` of its tables and data tells them apart. Rules that no plan can meet stop
+    their job with an error that names the combination.
     """
 
-    capacity: Positive | None = Field(None, validate_default=True)
-    fixed_cost: Amount | None = Field(None, validate_default=True)
-    assignment_cost: Amount
-    stay_reward: Amount = 0.0
-    min_fleet: Whole = 0
-    max_fleet: Whole | None = None
-    margin: Amount = 0.0
-    held_out: Whole = 0
-    forecast: Literal["auto", "none"] = "none"
-    horizon: Count = 4
-    sweep: dict[str, Axis[Any]] = Field(default_factory=dict)
+    capacity: Positive | None = Field(
+        None,
+        validate_default=True,
+        description="The demand that a vehicle can serve in a period. Required, unless a table of "
+        "`vehicles` gives it; then an experiment's `capacities` must be `null`.",
+    )
+    fixed_cost: Amount | None = Field(
+        None,
+        validate_default=True,
+        description="The cost of a vehicle for a cycle. Required, unless a table of `vehicles` "
+        "gives it; then an experiment's `fixed_costs` must be `null`.",
+    )
+    assignment_cost: Amount = Field(
+        description="The cost of serving a unit of demand over a unit of distance."
+    )
+    stay_reward: Amount = Field(0.0, description="The reward for each period spent at a site.")
+    min_fleet: Whole = Field(0, description="The fewest vehicles.")
+    max_fleet: Whole | None = Field(None, description="The most vehicles; `null` for no bound.")
+    margin: Amount = Field(0.0, description="Widens the observed range of demand by this share.")
+    held_out: Whole = Field(
+        0,
+        description="The last so many cycles are the `nominal` test set, and no model sees them. "
+        "With 0, `nominal` resamples the cycles planned on, which flatters the plans.",
+    )
+    forecast: Literal["auto", "none"] = Field(
+        "none",
+        description="`auto` makes the samples the scenarios of a forecast for the next `horizon` "
+        "cycles, made from the cycles that are not held out.",
+    )
+    horizon: Count = Field(4, description="The number of cycles that the forecast covers.")
+    sweep: dict[str, Axis[Any]] = Field(
+        default_factory=dict,
+        description="Where the checked config holds the options that were given as lists.",
+    )
 
     _needed = field_validator("capacity", "fixed_cost")(needed_without_vehicles)
 
@@ -248,24 +444,45 @@ class PlannerFiles(ReadOptions):
         return self
 
 
-class Resources(Section):
-    mem_mb: Count
-    runtime: Count
+class JobResources(Section):
+    """What a light job asks of a cluster. Both amounts double on each retry."""
+
+    mem_mb: Count = Field(description="Memory in MB. Solves and tables ask for twice as much.")
+    runtime: Count = Field(description="Minutes. Solves add their time limits.")
 
 
 class Config(Section):
-    results: Path
-    seed: Whole
-    run: Axis[str]
-    figure_formats: Many[Literal["png", "pdf", "svg"]]
-    resources: Resources
-    costs: Costs
-    plane: Plane
-    lehigh: Lehigh
-    generated: dict[Name, Size]
-    planner_files: dict[Name, PlannerFiles]
-    defaults: Grid
-    experiments: dict[str, Grid]
+    """The config of a study.
+
+    `config/config.yaml` is always read, and holds every default. Put your changes in a file of your
+    own and pass it with `--configfile`. Mappings merge key by key; a list replaces the whole list.
+    The config is checked before any job starts.
+    """
+
+    results: Path = Field(description="The folder for all output.")
+    seed: Whole = Field(description="The root of every random stream.")
+    run: Axis[str] = Field(
+        description="The experiments that the default target runs and `report.html` shows."
+    )
+    figure_formats: Many[Literal["png", "pdf", "svg"]] = Field(
+        description="The formats of the figures. PNG is always written."
+    )
+    resources: JobResources = Field(description="The memory and the time that a job asks for.")
+    costs: PaperCosts = Field(description="The costs of the paper's instances.")
+    plane: PlaneSettings = Field(description="How instances on the plane are drawn.")
+    lehigh: LehighSettings = Field(description="How the instances in Lehigh County are made.")
+    generated: dict[Name, PlaneSize] = Field(
+        description="More instances on the plane, as `name: {places: 40, periods: 10}`."
+    )
+    planner_files: dict[Name, PlannerFiles] = Field(
+        description="Instances that are read from a planner's files, by a name of your choice."
+    )
+    defaults: ExperimentGrid = Field(description="A value for each key of an experiment.")
+    experiments: dict[str, ExperimentGrid] = Field(
+        description="For each experiment, the keys in which it differs from `defaults`. An "
+        "experiment's own value beats `defaults`, also when it comes from `config.yaml`: to "
+        "shorten `solve_times`, set `experiments.solve_times.time_limit`."
+    )
 
 
 def _shown(value: Any) -> str:
