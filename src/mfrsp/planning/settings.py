@@ -3,10 +3,11 @@
 import math
 import re
 from datetime import date, timedelta
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, create_model, field_validator, model_validator
 
+from mfrsp.ambiguity.registry import AMBIGUITY_SETS, model_options
 from mfrsp.io.planner.by_place import CustomerPrice
 from mfrsp.io.planner.date_text import single_date
 from mfrsp.io.planner.options import COSTS as COSTS
@@ -26,7 +27,18 @@ def _setting(group: str, description: str, default: Any = ..., **bounds: Any) ->
     return Field(default, description=description, json_schema_extra={"group": group}, **bounds)
 
 
-class PlanSettings(ReadOptions):
+if TYPE_CHECKING:
+    _ModelName, _WithModelOptions = str, ReadOptions
+else:
+    _ModelName = Literal["auto", *AMBIGUITY_SETS]
+    _WithModelOptions = create_model(
+        "ModelOptions",
+        __base__=ReadOptions,
+        **{n: (o.type, _setting(MODEL, o.help, o.default)) for n, o in model_options().items()},
+    )
+
+
+class PlanSettings(_WithModelOptions):
     """Which files to read, what things cost, and how to plan.
 
     A field's name is its key in a settings file and in ``summary.json`` and, with dashes, its flag.
@@ -58,11 +70,10 @@ class PlanSettings(ReadOptions):
     min_fleet: int | None = _setting(FLEET, "Use at least this many vehicles.", None, ge=0)
     max_fleet: int | None = _setting(FLEET, "Use at most this many vehicles.", None, ge=0)
 
-    model: Literal["auto", "sp", "mad", "wasserstein"] = _setting(
+    model: _ModelName = _setting(
         MODEL,
-        "sp plans for the forecast or the past cycles as they are; mad for the worst demand with "
-        "their mean, spread and range; wasserstein for the worst demand near them; auto lets the "
-        "back-test choose.",
+        "".join(f"{name} {kind.words.summary}; " for name, kind in AMBIGUITY_SETS.items())
+        + "auto lets the back-test choose.",
         "auto",
     )
     forecast: Literal["auto", "none"] | None = _setting(
@@ -239,7 +250,12 @@ class PlanSettings(ReadOptions):
     @property
     def shared_options(self) -> dict[str, Any]:
         """The arguments of `mfrsp.solve` that the plan and all its checks have in common."""
-        return self.pick("formulation", "mean_weight", "cvar_level", "threads")
+        return self.pick("formulation", "mean_weight", "cvar_level", "threads", *model_options())
+
+    @property
+    def solver_options(self) -> dict[str, Any]:
+        """The arguments of `mfrsp.solve` that are for the plan alone, and not for its checks."""
+        return self.pick(*names_in(SOLVER))
 
 
 def _days_in(text: str) -> list[date]:
