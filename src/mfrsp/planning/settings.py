@@ -28,7 +28,8 @@ def _setting(group: str, description: str, default: Any = ..., **bounds: Any) ->
 
 
 if TYPE_CHECKING:
-    _ModelName, _WithModelOptions = str, ReadOptions
+    _ModelName = str
+    _WithModelOptions = ReadOptions
 else:
     _ModelName = Literal["auto", *AMBIGUITY_SETS]
     _WithModelOptions = create_model(
