@@ -6,10 +6,9 @@ from datetime import date, timedelta
 from itertools import count, islice
 from math import lcm
 
+from mfrsp.calendar import Calendar
+from mfrsp.calendar.clock import is_clock, parse_clock
 from mfrsp.io.planner import spans
-from mfrsp.io.planner.calendar import Calendar
-from mfrsp.io.planner.date_text import parse_clock
-from mfrsp.io.planner.demand.labels import is_clock
 from mfrsp.io.planner.problems import refusal
 from mfrsp.planning.case import Case
 

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mfrsp.arrays import Bools, Ints
+from mfrsp.calendar import Calendar
+from mfrsp.calendar.clock import is_clock, parse_clock
+from mfrsp.calendar.dates import parse_stamp
+from mfrsp.calendar.when import is_period_label, numbered
 from mfrsp.io.planner import spans
-from mfrsp.io.planner.calendar import Calendar
-from mfrsp.io.planner.date_text import parse_clock, parse_stamp
-from mfrsp.io.planner.demand.labels import is_clock, is_period_label, numbered
 from mfrsp.io.planner.names import name_key
 from mfrsp.io.planner.problems import Problem
 from mfrsp.io.planner.recurrence import as_clock, repeated, week_number

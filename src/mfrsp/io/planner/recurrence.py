@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from mfrsp.arrays import Ints
-from mfrsp.io.planner.calendar import Calendar
-from mfrsp.io.planner.date_text import parse_clock
-from mfrsp.io.planner.demand.labels import is_clock
+from mfrsp.calendar import Calendar
+from mfrsp.calendar.clock import is_clock, parse_clock
 from mfrsp.io.planner.problems import InputProblems, Problem, flag
 from mfrsp.io.planner.tables.table import Cells
 from mfrsp.words import counted, listed

@@ -7,8 +7,8 @@ from itertools import permutations
 import numpy as np
 
 from mfrsp.arrays import Ints
-from mfrsp.io.planner.calendar import Calendar
-from mfrsp.io.planner.demand.labels import is_period_label
+from mfrsp.calendar import Calendar
+from mfrsp.calendar.when import is_period_label
 from mfrsp.io.planner.names import Names, is_total
 from mfrsp.io.planner.period_text import names_a_period
 from mfrsp.io.planner.problems import refusal

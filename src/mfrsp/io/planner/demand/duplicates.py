@@ -6,9 +6,9 @@ from datetime import date
 import numpy as np
 
 from mfrsp.arrays import Bools
-from mfrsp.io.planner import spans
+from mfrsp.calendar.clock import clock_label
+from mfrsp.io.planner.demand.detection import Layout
 from mfrsp.io.planner.demand.labels import order_labels
-from mfrsp.io.planner.demand.layout import Layout
 from mfrsp.io.planner.demand.records import Records
 from mfrsp.io.planner.names import is_total
 from mfrsp.io.planner.problems import Problem
@@ -26,7 +26,7 @@ def without_duplicates(
     if options.count_rows:
         return records
     labels = [order_labels(part, "")[0] for part in (records.cycle, records.period) if part[0]]
-    keys = [records.customer, records.day * 86_400 + records.second - records.offset, *labels]
+    keys = [records.customer, records.instant, *labels]
     later, earlier = repeats(*keys)
     if not len(later):
         return records
@@ -50,7 +50,7 @@ def without_duplicates(
         again, first = pair
         table, column = tables[records.table[again]], int(records.column[again])
         day, minute = int(records.day[again]), int(records.second[again] // 60)
-        when = [day and date.fromordinal(day), minute and spans.clock_label(minute)]
+        when = [day and date.fromordinal(day), minute and clock_label(minute)]
         when += [records.cycle[again], records.period[again]]
         other = tables[records.table[first]]
         remedy = "Remove one, or set --duplicates sum to add them up."

@@ -7,18 +7,18 @@ from datetime import date
 import numpy as np
 
 from mfrsp.arrays import Floats, Ints
+from mfrsp.calendar import Calendar
 from mfrsp.io.planner import limits
-from mfrsp.io.planner.calendar import Calendar
-from mfrsp.io.planner.demand.blocks import blocks_by_date
-from mfrsp.io.planner.demand.cycles import LEFT_OUT, Cycles, warn_of_years
+from mfrsp.io.planner.demand.calendars import warn_of_years
+from mfrsp.io.planner.demand.cycles import LEFT_OUT, Cycles, PastCycle
+from mfrsp.io.planner.demand.dated import cycles_of_blocks, cycles_of_periods
+from mfrsp.io.planner.demand.detection import Layout
 from mfrsp.io.planner.demand.duplicates import without_duplicates
+from mfrsp.io.planner.demand.file import DemandFile
 from mfrsp.io.planner.demand.labelled import cycles_by_label
-from mfrsp.io.planner.demand.layout import Layout
 from mfrsp.io.planner.demand.records import Records, read_records
 from mfrsp.io.planner.demand.running import differenced, look_cumulative
-from mfrsp.io.planner.demand.timeline import cycles_by_date
 from mfrsp.io.planner.places.sites import Places
-from mfrsp.io.planner.problems import Findings, refusal
 from mfrsp.io.planner.tables.table import Table
 from mfrsp.io.planner.tables.vocabulary import MONTH, WEEK_OF_YEAR, YEAR, header_key
 from mfrsp.words import counted, listed
@@ -40,36 +40,33 @@ def read_history(
 ) -> History | None:
     """Read one history from one or more sheets; None if problems were recorded.
 
-    Parameters
-    ----------
-    called
-        The places, as each sheet calls them.
+    `called` has the places under the names by which each sheet refers to them.
     """
     places = called[0]
     options, findings = tables[0].options, tables[0].findings
-    file = tables[0].name if len(tables) == 1 else tables[0].grid.file
+    file = DemandFile(tables[0], tables[0].grid.file if tables[1:] else None)
     customers = [places.names.names[place] for place in np.flatnonzero(places.is_customer)]
     before = len(findings.problems)
     pairs = enumerate(zip(tables, layouts, strict=True))
     records = Records.join([read_records(table, how, called[n], n) for n, (table, how) in pairs])
     dated = [layout.dated for layout in layouts]
     if any(dated) != all(dated):
-        raise refusal(file, "Only some of its sheets have dates.", "Choose with --demand-sheet.")
+        raise file.refusal("Only some of its sheets have dates.", "Choose with --demand-sheet.")
     if all(dated):
         records = records[records.day > 0]
     if not len(records):
         if len(findings.problems) > before:
             return None
-        raise refusal(file, "It holds no demand of a demand point.", "Check its names and figures.")
+        raise file.refusal("It holds no demand of a demand point.", "Check its names and figures.")
 
     span, nouns = (0, 0), _nouns(tables[0], layouts[0])
     if options.cumulative and len(findings.problems) == before:
         until = (options.end_date or date.max).toordinal()
         if (records.day <= until).any():
             records = without_duplicates(records[records.day <= until], tables, layouts, customers)
-            records = differenced(records, file, options, findings)
+            records = differenced(records, file)
     if all(dated):
-        records, span = _within_dates(records, file, tables[0])
+        records, span = _within_dates(records, file)
     if not options.cumulative:
         records = without_duplicates(records, tables, layouts, customers)
     if len(findings.problems) > before:
@@ -82,16 +79,16 @@ def read_history(
     one_day = options.demand_waits == "day" and options.cycle in (None, "day")
     shifts = records.period[0] and one_day and options.period != "day" and not options.stops_per_day
     if all(dated) and options.waits_by_day and not shifts:
-        cycles = blocks_by_date(records, span, file, options, findings)
+        cycles = cycles_of_blocks(records, span, file)
     elif all(dated) and not records.period[0]:
-        cycles = cycles_by_date(records, span, file, options, findings)
+        cycles = cycles_of_periods(records, span, file)
     else:
-        cycles = cycles_by_label(records, nouns, file, options, findings)
+        cycles = cycles_by_label(records, nouns, file)
     headers = [tables[0].headers[column] for column in layouts[0].counts]
     if not all(dated):
-        warn_of_years(file, headers, findings, nouns["cycle"] == "Year" and not records.period[0])
+        warn_of_years(file, headers, nouns["cycle"] == "Year" and not records.period[0])
     so_far = any(_SO_FAR.search(header_key(header)) for header in headers)
-    return _history(records, cycles, customers, file, tables[0], so_far)
+    return _history(records, cycles, customers, file, so_far)
 
 
 def _are_years(days: Ints) -> bool:
@@ -111,57 +108,57 @@ def _nouns(table: Table, layout: Layout) -> dict[str, str]:
     return nouns
 
 
-def _within_dates(records: Records, file: str, table: Table) -> tuple[Records, tuple[int, int]]:
+def _within_dates(records: Records, file: DemandFile) -> tuple[Records, tuple[int, int]]:
     """Keep the dates asked for. Days beyond the ends of the history are unknown, not empty."""
-    options = table.options
+    options = file.options
     begins, ends = (date.fromordinal(int(day)) for day in (records.day.min(), records.day.max()))
     first, last = max(options.start_date or begins, begins), min(options.end_date or ends, ends)
     inside = (records.day >= first.toordinal()) & (records.day <= last.toordinal())
     if not inside.any():
         message = f"Its history, from {begins} to {ends}, has no record on the dates asked for."
-        raise refusal(file, message, "Change --start-date or --end-date.")
+        raise file.refusal(message, "Change --start-date or --end-date.")
     if not inside.all():
-        table.findings.warn(
-            f"{file}: left out {counted(int((~inside).sum()), 'record')} "
+        file.warn(
+            f"left out {counted(int((~inside).sum()), 'record')} "
             f"outside {first} to {last}, as asked."
         )
     if (options.start_date or first) < first or (options.end_date or last) > last:
-        table.findings.warn(f"{file} covers only {first} to {last} of the dates asked for.")
+        file.findings.warn(f"{file.name} covers only {first} to {last} of the dates asked for.")
     return records[inside], (first.toordinal(), last.toordinal())
 
 
 def _history(
-    records: Records, cycles: Cycles, customers: list[str], file: str, table: Table, so_far: bool
+    records: Records, cycles: Cycles, customers: list[str], file: DemandFile, so_far: bool
 ) -> History:
-    calendar, labels = cycles.calendar, cycles.cycle_labels
+    calendar, past = cycles.calendar, cycles.past
     blocks, noun = calendar.block_labels, calendar.block_noun
-    shape = (len(labels), len(blocks), len(customers))
-    size, findings = shape[0] * shape[1] * shape[2], table.findings
+    shape = (len(past), len(blocks), len(customers))
+    size, findings = shape[0] * shape[1] * shape[2], file.findings
     remedy = "Choose fewer dates with --start-date, or a longer --period."
     unit = "figures of demand (cycles x periods x demand points)"
-    limits.require_within(file, size, limits.DEMAND_VALUES, unit, remedy)
+    limits.require_within(file.name, size, limits.DEMAND_VALUES, unit, remedy)
     used = cycles.slot != LEFT_OUT
     index = cycles.slot[used] // (cycles.steps // shape[1]) * shape[2] + records.customer[used]
     samples = np.bincount(index, records.count[used], size).astype(float).reshape(shape)
     filled = np.bincount(index, minlength=size).reshape(shape)
     if cycles.scale is not None:
         samples *= cycles.scale[:, None, None]
-    if table.options.visit_log:
-        samples, filled, labels = _from_visits(samples, filled, labels, noun, file, findings)
+    if file.options.visit_log:
+        samples, filled, past = _from_visits(samples, filled, past, noun, file)
 
     parts = f" of {counted(shape[1], noun)}" if noun != "cycle" else ""
     begins = f" and begins with {blocks[0]}" if calendar.waiting_periods == 1 else ""
     findings.assume(
-        f"The history gives {counted(len(labels), 'cycle')}{parts}; "
-        f"the first is {labels[0]}{begins}."
+        f"The history gives {counted(len(past), 'cycle')}{parts}; "
+        f"the first is {past[0].label}{begins}."
     )
     if filled.max() > 1:
         findings.assume(f"Records that fall in the same {noun} are added up.")
     never = ~filled.any(axis=(0, 1))
     if never.any():
         findings.warn(
-            f"{file} has no record for {counted(int(never.sum()), 'demand point')}, whose demand "
-            f"counts as 0: {listed([customers[index] for index in np.flatnonzero(never)])}."
+            f"{file.name} has no record for {counted(int(never.sum()), 'demand point')}, whose "
+            f"demand counts as 0: {listed([customers[index] for index in np.flatnonzero(never)])}."
         )
     absent = (filled == 0).sum(axis=(0, 1)) * ~never
     if absent.any():
@@ -174,50 +171,52 @@ def _history(
                 " If it has counts only for the days on which a vehicle came, set --visit-log, "
                 "and say with --demand-waits how long people wait for one."
             )
-        findings.warn(
-            f"{file}: counted {counted(int(absent.sum()), 'absent figure')} (a site in a {noun}) "
+        file.warn(
+            f"counted {counted(int(absent.sum()), 'absent figure')} (a site in a {noun}) "
             f"as 0, of {size:,}: {listed(worst, quote='')}.{hint}"
         )
     if len(idle := np.flatnonzero(~filled.any(axis=(0, 2)))):
         findings.warn(
-            f"{file} never has a record in {listed([blocks[p] for p in idle])}. "
+            f"{file.name} never has a record in {listed([blocks[p] for p in idle])}. "
             "Check --period, --hours and --weekdays."
         )
-    counts = table.options.cumulative or table.options.count_rows
+    counts = file.options.cumulative or file.options.count_rows
     if not counts and (so_far or look_cumulative(samples, filled > 0)):
         sign = "its header reads like" if so_far else "demand hardly ever falls, as in"
-        findings.warn(
-            f"{file}: {sign} a running total. If it is one, the demand read is far too large: "
+        file.warn(
+            f"{sign} a running total. If it is one, the demand read is far too large: "
             "set --cumulative."
         )
     if not samples.any():
-        findings.warn(f"{file}: all demand is 0.")
-    return History(samples, labels, calendar)
+        file.warn("all demand is 0.")
+    labels, starts = zip(*past, strict=True)
+    return History(samples, labels, replace(calendar, sample_starts=starts))
 
 
 def _from_visits(
-    samples: Floats, filled: Ints, labels: tuple[str, ...], noun: str, file: str, findings: Findings
-) -> tuple[Floats, Ints, tuple[str, ...]]:
+    samples: Floats, filled: Ints, past: list[PastCycle], noun: str, file: DemandFile
+) -> tuple[Floats, Ints, list[PastCycle]]:
     """Read a log. Any visit meets the demand of its whole block; without one that is unknown."""
     running = filled.sum(axis=(1, 2)) > 0
     if not running.any():
-        raise refusal(file, "No whole cycle has a visit.", "Add history, or change --cycle.")
+        raise file.refusal("No whole cycle has a visit.", "Add history, or change --cycle.")
     if not running.all():
-        idle = [label for label, runs in zip(labels, running, strict=True) if not runs]
-        findings.warn(
-            f"{file}: left out {counted(len(idle), 'cycle')} without any visit: "
-            f"{listed(idle, quote='')}."
+        idle = [past[index].label for index in np.flatnonzero(~running)]
+        file.warn(
+            f"left out {counted(len(idle), 'cycle')} without any visit: {listed(idle, quote='')}."
         )
-        labels = tuple(label for label, runs in zip(labels, running, strict=True) if runs)
+        past = [past[index] for index in np.flatnonzero(running)]
     samples, filled = samples[running], filled[running]
-    findings.assume(f"{file} is a log: the visits to a site in a {noun} show its demand then.")
+    file.findings.assume(
+        f"{file.name} is a log: the visits to a site in a {noun} show its demand then."
+    )
     visits = (filled > 0).sum(axis=(0, 1))
     unknown = (filled == 0) & (visits > 0)
     if unknown.any():
-        findings.warn(
-            f"{file}: in {unknown.sum():,} of {unknown.size:,} cases a site had no visit in a "
+        file.warn(
+            f"in {unknown.sum():,} of {unknown.size:,} cases a site had no visit in a "
             f"{noun}. Its demand then is unknown, and is taken as its mean in a {noun} with a "
             "visit, so it may vary more than it seems to."
         )
     means = samples.sum(axis=(0, 1)) / np.maximum(visits, 1)
-    return np.where(unknown, means, samples), filled + unknown, labels
+    return np.where(unknown, means, samples), filled + unknown, past

@@ -5,8 +5,8 @@ from collections import Counter
 from dataclasses import replace
 from itertools import combinations
 
+from mfrsp.calendar.when import is_period_label
 from mfrsp.io.planner.demand.detection import site_column
-from mfrsp.io.planner.demand.labels import is_period_label
 from mfrsp.io.planner.names import UNLISTED, Names
 from mfrsp.io.planner.places.sites import Places
 from mfrsp.io.planner.problems import refusal

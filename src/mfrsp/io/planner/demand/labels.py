@@ -1,70 +1,64 @@
 """Periods and cycles that are named or numbered instead of dated."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mfrsp.arrays import Ints
-from mfrsp.io.planner import spans
-from mfrsp.io.planner.date_text import parse_clock
-
-_NUMBERED = re.compile(r"(?:([^\W\d]+)[ ._#-]*)?(\d{1,9})(?:\.0)?")
-_PARTS_OF_DAY = ("am", "morning", "midday", "noon", "pm", "afternoon", "evening", "night")
-_COUNTING_WORDS = {"", "period", "p", "t", "day", "d", "week", "wk", "w", "month", "hour", "slot"}
+from mfrsp.calendar.clock import clock_label, is_clock, parse_clock
+from mfrsp.calendar.names import PARTS_OF_DAY, WEEKDAYS, weekday_number
+from mfrsp.calendar.when import numbered
 
 
-def numbered(label: str) -> tuple[str, int] | None:
-    """Split ``Week 3`` or ``3`` into its word and its number."""
-    match = _NUMBERED.fullmatch(label)
-    return ((match[1] or "").lower(), int(match[2])) if match else None
+class Labels:
+    """The different names in a column of periods or of cycles, and what they say.
 
+    Attributes
+    ----------
+    words
+        The word before the number, for each name that is numbered, such as ``Week 3``.
+    numbers, weekdays
+        One for each name; none unless every name has one.
+    """
 
-def is_clock(label: str) -> bool:
-    """Say whether a label is a time of day and not just a number."""
-    return not label.isdigit() and parse_clock(label) is not None
+    def __init__(self, texts: Sequence[str]) -> None:
+        splits = [split for text in texts if (split := numbered(text))]
+        days = [day for text in texts if (day := weekday_number(text)) is not None]
+        self.texts, self.words = list(texts), [word for word, _ in splits]
+        self.numbers = [number for _, number in splits] if len(splits) == len(texts) else []
+        self.weekdays = days if len(days) == len(texts) else []
+        self.are_weeks = bool(self.numbers) and all(word.startswith("w") for word in self.words)
 
-
-def is_period_label(header: str) -> bool:
-    """Say whether a header names a period, as ``Mon``, ``08:00`` and ``Day 3`` do."""
-    if split := numbered(header):
-        return split[0] in _COUNTING_WORDS
-    weekday = spans.weekday_number(header) is not None
-    return weekday or is_clock(header) or header.lower() in _PARTS_OF_DAY
-
-
-def are_within_a_day(labels: list[str]) -> bool:
-    """Say whether labels are times or parts of a day."""
-    return all(is_clock(text) or text.lower() in _PARTS_OF_DAY for text in labels)
+    def __len__(self) -> int:
+        return len(self.texts)
 
 
 def order_labels(
-    labels: NDArray[np.object_], noun: str, week_start: str | None = None
-) -> tuple[Ints, list[str]]:
+    labels: NDArray[np.object_], noun: str, week_start: int = 0
+) -> tuple[Ints, Labels]:
     """Return each label's position in time, and the different labels in that order.
 
     Numbers, weekdays and times have an order of their own; other labels keep that of the
     file. A bare number gets `noun` in front, so that no label is mistaken for a position.
     """
     texts = list(dict.fromkeys(labels.tolist()))
-    start = spans.parse_week_start(week_start or "mon")
-    splits = [split for text in texts if (split := numbered(text))]
-    days = [day for text in texts if (day := spans.weekday_number(text)) is not None]
+    given = Labels(texts)
     keys: list[float]
     shown = texts
-    if len(splits) == len(texts) and len({word for word, _ in splits}) == 1:
-        keys = _unwrapped([number for _, number in splits], splits[0][0] or noun.lower())
-        if not splits[0][0]:
-            shown = [f"{noun} {number}" for _, number in splits]
+    if given.numbers and len(set(given.words)) == 1:
+        keys = _unwrapped(given.numbers, given.words[0] or noun.lower())
+        shown = texts if given.words[0] else [f"{noun} {number}" for number in given.numbers]
     elif all(re.fullmatch(r"\d{4}, \D*\d{1,3}", text) for text in texts):
         keys = [1000 * int(text[:4]) + int(re.split(r"\D", text)[-1]) for text in texts]
-    elif len(days) == len(texts):
-        keys, shown = [(day - start) % 7 for day in days], [spans.WEEKDAYS[day] for day in days]
+    elif days := given.weekdays:
+        keys, shown = [(day - week_start) % 7 for day in days], [WEEKDAYS[day] for day in days]
     elif all(map(is_clock, texts)):
         keys = [parse_clock(text) or 0 for text in texts]
-        shown = [spans.clock_label(int(second) // 60) for second in keys]
-    elif all(text.lower() in _PARTS_OF_DAY for text in texts):
-        keys = [_PARTS_OF_DAY.index(text.lower()) for text in texts]
+        shown = [clock_label(int(second) // 60) for second in keys]
+    elif all(text.lower() in PARTS_OF_DAY for text in texts):
+        keys = [PARTS_OF_DAY.index(text.lower()) for text in texts]
     else:
         first: dict[str, int] = {}
         keys = [first.setdefault(text.casefold(), len(first)) for text in texts]
@@ -72,7 +66,7 @@ def order_labels(
     _, examples, ranks = np.unique(keys, return_index=True, return_inverse=True)
     position = dict(zip(texts, ranks.tolist(), strict=True))
     positions = np.fromiter(map(position.__getitem__, labels), np.int64, len(labels))
-    return positions, [shown[index] for index in examples]
+    return positions, Labels([shown[index] for index in examples])
 
 
 def _unwrapped(numbers: list[int], word: str) -> list[float]:

@@ -5,21 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from mfrsp.arrays import Floats, Ints
-from mfrsp.io.planner.calendar import (
-    Calendar,
-    from_labels,
-    from_options,
-    require_few_periods,
-    with_blocks,
-)
-from mfrsp.io.planner.demand.cycles import calendar_of, warn_of_unused, warn_of_years
-from mfrsp.io.planner.demand.labels import order_labels
-from mfrsp.io.planner.demand.layout import Layout
+from mfrsp.calendar import Calendar
+from mfrsp.calendar.clock import DAY
+from mfrsp.calendar.repeats import ONE_DAY, ONE_PERIOD, ONE_WEEK
+from mfrsp.io.planner.demand import calendars
+from mfrsp.io.planner.demand.detection import Layout
+from mfrsp.io.planner.demand.file import DemandFile
+from mfrsp.io.planner.demand.labels import Labels, order_labels
 from mfrsp.io.planner.demand.records import find_customers
 from mfrsp.io.planner.names import UNLISTED
 from mfrsp.io.planner.places.sites import Places
-from mfrsp.io.planner.problems import refusal
-from mfrsp.io.planner.spans import DAY
 from mfrsp.io.planner.tables.framing import without_totals
 from mfrsp.io.planner.tables.numbers import read_numbers, require_filled, rough_counts
 from mfrsp.io.planner.tables.table import Cells, Table, repeats
@@ -42,11 +37,11 @@ class Moments:
 
 def read_moments(table: Table, layout: Layout, places: Places) -> Moments:
     """Read the moments of each demand point, filling in the range or deviation if absent."""
-    options, findings = table.options, table.findings
+    file, findings = DemandFile(table), table.findings
     table = without_totals(table, list(layout.keys.values()), places.names)
     sites, means = table.cells(layout.keys["site"]), table.cells(layout.moments[MEAN])
     customer = find_customers(sites, places, lambda: rough_counts(means))
-    if options.duplicates == "first":
+    if table.options.duplicates == "first":
         later = np.ones(len(sites), dtype=bool)
         later[table.distinct_rows(list(layout.keys.values()))[0]] = False
         if later.any():
@@ -54,29 +49,28 @@ def read_moments(table: Table, layout: Layout, places: Places) -> Moments:
         customer[later] = UNLISTED
     kept = customer != UNLISTED
     if not kept.any():
-        raise refusal(table.name, "It holds no demand of a demand point.", "Check its names.")
+        raise file.refusal("It holds no demand of a demand point.", "Check its names.")
     customer = customer[kept]
     cells = {kind: table.cells(column)[kept] for kind, column in layout.moments.items()}
     columns = [f"{kind.noun} in '{table.label(column)}'" for kind, column in layout.moments.items()]
     findings.assume(f"{table.name} gives no history, but {' and '.join(reversed(columns))}.")
     unused = ["start_date", "end_date", "timezone", "visit_log", "cumulative", "count_rows"]
-    warn_of_unused(table.name, unused, options, findings)
-    warn_of_years(table.name, [table.headers[layout.moments[MEAN]]], findings)
+    file.warn_of_unused(*unused)
+    calendars.warn_of_years(file, [table.headers[layout.moments[MEAN]]])
     figures = _complete(cells, table)
 
     if "period" in layout.keys:
         periods = table.cells(layout.keys["period"])[kept]
         periods.complain(periods.blank, "The period is missing.", "Fill it in.")
         noun = "Hour" if "hour" in table.headers[layout.keys["period"]].lower() else "Period"
-        period, labels = order_labels(periods.map(str, object), noun, options.week_start)
-        require_few_periods(table.name, len(labels))
-        calendar = calendar_of(labels, table.name, options, findings)
+        period, labels = order_labels(periods.map(str, object), noun, file.week_start)
+        calendars.require_few_periods(table.name, len(labels))
+        calendar = calendars.for_named_parts(labels, file)
     else:
-        period, labels = np.zeros_like(customer), ["Period 1"]
-        calendar = _repeating(table)
+        period, calendar = np.zeros_like(customer), _repeating(file)
     _check_duplicates(table.cells(layout.keys["site"])[kept], customer, period)
 
-    arrays = np.zeros((4, len(labels), int(places.is_customer.sum())))
+    arrays = np.zeros((4, period.max() + 1, int(places.is_customer.sum())))
     for array, figure in zip(arrays, figures, strict=True):
         np.add.at(array, (period, customer), figure)
     given = np.zeros(arrays.shape[1:], dtype=bool)
@@ -90,7 +84,7 @@ def read_moments(table: Table, layout: Layout, places: Places) -> Moments:
     blocks = len(calendar.block_labels)
     if "period" not in layout.keys:
         arrays = arrays.repeat(blocks, axis=1)
-    elif blocks < len(labels):
+    elif blocks < len(given):
         arrays = arrays.reshape(4, blocks, -1, arrays.shape[2]).sum(axis=2)
         findings.assume(
             f"The figures of the periods in a {calendar.block_noun} are added up, "
@@ -165,14 +159,12 @@ def _check_duplicates(sites: Cells, customer: Ints, period: Ints) -> None:
     )
 
 
-def _repeating(table: Table) -> Calendar:
+def _repeating(file: DemandFile) -> Calendar:
     """Return the cycle in each block of which one set of figures holds."""
-    options, findings = table.options, table.findings
-    defaults: dict[str, str | int] = {"period": 1, "day": "day"}
-    calendar = from_options(options, defaults.get(options.demand_waits, "week"), findings)
-    if len(calendar.period_labels) == 1 and not options.tours:
-        calendar = from_labels(["Period 1"], calendar.period_minutes or DAY, options)
-    calendar = with_blocks(calendar, options, findings)
+    default = {"period": ONE_PERIOD, "day": ONE_DAY}.get(file.options.demand_waits, ONE_WEEK)
+    calendar, findings = calendars.from_options(file, default), file.findings
+    if len(calendar.periods) == 1 and not file.options.tours:
+        calendar = calendars.from_labels(Labels(["Period 1"]), file.period or DAY, file)
     blocks, noun = len(calendar.block_labels), calendar.block_noun
     if blocks > 1:
         findings.assume(

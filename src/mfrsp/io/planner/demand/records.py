@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mfrsp.arrays import Bools, Floats, Ints
-from mfrsp.io.planner import spans
-from mfrsp.io.planner.demand.layout import Layout
+from mfrsp.calendar.clock import SECONDS_A_DAY
+from mfrsp.calendar.names import weekday_number
+from mfrsp.io.planner.demand.detection import Layout
 from mfrsp.io.planner.names import UNLISTED, is_total
 from mfrsp.io.planner.places.lookup import extent, look_up
 from mfrsp.io.planner.places.sites import Places
@@ -59,6 +60,11 @@ class Records:
     def join(cls, parts: Sequence["Records"]) -> "Records":
         """Put the records of several sheets together."""
         return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+
+    @property
+    def instant(self) -> Floats:
+        """Seconds on one scale, which neither repeats nor skips when the clocks change."""
+        return self.day * SECONDS_A_DAY + self.second - self.offset
 
     def describe(self, which: Bools) -> str:
         """Count some records and their demand, for a warning."""
@@ -140,19 +146,8 @@ def read_records(table: Table, layout: Layout, places: Places, number: int) -> R
         _check_total_column(parts["site"], count, places)
     columns = counts[0].columns if layout.across else np.full(len(rows), -1)
     origin = np.full(len(rows), number)
-    records = Records(
-        customer,
-        count,
-        day,
-        second,
-        offset,
-        labels["cycle"],
-        labels["period"],
-        origin,
-        rows,
-        columns,
-    )
-    return records[kept]
+    when = (day, second, offset, labels["cycle"], labels["period"])
+    return Records(customer, count, *when, origin, rows, columns)[kept]
 
 
 def _state(table: Table, layout: Layout) -> None:
@@ -198,9 +193,9 @@ def _add_up(table: Table, columns: list[Cells]) -> Floats:
 def _by_weekday(parts: dict[str, Cells], day: Ints) -> Ints | None:
     """Return the days of a table that gives the week by a date and the day by its name."""
     names = parts["period"].distinct()[0]
-    if any(spans.weekday_number(name) is None for name in names):
+    if any(weekday_number(name) is None for name in names):
         return None
-    weekday, dates = parts["period"].map(spans.weekday_number, int), parts.get("date")
+    weekday, dates = parts["period"].map(weekday_number, int), parts.get("date")
     ahead = (weekday - (day - 1)) % 7
     if dates and {"end", "ending", "ended"} & set(
         header_words(dates.table.headers[dates.columns[0]])

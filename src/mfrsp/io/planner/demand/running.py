@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from mfrsp.arrays import Bools, Floats
+from mfrsp.io.planner.demand.file import DemandFile
 from mfrsp.io.planner.demand.labels import order_labels
 from mfrsp.io.planner.demand.records import Records
-from mfrsp.io.planner.options import ReadOptions
-from mfrsp.io.planner.problems import Findings, refusal
 from mfrsp.words import counted
 
 
@@ -23,12 +22,12 @@ def look_cumulative(samples: Floats, filled: Bools) -> bool:
     return bool(rises[climbing].sum() >= 12 and 2 * series[climbing].sum() > series.sum())
 
 
-def differenced(records: Records, file: str, options: ReadOptions, findings: Findings) -> Records:
+def differenced(records: Records, file: DemandFile) -> Records:
     """Give each record the rise since the previous one of its place."""
     cycle, period = (
-        order_labels(part, "", options.week_start)[0] for part in (records.cycle, records.period)
+        order_labels(part, "", file.week_start)[0] for part in (records.cycle, records.period)
     )
-    time = np.array([records.day * 86_400 + records.second - records.offset, cycle, period])
+    time = np.array([records.instant, cycle, period])
     order = np.lexsort((*time[::-1], records.customer))
     keys = np.vstack([records.customer, time])[:, order]
     starts = np.flatnonzero(np.append(True, (keys[:, 1:] != keys[:, :-1]).any(axis=0)))
@@ -38,25 +37,27 @@ def differenced(records: Records, file: str, options: ReadOptions, findings: Fin
     falls = int((steps < 0).sum())
     if 2 * falls > max(2, (steps > 0).sum()) or not len(steps):
         message = f"Its figures fall {falls:,} times in {len(steps):,}, unlike a running total."
-        raise refusal(file, message, "Leave out --cumulative, or check --count-columns.")
+        raise file.refusal(message, "Leave out --cumulative, or check --count-columns.")
     count = np.zeros(len(records))
     count[heads] = np.concatenate([_rises(place) for place in places])
     if falls:
-        findings.warn(
-            f"{file}: a running total falls {counted(falls, 'time')}. A fall by over half that "
+        file.warn(
+            f"a running total falls {counted(falls, 'time')}. A fall by over half that "
             "lasts starts a new count; any other corrects the figures next to it."
         )
     records = replace(records, count=count)
-    if options.start_date and options.start_date.toordinal() > records.day.min() > 0:
+    if (start := file.options.start_date) and start.toordinal() > records.day.min() > 0:
         return records
     # Without its first day a daily history would lose a whole week.
     if 1 in np.diff(np.unique(records.day)) or (records.period[0] and records.cycle[0]):
-        findings.warn(
-            f"{file}: the first figure of each place only sets its level, so its demand counts as "
+        file.warn(
+            "the first figure of each place only sets its level, so its demand counts as "
             "0. A later --start-date leaves that out."
         )
         return records
-    findings.assume(f"{file} holds running totals, whose first figures only set the level.")
+    file.findings.assume(
+        f"{file.name} holds running totals, whose first figures only set the level."
+    )
     return records[(time != time[:, np.lexsort(time[::-1])[:1]]).any(axis=0)]
 
 

@@ -9,12 +9,12 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from mfrsp.arrays import Bools, Floats, Ints
-from mfrsp.io.planner.date_text import ORDERS, Stamp, parse_clock, parse_stamp
+from mfrsp.calendar.clock import SECONDS_A_DAY, parse_clock
+from mfrsp.calendar.dates import ORDERS, Stamp, parse_stamp
 from mfrsp.io.planner.problems import InputProblems
 from mfrsp.io.planner.tables.numbers import is_number
 from mfrsp.io.planner.tables.table import Cells
 
-SECONDS_A_DAY = 86_400
 _ORDER_NAMES = ("day first", "month first", "year first")
 _NO_DATE = Stamp((0, 0, 0))
 
@@ -110,6 +110,7 @@ def read_clock(cells: Cells, needed: Bools) -> Floats:
 
 
 def _second_of_day(text: str) -> float:
+    """Also read what only a column of times can mean: ``0.375`` of a day, ``0900``, a date-time."""
     if (second := parse_clock(text)) is not None:
         return second
     if text.startswith("0.") and len(text) != 4 and text[2:].isdigit():
@@ -118,8 +119,6 @@ def _second_of_day(text: str) -> float:
         second = parse_clock(f"{text[:-2]}:{text[-2:]}")
     elif ":" in text and (stamp := parse_stamp(text)):
         second = stamp.second
-    else:
-        second = parse_clock(text.replace(".", ":"))
     return nan if second is None else second
 
 

@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from mfrsp.arrays import Bools, Ints
-from mfrsp.io.planner import spans
-from mfrsp.io.planner.date_text import parse_stamp
+from mfrsp.calendar.dates import parse_stamp
 from mfrsp.io.planner.names import Names, is_total
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.problems import Findings, Problem, refusal
@@ -17,6 +16,7 @@ from mfrsp.io.planner.tables.headers import with_both_header_rows, without_heade
 from mfrsp.io.planner.tables.numbers import CURRENCIES, is_number
 from mfrsp.io.planner.tables.table import Cells, Table
 from mfrsp.io.planner.tables.vocabulary import Kind, header_key
+from mfrsp.io.planner.units import UNITS
 from mfrsp.words import counted, listed
 
 _HEADER_WITHIN = 60
@@ -26,7 +26,7 @@ _NOTE = re.compile(
 )
 _UNIT = re.compile(
     r"[-\u2013#%\u00b0]|[(\[].*[)\]]|deg(?:rees?)?|\u00b0[new]|people|persons|visits|units?|text"
-    r"|[ymd]{2,4}[-/.][ymd]{2}[-/.][ymd]{2,4}|" + f"[{CURRENCIES}]|" + "|".join(spans.UNITS),
+    r"|[ymd]{2,4}[-/.][ymd]{2}[-/.][ymd]{2,4}|" + f"[{CURRENCIES}]|" + "|".join(UNITS),
     re.IGNORECASE,
 )
 
@@ -132,7 +132,7 @@ def _without_units(table: Table) -> Table:
     if not all(_UNIT.fullmatch(unit) for unit in units if unit):
         return table
     headers = [
-        f"{header} ({unit})" if unit.strip("()[]").lower() in spans.UNITS else header
+        f"{header} ({unit})" if unit.strip("()[]").lower() in UNITS else header
         for header, unit in zip(table.headers, units, strict=True)
     ]
     return without_rows(replace(table, headers=headers), table.body == table.body[0], "of units")

@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-from mfrsp.io.planner import spans
+from mfrsp.io.planner.units import UNITS
 
 
 @lru_cache(maxsize=10_000)
@@ -23,7 +23,7 @@ def header_key(header: str) -> str:
 def header_unit(header: str, units: dict[str, float]) -> str | None:
     """Return the one of `units` that a header such as ``Distance (km)`` names."""
     words = header_words(re.sub("['\u2019]s", "", header))
-    return next((unit for word in words if (unit := spans.UNITS.get(word)) in units), None)
+    return next((unit for word in words if (unit := UNITS.get(word)) in units), None)
 
 
 @dataclass(frozen=True)
