@@ -9,6 +9,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mfrsp.ambiguity import Model
+from mfrsp.ambiguity.sample import SampleAverage
+from mfrsp.ambiguity.wasserstein import WassersteinBall
 from mfrsp.arrays import Floats
 from mfrsp.problem import Demand, InputError, Instance, Settings, checks
 from mfrsp.solvers.radius_sweep import sweep_radii
@@ -47,6 +49,7 @@ def calibrate_radius(
     gap: float = 1e-2,
     time_limit: float | None = 10.0,
     threads: int = 1,
+    **parameters: Any,
 ) -> Calibration:
     """Plan on part of the samples at each radius, score on the rest, and average the winners.
 
@@ -82,15 +85,16 @@ def calibrate_radius(
         raise InputError("splits is empty; give a count, or at least one split's number.")
 
     settings = Settings(
-        model="wasserstein",
+        model=WassersteinBall.name,
         formulation=formulation,
         mean_weight=mean_weight,
         cvar_level=cvar_level,
         gap=gap,
         time_limit=time_limit,
         threads=threads,
+        parameters=parameters,
     )
-    judging = replace(settings, model="sp")
+    judging = replace(settings, model=SampleAverage.name)
     kept = min(max(round(train_share * len(samples)), 1), len(samples) - 1)
     rows: list[dict[str, Any]] = []
     done: dict[bytes, list[dict[str, Any]]] = {}

@@ -5,7 +5,11 @@ import numpy as np
 import pytest
 
 import mfrsp
-from mfrsp.backtest import Budget, judge, run_backtest
+from mfrsp import calibration
+from mfrsp.backtest.rolling import run_backtest
+from mfrsp.backtest.verdict import judge
+from mfrsp.deadline import Deadline
+from mfrsp.solvers import dispatch
 from support.town import history, make_case, write_town
 
 
@@ -18,7 +22,7 @@ def case(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def backtest(case):
-    return case.backtest(Budget())
+    return case.backtest(Deadline())
 
 
 @pytest.mark.parametrize(
@@ -71,8 +75,8 @@ def test_later_cycles_reach_no_plan_range_or_radius(tmp_path, monkeypatch):
             seen.append((name, demand.upper.max()))
             return real(instance, demand, *more, **options)
 
-        monkeypatch.setattr(mfrsp, name, spy)
-    scores = case.backtest(Budget()).scores
+        monkeypatch.setattr(dispatch if name == "solve" else calibration, name, spy)
+    scores = case.backtest(Deadline()).scores
     assert {name for name, _ in seen} == {"solve", "calibrate_radius"}
     assert max(upper for _, upper in seen) == pytest.approx(1.1 * samples[:3].max())
     assert (scores["disappointment"] > 100).all()
@@ -83,12 +87,12 @@ def test_a_short_budget_means_fewer_rounds_on_the_same_cycles(case, monkeypatch,
     solves = []  # The clock advances a second with each.
     monkeypatch.setattr("mfrsp.backtest.candidates.split_fits", lambda *_: True)
     monkeypatch.setattr("mfrsp.backtest.candidates.perf_counter", lambda: 0)
-    monkeypatch.setattr("mfrsp.backtest.budget.monotonic", lambda: len(solves))
+    monkeypatch.setattr("mfrsp.deadline.monotonic", lambda: len(solves))
     cut = run_backtest(
         case.instance,
         history(),
         radius=1.0,
-        budget=Budget(seconds),
+        deadline=Deadline(seconds),
         counter=lambda done, total: done and solves.append(done),
     )
     assert [(fold.test.start, fold.test.stop) for fold in cut.folds] == tested
@@ -97,9 +101,9 @@ def test_a_short_budget_means_fewer_rounds_on_the_same_cycles(case, monkeypatch,
 
 
 def test_ctrl_c_in_one_solve_stops_them_all(case, monkeypatch):
-    solve = mfrsp.solve
+    solve = dispatch.solve
     monkeypatch.setattr(
-        mfrsp, "solve", lambda *a, **k: replace(solve(*a, **k), status="interrupted")
+        dispatch, "solve", lambda *a, **k: replace(solve(*a, **k), status="interrupted")
     )
     with pytest.raises(KeyboardInterrupt):
         run_backtest(case.instance, case.data.samples, radius=1.0)
@@ -107,14 +111,14 @@ def test_ctrl_c_in_one_solve_stops_them_all(case, monkeypatch):
 
 def test_a_model_too_slow_for_the_budget_is_left_out(case, monkeypatch):
     monkeypatch.setattr("mfrsp.backtest.radius.perf_counter", count(step=2000).__next__)
-    done = run_backtest(case.instance, history(), folds=1, budget=Budget(1000))
+    done = run_backtest(case.instance, history(), folds=1, deadline=Deadline(1000))
     assert done.radius is None
     assert [r.candidate for r in judge(done).records] == ["sp", "mad", "mean", "parked"]
 
 
 def test_plans_that_time_leaves_wide_open_are_not_compared(case, monkeypatch):
-    solve = mfrsp.solve
+    solve = dispatch.solve
     monkeypatch.setattr(
-        mfrsp, "solve", lambda *a, **k: replace(solve(*a, **k), status="time_limit", bound=0)
+        dispatch, "solve", lambda *a, **k: replace(solve(*a, **k), status="time_limit", bound=0)
     )
     assert judge(run_backtest(case.instance, history(), radius=1.0)) is None

@@ -1,8 +1,8 @@
 import numpy as np
 import pandas as pd
 
-from mfrsp.backtest import Backtest, judge
-from mfrsp.backtest.rolling import Fold
+from mfrsp.backtest.rolling import Backtest, Fold
+from mfrsp.backtest.verdict import judge
 
 CYCLES = 12
 

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 import mfrsp
-from mfrsp.backtest import Budget, judge, run_backtest
-from mfrsp.backtest.replanning import replanning
-from mfrsp.backtest.workers import side_by_side
+from mfrsp.backtest.batches import side_by_side
+from mfrsp.backtest.rolling import run_backtest
+from mfrsp.backtest.verdict import Comparison, judge
+from mfrsp.deadline import Deadline
 from support.town import history, make_case, write_town
 
 
@@ -15,7 +16,7 @@ def growing(cycles=20):
 
 
 def backtest_of(folder, samples, **changes):
-    return make_case(write_town(folder, samples), **{"folds": 3} | changes).backtest(Budget())
+    return make_case(write_town(folder, samples), **{"folds": 3} | changes).backtest(Deadline())
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +31,7 @@ def test_each_plan_is_scored_on_one_horizon_of_the_latest_cycles(backtest):
 def test_the_forecast_wins_on_growth_and_replanning_pays(backtest):
     verdict = judge(backtest)
     assert verdict.forecast == "auto" and verdict.history.extra_cost.mean > 0
-    once, twice = replanning(backtest, "sp")
+    once, twice = Comparison(backtest, judge(backtest)).replanning("sp")
     assert (once.age, once.paid, once.tried, twice.age) == (4, 2, 2, 8)
     assert 0.05 < once.share < twice.share
 

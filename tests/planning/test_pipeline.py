@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 
 import mfrsp
+from mfrsp import calibration
 from mfrsp.ambiguity.base import thinned
+from mfrsp.backtest.verdict import Comparison
 from mfrsp.planning import pipeline
 from mfrsp.planning.observer import Observer
 from mfrsp.planning.pipeline import make_plan
-from mfrsp.planning.results import Comparison
+from mfrsp.solvers import dispatch
 from support.town import history, make_case, write_moments, write_town
 
 
@@ -62,7 +64,7 @@ def test_the_fleet_curve_holds_the_optimum_of_each_size_and_marks_the_bounds(tow
 
 def test_a_better_plan_from_the_fleet_curve_replaces_an_unfinished_one(town, monkeypatch):
     case = make_case(town, model="sp", backtest=False)
-    solve = mfrsp.solve
+    solve = dispatch.solve
     best = solve(case.instance, case.demand, model="sp")
 
     def poor_at_first(instance, demand, **options):
@@ -71,7 +73,7 @@ def test_a_better_plan_from_the_fleet_curve_replaces_an_unfinished_one(town, mon
         poor = solve(instance.replace(min_fleet=best.plan.fleet_size + 1), demand, **options)
         return replace(poor, status="time_limit", bound=100.0)
 
-    monkeypatch.setattr(mfrsp, "solve", poor_at_first)
+    monkeypatch.setattr(dispatch, "solve", poor_at_first)
     result = make_plan(case)
     assert result.solution.objective == pytest.approx(best.objective, rel=1e-3)
     assert (result.solution.status, result.solution.bound) == ("time_limit", 100.0)
@@ -112,7 +114,7 @@ def test_ctrl_c_in_any_step_still_gives_a_plan(town, monkeypatch, step, model):
                 raise KeyboardInterrupt
             return real(*arguments, **options)
 
-        monkeypatch.setattr(mfrsp, name, unless_pressed)
+        monkeypatch.setattr(dispatch if name == "solve" else calibration, name, unless_pressed)
     result = make_plan(make_case(town, model=model), observer)
     assert result.interrupted
     assert result.comparison == "interrupted"
@@ -126,13 +128,13 @@ def test_a_spent_time_limit_skips_the_checks_but_not_the_plan(town):
 
 
 def test_every_solve_has_a_limit_within_the_users(town, monkeypatch):
-    limits, solve = [], mfrsp.solve
+    limits, solve = [], dispatch.solve
 
     def spy(*arguments, **options):
         limits.append(options["time_limit"])
         return solve(*arguments, **options)
 
-    monkeypatch.setattr(mfrsp, "solve", spy)
+    monkeypatch.setattr(dispatch, "solve", spy)
     result = make_plan(make_case(town, model="sp", time_limit=1000))
     assert isinstance(result.comparison, Comparison)
     assert 800 < limits[0] <= 850

@@ -11,13 +11,16 @@ from openpyxl import load_workbook
 import mfrsp
 from mfrsp.ambiguity import Model
 from mfrsp.ambiguity.mad import MeanAbsoluteDeviation
-from mfrsp.backtest import Budget, judge, radius, run_backtest
-from mfrsp.deadline import watched
-from mfrsp.planning import records, search
+from mfrsp.backtest import radius
+from mfrsp.backtest.rolling import run_backtest
+from mfrsp.backtest.verdict import judge
+from mfrsp.deadline import Deadline, watched
+from mfrsp.planning import records, solving
 from mfrsp.planning.outcome import Outcome
 from mfrsp.planning.pipeline import make_plan
 from mfrsp.recourse import Network, StoppedError
 from mfrsp.report.plan import cautions, pages, terminal
+from mfrsp.solvers import dispatch
 from support.town import NAMES, history, make_case, read_json, succeed, write_town
 from support.town import mfrsp as command
 
@@ -35,7 +38,7 @@ def town(tmp_path, monkeypatch):
 def slow(monkeypatch):
     """Scoring a plan takes a second, and every solve takes all of its limit."""
     world = SimpleNamespace(now=0.0, limits=[], passes=0)
-    solve, score = mfrsp.solve, Outcome.of
+    solve, score = dispatch.solve, Outcome.of
 
     def slow_solve(*arguments, time_limit, **options):
         world.limits.append(time_limit)
@@ -47,15 +50,15 @@ def slow(monkeypatch):
         world.now += 1
         return score(*arguments)
 
-    monkeypatch.setattr("mfrsp.backtest.budget.monotonic", lambda: world.now)
-    monkeypatch.setattr("mfrsp.planning.clock.seconds_to_score", lambda case: 1.0)
-    monkeypatch.setattr(mfrsp, "solve", slow_solve)
+    monkeypatch.setattr("mfrsp.deadline.monotonic", lambda: world.now)
+    monkeypatch.setattr("mfrsp.planning.time_shares.seconds_to_score", lambda case: 1.0)
+    monkeypatch.setattr(dispatch, "solve", slow_solve)
     monkeypatch.setattr(Outcome, "of", slow_score)
     return world
 
 
 def ending_with_the_smallest_fleet(monkeypatch, models):
-    solve = mfrsp.solve
+    solve = dispatch.solve
 
     def cut_short(instance, demand, model, **options):
         solution = solve(instance, demand, model, **options)
@@ -67,7 +70,7 @@ def ending_with_the_smallest_fleet(monkeypatch, models):
             solution, status="time_limit", plan=plan, objective=judge.price(plan), bound=0
         )
 
-    monkeypatch.setattr(mfrsp, "solve", cut_short)
+    monkeypatch.setattr(dispatch, "solve", cut_short)
 
 
 @pytest.mark.parametrize("limit", [5, 40, 300])
@@ -90,14 +93,14 @@ def test_figures_take_no_time_from_a_first_plan(town, slow):
 
 
 def test_nor_does_a_pass_that_is_thought_to_outlast_the_limit(town, slow, monkeypatch):
-    monkeypatch.setattr("mfrsp.planning.clock.seconds_to_score", lambda case: 12.0)
+    monkeypatch.setattr("mfrsp.planning.time_shares.seconds_to_score", lambda case: 12.0)
     make_plan(make_case(town, time_limit=10))
     assert slow.limits == [4]
 
 
 def test_figures_that_do_not_fit_are_left_out_and_named(town, slow, monkeypatch):
-    solve = mfrsp.solve
-    monkeypatch.setattr(mfrsp, "solve", lambda *a, **k: solve(*a, **k | {"time_limit": 12}))
+    solve = dispatch.solve
+    monkeypatch.setattr(dispatch, "solve", lambda *a, **k: solve(*a, **k | {"time_limit": 12}))
     result = make_plan(make_case(town, current="today.csv", time_limit=10))
     record = records.plan_record(result, [], [])
     assert record["skipped"] == ("today", "peak", "cost_range", "history")
@@ -128,14 +131,14 @@ def test_a_deadline_halts_the_kernels_and_leaves_them_usable():
             network.serve(one[0], one)
             threading.Event().wait(0.001)
 
-    assert Budget(0.01).attempt(endless) is None
+    assert Deadline(0.01).attempt(endless) is None
     assert network.serve(one[0], one).assignment_cost == 1
 
 
 @pytest.mark.parametrize(
     ("fault", "model", "words"),
     [
-        ("pricing", "mad", "plan with that model"),
+        ("evaluation", "mad", "plan with that model"),
         ("search", "mad", "plan with that model"),
         ("radius", "wasserstein", "a number for --radius"),
     ],
@@ -146,12 +149,12 @@ def test_a_robust_model_without_the_time_gives_way_to_sp(town, monkeypatch, faul
 
     case = make_case(town, model=model, **QUICK)
     best = mfrsp.solve(case.instance, case.demand, "sp")
-    if fault == "pricing":
+    if fault == "evaluation":
         monkeypatch.setattr(Model, "price", halted)
     elif fault == "search":
         ending_with_the_smallest_fleet(monkeypatch, ["mad"])
     else:
-        monkeypatch.setattr(search, "split_fits", lambda *_: False)
+        monkeypatch.setattr(solving, "split_fits", lambda *_: False)
     result = make_plan(case)
     record = records.plan_record(result, [], [])
     assert record["objective"] == pytest.approx(best.objective, rel=1e-4)
@@ -191,7 +194,7 @@ def test_compare_begins_no_round_that_cannot_end(town, slow):
 def test_the_radius_is_timed_on_a_plan_with_vehicles(town, monkeypatch):
     case, fleets = make_case(town, fixed_cost=400, forecast="none"), []
     monkeypatch.setattr(Model, "price", lambda _, plan: fleets.append(plan.fleet_size) or 0.0)
-    assert radius.split_fits(case.instance, case.demand, Budget(), "exact")
+    assert radius.split_fits(case.instance, case.demand, Deadline(), "exact")
     assert fleets[0] > 0
 
 

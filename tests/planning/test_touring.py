@@ -4,12 +4,15 @@ import numpy as np
 import pytest
 
 import mfrsp
-from mfrsp.backtest import Budget, judge
+from mfrsp import calibration
+from mfrsp.backtest.verdict import judge
+from mfrsp.deadline import Deadline
 from mfrsp.planning import records
 from mfrsp.planning.itinerary import Itinerary
 from mfrsp.planning.observer import Observer
 from mfrsp.planning.pipeline import make_plan
 from mfrsp.report.plan import pages, terminal
+from mfrsp.solvers import dispatch
 from support.town import make_case, write_round
 
 QUICK = {"model": "sp", "backtest": False}
@@ -28,7 +31,7 @@ def without_plans(monkeypatch, name, when=lambda instance: True):
             raise mfrsp.NoPlanError("Out of time.")
         return real(instance, *arguments, **options)
 
-    monkeypatch.setattr(mfrsp, name, run)
+    monkeypatch.setattr(dispatch if name == "solve" else calibration, name, run)
 
 
 def texts(result):
@@ -61,14 +64,14 @@ def test_a_fleet_with_no_plan_in_time_is_not_called_infeasible(town, monkeypatch
 
 
 def test_an_unfinished_fleet_has_the_plans_bound_only_if_it_is_allowed(town, monkeypatch):
-    solve = mfrsp.solve
+    solve = dispatch.solve
 
     def unfinished(instance, demand, **options):
         found = solve(instance, demand, **options)
         fixed = instance.min_fleet == instance.max_fleet
         return replace(found, status="time_limit", bound=0.0) if fixed else found
 
-    monkeypatch.setattr(mfrsp, "solve", unfinished)
+    monkeypatch.setattr(dispatch, "solve", unfinished)
     result = make_plan(make_case(town, **QUICK, max_fleet=2))
     bounds = {point.allowed: point.bound for point in result.fleet_curve}
     assert bounds == {True: pytest.approx(result.solution.bound), False: 0}
@@ -93,7 +96,7 @@ def test_ctrl_c_before_any_plan_is_not_blamed_on_the_time_limit(town, monkeypatc
 
 def test_the_backtest_scores_rounds_with_their_stops_and_driving(town):
     case = make_case(town, min_visits=1, folds=1, backtest_gap=0, forecast="none")
-    backtest = case.backtest(Budget())
+    backtest = case.backtest(Deadline())
     assert [r.candidate for r in judge(backtest).records] == ["sp", "mad", "wasserstein", "mean"]
     plan = mfrsp.solve(case.instance, mfrsp.Demand(case.data.samples[:3]), "sp", gap=0).plan
     costs = mfrsp.simulate(case.instance, plan, case.data.samples[3:])["total_cost"]
@@ -102,7 +105,7 @@ def test_the_backtest_scores_rounds_with_their_stops_and_driving(town):
 
 def test_a_radius_with_no_plan_in_time_leaves_the_other_models(town, monkeypatch):
     without_plans(monkeypatch, "calibrate_radius")
-    backtest = make_case(town, folds=1, forecast="none").backtest(Budget())
+    backtest = make_case(town, folds=1, forecast="none").backtest(Deadline())
     assert [record.candidate for record in judge(backtest).records] == ["sp", "mad", "mean"]
     with pytest.raises(mfrsp.NoPlanError, match="give a number for --radius"):
         make_plan(make_case(town, model="wasserstein"))

@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 
 import mfrsp
-from mfrsp.backtest import Budget, judge
+from mfrsp.backtest.verdict import judge
+from mfrsp.deadline import Deadline
 from mfrsp.planning.observer import Observer
 from mfrsp.planning.pipeline import make_plan
 from mfrsp.report.plan import pages, trade_offs
 from mfrsp.rules import Access, Changes
+from mfrsp.solvers import dispatch
 from support.town import (
     make_case,
     with_columns,
@@ -63,14 +65,14 @@ def test_every_figure_brackets_the_optimum_of_its_variant(town):
 
 
 def test_no_curve_runs_the_wrong_way_however_poor_the_searches(town, monkeypatch):
-    solve, random = mfrsp.solve, np.random.default_rng(0)
+    solve, random = dispatch.solve, np.random.default_rng(0)
 
     def erratic(instance, demand, **options):
         wasteful = instance.replace(min_fleet=random.integers(1, 6))
         bound = solve(instance, demand, **options).bound * random.uniform(0.9, 1)
         return replace(solve(wasteful, demand, **options), bound=bound, status="time_limit")
 
-    monkeypatch.setattr(mfrsp, "solve", erratic)
+    monkeypatch.setattr(dispatch, "solve", erratic)
     result = make_plan(make_case(town, access_within=5))
     for curve in ("access", "changes"):
         for tight, loose in pairwise(result.curves[curve]):
@@ -105,8 +107,8 @@ def test_a_rule_that_was_not_lifted_in_time_has_no_price(town):
 
 @pytest.mark.parametrize("changes", [{"current": None}, {"min_visits": 1, "trade_offs": False}])
 def test_nothing_more_is_solved_without_a_question(town, monkeypatch, changes):
-    calls, solve = [], mfrsp.solve
-    monkeypatch.setattr(mfrsp, "solve", lambda *a, **k: calls.append(k) or solve(*a, **k))
+    calls, solve = [], dispatch.solve
+    monkeypatch.setattr(dispatch, "solve", lambda *a, **k: calls.append(k) or solve(*a, **k))
     assert make_plan(make_case(town, **changes)).curves == {}
     assert len(calls) == 1
 
@@ -132,7 +134,7 @@ def test_the_backtest_follows_types_reach_and_costs_by_place(tmp_path):
         with_vehicles(write_town(tmp_path)), need=[10, 30, 10, 5], room=[0, 0, 9, 0]
     )
     case = make_case(town, shortage_cost="need", standing_capacity="room", reach=15, folds=1)
-    verdict = judge(case.backtest(Budget()))
+    verdict = judge(case.backtest(Deadline()))
     assert [record.candidate for record in verdict.records] == [
         "sp",
         "mad",

@@ -10,13 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-import mfrsp
+from mfrsp.ambiguity import AMBIGUITY_SETS
 from mfrsp.arrays import Floats
-from mfrsp.backtest.budget import Budget, Counter
-from mfrsp.backtest.candidates import HISTORY, MODELS, Candidates
-from mfrsp.backtest.standing import cannot_win
+from mfrsp.backtest.batches import Counter
+from mfrsp.backtest.candidates import HISTORY, NOMINAL, Candidates
+from mfrsp.backtest.statistics import cannot_win
+from mfrsp.deadline import Deadline
 from mfrsp.forecasting import Forecast
 from mfrsp.problem import Demand, InputError, Instance, Plan, Solution
+from mfrsp.simulation import simulate
 
 MIN_TRAINING = 3
 MIN_TESTED = 3
@@ -49,7 +51,7 @@ class Backtest:
     folds_planned
         How many there would have been with no time limit.
     radius
-        The Wasserstein radius; None if that model was too slow for the budget and was left out.
+        The Wasserstein radius; None if that model was too slow for the time and was left out.
     kept
         A row for each candidate, round and earlier plan of it: that plan's age in rounds and in
         cycles, and the mean kept_cost and fresh_cost on the round's cycles.
@@ -90,7 +92,7 @@ def run_backtest(
     window: int | None = None,
     radius: float | None = None,
     seed: int = 0,
-    budget: Budget | None = None,
+    deadline: Deadline | None = None,
     counter: Counter | None = None,
     jobs: int = 1,
     stop_losers: bool = False,
@@ -117,17 +119,17 @@ def run_backtest(
         Plan on only this many latest cycles. By default, on all earlier ones.
     radius
         The Wasserstein radius. By default it is cross-validated, with `seed`.
-    budget
-        If it is short, the plans are made afresh less often and each is scored on more cycles.
+    deadline
+        If it is near, the plans are made afresh less often and each is scored on more cycles.
     jobs
         How many solves may run at once.
     stop_losers
-        Leave out of later rounds each candidate that has shown that it cannot beat `sp`.
+        Leave out of later rounds each candidate that clearly cannot beat the nominal model.
     **options
         formulation, mean_weight, cvar_level, gap and threads, as in `mfrsp.solve`.
     """
     fit = fit or (lambda cycles: Demand(samples[cycles]))
-    budget = budget or Budget()
+    deadline = deadline or Deadline()
     counter = counter or (lambda done, total: None)
     cycles, first = len(samples), first_tested(len(samples), window)
     if forecast:
@@ -138,7 +140,7 @@ def run_backtest(
         return slice(max(origin - (window or origin), 0), origin)
 
     planner = Candidates(
-        instance, samples.shape[1], radius, seed, budget, options, bool(forecast), jobs
+        instance, samples.shape[1], radius, seed, deadline, options, bool(forecast), jobs
     )
     rounds: list[dict[str, Plan]] = []
     done_folds: list[Fold] = []
@@ -146,7 +148,7 @@ def run_backtest(
     origin, rounds_left = first, planned
     counter(0, planned * len(planner.names))
     while rounds_left:
-        before, found = budget.remaining, dict[str, Solution]()
+        before, found = deadline.remaining, dict[str, Solution]()
         history = fit(training(origin))
         demand = forecast(training(origin)) if forecast else history
         for candidate, solution in planner.plans(demand, history):
@@ -158,7 +160,7 @@ def run_backtest(
         if not rounds:
             before -= planner.calibration_seconds
         # Fewer rounds of sound plans say more than many rounds of hurried ones.
-        rounds_left = budget.repeats(before, rounds_left - 1)
+        rounds_left = deadline.repeats(before, rounds_left - 1)
         following = origin + math.ceil((cycles - origin) / (rounds_left + 1))
         # The plain history's last plan is scored on all that is left, should no round follow.
         ahead = slice(origin, min(following, origin + horizon) if forecast else cycles)
@@ -190,12 +192,12 @@ def _tested(tables: list[pd.DataFrame], folds: list[Fold]) -> pd.DataFrame:
 
 
 def _lost(scores: pd.DataFrame) -> list[str]:
-    """Those that cannot beat `sp`. The plain history always runs to the end."""
+    """Those that cannot beat the nominal model. The plain history always runs to the end."""
     groups = {str(name): rows for name, rows in scores.groupby("candidate", sort=False)}
-    sp = groups.pop("sp")
-    if len(sp) < _FAIR_CYCLES:
+    nominal = groups.pop(NOMINAL)
+    if len(nominal) < _FAIR_CYCLES:
         return []
-    return [n for n, rows in groups.items() if n != HISTORY and cannot_win(rows, sp)]
+    return [n for n, rows in groups.items() if n != HISTORY and cannot_win(rows, nominal)]
 
 
 def _kept(
@@ -203,13 +205,13 @@ def _kept(
 ) -> pd.DataFrame:
     @cache
     def cost(plan: Plan, number: int) -> float:
-        outcome = mfrsp.simulate(instance, plan, samples[folds[number].test])
+        outcome = simulate(instance, plan, samples[folds[number].test])
         return float(outcome["total_cost"].mean())
 
     rows = []
     for old, new in combinations(range(len(folds)), 2):
         age = folds[new].test.start - folds[old].test.start
-        for name in (name for name in plans[new] if name in (*MODELS, HISTORY)):
+        for name in (name for name in plans[new] if name in (*AMBIGUITY_SETS, HISTORY)):
             costs = cost(plans[old][name], new), cost(plans[new][name], new)
             rows.append((name, new - old, age, *costs))
     return pd.DataFrame(rows, columns=_KEPT)
@@ -221,14 +223,14 @@ def _score_round(
     tables = []
     for name, solution in found.items():
         table = _score(instance, solution, samples, test).assign(candidate=name)
-        if isinstance(demand, Forecast) and name in MODELS:
+        if isinstance(demand, Forecast) and name in AMBIGUITY_SETS:
             table["low"], table["high"] = demand.cost_range(instance, solution.plan)
         tables.append(table)
     return pd.concat(tables, ignore_index=True)
 
 
 def _score(instance: Instance, solution: Solution, samples: Floats, test: slice) -> pd.DataFrame:
-    outcome = mfrsp.simulate(instance, solution.plan, samples[test])
+    outcome = simulate(instance, solution.plan, samples[test])
     return outcome[["total_cost", "first_stage_cost", "demand", "unmet_demand"]].assign(
         cycle=np.arange(test.start, test.stop),
         disappointment=solution.disappointment(outcome["total_cost"]),

@@ -1,13 +1,17 @@
 """What a back-test shows, and what it cannot."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import pandas as pd
 
-from mfrsp.backtest.candidates import HISTORY, MODELS
-from mfrsp.backtest.intervals import Interval, cost_interval, mean_interval
+from mfrsp.ambiguity import AMBIGUITY_SETS
+from mfrsp.backtest.candidates import HISTORY, NOMINAL
 from mfrsp.backtest.rolling import Backtest
-from mfrsp.backtest.standing import standing
+from mfrsp.backtest.statistics import Interval, cost_interval, mean_interval, standing
+
+#: A saving under this share of the cost is not worth a new timetable.
+WORTHWHILE = 0.01
 
 
 @dataclass(frozen=True)
@@ -68,13 +72,15 @@ class Verdict:
     @property
     def model(self) -> str:
         """The model to plan with: the simplest that did not lose."""
-        return "sp" if self.history and self.forecast == "none" else self.tied[0]
+        return NOMINAL if self.history and self.forecast == "none" else self.tied[0]
 
     @property
     def beaten(self) -> list[str]:
         """The models that cost clearly more."""
         return [
-            r.candidate for r in self.records if r.candidate in MODELS and r.standing == "dearer"
+            r.candidate
+            for r in self.records
+            if r.candidate in AMBIGUITY_SETS and r.standing == "dearer"
         ]
 
     @property
@@ -91,17 +97,78 @@ class Verdict:
         return next(record for record in self.records if record.candidate == candidate)
 
 
+class Replanning(NamedTuple):
+    """Plans that were `age` cycles old, against fresh ones on the same cycles.
+
+    Attributes
+    ----------
+    saving, share
+        What the fresh plans saved: a cycle, and as a share of what the old ones cost.
+    paid, tried
+        How many times the saving was worthwhile, and out of how many.
+    """
+
+    age: int
+    saving: float
+    share: float
+    paid: int
+    tried: int
+
+    @property
+    def pays(self) -> bool:
+        return self.share >= WORTHWHILE
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """A back-test and its verdict."""
+
+    backtest: Backtest
+    verdict: Verdict
+
+    @property
+    def history_won(self) -> bool:
+        """Whether the plain history cost clearly less than the forecast."""
+        return self.verdict.history is not None and self.verdict.forecast == "none"
+
+    @property
+    def chosen(self) -> str:
+        """The candidate to plan with."""
+        return HISTORY if self.history_won else self.verdict.model
+
+    def replanning(self, candidate: str) -> tuple[Replanning, ...]:
+        """A row for plans kept one round longer, one for two rounds, and so on."""
+        kept, rows = self.backtest.kept, []
+        for _, group in kept[kept["candidate"] == candidate].groupby("rounds"):
+            savings, costs = group["kept_cost"] - group["fresh_cost"], group["kept_cost"].abs()
+            share = float(savings.sum() / costs.sum()) if costs.any() else 0.0
+            paid = int((savings > WORTHWHILE * costs).sum())
+            age = round(group["age"].mean())
+            rows.append(Replanning(age, float(savings.mean()), share, paid, len(group)))
+        return tuple(rows)
+
+    def range_held(self, model: str) -> tuple[int, int]:
+        """In how many tested cycles the cost was within the range stated, and of how many."""
+        scores = self.backtest.scores
+        if "low" not in scores:
+            return 0, 0
+        rows = scores[scores["candidate"] == model]
+        slack = 1e-9 * rows["total_cost"].abs()
+        held = rows["total_cost"].between(rows["low"] - slack, rows["high"] + slack)
+        return int(held.sum()), len(rows)
+
+
 def judge(backtest: Backtest) -> Verdict | None:
     """Compare the candidates by mean cost. None if time ran out within the first round."""
     if not backtest.folds:
         return None
     groups = {str(name): rows for name, rows in backtest.scores.groupby("candidate", sort=False)}
-    models = [model for model in MODELS if model in groups]
-    finished = [model for model in models if len(groups[model]) == len(groups["sp"])]
+    models = [model for model in AMBIGUITY_SETS if model in groups]
+    finished = [model for model in models if len(groups[model]) == len(groups[NOMINAL])]
     cheapest = min(finished, key=lambda model: groups[model]["total_cost"].mean())
     records = {name: _record(name, rows, groups[cheapest]) for name, rows in groups.items()}
-    if records["sp"].standing == "dearer":
-        # Those that were stopped were no better than `sp`, so what beats it beats them.
+    if records[NOMINAL].standing == "dearer":
+        # Those that were stopped were no better than it, so what beats it beats them.
         for model in set(models) - set(finished):
             records[model] = replace(records[model], standing="dearer")
     tied = tuple(model for model in models if records[model].standing != "dearer")

@@ -18,7 +18,7 @@ _FILES = ("comparison.csv", "comparison.json", "comparison.html")
 def compare(settings_file: Path | None, out: Path, quiet: bool, **flags: Any) -> None:
     """Plan on earlier cycles, score on later ones, and recommend a model.
 
-    The three models are held against each other, against a plan for average demand and against a
+    The models are held against each other, against a plan for average demand and against a
     fleet that never moves. Needs 6 cycles of history. Writes comparison.html, comparison.csv and
     comparison.json.
     """
@@ -30,15 +30,15 @@ def compare(settings_file: Path | None, out: Path, quiet: bool, **flags: Any) ->
     from mfrsp.cli.console import Console
     from mfrsp.cli.output import staged, write_text
     from mfrsp.planning import records
-    from mfrsp.planning.clock import Clock
     from mfrsp.planning.pipeline import compare_models
+    from mfrsp.planning.time_shares import TimeShares
     from mfrsp.problem import InputError
     from mfrsp.report.plan import cautions, pages, terminal
 
     warnings, limit = case.data.warnings, case.settings.time_limit
     with Console(quiet) as console:
         console.begin(case, warnings)
-        comparison = compare_models(case, Clock(case).solving, console)
+        comparison = compare_models(case, TimeShares(case).solving, console)
         if comparison is None:
             raise InputError(
                 f"--time-limit {limit:g} ran out before there were plans worth comparing. Raise it."

@@ -5,15 +5,21 @@ from functools import cached_property
 
 import numpy as np
 
+from mfrsp.ambiguity import AMBIGUITY_SETS
 from mfrsp.arrays import Floats
-from mfrsp.backtest import Backtest, Budget, Drift, detect_drift, run_backtest
-from mfrsp.backtest.budget import Counter
-from mfrsp.backtest.workers import available_cores
+from mfrsp.backtest.batches import Counter, available_cores
+from mfrsp.backtest.candidates import NOMINAL
+from mfrsp.backtest.drift import Drift, detect_drift
+from mfrsp.backtest.rolling import MIN_CYCLES, Backtest, run_backtest
+from mfrsp.deadline import Deadline
 from mfrsp.forecasting import Forecast, dated
 from mfrsp.forecasting.ceiling import Ceiling, find_ceiling
 from mfrsp.io.planner.data import PlannerData
 from mfrsp.planning.settings import PlanSettings
 from mfrsp.problem import Demand, InputError, Instance, Plan
+
+#: The simplest model that can plan on the mean, spread and range of demand alone.
+FROM_MOMENTS = next(name for name, kind in AMBIGUITY_SETS.items() if not kind.needs_samples)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,8 +120,26 @@ class Case:
             )
         return self.data.samples
 
+    @property
+    def default_model(self) -> str:
+        """The model when neither the planner nor a back-test chooses."""
+        # A handful of cycles is too few to stand for the future as they are.
+        return NOMINAL if self.num_cycles >= MIN_CYCLES else FROM_MOMENTS
+
+    def require_data_for_model(self) -> None:
+        model = self.settings.model
+        if model != "auto" and AMBIGUITY_SETS[model].needs_samples:
+            self.require_history(f"--model {model}", f", or use --model {FROM_MOMENTS}")
+
+    @property
+    def known_radius(self) -> float | None:
+        """The planner's radius, or else the forecast's. None if it must be cross-validated."""
+        if self.settings.radius != "auto":
+            return self.settings.radius
+        return self.forecast.radius if self.forecast else None
+
     def backtest(
-        self, budget: Budget, counter: Counter | None = None, stop_losers: bool = False
+        self, deadline: Deadline, counter: Counter | None = None, stop_losers: bool = False
     ) -> Backtest:
         """Back-test on the whole history."""
         settings = self.settings
@@ -127,7 +151,7 @@ class Case:
             jobs=settings.jobs or max(available_cores() // settings.threads, 1),
             radius=None if settings.radius == "auto" else settings.radius,
             gap=settings.backtest_gap,
-            budget=budget,
+            deadline=deadline,
             counter=counter,
             stop_losers=stop_losers,
             **settings.pick("folds", "horizon", "window", "seed"),

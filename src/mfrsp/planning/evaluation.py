@@ -6,13 +6,13 @@ from typing import Literal
 
 import numpy as np
 
-import mfrsp
 from mfrsp.arrays import Bools, Floats, Ints
-from mfrsp.backtest.intervals import Interval, cost_interval
+from mfrsp.backtest.statistics import Interval, cost_interval
+from mfrsp.nearest import expected_shortage_nearest, simulate_nearest
 from mfrsp.planning.case import Case
 from mfrsp.planning.itinerary import Itinerary
 from mfrsp.planning.outcome import Outcome, Totals
-from mfrsp.planning.people import Places, Service, causes_of_shortage, members
+from mfrsp.planning.people import PlaceTotals, ServiceLevel, causes_of_shortage, members
 from mfrsp.problem import Plan
 from mfrsp.rules import Breach, breaches
 
@@ -63,11 +63,11 @@ class Evaluation:
         return self.outcome.shortage
 
     @cached_property
-    def places(self) -> Places:
-        return Places.of(self.case.instance, self.outcome)
+    def places(self) -> PlaceTotals:
+        return PlaceTotals.of(self.case.instance, self.outcome)
 
     @property
-    def groups(self) -> dict[str, Service]:
+    def groups(self) -> dict[str, ServiceLevel]:
         """The service of each group of places; empty without a group column."""
         groups = members(self.case.data.groups)
         return {name: self.places.service(places) for name, places in groups.items()}
@@ -81,14 +81,14 @@ class Evaluation:
     def nearest(self) -> Totals:
         """The outcome if everyone goes to the nearest stop."""
         distribution = self.outcome.distribution
-        table = mfrsp.simulate_nearest(self.case.instance, self.plan, distribution.scenarios)
+        table = simulate_nearest(self.case.instance, self.plan, distribution.scenarios)
         return Totals(table, distribution)
 
     @cached_property
     def nearest_shortage(self) -> Floats:
         """By customer: the mean unmet demand if everyone goes to the nearest stop."""
         instance, distribution = self.case.instance, self.outcome.distribution
-        return mfrsp.expected_shortage_nearest(instance, self.plan, *distribution).sum(axis=0)
+        return expected_shortage_nearest(instance, self.plan, *distribution).sum(axis=0)
 
     @property
     def choice_matters(self) -> bool:

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from mfrsp.ambiguity import Model
+from mfrsp.ambiguity.terms import risks, tail_weights
 from mfrsp.arrays import Floats
-from mfrsp.problem import Distribution, Instance, Plan
+from mfrsp.deadline import watched
+from mfrsp.problem import CostBreakdown, Distribution, Instance, Plan
 from mfrsp.simulation import Flows, simulate_in_detail
 
 
@@ -62,3 +64,49 @@ def worst_demand(model: Model, plan: Plan) -> Distribution:
 
 def most_scenarios(scenario: Floats) -> int:
     return min(max(200_000 // scenario.size, 50), 400)
+
+
+class Scorer:
+    """Works out what plans cost under one model. `Deadline.attempt` can stop any of it."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._outcomes: dict[Plan, Outcome] = {}
+
+    def outcome(self, plan: Plan) -> Outcome:
+        """On the samples, or without any under the worst demand."""
+        if plan not in self._outcomes:
+            samples = self._model.demand.samples
+            demand = worst_demand(self._model, plan) if samples is None else equally_likely(samples)
+            self._outcomes[plan] = Outcome.of(self._model.instance, plan, demand)
+        return self._outcomes[plan]
+
+    def worst_outcome(self, plan: Plan) -> Outcome:
+        if self._model.demand.samples is None:
+            return self.outcome(plan)
+        watched(self._model.network)
+        return Outcome.of(self._model.instance, plan, worst_demand(self._model, plan))
+
+    def objective(self, plan: Plan) -> float:
+        if not self._model.ambiguity.robust:
+            return self.breakdown(plan).total
+        watched(self._model.network)
+        return self._model.price(plan)
+
+    def breakdown(self, plan: Plan) -> CostBreakdown:
+        model = self._model
+        if model.ambiguity.robust:
+            watched(model.network)
+            return model.breakdown(plan)
+        # With no worst case to find, the scores on the samples give the split.
+        outcome = self.outcome(plan)
+        costs, chances = outcome.table["second_stage_cost"], outcome.distribution.probabilities
+        weights = sum(
+            weight * tail_weights(costs.to_numpy(), chances, level)
+            for weight, level in risks(model.settings)
+        )
+        return CostBreakdown(
+            **plan.first_stage_costs(model.instance),
+            assignment=float(np.dot(weights, outcome.table["assignment_cost"])),
+            shortage=float(np.dot(weights, outcome.table["shortage_cost"])),
+        )

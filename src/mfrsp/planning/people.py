@@ -14,7 +14,7 @@ from mfrsp.rules import SiteLimit
 CAUSES = ("out_of_reach", "vehicles_full", "no_stop_near")
 
 
-class Service(NamedTuple):
+class ServiceLevel(NamedTuple):
     """What some places get in a mean cycle.
 
     Attributes
@@ -32,7 +32,7 @@ class Service(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Places:
+class PlaceTotals:
     """By customer, in a mean cycle: the demand, the unmet, the distance travelled and the cost."""
 
     demand: Floats
@@ -41,21 +41,21 @@ class Places:
     cost: Floats
 
     @classmethod
-    def of(cls, instance: Instance, outcome: Outcome) -> "Places":
+    def of(cls, instance: Instance, outcome: Outcome) -> "PlaceTotals":
         flows, short = outcome.flows, outcome.shortage.sum(axis=0)
         distance = np.nan_to_num(instance.distance[flows.customer, flows.site], posinf=0.0)
         travelled = np.bincount(flows.customer, flows.amount * distance, len(short)).astype(float)
         cost = instance.assignment_cost * travelled + instance.shortage_costs * short
         return cls(outcome.mean_demand.sum(axis=0), short, travelled, cost)
 
-    def service(self, places: Sequence[int]) -> Service:
+    def service(self, places: Sequence[int]) -> ServiceLevel:
         demand, unmet, travelled, cost = (
             float(values[list(places)].sum())
             for values in (self.demand, self.unmet, self.travelled, self.cost)
         )
         served = demand - unmet
         distance = travelled / served if served > 1e-9 * demand else np.nan
-        return Service(demand, max(served / demand, 0.0) if demand else 1.0, distance, cost)
+        return ServiceLevel(demand, max(served / demand, 0.0) if demand else 1.0, distance, cost)
 
 
 def members(groups: Sequence[str] | None) -> dict[str, list[int]]:
@@ -69,8 +69,9 @@ def members(groups: Sequence[str] | None) -> dict[str, list[int]]:
 def causes_of_shortage(instance: Instance, plan: Plan, unmet: Floats) -> Floats:
     """Customers x `CAUSES`: blocks x customers `unmet`, split by why it was not served.
 
-    If a stop in the block is worth the journey, it must have been full. Otherwise, either a stop
-    could have been made at such a site, or there is none that is open.
+    A site is worth a customer's journey if serving them there costs less than their shortage. If
+    such a site has a stop in the block, it must have been full. If not, either a stop could have
+    been made at one, or none is open.
     """
     worth, allowed = instance.worth_serving, np.ones(plan.vehicles.shape, dtype=np.int64)
     for rule in instance.rules:

@@ -6,26 +6,28 @@ from functools import partial
 from time import monotonic
 from typing import Any, TypeVar
 
-from mfrsp.backtest import MIN_CYCLES, Budget, judge
-from mfrsp.backtest.candidates import hopeless, model_of
+from mfrsp.ambiguity import AMBIGUITY_SETS
+from mfrsp.backtest.batches import hopeless, model_of
+from mfrsp.backtest.candidates import takes_radius
+from mfrsp.backtest.rolling import MIN_CYCLES
+from mfrsp.backtest.verdict import Comparison, judge
+from mfrsp.deadline import Deadline
 from mfrsp.planning.case import Case
-from mfrsp.planning.clock import (
-    ALL_VARIANTS,
+from mfrsp.planning.evaluation import Evaluation
+from mfrsp.planning.observer import Observer
+from mfrsp.planning.outcome import Outcome, Scorer, equally_likely
+from mfrsp.planning.results import ChosenBy, Figure, PlanResult, Skipped
+from mfrsp.planning.sensitivity import Answer, SensitivityRuns
+from mfrsp.planning.solving import PlanSolver
+from mfrsp.planning.time_shares import (
+    ALL_SENSITIVITY_RUNS,
     BACKTEST_SOLVES,
     CHECKING_MODEL,
     CHOOSING_MODEL,
     RESERVE_FOR_CHECKING_MODEL,
 )
-from mfrsp.planning.evaluation import Evaluation
-from mfrsp.planning.models import default_model, require_data_for_model
-from mfrsp.planning.observer import Observer
-from mfrsp.planning.outcome import Outcome, equally_likely
-from mfrsp.planning.results import ChosenBy, Comparison, Figure, PlanResult, Skipped
-from mfrsp.planning.scorer import Scorer
-from mfrsp.planning.search import Search
 from mfrsp.planning.today import AgainstToday
 from mfrsp.planning.trade_offs import GAP, TradeOffs, asks_beyond_fleet
-from mfrsp.planning.variants import Answer, Variants
 from mfrsp.problem import InputError, Plan, Solution
 
 _Result = TypeVar("_Result")
@@ -44,26 +46,26 @@ def make_plan(case: Case, observer: Observer | None = None) -> PlanResult:
 
 
 def compare_models(
-    case: Case, budget: Budget, observer: Observer, stop_losers: bool = False
+    case: Case, deadline: Deadline, observer: Observer, stop_losers: bool = False
 ) -> Comparison | None:
-    """Back-test the models. None if the budget ended before each had made a plan."""
+    """Back-test the models. None if the deadline came before each had made a plan."""
     observer.step("Back-testing the models")
-    backtest = case.backtest(budget, observer.count, stop_losers)
+    backtest = case.backtest(deadline, observer.count, stop_losers)
     verdict = judge(backtest)
     return None if verdict is None else Comparison(backtest, verdict)
 
 
 def _check_model(case: Case) -> None:
     settings = case.settings
-    require_data_for_model(case)
-    if settings.model == "wasserstein" and settings.radius == "auto" and case.num_cycles < 2:
+    case.require_data_for_model()
+    if takes_radius(settings.model) and settings.radius == "auto" and case.num_cycles < 2:
         raise InputError(
             "--radius auto needs 2 or more whole cycles of history, and the files hold 1. "
             "Give a longer history, or a number for --radius."
         )
 
 
-class _Run(Search):
+class _Run(PlanSolver):
     """The search for the plan, with the checks before and after it."""
 
     def __init__(self, case: Case, observer: Observer) -> None:
@@ -83,17 +85,19 @@ class _Run(Search):
         scorer, today = Scorer(model_of(first)), case.current
         scorer.outcome(first.plan)
         before = today and self.figure(
-            "today", lambda: (scorer.outcome(today), scorer.price(today))
+            "today", lambda: (scorer.outcome(today), scorer.objective(today))
         )
         options = self.options(first.settings.model, first.settings.radius)
-        variants = Variants(case.demand, max(self.settings.gap, GAP), before and today, **options)
-        variants.add_plan(first.plan, first.objective)
-        variants.add_bound(case.instance, first.bound)
+        runs = SensitivityRuns(
+            case.demand, max(self.settings.gap, GAP), before and today, **options
+        )
+        runs.add_plan(first.plan, first.objective)
+        runs.add_bound(case.instance, first.bound)
         if today and before:
-            variants.add_plan(today, before[1])
-        trade_offs = TradeOffs(case, variants, scorer)
+            runs.add_plan(today, before[1])
+        trade_offs = TradeOffs(case, runs, scorer)
         self.explore(trade_offs, first.plan, backtest_to_come)
-        solution = self.best_of(first, variants.answer(case.instance))
+        solution = self.best_of(first, runs.answer(case.instance))
         comparison = comparison or self.compare(0 if hopeless(solution) else CHECKING_MODEL)
 
         self.observer.finishing()
@@ -105,7 +109,7 @@ class _Run(Search):
                 figure, lambda: Outcome.of(instance, plan, equally_likely(scenarios))
             )
 
-        robust = solution.settings.model != "sp"
+        robust = AMBIGUITY_SETS[solution.settings.model].robust
         parts = partial(scorer.breakdown, plan)
         breakdown = self.figure("cost_breakdown", parts) if robust else parts()
         peak = under("peak", case.demand.upper[None])
@@ -139,9 +143,9 @@ class _Run(Search):
     def figure(self, name: Figure, work: Callable[[], _Result]) -> _Result | None:
         """Work out something that the plan can do without, or note that it was skipped."""
         if self.interrupted:
-            self.clock.closing = self.clock.closing.at_most(_HURRIED_FIGURES)
+            self.time.closing = self.time.closing.at_most(_HURRIED_FIGURES)
         with self.interruptible():
-            if (found := self.clock.closing.attempt(work)) is not None:
+            if (found := self.time.closing.attempt(work)) is not None:
                 return found
         self.skipped.append(name)
         return None
@@ -158,12 +162,12 @@ class _Run(Search):
     def compare(self, share: float) -> Comparison | Skipped:
         if reason := self.why_no_backtest():
             return reason
-        budget = self.clock.allow(share)
-        if not budget.fits(BACKTEST_SOLVES):
+        deadline = self.time.allow(share)
+        if not deadline.fits(BACKTEST_SOLVES):
             return "time_limit"
         with self.interruptible():
             choosing = self.settings.model == "auto"
-            return compare_models(self.case, budget, self.observer, choosing) or "time_limit"
+            return compare_models(self.case, deadline, self.observer, choosing) or "time_limit"
         return "interrupted"
 
     def choose_model(self, comparison: Comparison | Skipped | None) -> tuple[str, ChosenBy]:
@@ -171,26 +175,28 @@ class _Run(Search):
             return self.settings.model, "user"
         if isinstance(comparison, Comparison):
             return comparison.verdict.model, "backtest"
-        return default_model(self.case), "default"
+        return self.case.default_model, "default"
 
     def explore(self, trade_offs: TradeOffs, plan: Plan, backtest_to_come: bool) -> None:
         """Plan again for other fleets and rules."""
-        limit, share = self.settings.time_limit, self.for_variants
+        limit, share = self.settings.time_limit, self.for_sensitivity
         if not share:
             return
         wider = asks_beyond_fleet(self.case)
-        budget = self.clock.allow(0 if self.interrupted else ALL_VARIANTS if wider else share)
+        deadline = self.time.allow(
+            0 if self.interrupted else ALL_SENSITIVITY_RUNS if wider else share
+        )
         if wider and backtest_to_come:
-            budget = budget.at_most(
-                self.clock.solving.remaining - RESERVE_FOR_CHECKING_MODEL * limit
+            deadline = deadline.at_most(
+                self.time.solving.remaining - RESERVE_FOR_CHECKING_MODEL * limit
             )
-        if not budget.spent:
+        if not deadline.spent:
             self.observer.step(f"Trying other {'fleets and rules' if wider else 'fleet sizes'}")
         with self.interruptible():
-            trade_offs.explore(plan, budget, None if budget.spent else self.observer.count)
+            trade_offs.explore(plan, deadline, None if deadline.spent else self.observer.count)
 
     def best_of(self, solution: Solution, best: Answer) -> Solution:
-        """Take a variant's plan if it is allowed and cheaper, and its bound if that is higher."""
+        """Take a sensitivity run's plan if allowed and cheaper, and its bound if higher."""
         assert best.plan is not None
         better = replace(solution, plan=best.plan, objective=best.objective, bound=best.bound)
         return replace(better, status="optimal") if better.gap <= self.settings.gap else better

@@ -10,17 +10,18 @@ import pandas as pd
 from numpy.typing import NDArray
 
 import mfrsp
-from mfrsp.backtest.intervals import CONFIDENCE, Interval
+from mfrsp.backtest.statistics import CONFIDENCE, Interval
+from mfrsp.backtest.verdict import Comparison
 from mfrsp.forecasting import COVERAGE
 from mfrsp.io.planner.spreadsheet_text import protect_text
 from mfrsp.planning.case import Case
 from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.outcome import Totals
 from mfrsp.planning.people import CAUSES
-from mfrsp.planning.results import Comparison, PlanResult, Score
+from mfrsp.planning.results import PlanResult, Score
+from mfrsp.planning.sensitivity import Span
 from mfrsp.planning.today import AgainstToday
-from mfrsp.planning.trade_offs import Point, Question
-from mfrsp.planning.variants import Span
+from mfrsp.planning.trade_offs import CurvePoint, Question
 from mfrsp.problem import Plan
 from mfrsp.rules import Breach
 
@@ -139,7 +140,7 @@ def stops_record(case: Case, plan: Plan) -> Record:
             properties["type"] = plan.type_names[plan.types[vehicle]]
         if data.site_xy is not None and data.geographic:
             lon, lat = data.site_xy[site].tolist()
-            geometry = {"type": "Point", "coordinates": [lon - 360 if lon > 180 else lon, lat]}
+            geometry = {"type": "CurvePoint", "coordinates": [lon - 360 if lon > 180 else lon, lat]}
         elif data.site_xy is not None:
             properties["x"], properties["y"] = data.site_xy[site].tolist()
         features.append({"type": "Feature", "geometry": geometry, "properties": properties})
@@ -251,7 +252,7 @@ def _fleet(case: Case, plan: Plan) -> dict[str, int]:
 
 
 def _curves(result: PlanResult) -> Record:
-    def point_record(point: Point, at: str) -> Record:
+    def point_record(point: CurvePoint, at: str) -> Record:
         figures = ("objective", "bound", "gap", "status", "share_served", "unmet_demand", "allowed")
         record = {at: point.at} | {name: getattr(point, name) for name in figures}
         record["fleet"] = point.plan and _fleet(result.case, point.plan)

@@ -4,14 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from mfrsp.backtest import Backtest, Verdict
-from mfrsp.backtest.candidates import HISTORY, unsupported
-from mfrsp.backtest.replanning import Replanning, replanning
+from mfrsp.backtest.batches import found_nothing
+from mfrsp.backtest.verdict import Comparison
 from mfrsp.planning.case import Case
 from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.outcome import Outcome
 from mfrsp.planning.today import AgainstToday
-from mfrsp.planning.trade_offs import Point, Question
+from mfrsp.planning.trade_offs import CurvePoint, Question
 from mfrsp.problem import CostBreakdown, Settings, Solution
 
 #: Why there is no back-test.
@@ -22,41 +21,10 @@ Figure = Literal["today", "cost_breakdown", "peak", "cost_range", "history", "wo
 
 
 class Fallback(NamedTuple):
-    """The model that was wanted in place of `sp`, and what there was no time for."""
+    """The model that was wanted in place of the nominal one, and what there was no time for."""
 
     model: str
-    step: Literal["radius", "pricing"]
-
-
-@dataclass(frozen=True, eq=False)
-class Comparison:
-    """A back-test and its verdict."""
-
-    backtest: Backtest
-    verdict: Verdict
-
-    @property
-    def history_won(self) -> bool:
-        """Whether the plain history cost clearly less than the forecast."""
-        return self.verdict.history is not None and self.verdict.forecast == "none"
-
-    @property
-    def chosen(self) -> str:
-        """The candidate to plan with."""
-        return HISTORY if self.history_won else self.verdict.model
-
-    def replanning(self, model: str) -> tuple[Replanning, ...]:
-        return replanning(self.backtest, model)
-
-    def range_held(self, model: str) -> tuple[int, int]:
-        """In how many tested cycles the cost was within the range stated, and of how many."""
-        scores = self.backtest.scores
-        if "low" not in scores:
-            return 0, 0
-        rows = scores[scores["candidate"] == model]
-        slack = 1e-9 * rows["total_cost"].abs()
-        held = rows["total_cost"].between(rows["low"] - slack, rows["high"] + slack)
-        return int(held.sum()), len(rows)
+    step: Literal["radius", "evaluation"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +35,7 @@ class Score:
     ----------
     model, breakdown
         The model of the settings, and the schedule's objective under it. Both are None for
-        `wasserstein` with no radius given.
+        a model that takes a radius, if none is known.
     """
 
     evaluation: Evaluation
@@ -84,11 +52,11 @@ class PlanResult:
     ----------
     chosen_by
         Who chose the model: the "user", the "backtest", or the "default" for these data; or the
-        "time_limit", if it left only `sp`. Then `fallback` says more.
+        "time_limit", if it left only the nominal one. Then `fallback` says more.
     past
         The plan on the history, if there is one.
     worst_case
-        The plan under the distribution that is worst for the mean; None for `sp`.
+        The plan under the distribution that is worst for the mean; None unless the model is robust.
     peak
         The plan when every place is at the top of its range in every period.
     curves
@@ -111,7 +79,7 @@ class PlanResult:
     past: Outcome | None
     worst_case: Outcome | None
     peak: Outcome | None
-    curves: dict[Question, tuple[Point, ...]]
+    curves: dict[Question, tuple[CurvePoint, ...]]
     against: AgainstToday | None
     comparison: Comparison | Skipped
     interrupted: bool
@@ -127,10 +95,10 @@ class PlanResult:
         return self.solution.settings.model
 
     @property
-    def fleet_curve(self) -> tuple[Point, ...]:
+    def fleet_curve(self) -> tuple[CurvePoint, ...]:
         return self.curves.get("fleet", ())
 
     @cached_property
     def found(self) -> bool:
         """False if the search ended with only the smallest fleet, which is then no advice."""
-        return not unsupported(self.solution)
+        return not found_nothing(self.solution)

@@ -1,9 +1,9 @@
 """The steps of `mfrsp evaluate`."""
 
 from mfrsp.ambiguity import Model
+from mfrsp.backtest.candidates import takes_radius
 from mfrsp.planning.case import Case
 from mfrsp.planning.evaluation import Evaluation
-from mfrsp.planning.models import default_model, require_data_for_model
 from mfrsp.planning.outcome import Outcome, equally_likely, worst_demand
 from mfrsp.planning.results import Score
 from mfrsp.planning.today import AgainstToday
@@ -11,12 +11,12 @@ from mfrsp.problem import Plan, Settings
 
 
 def score_plan(case: Case, plan: Plan) -> Score:
-    """Price a plan as `make_plan` would, and score it on every cycle of the history.
+    """Evaluate a plan as `make_plan` would, and score it on every cycle of the history.
 
     Without a history it is scored under the worst demand. Neither needs a solve, so the plan may
     break rules, and even rules that no plan can keep.
     """
-    require_data_for_model(case)
+    case.require_data_for_model()
     model = _model(case)
     if case.data.samples is None:
         assert model is not None
@@ -36,14 +36,10 @@ def score_plan(case: Case, plan: Plan) -> Score:
 
 
 def _model(case: Case) -> Model | None:
+    """None if it needs a radius that only a solve could choose."""
     settings, radius = case.settings, None
-    name = default_model(case) if settings.model == "auto" else settings.model
-    if name == "wasserstein":
-        if settings.radius != "auto":
-            radius = settings.radius
-        elif case.forecast:
-            radius = case.forecast.radius
-        else:
-            return None
-    chosen = Settings(model=name, radius=radius, **settings.shared_options)
+    name = case.default_model if settings.model == "auto" else settings.model
+    if takes_radius(name) and (radius := case.known_radius) is None:
+        return None
+    chosen = Settings.of(model=name, radius=radius, **settings.shared_options)
     return Model(case.instance, case.demand, chosen)

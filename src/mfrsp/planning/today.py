@@ -9,19 +9,19 @@ import numpy as np
 from mfrsp.arrays import Ints
 from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.outcome import Outcome
-from mfrsp.planning.people import Service
-from mfrsp.planning.variants import Span
+from mfrsp.planning.people import ServiceLevel
+from mfrsp.planning.sensitivity import Span
 
 # A place gains or loses once its cost moves by this share of that of leaving it wholly unserved.
 _NOTABLE = 0.01
 
 
-class Shift(NamedTuple):
+class PlaceChange(NamedTuple):
     """How one place fares, today and under the plan."""
 
     place: int
-    before: Service
-    after: Service
+    before: ServiceLevel
+    after: ServiceLevel
 
     @property
     def gain(self) -> float:
@@ -56,24 +56,26 @@ class AgainstToday:
         return np.maximum(self.today.plan.vehicles - self.new.plan.vehicles, 0)
 
     def saving(self, objective: float, bound: float) -> Span:
-        """Today's cost is exact, so a plan's saving is sure, and only a larger one is open."""
+        """Today's cost is exact, so the saving found is certain; only a larger one is unproven."""
         found = self.objective - objective
         return Span.of(self.objective, found, found, self.objective - bound)
 
     @cached_property
-    def shifts(self) -> list[Shift]:
+    def shifts(self) -> list[PlaceChange]:
         """The places that gain or lose, from the greatest gain to the greatest loss."""
         before, after = self.today.places, self.new.places
         at_stake = after.demand * self.new.case.instance.shortage_costs
         moved = np.flatnonzero(np.abs(before.cost - after.cost) > _NOTABLE * at_stake + 1e-9)
-        shifts = [Shift(at, before.service([at]), after.service([at])) for at in moved.tolist()]
+        shifts = [
+            PlaceChange(at, before.service([at]), after.service([at])) for at in moved.tolist()
+        ]
         return sorted(shifts, key=lambda shift: -shift.gain)
 
     @property
-    def gainers(self) -> list[Shift]:
+    def gainers(self) -> list[PlaceChange]:
         return [shift for shift in self.shifts if shift.gain > 0]
 
     @property
-    def losers(self) -> list[Shift]:
+    def losers(self) -> list[PlaceChange]:
         """The greatest loss first."""
         return [shift for shift in reversed(self.shifts) if shift.gain < 0]

@@ -1,4 +1,4 @@
-"""The questions that are answered by planning again, each as a list of variants of the instance."""
+"""The questions that are answered by planning again, each as a list of sensitivity runs."""
 
 import math
 from dataclasses import dataclass, replace
@@ -7,15 +7,16 @@ from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
-from mfrsp.backtest.budget import Budget, Counter
+from mfrsp.backtest.batches import Counter
+from mfrsp.deadline import Deadline
 from mfrsp.planning.case import Case
-from mfrsp.planning.scorer import Scorer
-from mfrsp.planning.variants import Span, Status, Variants, admits, fleet_bounds
+from mfrsp.planning.outcome import Scorer
+from mfrsp.planning.sensitivity import SensitivityRuns, Span, Status, admits, fleet_bounds
 from mfrsp.problem import Instance, Plan
 from mfrsp.problem.routes import NOT_PARKED
 from mfrsp.rules import Access, Changes, Rule
 
-# Neighbouring variants often differ by under 1%, so their gaps must be well below that.
+# Neighbouring runs often differ by under 1%, so their gaps must be well below that.
 GAP = 1e-3
 CHANGES = (1, 2, 5, 10, 0)
 _ACCESS_STEPS = 6
@@ -26,7 +27,7 @@ _Kind = TypeVar("_Kind", bound=Rule)
 Question = Literal["fleet", "one_type", "lifted", "access", "changes"]
 
 
-class Variant(NamedTuple):
+class SensitivityRun(NamedTuple):
     question: Question
     at: Any
     instance: Instance
@@ -34,13 +35,13 @@ class Variant(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
-    """The best plan found for one variant. Without a plan, its figures are NaN.
+class CurvePoint:
+    """The best plan found for one run. Without a plan, its figures are NaN.
 
     Attributes
     ----------
     allowed, given
-        Whether the variant is within the planner's rules and bounds, and whether it is just those.
+        Whether the run is within the planner's rules and bounds, and whether it is just those.
     extra
         How much more it costs than the planner's own instance.
     """
@@ -72,13 +73,13 @@ def asks_beyond_fleet(case: Case) -> bool:
 class TradeOffs:
     """Asks the questions that the case gives rise to, and keeps the answers."""
 
-    def __init__(self, case: Case, variants: Variants, scorer: Scorer) -> None:
+    def __init__(self, case: Case, runs: SensitivityRuns, scorer: Scorer) -> None:
         self._scorer = scorer
-        self.case, self.instance, self.variants = case, case.instance, variants
-        self._asked: list[Variant] = []
+        self.case, self.instance, self.runs = case, case.instance, runs
+        self._asked: list[SensitivityRun] = []
 
-    def explore(self, plan: Plan, budget: Budget, counter: Counter | None) -> None:
-        """Solve the variants around `plan`, the most telling first, since time may run out."""
+    def explore(self, plan: Plan, deadline: Deadline, counter: Counter | None) -> None:
+        """Solve the runs around `plan`, the most telling first, since time may run out."""
         wider = asks_beyond_fleet(self.case)
         fleets = self._fleets(plan) if self.case.settings.fleet_curve else []
         lifted = self._lifted() if wider else []
@@ -86,40 +87,40 @@ class TradeOffs:
         access = self._rule(Access) if wider else None
         steps = _ACCESS_STEPS * (access is not None)
         self._asked = [*lifted, *chain(*others)]
-        self.variants.share(budget, len(self._asked) + steps, counter)
-        for variant in lifted:
-            self._solve(variant)
+        self.runs.share(deadline, len(self._asked) + steps, counter)
+        for run in lifted:
+            self._solve(run)
         if access is not None:
             # Its distances run up to that of the plan without the rule, which is known only now.
             others.append(self._access(access, self._without(access, lifted)))
             self._asked += others[-1]
-            self.variants.expect(len(others[-1]) - steps)
+            self.runs.expect(len(others[-1]) - steps)
         for later in chain(*zip_longest(*others)):
             if later is not None:
                 self._solve(later)
 
-    def _solve(self, variant: Variant) -> None:
-        """Its plan is scored at once, so that this too comes out of the variants' time."""
-        self.variants.solve(variant.instance, variant.guess)
-        if (plan := self.variants.answer(variant.instance).plan) is not None:
+    def _solve(self, run: SensitivityRun) -> None:
+        """Its plan is scored at once, so that this too comes out of the runs' time."""
+        self.runs.solve(run.instance, run.guess)
+        if (plan := self.runs.answer(run.instance).plan) is not None:
             self._scorer.outcome(plan)
 
-    def points(self, plan: Plan) -> dict[Question, tuple[Point, ...]]:
+    def points(self, plan: Plan) -> dict[Question, tuple[CurvePoint, ...]]:
         """The answers by question."""
         asked = list(self._asked)
-        sizes = {variant.at for variant in asked if variant.question == "fleet"}
+        sizes = {run.at for run in asked if run.question == "fleet"}
         if sizes and plan.fleet_size not in sizes:
             asked.append(self._fleet(plan, plan.fleet_size))
-        found: dict[Question, list[Point]] = {}
+        found: dict[Question, list[CurvePoint]] = {}
         for question, at, instance, _ in asked:
-            answer, served, unmet = self.variants.answer(instance), math.nan, math.nan
+            answer, served, unmet = self.runs.answer(instance), math.nan, math.nan
             chosen = question == "fleet" and at == plan.fleet_size
             if answer.status == "not_tried" and question == "fleet" and not chosen:
                 continue
             if answer.plan is not None:
                 outcome = self._scorer.outcome(answer.plan)
                 served, unmet = outcome.share_served, outcome.mean("unmet_demand")
-            point = Point(
+            point = CurvePoint(
                 at=at,
                 **answer._asdict(),
                 gap=answer.gap,
@@ -127,10 +128,10 @@ class TradeOffs:
                 unmet_demand=unmet,
                 allowed=admits(self.instance, instance),
                 given=instance is self.instance,
-                extra=self.variants.difference(instance, self.instance),
+                extra=self.runs.difference(instance, self.instance),
             )
             if answer.plan is plan and answer.status == "not_tried" and point.allowed:
-                # The plan's own search stands for this variant's.
+                # The plan's own search stands for this run's.
                 point = replace(point, status="time_limit")
             found.setdefault(question, []).append(point)
         if len(found.get("fleet", ())) < 2:
@@ -142,19 +143,19 @@ class TradeOffs:
     def _rule(self, kind: type[_Kind]) -> _Kind | None:
         return next((rule for rule in self.instance.rules if isinstance(rule, kind)), None)
 
-    def _lifted(self) -> list[Variant]:
+    def _lifted(self) -> list[SensitivityRun]:
         """Each rule lifted. All of them together come first: that bound holds for the rest."""
         rules, options = self.instance.rules, self.case.data.rule_options
         each = [
-            Variant(
+            SensitivityRun(
                 "lifted", names, self.instance.replace(rules=[r for r in rules if r is not own])
             )
             for own, names in zip(rules, options, strict=True)
         ]
-        every = Variant("lifted", tuple(chain(*options)), self.instance.replace(rules=()))
+        every = SensitivityRun("lifted", tuple(chain(*options)), self.instance.replace(rules=()))
         return [every, *each] if len(each) > 1 else each
 
-    def _without(self, rule: Rule | None, lifted: list[Variant]) -> Instance:
+    def _without(self, rule: Rule | None, lifted: list[SensitivityRun]) -> Instance:
         others = len(self.instance.rules) - 1
         for _, _, instance, _ in lifted if rule else ():
             if len(instance.rules) == others and rule not in instance.rules:
@@ -163,14 +164,14 @@ class TradeOffs:
 
     def _curve(
         self, question: Question, free: Instance, rules: dict[float, Rule], given: float | None
-    ) -> list[Variant]:
+    ) -> list[SensitivityRun]:
         """`free` with each of `rules` added, and alone. At `given` is the planner's instance."""
         instances = {at: free.replace(rules=[*free.rules, rule]) for at, rule in rules.items()}
         instances |= {math.inf: free} | ({} if given is None else {given: self.instance})
-        return [Variant(question, at, instance) for at, instance in instances.items()]
+        return [SensitivityRun(question, at, instance) for at, instance in instances.items()]
 
-    def _changes(self, lifted: list[Variant]) -> list[Variant]:
-        today, given = self.variants.today, self._rule(Changes)
+    def _changes(self, lifted: list[SensitivityRun]) -> list[SensitivityRun]:
+        today, given = self.runs.today, self._rule(Changes)
         if today is None or not today.vehicles.any():
             return []
         rules: dict[float, Rule] = {
@@ -179,7 +180,7 @@ class TradeOffs:
         stated = None if given is None else given.most
         return self._curve("changes", self._without(given, lifted), rules, stated)
 
-    def _access(self, given: Access, free: Instance) -> list[Variant]:
+    def _access(self, given: Access, free: Instance) -> list[SensitivityRun]:
         """Even steps of distance. Where places have limits of their own, all are scaled alike."""
         within, days = (given.limit(field, self.instance) for field in ("within", "days"))
         limited = np.isfinite(within)
@@ -187,7 +188,7 @@ class TradeOffs:
             return []
         stated = float(within[limited].max())
         shape = np.where(limited, within / stated if stated else 1.0, np.nan)
-        plan = self.variants.answer(free).plan
+        plan = self.runs.answer(free).plan
         assert plan is not None
         distance = self.instance.distance[shape > 0] / shape[shape > 0, None]
         farthest = _farthest(self.instance, plan, distance, int(days.max())) or stated
@@ -195,24 +196,24 @@ class TradeOffs:
         rules: dict[float, Rule] = {at: Access(at * shape, given.days) for at in steps}
         return self._curve("access", free, rules, stated)
 
-    def _one_type(self) -> list[Variant]:
+    def _one_type(self) -> list[SensitivityRun]:
         """A fleet of each type alone."""
-        types, variants = self.instance.types, []
+        types, runs = self.instance.types, []
         for kind in types if len(types) > 1 else ():
             most = math.inf if kind.max_fleet is None else kind.max_fleet
             if most and most >= self.instance.min_fleet:
                 alone = [t if t is kind else replace(t, min_fleet=0, max_fleet=0) for t in types]
                 instance = self.instance.replace(vehicle_types=alone)
-                variants.append(Variant("one_type", kind.name, instance))
-        return variants
+                runs.append(SensitivityRun("one_type", kind.name, instance))
+        return runs
 
-    def _fleets(self, plan: Plan) -> list[Variant]:
+    def _fleets(self, plan: Plan) -> list[SensitivityRun]:
         step = max(1, round(plan.fleet_size / 10))
         offsets = [sign * (1 + steps * step) for steps in range(3) for sign in (1, -1)]
         sizes = [plan.fleet_size + offset for offset in offsets]
         return [self._fleet(plan, size) for size in sizes if size >= 0]
 
-    def _fleet(self, plan: Plan, size: int) -> Variant:
+    def _fleet(self, plan: Plan, size: int) -> SensitivityRun:
         """Exactly `size` vehicles, in any mix that the types' own bounds allow.
 
         Bounds that rule the size out are set aside: a planner with four vehicles wants to know
@@ -224,7 +225,7 @@ class TradeOffs:
             eased: dict[str, Any] = {"min_fleet": 0} if size < least else {"max_fleet": None}
             changes["vehicle_types"] = [replace(kind, **eased) for kind in self.instance.types]
         instance = self.instance.replace(**changes)
-        return Variant("fleet", size, instance, _resized(instance, plan, size))
+        return SensitivityRun("fleet", size, instance, _resized(instance, plan, size))
 
 
 def _resized(instance: Instance, plan: Plan, size: int) -> Plan | None:

@@ -62,8 +62,8 @@ def test_against_today_names_the_stops_the_places_and_the_groups(tmp_path):
     town = with_columns(write_town(tmp_path, STEADY), kind=["town", "rural", "rural", "town"])
     score = scored(with_today(town, [[0, 2]]), [[0, 1]], reach=5, group_column="kind")
     assert today.summary(score.against, score.breakdown.total) == [
-        "Against today, it drops 1 of the 2 stops, adds 1, and costs 20 a cycle less (1.9%). "
-        "1 place gains and 1 loses."
+        "Compared with today's timetable, it drops 1 of the 2 stops, adds 1, and costs 20 a cycle "
+        "less (1.9%). Service gets better in 1 place, and worse in 1."
     ]
     assert [row[:3] for row in today.site_changes(score.against)] == [
         ("East", 0, 1),
@@ -92,7 +92,8 @@ def test_limits_that_rule_out_todays_timetable_are_pointed_out(tmp_path):
     result = make_plan(make_case(town, max_fleet=1, backtest=False, fleet_curve=False))
     summary = " ".join(terminal.plan_summary(result).split())
     assert "Today's fleet of 2 vehicles is outside your bounds." in summary
-    assert "more with 2 changes. Your limits cannot be kept with only 1 change." in summary
+    assert "more with 2 changes. To keep your rules and your bounds on the fleet, a" in summary
+    assert "a plan must drop or move at least 2 of today's stops." in summary
 
 
 def test_distances_in_messages_have_their_unit(tmp_path):

@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from mfrsp.backtest import MIN_CYCLES
-from mfrsp.planning.case import Case
+from mfrsp.ambiguity.registry import AMBIGUITY_SETS, model_options
+from mfrsp.backtest.rolling import MIN_CYCLES
+from mfrsp.io.planner.problems import flag
+from mfrsp.planning.case import FROM_MOMENTS, Case
 from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.results import PlanResult, Score
 from mfrsp.planning.settings import PlanSettings
@@ -22,6 +24,7 @@ def about_plan(result: PlanResult) -> list[str]:
     """Cautions about a plan, and settings that had no effect on it."""
     case, settings = result.case, result.case.settings
     model, size = result.solution.settings.model, result.solution.plan.fleet_size
+    kind = AMBIGUITY_SETS[model]
     cycle, used = case.cycle_noun, len(case.cycle_labels)
     if not result.found:
         return about_case(case)
@@ -33,14 +36,18 @@ def about_plan(result: PlanResult) -> list[str]:
     if 0 < used < MIN_CYCLES:
         found.append(
             f"The plan rests on only {counted(used, cycle)} of history, so demand is likely to "
-            "leave the range seen so far. --model mad with --margin 0.2 allows for 20% beyond it."
+            f"leave the range seen so far. --model {FROM_MOMENTS} with --margin 0.2 allows for 20% "
+            "beyond it."
         )
-    if settings.margin and model == "sp":
-        found.append("--margin has no effect on this plan: model sp does not use the range.")
-    if settings.radius != "auto" and model != "wasserstein":
+    if settings.margin and not kind.robust:
+        found.append(f"--margin has no effect on this plan: model {model} does not use the range.")
+    if settings.radius != "auto" and not kind.takes_radius:
         found.append(f"--radius has no effect on this plan: model {model} has no radius.")
+    for name, option in model_options().items():
+        if option not in kind.options and getattr(settings, name) != option.default:
+            found.append(f"{flag(name)} has no effect on this plan: model {model} does not use it.")
     if result.interrupted and settings.radius == "auto" and result.solution.settings.radius == 0:
-        found.append("The radius is 0, as it is whenever Ctrl-C comes before one is chosen.")
+        found.append("The radius is 0, because Ctrl-C came before one was chosen.")
     if settings.forecast == "auto" and not case.num_cycles:
         found.append("--forecast has no effect on this plan: the files give no history.")
     if settings.horizon != PlanSettings.model_fields["horizon"].default and not case.forecast:
@@ -55,8 +62,8 @@ def about_score(score: Score) -> list[str]:
     found = about_case(score.evaluation.case) + _own_choice(score.evaluation)
     if score.model is None:
         found.append(
-            "The schedule was not priced under model wasserstein, as --radius is auto. "
-            "Give the radius of the plan's summary.json."
+            f"The schedule's cost under model {score.evaluation.case.settings.model} was not "
+            "worked out, as --radius is auto. Give the radius that the plan's summary.json states."
         )
     return found
 
@@ -154,8 +161,8 @@ def _own_choice(evaluation: Evaluation) -> list[str]:
     served = percent(chosen.share_served), percent(sent.share_served)
     fewer = f"serves {served[0]} of demand in place of {served[1]}, and " * (served[0] != served[1])
     return [
-        "These figures count on people going where is best for all. If everyone goes to the "
-        f"nearest stop, the timetable {fewer}costs {amount(chosen.cost)} in place of "
+        "These figures assume that people can be sent to any stop with room. If everyone goes "
+        f"to the nearest stop, the timetable {fewer}costs {amount(chosen.cost)} in place of "
         f"{amount(sent.cost)}. Direct or book people to their stops, or allow more capacity."
     ]
 
@@ -218,12 +225,12 @@ def _ceiling(case: Case) -> str | None:
         f"The {figures} pile up at {as_given(pile.value)}: {pile.times:,} of the {pile.of:,} above "
         "0 are exactly that. If they record people served, they miss those who came when a "
         "vehicle was full or absent, and the plan will be too small. Add the people turned away "
-        "to the history, or allow for them with --model mad --margin 0.2."
+        f"to the history, or allow for them with --model {FROM_MOMENTS} --margin 0.2."
     )
 
 
 def _out_of_reach(case: Case) -> str | None:
-    """The reader warns of places that reach no site; these do, but at too great a cost."""
+    """Places whose nearest site is too dear to go to. The reader warns of those with none."""
     data, nearest = case.data, case.instance.distance.min(axis=1)
     far = np.flatnonzero((nearest > case.break_even) & np.isfinite(nearest))
     if not far.size:

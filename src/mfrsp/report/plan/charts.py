@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mfrsp.backtest import Verdict
+from mfrsp.backtest.verdict import Verdict
 from mfrsp.forecasting import Forecast
 from mfrsp.report.plan import numbers
 from mfrsp.report.plan.wording import name

@@ -1,10 +1,11 @@
 """The forecast in plain sentences: what it expects, why it was used, and when to plan again."""
 
+from mfrsp.backtest.verdict import Comparison
 from mfrsp.forecasting import COVERAGE
 from mfrsp.forecasting.dated import MIN_CYCLES
 from mfrsp.planning.case import Case
 from mfrsp.planning.evaluation import Evaluation
-from mfrsp.planning.results import Comparison, PlanResult
+from mfrsp.planning.results import PlanResult
 from mfrsp.report.plan.numbers import amount, percent, quantity
 from mfrsp.words import counted, listed
 
@@ -73,14 +74,14 @@ def replanning(comparison: Comparison, case: Case, candidate: str) -> list[str]:
     if first is None:
         return [
             f"In the back-test, planning again saved less than 1% even after "
-            f"{counted(rows[-1].age, cycle)}: a plan keeps that long, unless demand changes."
+            f"{counted(rows[-1].age, cycle)}: a plan stays good that long, unless demand changes."
         ]
     age = counted(first.age, cycle)
     sooner = " or sooner" * (first is rows[0] and first.age > 1)
     return [
-        f"Plan again after {age}{sooner}. In the back-test that paid in {first.paid} of "
-        f"{counted(first.tried, 'case')}, and saved {amount(first.saving)} a {cycle} "
-        f"({percent(first.share)}) on average."
+        f"Plan again after {age}{sooner}. In the back-test, a new plan then cost over 1% less "
+        f"than the old one in {first.paid} of {counted(first.tried, 'case')}, and saved "
+        f"{amount(first.saving)} a {cycle} ({percent(first.share)}) on average."
     ]
 
 
@@ -106,12 +107,13 @@ def demand(case: Case) -> list[str]:
         sentences.append(f"Left out, as the service seems to have been shut: {listed(labels)}.")
     if forecast.opened:
         places = listed([names[place] for place in forecast.opened])
-        sentences.append(f"Taken as new, and planned for at the present level: {places}.")
+        sentences.append(
+            f"Demand began only lately at {places}, and is taken at its present level."
+        )
     return sentences
 
 
 def range_record(comparison: Comparison, case: Case, candidate: str) -> list[str]:
     held, of = comparison.range_held(candidate)
-    return [f"In the back-test such ranges held {held} of {counted(of, case.cycle_noun)}."] * bool(
-        of
-    )
+    text = f"In the back-test, the cost fell in such a range in {held} of "
+    return [f"{text}{counted(of, case.cycle_noun)}."] if of else []

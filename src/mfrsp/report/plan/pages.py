@@ -7,9 +7,10 @@ from typing import Any, get_args
 import jinja2
 
 import mfrsp
+from mfrsp.backtest.verdict import Comparison
 from mfrsp.planning.case import Case
 from mfrsp.planning.evaluation import Evaluation
-from mfrsp.planning.results import Comparison, PlanResult, Score
+from mfrsp.planning.results import PlanResult, Score
 from mfrsp.planning.trade_offs import Question
 from mfrsp.report.plan import (
     cautions,

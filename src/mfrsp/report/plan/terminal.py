@@ -3,9 +3,10 @@
 import textwrap
 from collections.abc import Iterable
 
-from mfrsp.backtest.intervals import Interval
+from mfrsp.backtest.statistics import Interval
+from mfrsp.backtest.verdict import Comparison
 from mfrsp.planning.case import Case
-from mfrsp.planning.results import Comparison, PlanResult, Score
+from mfrsp.planning.results import PlanResult, Score
 from mfrsp.report.plan import cautions, outlook, people, today, trade_offs, wording
 from mfrsp.report.plan.numbers import amount, gap, quantity
 from mfrsp.words import counted

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mfrsp.arrays import Ints
+from mfrsp.planning.sensitivity import fleet_fits
 from mfrsp.planning.today import AgainstToday
-from mfrsp.planning.variants import fleet_fits
 from mfrsp.report.plan.numbers import amount, percent
 from mfrsp.report.plan.rounds import by_name, day_names
 from mfrsp.words import counted
@@ -38,11 +38,12 @@ def summary(against: AgainstToday, objective: float) -> list[str]:
         )
         if against.objective > 0:
             money += f" ({percent(abs(saving) / against.objective)})"
-    text = f"Against today, it {change}, adds {amount(added) if added else 'none'}, and {money}."
+    text = f"Compared with today's timetable, it {change}, "
+    text += f"adds {amount(added) if added else 'none'}, and {money}."
     if against.shifts:
         gain, lose = len(against.gainers), len(against.losers)
-        text += f" {counted(gain, 'place') if gain else 'No place'} gain{'s' * (gain < 2)}"
-        text += f" and {amount(lose) if lose else 'none'} lose{'s' * (lose < 2)}."
+        text += f" Service gets better in {counted(gain, 'place') if gain else 'no place'}"
+        text += f", and worse in {amount(lose) if lose else 'none'}."
     new = against.new
     if new.outcome.cost < today.outcome.cost and new.nearest.cost > today.nearest.cost:
         text += " If everyone goes to the nearest stop, though, today's is the cheaper."

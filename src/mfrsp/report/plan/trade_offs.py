@@ -1,4 +1,4 @@
-"""Other fleets and rules, as sentences, rows and charts. None is firmer than its gaps allow."""
+"""Other fleets and rules, as sentences, rows and charts. None claims more than is proven."""
 
 import math
 from collections.abc import Sequence
@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mfrsp.backtest.candidates import HOPELESS_GAP
+from mfrsp.backtest.batches import HOPELESS_GAP
 from mfrsp.planning.results import PlanResult
-from mfrsp.planning.trade_offs import Point, Question
-from mfrsp.planning.variants import Span
+from mfrsp.planning.sensitivity import Span
+from mfrsp.planning.trade_offs import CurvePoint, Question
 from mfrsp.report.plan import charts, rules
 from mfrsp.report.plan.numbers import amount, between, percent, signed, signed_range
 from mfrsp.rules import Access
@@ -24,11 +24,11 @@ _RULES_NAMED = 3
 
 
 class Row(NamedTuple):
-    """One variant. `difference` is as found, and `range` what the gaps allow if that is wider."""
+    """One run. `difference` is as found, and `range` what the gaps allow if that is wider."""
 
     label: str
     detail: str
-    point: Point
+    point: CurvePoint
     chosen: bool
     difference: str
     range: str
@@ -62,13 +62,13 @@ def rows(result: PlanResult, question: Question) -> list[Row]:
     return found
 
 
-def _is_the_plans_own(result: PlanResult, question: Question, point: Point) -> bool:
+def _is_the_plans_own(result: PlanResult, question: Question, point: CurvePoint) -> bool:
     if question == "fleet":
         return bool(point.at == result.solution.plan.fleet_size)
     return point.given
 
 
-def _label(result: PlanResult, question: Question, point: Point) -> str:
+def _label(result: PlanResult, question: Question, point: CurvePoint) -> str:
     if question == "fleet":
         return f"{point.at}{'' if point.allowed else ' *'}"
     if question == "one_type":
@@ -81,11 +81,11 @@ def _label(result: PlanResult, question: Question, point: Point) -> str:
     return amount(point.at) + f" {result.case.data.distance_unit}" * (question == "access")
 
 
-def _one_rule(result: PlanResult, point: Point) -> bool:
+def _one_rule(result: PlanResult, point: CurvePoint) -> bool:
     return point.at in result.case.data.rule_options
 
 
-def _saving(result: PlanResult, point: Point) -> Span:
+def _saving(result: PlanResult, point: CurvePoint) -> Span:
     assert result.against is not None
     return result.against.saving(point.objective, point.bound)
 
@@ -152,18 +152,22 @@ def rule_costs(result: PlanResult) -> list[str]:
     each = [point for point in points if _one_rule(result, point)]
     others = [point for point in each if rules.subject(point.at) != "access"]
     if access := [point for point in each if point not in others]:
-        sentences[-1] += f" That {_price(result, access[0])}."
+        sentences[-1] += f" That {_cost_of_rule(result, access[0])}."
     if len(each) > 1:
         proven = sorted((p for p in others if p.extra.high < 0), key=lambda p: p.extra.found)
-        costs = [f"{between(*-p.extra)} for {rules.subject(p.at)}" for p in proven[:_RULES_NAMED]]
-        alone = f" Lifting one alone would save {joined(costs)}." if costs else ""
-        sentences.append(f"Keeping all the rules {_price(result, points[0])}.{alone}")
+        alone = "".join(
+            f" Dropping only the rule on {rules.subject(p.at)} would save {between(*-p.extra)}."
+            for p in proven[:_RULES_NAMED]
+        )
+        sentences.append(f"Keeping all the rules {_cost_of_rule(result, points[0])}.{alone}")
     elif others:
-        sentences.append(f"The rule on {rules.subject(each[0].at)} {_price(result, each[0])}.")
+        sentences.append(
+            f"The rule on {rules.subject(each[0].at)} {_cost_of_rule(result, each[0])}."
+        )
     return sentences
 
 
-def _price(result: PlanResult, lifted: Point) -> str:
+def _cost_of_rule(result: PlanResult, lifted: CurvePoint) -> str:
     cost = -lifted.extra
     if cost.low == 0 and lifted.gap > HOPELESS_GAP:
         why = "the run was interrupted" if result.interrupted else "time was too short"
@@ -208,5 +212,8 @@ def few_changes(result: PlanResult) -> list[str]:
         last = verb
     sentences = [f"A plan close to today's {joined(phrases)}."] if phrases else []
     if barred := [p.at for p in result.curves.get("changes", ()) if p.status == "infeasible"]:
-        sentences.append(f"Your limits cannot be kept with only {counted(max(barred), 'change')}.")
+        sentences.append(
+            "To keep your rules and your bounds on the fleet, a plan must drop or move at least "
+            f"{max(barred) + 1:,.0f} of today's stops."
+        )
     return [" ".join(sentences)] if sentences else []

@@ -1,40 +1,36 @@
 """The findings in plain sentences, the same in the terminal and in the report."""
 
-from mfrsp.backtest import MIN_CYCLES, Verdict
-from mfrsp.planning.case import Case
+from mfrsp.ambiguity import AMBIGUITY_SETS
+from mfrsp.ambiguity.base import Words
+from mfrsp.backtest.candidates import HISTORY, MEAN, NOMINAL, PARKED, takes_radius
+from mfrsp.backtest.rolling import MIN_CYCLES
+from mfrsp.backtest.verdict import Comparison, Verdict
+from mfrsp.planning.case import FROM_MOMENTS, Case
 from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.outcome import Outcome
-from mfrsp.planning.results import Comparison, PlanResult, Score, Skipped
+from mfrsp.planning.results import PlanResult, Score, Skipped
 from mfrsp.problem import Settings
 from mfrsp.report.plan.numbers import amount, gap, percent, quantity, signed
 from mfrsp.words import counted, joined
 
-NAMES = {
-    "sp": "History (sp)",
-    "mad": "Mean and spread (mad)",
-    "wasserstein": "Near history (wasserstein)",
-    "mean": "Average demand only",
-    "parked": "Parked fleet",
-}
-MEANINGS = {
-    "sp": "plans for demand like that of the past {cycle}s, each as likely as any other",
-    "mad": "plans for the worst demand that keeps each place's mean, spread and range",
-    "wasserstein": "plans for the past {cycle}s with extra demand added where it hurts most",
-    "mean": "plans for the average {cycle}, as if demand never varied",
-    "parked": "plans like the history model, but no vehicle ever moves",
-}
-_FORECAST_NAMES = {
-    "sp": "Forecast (sp)",
-    "wasserstein": "Near forecast (wasserstein)",
-    "history": "Plain history, no forecast",
-}
-_FORECAST_MEANINGS = {
-    "sp": "plans for the forecast's scenarios, each as likely as any other",
-    "mad": "plans for the worst demand that keeps each place's forecast mean, spread and range",
-    "wasserstein": "plans for the forecast's scenarios with extra demand added where it hurts most",
-    "mean": "plans for the average coming {cycle}, as if demand never varied",
-    "parked": "plans like model sp, but no vehicle ever moves",
-    "history": MEANINGS["sp"],
+_BASELINES = {
+    MEAN: Words(
+        abbreviation=MEAN,
+        title="Average demand only",
+        meaning="plans for the average {cycle}, as if demand never varied",
+        summary="Planning for average demand only",
+        forecast_meaning="plans for the average coming {cycle}, as if demand never varied",
+    ),
+    PARKED: Words(
+        abbreviation=PARKED,
+        title="Parked fleet",
+        meaning="plans like the history model, but no vehicle ever moves",
+        summary="Never moving the vehicles",
+        forecast_meaning=f"plans like model {NOMINAL}, but no vehicle ever moves",
+    ),
+    HISTORY: AMBIGUITY_SETS[NOMINAL].words._replace(
+        forecast_title="Plain history, no forecast", forecast_meaning=""
+    ),
 }
 _FIGURES = {
     "today": "the comparison with today's timetable",
@@ -44,17 +40,43 @@ _FIGURES = {
     "history": "the cost on the history",
     "worst_case": "the service under the worst demand",
 }
-_TOO_SLOW = "Model wasserstein was not back-tested: at this size it needs a larger --time-limit."
+_TOO_SLOW = "Model {} was not back-tested: at this size it needs a larger --time-limit."
+
+
+def _words(candidate: str) -> Words:
+    return _BASELINES.get(candidate) or AMBIGUITY_SETS[candidate].words
 
 
 def name(candidate: str, verdict: Verdict) -> str:
-    return (NAMES | _FORECAST_NAMES if verdict.history else NAMES)[candidate]
+    words = _words(candidate)
+    title = (verdict.history and words.forecast_title) or words.title
+    return title if candidate in _BASELINES else f"{title} ({candidate})"
 
 
 def meaning(candidate: str, case: Case, verdict: Verdict | None = None) -> str:
     """Of a candidate in the back-test that led to `verdict`, or else of the case's own model."""
-    forecast = case.forecast if verdict is None else verdict.history
-    return (_FORECAST_MEANINGS if forecast else MEANINGS)[candidate].format(cycle=case.cycle_noun)
+    words, forecast = _words(candidate), case.forecast if verdict is None else verdict.history
+    return ((forecast and words.forecast_meaning) or words.meaning).format(cycle=case.cycle_noun)
+
+
+def tested_radius(candidate: str, comparison: Comparison, case: Case) -> str:
+    """How much demand a model with a radius added in the back-test."""
+    if not takes_radius(candidate):
+        return ""
+    if not (radius := comparison.backtest.radius):
+        return "Here it added none (a radius of 0)."
+    added = "Its last plan allowed for" if comparison.verdict.history else "Here it added"
+    return f"{added} up to {quantity(radius)} a {case.cycle_noun}."
+
+
+def worst_case(result: PlanResult) -> str:
+    """What the worst demand of the plan's model is like, if the model says."""
+    settings, case = result.solution.settings, result.case
+    return AMBIGUITY_SETS[settings.model].words.worst_case.format(
+        radius=quantity(settings.radius or 0),
+        cycle=case.cycle_noun,
+        basis="forecast" if case.forecast else "past",
+    )
 
 
 def typical(evaluation: Evaluation) -> str:
@@ -81,11 +103,11 @@ def no_plan(result: PlanResult) -> list[str]:
     if not result.interrupted:
         stopped = f"reached --time-limit {case.settings.time_limit:g}"
         remedy = "Give a longer --time-limit"
-        quicker = ["--model sp"] * (model != "sp" and case.num_cycles > 0)
+        quicker = [f"--model {NOMINAL}"] * (model != NOMINAL and case.num_cycles > 0)
         quicker += ["--method auto"] * (case.settings.method != "auto")
         remedy += f", or use the quicker {joined(quicker)}." if quicker else "."
     return [
-        f"The search of model {model} {stopped} before it had priced a useful plan for "
+        f"The search of model {model} {stopped} before it had found a useful plan for "
         f"{counted(case.instance.num_customers, 'place')}.",
         f"The files hold only the smallest fleet allowed ({fleet}), where every search starts. "
         "That is no advice: a far cheaper plan may exist.",
@@ -98,7 +120,7 @@ def fallback(result: PlanResult) -> list[str]:
     if result.fallback is None:
         return []
     model, step = result.fallback
-    text = f"This is a plan of model sp, not {model}, and its cost allows for no worst case."
+    text = f"This is a plan of model {NOMINAL}, not {model}, and its cost allows for no worst case."
     if result.interrupted:
         return [f"{text} The run was interrupted before that model had a plan."]
     what = "choose that model's radius" if step == "radius" else "plan with that model"
@@ -126,7 +148,7 @@ def price(score: Score) -> list[str]:
     if evaluation.cycle_labels and amount(parts.total) == amount(evaluation.outcome.cost):
         return []
     figure = _objective(parts.total, model, parts.relaxation > 0, evaluation.case)
-    return [f"Priced as a plan of model {model.model}, it costs {figure}"]
+    return [f"Under model {model.model}, it costs {figure}"]
 
 
 def _objective(value: float, settings: Settings, overstated: bool, case: Case) -> str:
@@ -139,7 +161,7 @@ def _objective(value: float, settings: Settings, overstated: bool, case: Case) -
         )
     else:
         basis = "on average"
-    if settings.model == "sp":
+    if not AMBIGUITY_SETS[settings.model].robust:
         demand = "follows the forecast" if case.forecast else "stays as it was"
         return f"{figure}, {basis}, if demand {demand}."
     note = " The published formulation overstates it." * overstated
@@ -168,8 +190,8 @@ def rules_kept(evaluation: Evaluation) -> list[str]:
     if not evaluation.breaches:
         return ["It keeps every rule."]
     return [
-        f"It breaks the rules in {counted(len(evaluation.breaches), 'way')}. Its cost includes "
-        "nothing for that, so a plan that keeps them may cost more."
+        f"It breaks the rules in {counted(len(evaluation.breaches), 'way')}. No penalty for "
+        "that is in its cost, so a plan that keeps the rules may cost more."
     ]
 
 
@@ -211,14 +233,14 @@ def proof(result: PlanResult) -> str:
 def model_choice(result: PlanResult) -> str:
     model, case = result.solution.settings.model, result.case
     why = {"user": "You chose it.", "backtest": "The back-test chose it."}
-    reason = why.get(result.chosen_by, "It is the one that there was time for.")
+    reason = why.get(result.chosen_by, "There was no time for another.")
     if isinstance(result.comparison, Comparison) and result.chosen_by == "backtest":
         if result.comparison.verdict.recommended is None and not result.comparison.history_won:
             reason = "The back-test found no clear winner; this is the simplest that did not lose."
-    elif result.chosen_by == "default" and model == "mad":
+    elif result.chosen_by == "default" and model == FROM_MOMENTS:
         reason = "It is the default with little or no history."
     elif result.chosen_by == "default":
-        reason = "It is the default when there is no back-test to choose by."
+        reason = "It is the default when no back-test compares the models."
     return f"The model used ({model}) {meaning(model, case)}. {reason}"
 
 
@@ -227,7 +249,7 @@ def verdict(comparison: Comparison, case: Case) -> str:
     cycles = counted(comparison.backtest.cycles_tested, case.cycle_noun)
     tested = f"Over the back-test's {cycles}"
     if comparison.history_won:
-        return f"{tested}, model sp on the plain history cost less than any on the forecast."
+        return f"{tested}, model {NOMINAL} on the plain history cost less than any on the forecast."
     if result.recommended:
         return (
             f"{tested}, model {result.recommended} cost less than {joined(result.beaten)}: use it."
@@ -241,12 +263,11 @@ def verdict(comparison: Comparison, case: Case) -> str:
 
 def baselines(comparison: Comparison, case: Case) -> list[str]:
     """Whether planning for uncertainty, and moving, paid."""
-    subjects = {"mean": "Planning for average demand only", "parked": "Never moving the vehicles"}
     cheapest, sentences = comparison.verdict.cheapest, []
     for record in comparison.verdict.records:
-        if record.candidate not in subjects:
+        if record.candidate not in (MEAN, PARKED):
             continue
-        extra, subject = record.extra_cost.mean, subjects[record.candidate]
+        extra, subject = record.extra_cost.mean, _words(record.candidate).summary
         if record.standing == "tied":
             difference = f"{signed(extra)} a {case.cycle_noun}"
             sentences.append(f"{subject} made no clear difference from {cheapest} ({difference}).")
@@ -288,8 +309,8 @@ def _track_record(result: PlanResult) -> str:
     if not isinstance(result.comparison, Comparison):
         return no_backtest(result.comparison, result.case)
     model, cycle = result.candidate, result.case.cycle_noun
-    if model == "wasserstein" and result.comparison.backtest.radius is None:
-        return _TOO_SLOW
+    if takes_radius(model) and result.comparison.backtest.radius is None:
+        return _TOO_SLOW.format(model)
     record, scores = result.comparison.verdict.record(model), result.comparison.backtest.scores
     overruns = scores.loc[scores["candidate"] == model, "disappointment"]
     text = (
@@ -320,7 +341,7 @@ def backtest_limits(comparison: Comparison) -> list[str]:
     """What the time limit did to the back-test."""
     backtest, records, sentences = comparison.backtest, comparison.verdict.records, []
     if backtest.radius is None:
-        sentences.append(_TOO_SLOW)
+        sentences += [_TOO_SLOW.format(model) for model in AMBIGUITY_SETS if takes_radius(model)]
     if len(backtest.folds) < backtest.folds_planned:
         sentences.append(
             f"To keep to the time limit, plans were made {counted(len(backtest.folds), 'time')} "
@@ -329,9 +350,9 @@ def backtest_limits(comparison: Comparison) -> list[str]:
         )
     if stopped := [r.candidate for r in records if r.cycles < backtest.cycles_tested]:
         sentences.append(
-            f"Stopped early, once it was clear that they would not beat sp: {joined(stopped)}. "
-            "Their figures cover only the earlier cycles, so compare by the extra cost. "
-            "mfrsp compare runs all to the end."
+            f"Stopped early, once it was clear that they would not beat {NOMINAL}: "
+            f"{joined(stopped)}. Their figures cover only the earlier cycles, so compare by the "
+            "extra cost. mfrsp compare runs all to the end."
         )
     if cut := sum(record.solves_cut_short for record in records):
         sentences.append(

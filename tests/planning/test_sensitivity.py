@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 import mfrsp
-from mfrsp.backtest import Budget
-from mfrsp.planning.variants import Variants, admits
+from mfrsp.deadline import Deadline
+from mfrsp.planning.sensitivity import SensitivityRuns, admits
 from mfrsp.rules import Access, Changes, Gaps, Visits
+from mfrsp.solvers import dispatch
 from mfrsp.solvers.proof import InvalidBoundError
 
 PLACES = np.array([0.0, 4, 10])
@@ -52,57 +53,61 @@ def test_rules_that_cannot_be_ranked_share_nothing(pair):
 
 
 def test_plans_pass_to_looser_variants_and_bounds_to_tighter_ones():
-    tight, middle, variants = under(Access(4)), under(Access(7)), Variants(DEMAND, 1e-3, model="sp")
-    variants.add_plan(PARKED, 100)
-    variants.add_plan(TOURING, 130)
-    variants.add_bound(FREE, 90)
-    variants.add_bound(tight, 125)
-    assert variants.answer(middle) == (TOURING, 130, 90, "not_tried")
-    assert variants.answer(FREE) == (PARKED, 100, 90, "time_limit")
-    assert variants.difference(tight, FREE) == (30, 25, 40)
-    assert variants.difference(middle, FREE) == (30, 0, 40)
-    assert variants.difference(middle, tight) == (0, -40, 0)
-    assert variants.answer(under(Access(0))).plan is None
+    tight, middle, runs = (
+        under(Access(4)),
+        under(Access(7)),
+        SensitivityRuns(DEMAND, 1e-3, model="sp"),
+    )
+    runs.add_plan(PARKED, 100)
+    runs.add_plan(TOURING, 130)
+    runs.add_bound(FREE, 90)
+    runs.add_bound(tight, 125)
+    assert runs.answer(middle) == (TOURING, 130, 90, "not_tried")
+    assert runs.answer(FREE) == (PARKED, 100, 90, "time_limit")
+    assert runs.difference(tight, FREE) == (30, 25, 40)
+    assert runs.difference(middle, FREE) == (30, 0, 40)
+    assert runs.difference(middle, tight) == (0, -40, 0)
+    assert runs.answer(under(Access(0))).plan is None
 
-    variants.add_bound(middle, 131)
+    runs.add_bound(middle, 131)
     with pytest.raises(InvalidBoundError):
-        variants.answer(tight)
+        runs.answer(tight)
 
 
 def test_of_equal_plans_the_one_nearest_to_today_is_used():
     for today, expected in ((None, PARKED), (TOURING, TOURING)):
-        variants = Variants(DEMAND, 1e-3, today, model="sp")
-        variants.add_plan(PARKED, 100)
-        variants.add_plan(TOURING, 100 + 1e-12)
-        assert variants.answer(FREE).plan is expected
+        runs = SensitivityRuns(DEMAND, 1e-3, today, model="sp")
+        runs.add_plan(PARKED, 100)
+        runs.add_plan(TOURING, 100 + 1e-12)
+        assert runs.answer(FREE).plan is expected
 
 
 def test_only_open_variants_are_solved_each_from_the_best_plan_that_fits(monkeypatch):
-    calls, solve = [], mfrsp.solve
+    calls, solve = [], dispatch.solve
 
     def spy(instance, demand, **options):
         calls.append(options)
         return solve(instance, demand, **options)
 
-    monkeypatch.setattr(mfrsp, "solve", spy)
-    variants = Variants(DEMAND, 1e-3, model="sp")
-    variants.share(Budget(100), 5)
-    variants.add_plan(TOURING, mfrsp.price(FREE, DEMAND, TOURING, "sp"))
+    monkeypatch.setattr(dispatch, "solve", spy)
+    runs = SensitivityRuns(DEMAND, 1e-3, model="sp")
+    runs.share(Deadline(100), 5)
+    runs.add_plan(TOURING, mfrsp.price(FREE, DEMAND, TOURING, "sp"))
     clash, worse = (under(Access(0, days), max_fleet=1) for days in (1, 2))
     for instance in (FREE, under(Access(10)), under(Access(4)), clash, worse):
-        variants.solve(instance)
+        runs.solve(instance)
     assert [call["start"] for call in calls] == [TOURING, TOURING, None]
     assert calls[0]["time_limit"] <= 100 / 3
-    assert variants.answer(under(Access(10))).status == "optimal"
-    assert variants.answer(worse).status == "infeasible"
+    assert runs.answer(under(Access(10))).status == "optimal"
+    assert runs.answer(worse).status == "infeasible"
 
 
 def test_ctrl_c_keeps_what_the_search_had_found(monkeypatch):
-    solve = mfrsp.solve
+    solve = dispatch.solve
     monkeypatch.setattr(
-        mfrsp, "solve", lambda *a, **k: replace(solve(*a, **k), status="interrupted")
+        dispatch, "solve", lambda *a, **k: replace(solve(*a, **k), status="interrupted")
     )
-    variants = Variants(DEMAND, 1e-3, model="sp")
+    runs = SensitivityRuns(DEMAND, 1e-3, model="sp")
     with pytest.raises(KeyboardInterrupt):
-        variants.solve(FREE)
-    assert math.isfinite(variants.answer(FREE).objective)
+        runs.solve(FREE)
+    assert math.isfinite(runs.answer(FREE).objective)

@@ -1,8 +1,8 @@
-"""Solve variants of one instance, so that each gains from what the others found.
+"""Sensitivity runs: solves of one instance under other rules and fleet bounds.
 
-Variants differ only in their rules and fleet bounds, so a plan costs the same in all of them. Each
-is therefore answered by the cheapest known plan that fits it, and by the highest bound of any
-variant that is at least as loose. Easing a rule can then never seem to cost more.
+A plan costs the same in all of them, so each gains from what the others found. A run is answered
+by the cheapest known plan that fits it, and by the highest bound of any run that is at least as
+loose. Easing a rule can then never seem to cost more.
 """
 
 import math
@@ -11,9 +11,9 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-import mfrsp
-from mfrsp.backtest.budget import Budget, Counter, unless_interrupted
-from mfrsp.problem import Demand, Instance, Plan
+from mfrsp.backtest.batches import Counter, solve_within, unless_interrupted
+from mfrsp.deadline import Deadline
+from mfrsp.problem import Demand, InfeasibleError, Instance, NoPlanError, Plan
 from mfrsp.problem.solution import relative_gap
 from mfrsp.rules import Rule, breaches
 from mfrsp.solvers.proof import check_bound
@@ -25,7 +25,7 @@ _ROUNDING = 1e-4
 
 
 class Answer(NamedTuple):
-    """What is known of a variant. Without a plan, the objective is NaN."""
+    """What is known of one run. Without a plan, the objective is NaN."""
 
     plan: Plan | None
     objective: float
@@ -46,14 +46,14 @@ class Span(NamedTuple):
 
     @classmethod
     def of(cls, size: float, found: float, low: float, high: float) -> "Span":
-        """Between costs of this `size`, what only rounding parts from 0 is 0."""
+        """Between costs of this `size`, a difference that is only rounding counts as 0."""
         return cls(*(0.0 if abs(x) <= 1e-9 * abs(size) else x for x in (found, low, high)))
 
     def __neg__(self) -> "Span":
         return Span(0.0 - self.found, 0.0 - self.high, 0.0 - self.low)
 
 
-class Variants:
+class SensitivityRuns:
     """The plans and bounds known so far. `gap` and `options` go to `mfrsp.solve`.
 
     Of plans that cost the same it uses the one that keeps most stops of `today`, or else the first.
@@ -66,7 +66,7 @@ class Variants:
         self._plans: list[tuple[float, Plan]] = []
         # Each instance that was solved, with its bound: infinite if it has no plan.
         self._bounds: list[tuple[Instance, float]] = []
-        self.share(Budget(), 0)
+        self.share(Deadline(), 0)
 
     def add_plan(self, plan: Plan, objective: float) -> None:
         self._plans.append((objective, plan))
@@ -80,9 +80,9 @@ class Variants:
     def add_bound(self, instance: Instance, bound: float) -> None:
         self._bounds.append((instance, bound))
 
-    def share(self, budget: Budget, solves: int, counter: Counter | None = None) -> None:
-        """Divide a budget among about this many calls of `solve`."""
-        self._budget, self._done, self._solves = budget, 0, solves
+    def share(self, deadline: Deadline, solves: int, counter: Counter | None = None) -> None:
+        """Divide the time until a deadline among about this many calls of `solve`."""
+        self._deadline, self._done, self._solves = deadline, 0, solves
         self._counter = counter or (lambda done, total: None)
 
     def expect(self, more: int) -> None:
@@ -90,18 +90,19 @@ class Variants:
         self._solves += more
 
     def solve(self, instance: Instance, guess: Plan | None = None) -> None:
-        """Search, unless the answer is known or the budget spent. Ctrl-C is passed on."""
+        """Search, unless the answer is known or the time is spent. Ctrl-C is passed on."""
         known = self.answer(instance)
-        if known.status not in ("optimal", "infeasible") and not self._budget.spent:
+        if known.status not in ("optimal", "infeasible") and not self._deadline.spent:
             start = guess if guess is not None and fits(instance, guess) else known.plan
             self._search(instance, start)
         self._done += 1
         self._counter(self._done, max(self._solves, self._done))
 
     def _search(self, instance: Instance, start: Plan | None) -> None:
-        limit = self._budget.for_next(max(self._solves - self._done, 1))
+        limit = self._deadline.for_next(max(self._solves - self._done, 1))
         try:
-            solution = mfrsp.solve(
+            solution = solve_within(
+                self._deadline,
                 instance,
                 self._demand,
                 gap=self._gap,
@@ -109,14 +110,13 @@ class Variants:
                 start=start,
                 **self._options,
             )
-        except mfrsp.InfeasibleError:
+        except InfeasibleError:
             self.add_bound(instance, math.inf)
-        except mfrsp.NoPlanError:
+        except NoPlanError:
             self.add_bound(instance, -math.inf)
         else:
             self.add_plan(solution.plan, solution.objective)
             self.add_bound(instance, solution.bound)
-            self._budget.learn(solution)
             unless_interrupted(solution)
 
     def answer(self, instance: Instance) -> Answer:
@@ -126,7 +126,7 @@ class Variants:
         for objective, plan in self._plans:
             if fits(instance, plan):
                 size = abs(objective) + abs(plan.first_stage_cost(instance)) + 1e-3
-                check_bound(bound, objective, _ROUNDING * size, "The bound of a looser variant")
+                check_bound(bound, objective, _ROUNDING * size, "The bound of a looser problem")
                 found = Answer(plan, objective, min(bound, objective), "optimal")
                 if found.gap <= self._gap:
                     return found

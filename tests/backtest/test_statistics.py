@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-from mfrsp.backtest.intervals import mean_interval
+from mfrsp.backtest.statistics import mean_interval
 
 
 def test_it_is_students_interval_when_neighbours_do_not_resemble_each_other():
