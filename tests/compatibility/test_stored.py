@@ -143,11 +143,12 @@ def events(path):
 
 
 def test_a_stored_round_is_planned_again_in_its_own_folder(touring):
-    old = read("round/summary.json")
+    old, stops = read("round/summary.json"), Path("round/stops.geojson").read_bytes()
     command("plan --settings round.yaml --out round")
     new = read("round/summary.json")
     assert (new["objective"], new["fleet"]) == (pytest.approx(old["objective"]), old["fleet"])
     assert old.keys() <= new.keys()
+    assert Path("round/stops.geojson").read_bytes() == stops
     assert_kept({"settings": old["settings"]}, {"settings": new["settings"]})
 
 

@@ -140,7 +140,7 @@ def stops_record(case: Case, plan: Plan) -> Record:
             properties["type"] = plan.type_names[plan.types[vehicle]]
         if data.site_xy is not None and data.geographic:
             lon, lat = data.site_xy[site].tolist()
-            geometry = {"type": "CurvePoint", "coordinates": [lon - 360 if lon > 180 else lon, lat]}
+            geometry = {"type": "Point", "coordinates": [lon - 360 if lon > 180 else lon, lat]}
         elif data.site_xy is not None:
             properties["x"], properties["y"] = data.site_xy[site].tolist()
         features.append({"type": "Feature", "geometry": geometry, "properties": properties})
