@@ -1,15 +1,14 @@
 """Counts and lists in sentences."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike
 
-
-def counted(amounts: ArrayLike, noun: str) -> str:
+def counted(amounts: Any, noun: str) -> str:
     """ "1 visit", "1,200 visits", or for differing amounts "2 to 3 visits"."""
-    least, most = np.min(amounts), np.max(amounts)
+    # Not through NumPy, which the rules' files must load without.
+    each = list(getattr(amounts, "flat", amounts if isinstance(amounts, Iterable) else [amounts]))
+    least, most = min(each), max(each)
     span = f"{least:,.0f}" if least == most else f"{least:,.0f} to {most:,.0f}"
     return f"{span} {noun}{'' if span == '1' else 's'}"
 

@@ -6,8 +6,15 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from mfrsp.cli.failures import explaining_failures
-from mfrsp.cli.options import GroupedCommand, flag, setting_options
-from mfrsp.planning.settings import BACKTEST, EXTRAS, FLEET, LIMITS, SOLVER
+from mfrsp.cli.options import GroupedCommand, setting_options
+from mfrsp.option import flag
+from mfrsp.planning.settings.solving import (
+    BacktestOptions,
+    CheckOptions,
+    FleetOptions,
+    SolverOptions,
+    TimeLimitOptions,
+)
 
 if TYPE_CHECKING:
     from mfrsp.planning.case import Case
@@ -27,7 +34,9 @@ _PATH = click.Path(path_type=Path, readable=False)
     help="The schedule to score, instead of the argument.",
 )
 @click.option("--schedule-sheet", metavar="TEXT", help="Sheet that holds the schedule.")
-@setting_options(without=(FLEET, LIMITS, BACKTEST, EXTRAS, SOLVER))
+@setting_options(
+    without=(FleetOptions, TimeLimitOptions, BacktestOptions, CheckOptions, SolverOptions)
+)
 @explaining_failures
 def evaluate(
     schedule: Path | None,

@@ -8,6 +8,9 @@ from typing import Any
 
 import click
 
+from mfrsp.option import flag
+from mfrsp.problem.errors import InputError
+
 BAD_INPUT = 2
 FAILED = 1
 INTERRUPTED = 130
@@ -19,8 +22,6 @@ def explaining_failures(command: Callable[..., None]) -> Callable[..., None]:
     @click.option("--debug", is_flag=True, help="Show the traceback of an error.")
     @wraps(command)
     def guarded(debug: bool, **arguments: Any) -> None:
-        from mfrsp.problem.errors import InputError
-
         try:
             command(**arguments)
         except BrokenPipeError:
@@ -48,7 +49,6 @@ def explaining_failures(command: Callable[..., None]) -> Callable[..., None]:
 
 def _with_flags(error: Exception) -> str:
     """The library names its arguments; a user of the command knows them as options."""
-    from mfrsp.cli.options import flag
     from mfrsp.io.planner.problems import InputProblems
     from mfrsp.planning.settings import PlanSettings
 

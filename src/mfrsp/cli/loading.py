@@ -9,14 +9,14 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from mfrsp.cli.options import flag
 from mfrsp.cli.output import obstacles
 from mfrsp.io.planner import ReadOptions, load_settings, read_planner_files
 from mfrsp.io.planner.problems import Findings, Problem
+from mfrsp.option import flag
 from mfrsp.planning.case import Case
 from mfrsp.planning.settings import PlanSettings
 
-_PATHS = [name for name, f in ReadOptions.model_fields.items() if f.annotation == Path | None]
+_PATHS = [name for name, each in PlanSettings.declared().items() if Path in each.kinds]
 _REMEDIES = {
     "float_parsing": "Give a plain number, such as 7000 or 0.25.",
     "float_type": "Give a plain number, such as 7000 or 0.25.",
@@ -68,11 +68,8 @@ def load_case(
         )
         if settings.default_type and not (settings.current or other_inputs):
             data.warnings.append("--default-type: no effect without a schedule, such as --current.")
-    data.warnings.extend(
-        f"{flag(name)}: no effect without --first-day."
-        for name in ("last_day", "closed_dates")
-        if getattr(settings, name) and not settings.first_day
-    )
+    # The reading has warned of its own options.
+    data.warnings.extend(text for text in settings.idle_warnings() if text not in data.warnings)
     if settings.first_day and not (data.calendar.dates or settings.weekdays):
         data.warnings.append("The calendars have stops on all seven weekdays, without --weekdays.")
     return Case(data, settings)

@@ -1,48 +1,92 @@
 """Command-line options made from the fields of `PlanSettings`, so that the two cannot differ."""
 
-import re
 from collections.abc import Callable, Collection
 from datetime import date
+from functools import partial
 from itertools import groupby
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, NamedTuple
 
 import click
 
-from mfrsp.io.planner.options import FILES, PEOPLE, RULES, TODAY, TOURS, ReadOptions, by_place
-from mfrsp.planning import settings
-from mfrsp.planning.settings import PlanSettings, group_of
+from mfrsp.io.planner.options.base import Options
+from mfrsp.option import Heading, Option, flag
+from mfrsp.planning.settings import PlanSettings
 
-_GENERAL = "General"
-# What a newcomer must give comes first in the help; the other groups keep their order.
-_FIRST = (
-    _GENERAL,
-    FILES,
-    settings.COSTS,
-    settings.FLEET,
-    PEOPLE,
-    TODAY,
-    TOURS,
-    RULES,
-    settings.CREWS,
-    settings.MODEL,
-    settings.LIMITS,
-)
 _METAVARS = {Path: "FILE", date: "DATE", float: "NUMBER", int: "N"}
-# What --help shows, a line each. The rest is under --help-all.
-_BRIEF = {
-    "sites": "Places: a name and coordinates for each.",
-    "demand": "Past demand, by place and date.",
-    "cycle": "How often the plan repeats: day, week, 4weeks.",
-    "demand_waits": "How long people wait for a stop: day, week...",
-    "capacity": "Demand that one vehicle serves in one period.",
-    "fixed_cost": "Cost of one vehicle for one whole cycle.",
-    "assignment_cost": "Cost of one unit of demand travelling 1 km.",
-    "shortage_cost": "Cost of one unit of demand left unserved.",
-    "settings_file": "YAML file with any of the options.",
-    "out": "Folder to write to. Default: plan.",
-    "help_all": "Show every option: depots, roads, rules...",
-}
+
+
+class Flag(click.Option):
+    """An option of a command, with its heading and, if it has one, its line in the short help."""
+
+    def __init__(
+        self, *args: Any, heading: Heading | None = None, brief: str = "", **kwargs: Any
+    ) -> None:
+        super().__init__(*args, **kwargs)
+        self.heading, self.brief = heading or Heading.GENERAL, brief
+
+
+class FlagHelp(NamedTuple):
+    """One option of a command, as a manual lists it.
+
+    Attributes
+    ----------
+    flags
+        Each spelling, such as ``--backtest`` and ``--no-backtest``.
+    value
+        What follows the flag, such as ``NUMBER|COLUMN``; empty for a switch.
+    default
+        As the command line would give it, or "on" or "off"; empty where `help` says, or for none.
+    """
+
+    heading: str
+    flags: tuple[str, ...]
+    value: str
+    default: str
+    required: bool
+    help: str
+
+
+def describe(command: click.Command) -> list[FlagHelp]:
+    """List a command's options in the order of ``--help-all``."""
+    context, rows = click.Context(command), []
+    for own in _by_heading(command.params):
+        flags = (*own.opts, *own.secondary_opts)
+        value = "" if own.is_flag else own.make_metavar(context)
+        details = ("", False, own.help or "")
+        if isinstance(own, Flag) and (declared := PlanSettings.declared().get(own.name or "")):
+            details = (_default(declared), declared.default is ..., declared.help)
+        elif own.show_default:
+            details = (str(own.default), *details[1:])
+        rows.append(FlagHelp(str(_heading(own)), flags, value, *details))
+    return rows
+
+
+def _heading(option: click.Option) -> Heading:
+    return option.heading if isinstance(option, Flag) else Heading.GENERAL
+
+
+def _by_heading(parameters: list[click.Parameter]) -> list[click.Option]:
+    options = [each for each in parameters if isinstance(each, click.Option)]
+    return sorted(options, key=lambda option: list(Heading).index(_heading(option)))
+
+
+class GroupedCommand(click.Command):
+    """Lists the options of a first plan, or with ``--help-all`` every option under its heading."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        if ctx.meta.get("help_all"):
+            for title, members in groupby(_by_heading(self.get_params(ctx)), _heading):
+                with formatter.section(title):
+                    formatter.write_dl([row for m in members if (row := m.get_help_record(ctx))])
+            return
+        brief = [each for each in self.params if isinstance(each, Flag) and each.brief]
+        rows = []
+        for each in sorted(brief, key=lambda each: each.heading is Heading.GENERAL):
+            value = "VALUE" if "|" in (each.metavar or "") else each.metavar or ""
+            rows.append((f"{', '.join(each.opts)} {value}".strip(), each.brief))
+        with formatter.section("Options"):
+            formatter.write_dl(rows)
 
 
 def _show_all(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
@@ -52,79 +96,56 @@ def _show_all(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
         ctx.exit()
 
 
-class GroupedCommand(click.Command):
-    """Lists the options of a first plan, or with ``--help-all`` every option under its heading."""
-
-    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        if ctx.meta.get("help_all"):
-            self._format_all(ctx, formatter)
-            return
-        records = {option.name: option.get_help_record(ctx) for option in self.params}
-        rows = [
-            (re.sub(r"\S*\|\S*", "VALUE", record[0]), text)
-            for name, text in _BRIEF.items()
-            if (record := records.get(name))
-        ]
-        with formatter.section("Options"):
-            formatter.write_dl(rows)
-
-    def _format_all(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        def heading(option: click.Parameter) -> str:
-            return group_of(option.name) if option.name in PlanSettings.model_fields else _GENERAL
-
-        order = list(dict.fromkeys([*_FIRST, *map(group_of, PlanSettings.model_fields)]))
-        options = sorted(self.get_params(ctx), key=lambda option: order.index(heading(option)))
-        for title, members in groupby(options, heading):
-            with formatter.section(title):
-                formatter.write_dl([row for m in members if (row := m.get_help_record(ctx))])
-
-
-def flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
-
-
 def setting_options(
-    without: Collection[str] = (), aliases: dict[str, str] | None = None
+    without: Collection[str | type[Options]] = (), aliases: dict[str, str] | None = None
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Add ``--settings``, ``--out``, ``--quiet``, and an option for each setting.
 
     Parameters
     ----------
     without
-        Names of settings, or of their groups, that the command has no use for.
+        The classes of options, or the names of single ones, that the command has no use for.
     aliases
         A second flag for some settings.
     """
+    path = click.Path(path_type=Path, readable=False)
     general = [
         click.option(
             "--settings",
             "--config",
             "settings_file",
+            cls=Flag,
             metavar="FILE",
-            type=click.Path(path_type=Path, readable=False),
+            type=path,
             help="YAML file with any of the options below. The command line overrides it.",
+            brief="YAML file with any of the options.",
         ),
         click.option(
             "--out",
+            cls=Flag,
             metavar="FOLDER",
-            type=click.Path(path_type=Path, readable=False),
+            type=path,
             default="plan",
             help="Folder to write to. Default: plan.",
+            brief="Folder to write to. Default: plan.",
         ),
         click.option("--quiet", is_flag=True, help="Show no progress."),
         click.option(
             "--help-all",
+            cls=Flag,
             is_flag=True,
             is_eager=True,
             expose_value=False,
             callback=_show_all,
             help="Show every option and exit.",
+            brief="Show every option: depots, roads, rules...",
         ),
     ]
-    names = [name for name in PlanSettings.model_fields if not {name, group_of(name)} & {*without}]
-    # In each group, what a first plan needs comes before what it can do without.
-    names.sort(key=lambda name: name in ReadOptions.model_fields and name != "shortage_cost")
-    specific = [_option(name, (aliases or {}).get(name)) for name in names]
+    unused = {n for each in without for n in ([each] if isinstance(each, str) else each.declared())}
+    used = [each for name, each in PlanSettings.declared().items() if name not in unused]
+    # Under each heading, what a first plan needs comes before what it can do without.
+    used.sort(key=lambda each: not each.brief)
+    specific = [_option(each, (aliases or {}).get(each.name)) for each in used]
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         for option in reversed([*general, *specific]):
@@ -134,27 +155,28 @@ def setting_options(
     return decorate
 
 
-def _option(name: str, alias: str | None) -> Callable[..., Any]:
-    """Values stay text: pydantic checks them, and so all faults come in one list."""
-    field = PlanSettings.model_fields[name]
-    kinds, text = (field.annotation, *get_args(field.annotation)), field.description
-    if field.annotation is bool:
-        text = f"{text} Default: on." if field.default else text
-        return click.option(f"{flag(name)}/{flag(f'no_{name}')}", name, default=None, help=text)
+def _default(declared: Option) -> str:
+    default = declared.default
+    if isinstance(default, bool):
+        return "on" if default else "off"
+    if default in (None, (), ...):
+        return ""
+    return f"{default:g}" if isinstance(default, float) else str(default)
 
-    if field.is_required():
-        text = f"{text} Required."
-    elif field.default not in (None, ()):
-        default = f"{field.default:g}" if isinstance(field.default, float) else field.default
-        text = f"{text} Default: {default}."
-    words = [word for kind in kinds if get_origin(kind) is Literal for word in get_args(kind)]
+
+def _option(declared: Option, alias: str | None) -> Callable[..., Any]:
+    """Values stay text: pydantic checks them, and so all faults come in one list."""
+    name, kinds, text = declared.name, declared.kinds, declared.help
+    if declared.default is ...:
+        text += " Required."
+    elif (default := _default(declared)) and declared.default is not False:
+        text += f" Default: {default}."
+    option = partial(click.option, cls=Flag, heading=declared.heading, brief=declared.brief)
+    if kinds == [bool]:
+        return option(f"{flag(name)}/{flag(f'no_{name}')}", name, default=None, help=text)
+    words = [kind for kind in kinds if isinstance(kind, str)]
     metavar = "|".join([*(_METAVARS[kind] for kind in _METAVARS if kind in kinds), *words])
-    if name in ReadOptions.model_fields and by_place(name):
+    if declared.by_place:
         metavar = f"{metavar or 'DAYS'}|COLUMN"
-    return click.option(
-        *filter(None, (flag(name), alias)),
-        name,
-        metavar=metavar or "TEXT",
-        multiple=get_origin(field.annotation) is tuple,
-        help=text,
-    )
+    flags = filter(None, (flag(name), alias))
+    return option(*flags, name, metavar=metavar or "TEXT", multiple=tuple in kinds, help=text)

@@ -5,7 +5,9 @@ from .errors import InfeasibleError as InfeasibleError
 from .errors import InputError as InputError
 from .errors import NoPlanError as NoPlanError
 from .instance import Instance as Instance
+from .plan import DEPOT as DEPOT
 from .plan import Plan as Plan
+from .plan import require_plan as require_plan
 from .settings import Settings as Settings
 from .solution import CostBreakdown as CostBreakdown
 from .solution import Distribution as Distribution

@@ -98,7 +98,7 @@ def distances(field: str, value: Any, axes: str) -> Floats:
     return frozen(np.where(never, math.inf, array(field, np.where(never, 0.0, given), axes)))
 
 
-def whole_array(field: str, value: Any, axes: str) -> Ints:
+def integer_array(field: str, value: Any, axes: str) -> Ints:
     """Like `array`, for whole numbers."""
     if isinstance(value, Checked):
         return np.asarray(value.values)

@@ -136,7 +136,7 @@ class Instance:
         customers, sites = distance.shape
         why = f"distance has {sites} sites (columns)"
 
-        travel = checks.whole_array("travel_periods", travel_periods, "sites x sites")
+        travel = checks.integer_array("travel_periods", travel_periods, "sites x sites")
         checks.require_shape("travel_periods", travel, (sites, sites), why)
         if travel.diagonal().any():
             staying = np.eye(sites, dtype=bool) & (travel > 0)

@@ -63,7 +63,7 @@ class Plan:
         If the instance `tours`, it has the fewest vehicles that can, or `min_fleet`. They share
         the working days evenly. Rules are not looked at. Several types need `from_routes`.
         """
-        counts = checks.whole_array("vehicles", vehicles, "periods x sites")
+        counts = checks.integer_array("vehicles", vehicles, "periods x sites")
         shape = (len(counts), instance.num_sites)
         checks.require_shape("vehicles", counts, shape, f"there are {instance.num_sites} sites")
         instance.require_periods(len(counts))

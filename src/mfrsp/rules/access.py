@@ -1,23 +1,34 @@
 """A stop near everyone."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
-
-from mfrsp.problem import Instance, Plan
+from mfrsp.lazy import np
+from mfrsp.option import CustomerCount, CustomerDistance, Heading, Option
 from mfrsp.rules import wording
 from mfrsp.rules.base import Breach, Clause, Rule
+from mfrsp.rules.context import RuleContext
 from mfrsp.rules.rows import NONE, Rows
 from mfrsp.words import counted
+
+if TYPE_CHECKING:
+    from mfrsp.problem import Instance, Plan
 
 
 @dataclass(frozen=True, eq=False)
 class Access(Rule):
-    """By customer: on `days` days or more, a vehicle or standing capacity is at most `within` away.
+    """Every customer has a vehicle, or standing capacity, near enough on enough days.
 
-    A customer for whom either is None asks for nothing.
+    Parameters
+    ----------
+    within
+        By customer: the greatest distance that counts as near.
+    days
+        By customer: the fewest such days in the whole plan. A customer for whom either value is
+        None asks for nothing.
     """
 
     within: Any
@@ -28,6 +39,53 @@ class Access(Rule):
     fractional: ClassVar = ("within",)
     needs_days: ClassVar = True
     about_sites: ClassVar = False
+
+    subject: ClassVar = "access"
+    options: ClassVar = (
+        Option(
+            "access_within",
+            CustomerDistance,
+            "Every place must have a stop within this distance.",
+            heading=Heading.PEOPLE,
+            argument="within",
+            label="From any place to a stop in {unit}, at most",
+        ),
+        Option(
+            "access_days",
+            CustomerCount,
+            "On how many days it must have one, in a whole cycle. Default: 1.",
+            heading=Heading.PEOPLE,
+            only_with="access_within",
+            argument="days",
+            no_effect=lambda days, _: (days == 0, "it asks for no day"),
+            label="Days in a {cycle} with such a stop, at least",
+        ),
+    )
+
+    @classmethod
+    def from_options(cls, arguments: dict[str, Any], context: RuleContext) -> Rule:
+        within, days, notes = arguments["within"], arguments.get("days", 1), context.notes
+        noun, weeks = "day" if context.calendar.has_days else "period", context.calendar.weeks or 0
+        spans = {0: f"cycle of {counted(context.days, noun)}", 1: "week"}
+        span = spans.get(weeks, f"whole cycle of {weeks} weeks")
+        often = f"as many {noun}s as its column says" if np.ndim(days) else counted(days, noun)
+        notes.assume(
+            f"--access-within is in {context.unit}: each place has a stop that near on at least "
+            f"{often} in each {span} (--access-days)."
+        )
+        if weeks > 1 and "days" not in arguments:
+            notes.warn(
+                f"--access-within asks for one stop in the {span}, not for one each week. "
+                f"--access-days {weeks} asks for {weeks}, which need not fall in different weeks."
+            )
+        if context.has_reach:
+            notes.assume("A stop counts for --access-within only if it is also within --reach.")
+        if np.all(within >= context.distance.max(axis=1)):
+            notes.warn(
+                "--access-within: any stop at all meets it, as no place is farther than "
+                f"{context.distance.max():,.1f} {context.unit} from any."
+            )
+        return cls(within, np.nan_to_num(days))
 
     def add_rows(self, rows: Rows) -> None:
         instance = rows.instance

@@ -1,28 +1,43 @@
 """What a rule provides."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
-from typing import Any, ClassVar, NamedTuple
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-import numpy as np
-
-from mfrsp.arrays import Floats
-from mfrsp.problem import InputError, Instance, Plan, checks
+from mfrsp import problem
+from mfrsp.lazy import np
+from mfrsp.option import Heading, Implies, Option, flag
+from mfrsp.rules.context import RuleContext
 from mfrsp.rules.rows import Rows
+
+if TYPE_CHECKING:
+    from mfrsp.arrays import Floats
+    from mfrsp.problem import Instance, Plan
 
 
 class Breach(NamedTuple):
-    """One way in which a plan breaks a rule. It may be about one `site`, or one `customer`."""
+    """One way in which a plan breaks a rule.
 
-    rule: "Rule"
+    Attributes
+    ----------
+    rule, message
+        The rule, and a sentence for people.
+    site, customer
+        The index of the one site, or the one customer, that it is about; else None.
+    """
+
+    rule: Rule
     message: str
     site: int | None = None
     customer: int | None = None
 
 
 class Clause(NamedTuple):
-    """What a rule asks, such as "Avoca", "needs 3 visits", and how to ease it."""
+    """What a rule asks and how to ease it: "Avoca", "needs 3 visits", "ask for fewer visits"."""
 
     subject: str
     predicate: str
@@ -31,16 +46,31 @@ class Clause(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Rule(ABC):
-    """To add one, subclass this as a frozen dataclass and list it in `RULES`.
+    """Something that every plan must keep.
+
+    To write one, subclass this as a frozen dataclass with `axes`, `add_rows`, `breaches` and
+    `clause`. That is enough for the library. With `options`, and imported in `mfrsp.rules`, it also
+    reaches the command, settings files, the report and the study. Such a file must load without
+    NumPy: see `mfrsp.lazy`.
 
     Attributes
     ----------
     axes
-        For each field that is a limit: "periods x sites", "sites", "customers", or "" for a number.
+        For each field that is a limit: "periods x sites", "sites", "customers", or "" for one
+        number. These fields are checked, and `limit` spreads one over its axes.
+    needs_days
+        Whether it counts days, and so needs the instance's `periods_per_day`.
     floors, fractional
-        Those of them that are lower limits, and those that need not be whole numbers.
+        The limits that are lower bounds, and those that need not be integers.
     about_sites
         False if its rows are about customers, which then stand wherever sites are named.
+    subject
+        What it is about, as the end of "The rule on ...".
+    options
+        Its flags. One of type int or float is a number of 0 or more, and one of type Path is a
+        schedule. Each implies `Implies.DAYS` if the rule `needs_days`, and else
+        `Implies.BEYOND_PAPER`, unless it says otherwise. One that implies nothing makes no rule
+        without another.
     """
 
     axes: ClassVar[dict[str, str]]
@@ -48,8 +78,11 @@ class Rule(ABC):
     floors: ClassVar[tuple[str, ...]] = ("least",)
     fractional: ClassVar[tuple[str, ...]] = ()
     about_sites: ClassVar[bool] = True
+    subject: ClassVar[str] = ""
+    options: ClassVar[tuple[Option, ...]] = ()
 
     def __post_init__(self) -> None:
+        checks = problem.checks
         for field, axes in self.axes.items():
             label, given = self._label(field), getattr(self, field)
             if given is None:
@@ -58,35 +91,79 @@ class Rule(ABC):
                 checks.number(label, given)
             values = checks.spreadable(label, given, axes, blanks=True)
             if field in self.floors:
-                checks.refuse(
-                    label,
-                    np.asarray(given),
-                    np.isinf(np.array(given, float)),
-                    "give a finite number",
-                )
+                infinite = np.isinf(np.array(given, float))
+                checks.refuse(label, np.asarray(given), infinite, "give a finite number")
             if field not in self.fractional:
                 checks.refuse(label, values, values % 1 > 0, "give whole numbers")
             vars(self)[field] = values if values.ndim else self._plain(field, values)
 
+    @classmethod
+    def declared(cls) -> Iterator[Option]:
+        """Yield its `options` with their defaults filled in, and a sheet for each schedule."""
+        implies = Implies.DAYS if cls.needs_days else Implies.BEYOND_PAPER
+        for own in cls.options:
+            heading = own.heading or Heading.TOURS
+            yield replace(
+                own,
+                heading=heading,
+                implies=implies if own.implies is None else own.implies,
+                argument=own.argument or own.name,
+                label=own.label or flag(own.name),
+                subject=own.subject or cls.subject or flag(cls.options[0].name),
+            )
+            if own.type is Path:
+                text = "Sheet that holds that schedule."
+                yield Option(f"{own.name}_sheet", str, text, heading=heading, only_with=own.name)
+
+    @classmethod
+    def from_options(cls, arguments: dict[str, Any], context: RuleContext) -> Rule:
+        """Make the rule for a planner's files.
+
+        Override this to take a further argument from `context`, or to give its `notes` a caution.
+
+        Parameters
+        ----------
+        arguments
+            The value of each option that was given, under its `Option.argument`. A column is an
+            array with NaN for an empty cell, and a schedule is periods x sites counts of stops.
+        """
+        return cls(**arguments)
+
     @abstractmethod
     def add_rows(self, rows: Rows) -> None:
-        """State the rule as linear rows, which every method then keeps."""
+        """State the rule as linear rows, which every method then keeps.
+
+        Give a row the site that it is about, so that an `InfeasibleError` can name it. The factors
+        of a lower bound must be integers of 0 or more, as the bound on the fleet rests on that.
+        """
 
     @abstractmethod
     def breaches(self, instance: Instance, plan: Plan) -> Iterator[Breach]:
-        """Check a plan. This must not rest on `add_rows`, since it is the check on those rows."""
+        """Yield each way in which a plan breaks the rule.
+
+        Work from the rule's definition and not from `add_rows`, since this is the check on those
+        rows: `mfrsp.solve` returns only plans that pass it.
+        """
 
     @abstractmethod
     def clause(self, instance: Instance, periods: int, sites: list[int], floor: bool) -> Clause:
-        """Put the rows that are about `sites` into words: the floors, or else the ceilings.
+        """Put some of its rows into words, for the message about rules that no plan can keep.
 
-        For rows about no site, `sites` are those of the rules that they clash with.
+        Parameters
+        ----------
+        periods
+            The length of the plan.
+        sites
+            The sites that the rows are about. For rows about no site, those of the other rules in
+            the conflict.
+        floor
+            True for its lower bounds, and False for its upper bounds.
         """
 
     def require_fit(self, instance: Instance, periods: int | None = None) -> None:
         """Raise `InputError` unless the rule suits the instance, and the periods if known."""
         if self.needs_days and instance.periods_per_day is None:
-            raise InputError(
+            raise problem.InputError(
                 f"periods_per_day is None, but the rule {type(self).__name__} counts days; "
                 "give periods_per_day, which is 1 if each period is a day."
             )
@@ -95,14 +172,14 @@ class Rule(ABC):
             self.limit(field, instance, periods or (shape[0] if len(shape) == 2 else 1))
 
     def limit(self, field: str, instance: Instance, periods: int = 1) -> Floats:
-        """A field with all its axes. No limit is 0 for a floor, and else infinite."""
+        """A field with all its axes. No limit is 0 for a lower bound, and else infinite."""
         sizes = {
             "periods": periods,
             "sites": instance.num_sites,
             "customers": instance.num_customers,
         }
         axes = {axis: sizes[axis] for axis in self.axes[field].split(" x ") if axis}
-        values = checks.spread(self._label(field), getattr(self, field), **axes)
+        values = problem.checks.spread(self._label(field), getattr(self, field), **axes)
         return np.where(np.isnan(values), 0.0 if field in self.floors else np.inf, values)
 
     def as_dict(self) -> dict[str, Any]:

@@ -1,22 +1,45 @@
 """The money that there is."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
-from mfrsp.problem import Instance, Plan
+from mfrsp.option import Heading, Option
 from mfrsp.rules.base import Breach, Clause, Rule
 from mfrsp.rules.rows import Rows
+
+if TYPE_CHECKING:
+    from mfrsp.problem import Instance, Plan
 
 
 @dataclass(frozen=True, eq=False)
 class Budget(Rule):
-    """The fixed, stop and driving costs add up to at most `most`. The stay reward is no income."""
+    """The fixed, stop and driving costs stay within a budget. The stay reward is no income.
+
+    Parameters
+    ----------
+    most
+        The budget for the whole plan.
+    """
 
     most: float | None
 
     axes: ClassVar = {"most": ""}
     fractional: ClassVar = ("most",)
+
+    subject: ClassVar = "the budget"
+    options: ClassVar = (
+        Option(
+            "budget",
+            float,
+            "Most to spend on vehicles, stops and driving, in a whole cycle.",
+            heading=Heading.COSTS,
+            argument="most",
+            label="Spent on vehicles, stops and driving in a {cycle}, at most",
+        ),
+    )
 
     def add_rows(self, rows: Rows) -> None:
         rows.spending_at_most(float(self.limit("most", rows.instance)))

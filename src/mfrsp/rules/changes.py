@@ -1,27 +1,70 @@
 """Staying close to a timetable that people know."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
-
-from mfrsp.problem import Instance, Plan
+from mfrsp.lazy import np
+from mfrsp.option import Heading, Implies, Option
 from mfrsp.rules import wording
 from mfrsp.rules.base import Breach, Clause, Rule
+from mfrsp.rules.context import RuleContext
 from mfrsp.rules.rows import Rows
 from mfrsp.words import counted
+
+if TYPE_CHECKING:
+    from mfrsp.problem import Instance, Plan
 
 
 @dataclass(frozen=True, eq=False)
 class Changes(Rule):
-    """At most `most` of the stops in periods x sites `timetable` are dropped. New ones are free."""
+    """The plan drops only so many of a timetable's stops. New stops are free.
+
+    Parameters
+    ----------
+    timetable
+        Periods x sites: the vehicles that stand there today.
+    most
+        The most of those stops that are dropped. A stop that moves counts as dropped.
+    """
 
     timetable: Any
     most: int | None
 
     axes: ClassVar = {"timetable": "periods x sites", "most": ""}
     floors: ClassVar = ("timetable",)
+
+    subject: ClassVar = "changes"
+    options: ClassVar = (
+        Option(
+            "current",
+            Path,
+            "Today's schedule, to set the plan against.",
+            heading=Heading.TODAY,
+            implies=Implies.NOTHING,
+            argument="timetable",
+            label="Today's timetable",
+        ),
+        Option(
+            "max_changes",
+            int,
+            "Most of today's stops that the plan may drop or move. New stops are free.",
+            heading=Heading.TODAY,
+            only_with="current",
+            argument="most",
+            label="Today's stops that are dropped, at most",
+        ),
+    )
+
+    @classmethod
+    def from_options(cls, arguments: dict[str, Any], context: RuleContext) -> Rule:
+        if arguments["most"] >= (stops := int(arguments["timetable"].sum())):
+            why = f"today has {counted(stops, 'stop')} in all"
+            context.notes.warn(f"--max-changes: no effect, since {why}.")
+        return cls(**arguments)
 
     def add_rows(self, rows: Rows) -> None:
         timetable = self.limit("timetable", rows.instance, rows.periods)

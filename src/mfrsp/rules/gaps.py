@@ -1,28 +1,36 @@
 """How far apart a site's visits are."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
-
-from mfrsp.arrays import Ints
-from mfrsp.problem import InputError, Instance, Plan, checks
+from mfrsp import problem
+from mfrsp.lazy import np
+from mfrsp.option import Heading, Need, Option, SiteCount
 from mfrsp.rules import wording
 from mfrsp.rules.base import Breach, Clause, Rule
+from mfrsp.rules.context import RuleContext
 from mfrsp.rules.rows import NONE, Rows
 from mfrsp.words import counted
+
+if TYPE_CHECKING:
+    from mfrsp.arrays import Ints
+    from mfrsp.problem import Instance, Plan
 
 
 @dataclass(frozen=True, eq=False)
 class Gaps(Rule):
-    """By site: the days from each visit to the next are from `least` to `most`.
+    """A site's visits are neither too close together nor too far apart.
 
-    They are counted round the end of the cycle, so a single visit has a gap of the whole cycle. A
+    Gaps are counted round the end of the cycle, so a single visit has a gap of the whole cycle. A
     site with no visit keeps `least`, and breaks `most`.
 
     Parameters
     ----------
+    least, most
+        By site: the fewest and the most days from one visit to the next.
     calendar
         The calendar day of each day of the plan, and then that of the next cycle's first. Monday to
         Friday is [0, 1, 2, 3, 4, 7]. By default gaps are in days of the plan.
@@ -35,13 +43,56 @@ class Gaps(Rule):
     axes: ClassVar = {"least": "sites", "most": "sites"}
     needs_days: ClassVar = True
 
+    subject: ClassVar = "gaps between visits"
+    options: ClassVar = (
+        Option(
+            "min_gap",
+            SiteCount,
+            "Fewest days from one visit to the next: calendar days in a cycle of whole weeks, "
+            "else days of service.",
+            heading=Heading.SITE_RULES,
+            needs=Need.DAYS_OR_WEEKS,
+            argument="least",
+            no_effect=lambda least, _: (least <= 1, "two visits are always a day apart or more"),
+            label="Gap between visits in {gaps}, at least",
+        ),
+        Option(
+            "max_gap",
+            SiteCount,
+            "Most such days, which also requires a visit.",
+            heading=Heading.SITE_RULES,
+            needs=Need.DAYS_OR_WEEKS,
+            argument="most",
+            label="Gap between visits in {gaps}, at most",
+        ),
+    )
+
+    @classmethod
+    def from_options(cls, arguments: dict[str, Any], context: RuleContext) -> Rule:
+        calendar = context.calendar
+        cycle, unit = 7 * calendar.weeks if calendar.weeks else context.days, calendar.gap_unit
+        hint = (
+            " For calendar days: Give --cycle in weeks, such as 4weeks, and the days of service "
+            "with --weekdays."
+        )
+        context.notes.assume(
+            f"Gaps between visits are in {unit}, of which a cycle has {cycle}, and count round its "
+            f"end.{'' if calendar.dates else hint}"
+        )
+        barred = np.broadcast_to(arguments.get("least", 0) > cycle, len(context.site_names))
+        if barred.any():
+            context.notes.warn(
+                f"--min-gap is longer than the cycle of {cycle} {unit}, which allows no visit to "
+                f"{context.sites(barred)}. Lower it, or lengthen --cycle."
+            )
+        return cls(**arguments, calendar=calendar.dates)
+
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.calendar is not None:
-            vars(self)["calendar"] = days = checks.whole_array(
-                "Gaps.calendar", self.calendar, "days"
-            )
-            checks.refuse("Gaps.calendar", days, np.diff(days, prepend=-1) <= 0, "give rising days")
+            checks, label = problem.checks, "Gaps.calendar"
+            vars(self)["calendar"] = days = checks.integer_array(label, self.calendar, "days")
+            checks.refuse(label, days, np.diff(days, prepend=-1) <= 0, "give rising days")
 
     def require_fit(self, instance: Instance, periods: int | None = None) -> None:
         super().require_fit(instance, periods)
@@ -83,7 +134,7 @@ class Gaps(Rule):
 
     def clause(self, instance: Instance, periods: int, sites: list[int], floor: bool) -> Clause:
         who = wording.sites(instance, sites)
-        # A floor on the visits comes from the most days between them.
+        # A lower bound on the visits comes from the most days between them.
         days = counted(self.limit("most" if floor else "least", instance)[sites], "day")
         if floor:
             needs = wording.agree(sites, "needs", "need")
@@ -96,7 +147,7 @@ class Gaps(Rule):
         """Each day's date, and the days in a cycle."""
         calendar = np.arange(days + 1) if self.calendar is None else self.calendar
         if len(calendar) != days + 1:
-            raise InputError(
+            raise problem.InputError(
                 f"Gaps.calendar has {len(calendar)} days, but the plan has {days}; give those, and "
                 "then the first day of the next cycle."
             )

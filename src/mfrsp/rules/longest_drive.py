@@ -1,26 +1,70 @@
 """How far a vehicle drives at a stretch."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
-
-from mfrsp.problem import Instance, Plan
-from mfrsp.problem.plan import DEPOT
+from mfrsp import problem
+from mfrsp.lazy import np
+from mfrsp.option import Heading, Implies, Need, Option
 from mfrsp.rules import wording
 from mfrsp.rules.base import Breach, Clause, Rule
+from mfrsp.rules.context import RuleContext
 from mfrsp.rules.rows import Rows
+
+if TYPE_CHECKING:
+    from mfrsp.problem import Instance, Plan
+
+
+def _allows_every_drive(most: float, context: RuleContext) -> tuple[bool, str]:
+    legs = [context.site_distance]
+    for depot in filter(None, context.depots):
+        legs += [depot.to_site, depot.from_site]
+    longest = max((float(leg.max()) for leg in legs if leg is not None), default=0.0)
+    return most >= longest, f"no drive is longer than {longest:,.1f} {context.unit}"
 
 
 @dataclass(frozen=True, eq=False)
 class LongestDrive(Rule):
-    """No drive is longer than `most`, those to and from the depot included."""
+    """No drive is too long, those to and from the depot included.
+
+    Parameters
+    ----------
+    most
+        The greatest distance of one drive, in the unit of the instance's `site_distance`.
+    """
 
     most: float | None
 
     axes: ClassVar = {"most": ""}
     fractional: ClassVar = ("most",)
+
+    subject: ClassVar = "the longest drive"
+    options: ClassVar = (
+        Option(
+            "longest_drive",
+            float,
+            "Greatest distance of one drive, between two stops or to or from the depot.",
+            heading=Heading.TOURS,
+            implies=Implies.TOURING,
+            needs=Need.STOP_DISTANCES,
+            argument="most",
+            no_effect=_allows_every_drive,
+            label="One drive in {unit}, at most",
+        ),
+    )
+
+    @classmethod
+    def from_options(cls, arguments: dict[str, Any], context: RuleContext) -> Rule:
+        if context.only_round_trips:
+            legs = [np.maximum(d.to_site, d.from_site) for d in filter(None, context.depots)]
+            if (far := np.min(legs, axis=0) > arguments["most"]).any():
+                context.notes.warn(
+                    f"--longest-drive does not reach from the depot to {context.sites(far)}."
+                )
+        return cls(**arguments)
 
     def require_fit(self, instance: Instance, periods: int | None = None) -> None:
         if self.most is not None:
@@ -34,7 +78,7 @@ class LongestDrive(Rule):
             if self.most is not None and leg.distance > self.most:
                 ends = leg.origin, leg.target
                 start, end = (
-                    "the depot" if j == DEPOT else wording.site(instance, j) for j in ends
+                    "the depot" if j == problem.DEPOT else wording.site(instance, j) for j in ends
                 )
                 driven, most = (wording.distance(instance, d) for d in (leg.distance, self.most))
                 message = (
@@ -42,7 +86,9 @@ class LongestDrive(Rule):
                     f"{start} to {end} {wording.when(instance, leg.period)}, but no drive may be "
                     f"longer than {most}."
                 )
-                yield Breach(self, message, leg.origin if leg.target == DEPOT else leg.target)
+                yield Breach(
+                    self, message, leg.origin if leg.target == problem.DEPOT else leg.target
+                )
 
     def clause(self, instance: Instance, periods: int, sites: list[int], floor: bool) -> Clause:
         predicate = f"may be longer than {wording.distance(instance, self.most or 0)}"

@@ -1,25 +1,50 @@
 """Stops that are settled already."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
-
-from mfrsp.problem import Instance, Plan
+from mfrsp.lazy import np
+from mfrsp.option import Heading, Implies, Option
 from mfrsp.rules import wording
 from mfrsp.rules.base import Breach, Clause, Rule
 from mfrsp.rules.rows import Rows
 from mfrsp.words import counted, joined
 
+if TYPE_CHECKING:
+    from mfrsp.problem import Instance, Plan
+
 
 @dataclass(frozen=True, eq=False)
 class RequiredStops(Rule):
-    """At least `least` vehicles stand at a site, periods x sites."""
+    """Some stops are settled, and every plan makes them.
+
+    Parameters
+    ----------
+    least
+        Periods x sites: the fewest vehicles that stand there.
+    """
 
     least: Any
 
     axes: ClassVar = {"least": "periods x sites"}
+
+    subject: ClassVar = "kept stops"
+    options: ClassVar = (
+        Option(
+            "keep",
+            Path,
+            "Schedule whose stops every plan must make.",
+            heading=Heading.TOURS,
+            implies=Implies.TOURING,
+            argument="least",
+            no_effect=lambda least, _: (least == 0, "its schedule has no stop"),
+            label="Stops that must be kept",
+        ),
+    )
 
     def add_rows(self, rows: Rows) -> None:
         rows.stops_at_least(self.limit("least", rows.instance, rows.periods))

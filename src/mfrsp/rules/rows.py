@@ -1,22 +1,26 @@
 """The terms in which a rule is stated to a solver."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Collection
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-from numpy.typing import ArrayLike
+from mfrsp.lazy import np
 
-from mfrsp.arrays import Bools, Floats, Ints
-from mfrsp.problem import Instance
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from mfrsp.arrays import Bools, Floats, Ints
+    from mfrsp.problem import Instance
 
 # In place of a quantity: none. In place of a site: the row is about no one site.
 NONE = -1
 
 
 class ConstraintGroup(NamedTuple):
-    """The lower bounds, or the upper bounds, that one rule sets at one site."""
+    """The lower bounds (`floor`), or the upper bounds, that one rule sets at one site."""
 
     rule: int
     floor: bool
@@ -29,7 +33,7 @@ class Rows:
     Parameters
     ----------
     only
-        The parts to collect; by default all.
+        The constraint groups to collect; by default all.
 
     Attributes
     ----------
@@ -41,12 +45,12 @@ class Rows:
     longest, budget
         The bounds on the length of a drive, and on the fixed, stop and driving costs.
     row, quantity, factor, floor
-        Each row is: the sum of factor * quantity is at least its floor.
+        The rows as a sparse matrix: each one's sum of factor * quantity is at least its `floor`.
     cap, group, member
         The most that each capped quantity counts. For each of their stops: which of them it is in,
         and its place among all periods x sites.
     parts
-        Those that ask for anything.
+        The constraint groups that restrict the plan at all.
     """
 
     def __init__(
@@ -71,11 +75,12 @@ class Rows:
 
     @property
     def first_capped(self) -> int:
+        """The number of the first quantity that `capped` makes."""
         return int(self.stops[-1, -1]) + 1
 
     @property
     def most_needed(self) -> int:
-        """The most stops that it takes to reach every floor."""
+        """The most stops that it takes to meet every lower bound."""
         return int(self.least.sum() + np.ceil(self.floor.clip(0.0)).sum())
 
     @cached_property
@@ -107,50 +112,63 @@ class Rows:
     def at_least(
         self, quantities: Ints, least: ArrayLike, sites: ArrayLike = NONE, factors: ArrayLike = 1
     ) -> None:
-        """Add a row for each sum over the last axis of `quantities`, about each of `sites`."""
-        self._add(quantities, np.asarray(factors), np.asarray(least), sites, floor=True)
+        """Add a row for each sum over the last axis of `quantities`.
+
+        Parameters
+        ----------
+        quantities
+            Their numbers, such as a slice of `stops` or `visits`. `NONE` pads a shorter sum.
+        least, sites
+            For each sum or for all: its lower bound, and the site that it is about.
+        factors
+            The weight of each quantity in its sum.
+        """
+        self._add(quantities, np.asarray(factors), np.asarray(least), sites, lower=True)
 
     def at_most(
         self, quantities: Ints, most: ArrayLike, sites: ArrayLike = NONE, factors: ArrayLike = 1
     ) -> None:
-        """Like `at_least`."""
-        self._add(quantities, -np.asarray(factors), -np.asarray(most), sites, floor=False)
+        """Like `at_least`, with an upper bound for each sum."""
+        self._add(quantities, -np.asarray(factors), -np.asarray(most), sites, lower=False)
 
     def stops_at_least(self, least: Floats) -> None:
-        wanted = self._wanted(np.indices(least.shape)[1], least > 0, floor=True)
+        """Set periods x sites lower bounds on the stops."""
+        wanted = self._wanted(np.indices(least.shape)[1], least > 0, lower=True)
         self.least = np.maximum(self.least, np.where(wanted, least, 0.0))
 
     def stops_at_most(self, most: Floats) -> None:
-        wanted = self._wanted(np.indices(most.shape)[1], most < np.inf, floor=False)
+        """Set periods x sites upper bounds on the stops."""
+        wanted = self._wanted(np.indices(most.shape)[1], most < np.inf, lower=False)
         self.most = np.minimum(self.most, np.where(wanted, most, np.inf))
 
     def drives_at_most(self, longest: float) -> None:
-        if self._wanted(np.array([NONE]), np.array([longest < np.inf]), floor=False)[0]:
+        """Bar every drive that is longer."""
+        if self._wanted(np.array([NONE]), np.array([longest < np.inf]), lower=False)[0]:
             self.longest = min(self.longest, longest)
 
     def spending_at_most(self, budget: float) -> None:
-        if self._wanted(np.array([NONE]), np.array([budget < np.inf]), floor=False)[0]:
+        """Bound the sum of the fixed, stop and driving costs."""
+        if self._wanted(np.array([NONE]), np.array([budget < np.inf]), lower=False)[0]:
             self.budget = min(self.budget, budget)
 
     def _add(
-        self, quantities: Ints, factors: Floats, limit: Floats, sites: ArrayLike, floor: bool
+        self, quantities: Ints, factors: Floats, limit: Floats, sites: ArrayLike, lower: bool
     ) -> None:
         shape, width = quantities.shape[:-1], quantities.shape[-1]
         factors = np.where(quantities == NONE, 0.0, factors).reshape(-1, width)
         limit = np.broadcast_to(limit, shape).ravel()
         # No quantity is negative.
         binds = (limit > 0) | (factors < 0).any(axis=1) & (limit > -np.inf)
-        kept = self._wanted(np.broadcast_to(sites, shape).ravel(), binds, floor)
+        kept = self._wanted(np.broadcast_to(sites, shape).ravel(), binds, lower)
         row, place = np.nonzero(factors[kept])
         self.row = np.append(self.row, len(self.floor) + row)
         self.quantity = np.append(self.quantity, quantities.reshape(-1, width)[kept][row, place])
         self.factor = np.append(self.factor, factors[kept][row, place])
         self.floor = np.append(self.floor, limit[kept])
 
-    def _wanted(self, sites: Ints, binds: Bools, floor: bool) -> Bools:
-        parts = [
-            ConstraintGroup(self._rule, floor, site) for site in np.unique(sites[binds]).tolist()
-        ]
-        parts = [part for part in parts if self._only is None or part in self._only]
-        self.parts.update(dict.fromkeys(parts))
-        return binds & np.isin(sites, [part.site for part in parts])
+    def _wanted(self, sites: Ints, binds: Bools, lower: bool) -> Bools:
+        """Mark the rows that bind and are in a group to collect, and note those groups."""
+        groups = [ConstraintGroup(self._rule, lower, j) for j in np.unique(sites[binds]).tolist()]
+        groups = [group for group in groups if self._only is None or group in self._only]
+        self.parts.update(dict.fromkeys(groups))
+        return binds & np.isin(sites, [group.site for group in groups])

@@ -1,25 +1,83 @@
 """Opening times, and room for vehicles."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
-
-from mfrsp.problem import Instance, Plan
+from mfrsp.lazy import np
+from mfrsp.option import Heading, Implies, Need, Option, SiteCount, SiteWeekdays
 from mfrsp.rules import wording
 from mfrsp.rules.base import Breach, Clause, Rule
+from mfrsp.rules.context import RuleContext
 from mfrsp.rules.rows import Rows
 from mfrsp.words import counted
+
+if TYPE_CHECKING:
+    from mfrsp.arrays import Floats
+    from mfrsp.problem import Instance, Plan
+
+
+def _closed_periods(open_days: Any, context: RuleContext) -> Floats:
+    """Periods x sites: 0 where a site is closed, and NaN for no limit.
+
+    `open_days` has a bit for each weekday, of which Monday's is the lowest: by site, or for all.
+    """
+    calendar, sites = context.calendar, len(context.site_names)
+    bits = np.nan_to_num(np.broadcast_to(open_days, sites), nan=0b1111111).astype(np.int64)
+    weekdays = np.repeat(calendar.weekdays or (), calendar.periods_per_day)
+    is_open = (bits >> weekdays[:, None]) & 1 > 0
+    if (never := ~is_open.any(axis=0)).all():
+        message = "--open-days leaves no site open on any day of service."
+        context.notes.refuse(message, "Change it or --weekdays.")
+    elif never.any():
+        context.notes.warn(f"--open-days: no day of service is open at {context.sites(never)}.")
+    return np.where(is_open, np.nan, 0)
 
 
 @dataclass(frozen=True, eq=False)
 class SiteLimit(Rule):
-    """At most `most` vehicles stand at a site at once, periods x sites. 0 is closed."""
+    """A site is open only at some times, or holds only so many vehicles.
+
+    Parameters
+    ----------
+    most
+        Periods x sites: the most vehicles that stand there at once. 0 is closed.
+    """
 
     most: Any
 
     axes: ClassVar = {"most": "periods x sites"}
+
+    options: ClassVar = (
+        Option(
+            "max_vehicles",
+            SiteCount,
+            "Most vehicles at a site at one time; 0 closes it.",
+            heading=Heading.SITE_RULES,
+            implies=Implies.TOURING,
+            argument="most",
+            subject="vehicles at a site",
+            label="Vehicles at a site at once, at most",
+        ),
+        Option(
+            "open_days",
+            SiteWeekdays,
+            "Weekdays open to a stop, such as mon-fri or Tue,Thu.",
+            heading=Heading.SITE_RULES,
+            implies=Implies.TOURING,
+            needs=Need.WEEKDAYS,
+            argument="most",
+            convert=_closed_periods,
+            no_effect=lambda most, _: (
+                np.isnan(most),
+                "every site is open on every day of service",
+            ),
+            subject="opening days",
+            label="Days on which a site is open",
+        ),
+    )
 
     def add_rows(self, rows: Rows) -> None:
         rows.stops_at_most(self.limit("most", rows.instance, rows.periods))

@@ -1,27 +1,62 @@
 """How often a site is visited."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
-
-from mfrsp.problem import Instance, Plan
+from mfrsp.lazy import np
+from mfrsp.option import Heading, Option, SiteCount
 from mfrsp.rules import wording
 from mfrsp.rules.base import Breach, Clause, Rule
+from mfrsp.rules.context import allows_every_day
 from mfrsp.rules.rows import Rows
 from mfrsp.words import counted
+
+if TYPE_CHECKING:
+    from mfrsp.problem import Instance, Plan
 
 
 @dataclass(frozen=True, eq=False)
 class Visits(Rule):
-    """By site: the number of days on which a vehicle stands there is from `least` to `most`."""
+    """Each site has so many visits, which are the days on which a vehicle stands there.
+
+    Parameters
+    ----------
+    least, most
+        By site: the fewest and the most visits in the whole plan.
+    """
 
     least: Any = None
     most: Any = None
 
     axes: ClassVar = {"least": "sites", "most": "sites"}
     needs_days: ClassVar = True
+
+    subject: ClassVar = "visits"
+    options: ClassVar = (
+        Option(
+            "min_visits",
+            SiteCount,
+            "Fewest days with a stop at a site, in a whole cycle.",
+            heading=Heading.SITE_RULES,
+            per_cycle=True,
+            argument="least",
+            no_effect=lambda least, _: (least == 0, "it asks for no visit"),
+            label="Visits to a site in a {cycle}, at least",
+        ),
+        Option(
+            "max_visits",
+            SiteCount,
+            "Most days with a stop at a site, in a whole cycle.",
+            heading=Heading.SITE_RULES,
+            per_cycle=True,
+            argument="most",
+            no_effect=allows_every_day,
+            label="Visits to a site in a {cycle}, at most",
+        ),
+    )
 
     def add_rows(self, rows: Rows) -> None:
         sites = np.arange(rows.instance.num_sites)

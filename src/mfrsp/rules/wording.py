@@ -1,9 +1,14 @@
 """Words that the rules' sentences share. Without names, things count from 0 as in the arrays."""
 
-from collections.abc import Sequence
+from __future__ import annotations
 
-from mfrsp.problem import Instance
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
 from mfrsp.words import joined
+
+if TYPE_CHECKING:
+    from mfrsp.problem import Instance
 
 
 def site(instance: Instance, index: int) -> str:

@@ -1,29 +1,65 @@
 """Days off for the crews."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
-
-from mfrsp.problem import Instance, Plan
+from mfrsp.lazy import np
+from mfrsp.option import Heading, Need, Option
 from mfrsp.rules import wording
 from mfrsp.rules.base import Breach, Clause, Rule
+from mfrsp.rules.context import RuleContext, allows_every_day
 from mfrsp.rules.rows import Rows
 from mfrsp.words import counted
+
+if TYPE_CHECKING:
+    from mfrsp.problem import Instance, Plan
 
 
 @dataclass(frozen=True, eq=False)
 class WorkingDays(Rule):
-    """No vehicle has stops on more than `most` days.
+    """No vehicle has stops on more than so many days.
 
-    To solve with it, days must be independent: there is a depot, or driving is free and unlimited.
+    To solve with it, a vehicle's days must not depend on each other: there is a depot, or driving
+    is free and unlimited.
+
+    Parameters
+    ----------
+    most
+        The most working days of one vehicle in the whole plan.
     """
 
     most: int | None
 
     axes: ClassVar = {"most": ""}
     needs_days: ClassVar = True
+
+    subject: ClassVar = "working days"
+    options: ClassVar = (
+        Option(
+            "working_days",
+            int,
+            "Most days on which one vehicle has stops, in a whole cycle.",
+            heading=Heading.TOURS,
+            needs=Need.DAYS,
+            per_cycle=True,
+            argument="most",
+            no_effect=allows_every_day,
+            label="A vehicle's working days in a {cycle}, at most",
+        ),
+    )
+
+    @classmethod
+    def from_options(cls, arguments: dict[str, Any], context: RuleContext) -> Rule:
+        weeks, most = context.calendar.weeks or 1, arguments["most"]
+        if weeks > 1 and 0 < most <= context.days // weeks:
+            context.notes.warn(
+                f"--working-days {most} is for the whole cycle of {weeks} weeks. "
+                f"For as many as {most} in each week, give {most * weeks}."
+            )
+        return cls(most)
 
     def add_rows(self, rows: Rows) -> None:
         """The days' work is handed out evenly, so only each type's total counts."""

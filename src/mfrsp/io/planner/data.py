@@ -4,13 +4,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-import mfrsp
-from mfrsp.arrays import Bools, Floats
+from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.io.planner.calendar import Calendar
 from mfrsp.io.planner.places.depot import DepotPlace
-from mfrsp.problem.errors import InputError
+from mfrsp.problem import Demand, InputError, Instance, Plan
 from mfrsp.roads.drives import Drives
 
 
@@ -18,16 +16,16 @@ from mfrsp.roads.drives import Drives
 class Timetable:
     """A schedule as read: vehicles x periods sites, and each vehicle's name and type."""
 
-    routes: NDArray[np.int64]
+    routes: Ints
     vehicles: tuple[str, ...]
-    types: NDArray[np.int64] | None = None
+    types: Ints | None = None
 
-    def plan(self, instance: "mfrsp.Instance") -> "mfrsp.Plan":
+    def plan(self, instance: Instance) -> Plan:
         """Return it as a plan, which may break the instance's rules and bounds."""
         if not self.vehicles:
             counts = np.zeros((self.routes.shape[1], instance.num_sites), dtype=np.int64)
-            return mfrsp.Plan(counts, self.routes, instance.site_names)
-        return mfrsp.Plan.from_routes(instance, self.routes, self.types)
+            return Plan(counts, self.routes, instance.site_names)
+        return Plan.from_routes(instance, self.routes, self.types)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -93,7 +91,7 @@ class PlannerData:
     distance_unit: str
     distance: Floats
     site_distance: Floats | None
-    travel_periods: NDArray[np.int64]
+    travel_periods: Ints
     period_labels: tuple[str, ...]
     cycle_labels: tuple[str, ...] = ()
     samples: Floats | None = None
@@ -126,7 +124,7 @@ class PlannerData:
         """The depots in use, each once."""
         return tuple(dict.fromkeys(filter(None, self.type_depots)))
 
-    def instance(self, **parameters: Any) -> "mfrsp.Instance":
+    def instance(self, **parameters: Any) -> Instance:
         """Return the instance on these places.
 
         Parameters
@@ -135,7 +133,7 @@ class PlannerData:
             The other arguments of `mfrsp.Instance`: capacity, costs and fleet bounds.
         """
         far = self.out_of_reach
-        return mfrsp.Instance(
+        return Instance(
             distance=self.distance if far is None else np.where(far, np.inf, self.distance),
             travel_periods=self.travel_periods,
             site_names=self.site_names,
@@ -144,7 +142,7 @@ class PlannerData:
             **{"distance_unit": self.distance_unit} | self.service | parameters,
         )
 
-    def demand(self, margin: float = 0.0, cycles: slice | None = None) -> "mfrsp.Demand":
+    def demand(self, margin: float = 0.0, cycles: slice | None = None) -> Demand:
         """Return the demand of all cycles, or of some.
 
         Parameters
@@ -168,7 +166,7 @@ class PlannerData:
             if not len(samples):
                 raise InputError(f"cycles is {cycles}, which holds none of {len(self.samples)}.")
             lower, upper = samples.min(axis=0), samples.max(axis=0)
-        return mfrsp.Demand(
+        return Demand(
             samples=samples,
             lower=lower * max(0.0, 1 - margin),
             upper=upper * (1 + margin),

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
+from mfrsp.option import flag as flag  # SHIM: use mfrsp.option.flag
 from mfrsp.problem.errors import InputError
 from mfrsp.words import counted
 
@@ -83,6 +84,10 @@ class Findings:
         if text not in self.assumptions:
             self.assumptions.append(text)
 
+    def refuse(self, message: str, remedy: str) -> None:
+        """Record a fault in the options."""
+        self.problems.append(Problem(None, None, None, message, remedy))
+
     def add_each(self, cases: Any, describe: Callable[[Any], Problem]) -> None:
         """Record the first few of a sequence of like faults, and count the rest."""
         shown = [describe(case) for case in cases[:EXAMPLES]]
@@ -103,8 +108,3 @@ class Findings:
         """Raise `InputProblems` if any was recorded."""
         if self.problems:
             raise InputProblems(self.problems)
-
-
-def flag(option: str) -> str:
-    """Write an option as the command line spells it."""
-    return f"--{option.replace('_', '-')}"

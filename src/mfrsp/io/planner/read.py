@@ -1,41 +1,65 @@
-"""Read all of a planner's files."""
+"""Read all of a planner's files: the places, the demand, the travel, and then the service."""
 
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import reduce
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from mfrsp.io.planner.data import PlannerData
+from mfrsp.arrays import Floats, Ints
+from mfrsp.io.planner.data import PlannerData, Timetable
 from mfrsp.io.planner.demand.detection import find_layout, wanted_demand
 from mfrsp.io.planner.demand.history import History, read_history
 from mfrsp.io.planner.demand.join import join
 from mfrsp.io.planner.demand.moments import Moments, read_moments
 from mfrsp.io.planner.names import Names
-from mfrsp.io.planner.options import ReadOptions, schedule_options
-from mfrsp.io.planner.people import find_reach
-from mfrsp.io.planner.places import matrix
+from mfrsp.io.planner.options import ReadOptions
+from mfrsp.io.planner.options.base import Options
 from mfrsp.io.planner.places.columns import read_columns, read_groups
 from mfrsp.io.planner.places.depot import DepotPlace, find_depot, with_depot
+from mfrsp.io.planner.places.matrix import (
+    Matrix,
+    find_entries,
+    places_in,
+    read_matrix,
+    wanted_matrix,
+)
+from mfrsp.io.planner.places.reach import find_reach
 from mfrsp.io.planner.places.roads import read_roads, times_for_moves
 from mfrsp.io.planner.places.sites import SITES, Places, read_sites
-from mfrsp.io.planner.places.travel import find_distances, find_travel_periods
-from mfrsp.io.planner.problems import Findings, InputProblems, flag, refusal
+from mfrsp.io.planner.places.travel import Distances, find_distances, find_travel_periods
+from mfrsp.io.planner.problems import Findings, InputProblems, refusal
 from mfrsp.io.planner.schedule import default_type, read_stops, read_timetable
-from mfrsp.io.planner.service import Setting, has_free_nights, service_fields
+from mfrsp.io.planner.service import has_free_nights, with_service
 from mfrsp.io.planner.spans import KILOMETRES
 from mfrsp.io.planner.tables.source import Source
 from mfrsp.io.planner.tables.table import Table
 from mfrsp.io.planner.vehicles import Vehicles, find_type_depots, read_vehicles, vehicle_types
+from mfrsp.option import flag
 from mfrsp.problem.plan import count_vehicles
 
 _MATRICES = ("distances", "travel_times")
 
 
+@dataclass(frozen=True, eq=False)
+class _Geography:
+    """The places and the ways between them. `matrices` are by the name of their option."""
+
+    places: Places
+    matrices: dict[str, Matrix]
+    distances: Distances
+    depot: DepotPlace | None
+    type_depots: tuple[DepotPlace | None, ...]
+
+
 def read_planner_files(options: ReadOptions) -> PlannerData:
     """Read and check the places, the distances, the demand and the rules of the service.
+
+    Returns
+    -------
+    PlannerData
+        Its `instance` and `demand` give the two arguments of `mfrsp.solve`.
 
     Raises
     ------
@@ -50,125 +74,46 @@ def read_planner_files(options: ReadOptions) -> PlannerData:
     source = Source(options)
     findings = source.findings
 
+    # Each step keeps its faults and the next goes on without it, so that all come in one list.
     places, matrices, vehicles = _read_places(source, demand_path)
-    given = options
     if vehicles and (vehicles.drives or any(vehicles.depots)):
         # As --depot and --driving-cost do, these make it a service that tours.
-        options = source.options = options.model_copy(update={"free_nights": True})
-    demand = distances = depot = None
-    depots: tuple[DepotPlace | None, ...] = ()
-    people: dict[str, Any] = {}
-    values: dict[str, Any] = read_columns(places, options.site_columns, findings) if places else {}
+        source.options = options.model_copy(update={"free_nights": True})
+    columns = read_columns(places, options, findings) if places else {}
+    groups = group_name = demand = None
     if places and options.group_column:
         with findings.collecting():
-            people |= read_groups(places, options.group_column)
+            groups, group_name = read_groups(places, options.group_column)
     with findings.collecting():
         demand = _read_demand(source, demand_path, places)
-    # A faulty cell would show up a second time, as a missing pair.
-    faulty = {problem.file for problem in findings.problems}
-    complete = all(subject in matrices for subject in _MATRICES if getattr(options, subject))
-    drives = None
-    if options.roads and places and places.file not in faulty:
-        with findings.collecting():
-            bases = [options.depot, *(vehicles.depots if vehicles else ())]
-            drives, measured = read_roads(places, bases, options, findings)
-            matrices |= measured
-    roads, times = map(matrices.get, _MATRICES)
-    if places and complete and not faulty & {places.file, *(m.file for m in matrices.values())}:
-        with findings.collecting():
-            distances = find_distances(places, roads, times, options, findings)
-            distances = replace(distances, roads=drives)
-            if options.depot:
-                depot = find_depot(options.depot, places, distances, options, findings)
-            depots = find_type_depots(vehicles, places, distances, depot) if vehicles else (depot,)
+    geography = _measure(source, places, matrices, vehicles) if places else None
     findings.raise_problems()
-    assert places is not None
+    assert geography is not None
     assert demand is not None
-    assert distances is not None
 
-    calendar = demand.calendar
-    free_nights = has_free_nights(calendar, options)
-    timed = times_for_moves(times, calendar, options, findings)
-    travel = find_travel_periods(places, distances, timed, calendar, free_nights, options, findings)
-    reach = values.get("reach", options.reach)
-    people |= find_reach(reach, places, distances, times, options, findings)
-    way = roads or (times if distances.unit not in KILOMETRES else None)
-    if way and way.no_road is not None:
-        cut_off = way.no_road[np.ix_(places.is_customer, places.is_site)]
-        people["out_of_reach"] = cut_off | people.get("out_of_reach", False)
-    types = vehicle_types(vehicles, depots, distances.unit, calendar) if vehicles else ()
+    free_nights = has_free_nights(demand.calendar, source.options)
+    data = _combine(source, geography, demand, free_nights)
+    data = _with_reach(source, data, geography, columns.get("reach"))
     if vehicles:
+        types = vehicle_types(vehicles, data.type_depots, data.distance_unit, data.calendar)
         default_type(vehicles.names, options)
-    names = np.array(places.names.names, dtype=object)
-    history = demand if isinstance(demand, History) else None
-    moments = demand if isinstance(demand, Moments) else None
-    data = PlannerData(
-        site_names=tuple(names[places.is_site]),
-        customer_names=tuple(names[places.is_customer]),
-        site_xy=None if places.xy is None else places.xy[places.is_site],
-        customer_xy=None if places.xy is None else places.xy[places.is_customer],
-        geographic=places.geographic,
-        distance_unit=distances.unit,
-        distance=distances.to_customers,
-        site_distance=distances.between_sites,
-        travel_periods=travel,
-        period_labels=calendar.period_labels,
-        cycle_labels=history.cycle_labels if history else (),
-        samples=history.samples if history else None,
-        lower=moments.lower if moments else None,
-        upper=moments.upper if moments else None,
-        mean=moments.mean if moments else None,
-        mad=moments.mad if moments else None,
-        calendar=calendar,
-        depot_name=depot.name if depot else None,
-        depot_xy=depot.xy if depot else None,
-        type_depots=depots,
-        roads=drives,
-        service={"vehicle_types": types} if types else {},
-        **people,
-    )
-    current = None
-    if options.keep:
-        with findings.collecting():
-            values["keep"] = read_stops(source, "keep", data)
-    if options.current:
-        with findings.collecting():
-            moves = (travel, calendar.periods_per_day if free_nights else None)
-            file = (options.current, options.current_sheet)
-            current = read_timetable(source, *file, "current", data, *moves)
-            values["current"] = count_vehicles(current.routes, len(data.site_names))
-    findings.raise_problems()
-    setting = Setting(calendar, distances, depot, data.site_names, depots, types, free_nights)
-    service, rule_options = service_fields(values, setting, given, findings)
+        data = replace(data, service={"vehicle_types": types})
+    stops, current = _read_schedules(source, data, free_nights)
+    data = with_service(data, options, {**columns, **stops}, geography.depot, free_nights, findings)
     _warn_of_unused_columns(options, findings)
     return replace(
         data,
+        groups=groups,
+        group_name=group_name,
         current=current,
-        service=data.service | service,
-        rule_options=rule_options,
         warnings=_without_folders(findings.warnings, options),
         assumptions=_without_folders(findings.assumptions, options),
     )
 
 
-def _warn_of_unused_columns(options: ReadOptions, findings: Findings) -> None:
-    for name, value in options:
-        is_column = name.endswith(("_column", "_columns")) and name not in schedule_options()
-        if value and is_column and name not in findings.used:
-            findings.warn(f"{flag(name)}: no effect, given the layout of the files.")
-
-
-def _without_folders(notes: list[str], options: ReadOptions) -> list[str]:
-    """Call the files by their names alone, since the notes go into a report that is passed on."""
-    if len({path.name for path in options.files}) == len(options.files):
-        for path in sorted(options.files, key=lambda path: -len(str(path))):
-            notes = [note.replace(str(path), path.name) for note in notes]
-    return notes
-
-
 def _read_places(
     source: Source, demand_path: Path
-) -> tuple[Places | None, dict[str, matrix.Matrix], Vehicles | None]:
+) -> tuple[Places | None, dict[str, Matrix], Vehicles | None]:
     """Read the places and their matrices, and the vehicles, whose depots are places too."""
     options, places, matrices, vehicles = source.options, None, {}, None
     if options.sites:
@@ -189,13 +134,13 @@ def _read_places(
             with source.findings.collecting():
                 names = places.names if places else Names()
                 sheet = getattr(options, f"{subject}_sheet")
-                (table,) = source.tables(path, sheet, matrix.wanted_matrix(subject, names))
-                entries = matrix.find_entries(table, subject, names)
+                (table,) = source.tables(path, sheet, wanted_matrix(subject, names))
+                entries = find_entries(table, subject, names)
                 if places is None and not options.sites:
-                    places = reduce(with_depot, depots, matrix.places_in(entries))
+                    places = reduce(with_depot, depots, places_in(entries))
                     source.names = places.names.names
                 if places is not None:
-                    matrices[subject] = matrix.read_matrix(entries, subject, places)
+                    matrices[subject] = read_matrix(entries, subject, places)
     return places, matrices, vehicles
 
 
@@ -243,3 +188,113 @@ def _stand_in(table: Table) -> Places | None:
     names = Names(filter(None, table.cells(site).distinct()[0]))
     every = np.ones(len(names), dtype=bool)
     return Places(table.name, names, every, every) if len(names) else None
+
+
+def _measure(
+    source: Source, places: Places, matrices: dict[str, Matrix], vehicles: Vehicles | None
+) -> _Geography | None:
+    """Find the distances and the depots; None if a file that they rest on has a fault."""
+    options, findings = source.options, source.findings
+    # A faulty cell would show up a second time, as a missing pair.
+    faulty = {problem.file for problem in findings.problems}
+    complete = all(subject in matrices for subject in _MATRICES if getattr(options, subject))
+    drives = None
+    if options.roads and places.file not in faulty:
+        with findings.collecting():
+            bases = [options.depot, *(vehicles.depots if vehicles else ())]
+            drives, measured = read_roads(places, bases, options, findings)
+            matrices = matrices | measured
+    if complete and not faulty & {places.file, *(matrix.file for matrix in matrices.values())}:
+        with findings.collecting():
+            lengths, times = map(matrices.get, _MATRICES)
+            distances = find_distances(places, lengths, times, options, findings)
+            distances, depot = replace(distances, roads=drives), None
+            if options.depot:
+                depot = find_depot(options.depot, places, distances, options, findings)
+            depots = find_type_depots(vehicles, places, distances, depot) if vehicles else (depot,)
+            return _Geography(places, matrices, distances, depot, depots)
+    return None
+
+
+def _combine(
+    source: Source, geography: _Geography, demand: History | Moments, free_nights: bool
+) -> PlannerData:
+    """Put the places and the demand together, with the periods that each move costs."""
+    options, findings, calendar = source.options, source.findings, demand.calendar
+    places, distances, depot = geography.places, geography.distances, geography.depot
+    times = times_for_moves(geography.matrices.get("travel_times"), calendar, options, findings)
+    travel = find_travel_periods(places, distances, times, calendar, free_nights, options, findings)
+    names = np.array(places.names.names, dtype=object)
+    data = PlannerData(
+        site_names=tuple(names[places.is_site]),
+        customer_names=tuple(names[places.is_customer]),
+        site_xy=None if places.xy is None else places.xy[places.is_site],
+        customer_xy=None if places.xy is None else places.xy[places.is_customer],
+        geographic=places.geographic,
+        distance_unit=distances.unit,
+        distance=distances.to_customers,
+        site_distance=distances.between_sites,
+        travel_periods=travel,
+        period_labels=calendar.period_labels,
+        calendar=calendar,
+        depot_name=depot.name if depot else None,
+        depot_xy=depot.xy if depot else None,
+        type_depots=geography.type_depots,
+        roads=distances.roads,
+    )
+    if isinstance(demand, History):
+        return replace(data, cycle_labels=demand.cycle_labels, samples=demand.samples)
+    return replace(data, lower=demand.lower, upper=demand.upper, mean=demand.mean, mad=demand.mad)
+
+
+def _with_reach(
+    source: Source, data: PlannerData, geography: _Geography, column: Floats | None
+) -> PlannerData:
+    """Mark the stops that people cannot go to: those past their reach, or with no road there."""
+    options, places = source.options, geography.places
+    lengths, times = map(geography.matrices.get, _MATRICES)
+    if options.reach is not None:
+        given = float(options.reach) if column is None else column
+        reach = find_reach(given, places, geography.distances, times, options, source.findings)
+        data = replace(data, reach=reach.limit, reach_unit=reach.unit, out_of_reach=reach.beyond)
+    way = lengths or (times if data.distance_unit not in KILOMETRES else None)
+    if way and way.no_road is not None:
+        cut_off = way.no_road[np.ix_(places.is_customer, places.is_site)]
+        far = data.out_of_reach
+        data = replace(data, out_of_reach=cut_off if far is None else cut_off | far)
+    return data
+
+
+def _read_schedules(
+    source: Source, data: PlannerData, free_nights: bool
+) -> tuple[dict[str, Ints], Timetable | None]:
+    """Return the stops of each schedule that an option of a rule names, and today's timetable."""
+    options, findings = source.options, source.findings
+    stops, current = {}, None
+    for each in options.given():
+        if each.argument and Path in each.kinds and each.name != "current":
+            with findings.collecting():
+                stops[each.name] = read_stops(source, each.name, data)
+    if options.current:
+        # Unlike the others it is scored as a plan, so it must be one that vehicles can drive.
+        with findings.collecting():
+            file = (options.current, options.current_sheet)
+            moves = (data.travel_periods, data.calendar.periods_per_day if free_nights else None)
+            current = read_timetable(source, *file, "current", data, *moves)
+            stops["current"] = count_vehicles(current.routes, len(data.site_names))
+    findings.raise_problems()
+    return stops, current
+
+
+def _warn_of_unused_columns(options: Options, findings: Findings) -> None:
+    for each in options.given():
+        if each.is_column and getattr(options, each.name) and each.name not in findings.used:
+            findings.warn(f"{flag(each.name)}: no effect, given the layout of the files.")
+
+
+def _without_folders(notes: list[str], options: Options) -> list[str]:
+    """Call the files by their names alone, since the notes go into a report that is passed on."""
+    if len({path.name for path in options.files}) == len(options.files):
+        for path in sorted(options.files, key=lambda path: -len(str(path))):
+            notes = [note.replace(str(path), path.name) for note in notes]
+    return notes

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-import mfrsp
 from mfrsp.arrays import Floats
 from mfrsp.io.planner import limits, spans
 from mfrsp.io.planner.calendar import Calendar
@@ -19,6 +18,7 @@ from mfrsp.io.planner.tables.framing import require_rows, without_totals
 from mfrsp.io.planner.tables.numbers import DASHES, read_numbers, require_filled
 from mfrsp.io.planner.tables.source import Source, Wanted
 from mfrsp.io.planner.tables.table import Table, repeats
+from mfrsp.problem import VehicleType
 from mfrsp.words import counted, listed
 
 _REQUIRED = ("name", "capacity", "fixed_cost")
@@ -128,7 +128,7 @@ def find_type_depots(
 
 def vehicle_types(
     vehicles: Vehicles, depots: tuple[DepotPlace | None, ...], unit: str, calendar: Calendar
-) -> tuple["mfrsp.VehicleType", ...]:
+) -> tuple[VehicleType, ...]:
     """Return the types, with the cost of driving for one `unit` of distance."""
     table, numbers = vehicles.table, dict(vehicles.numbers)
     read = [f"{field} in '{table.label(column)}'" for field, column in vehicles.columns.items()]
@@ -151,8 +151,8 @@ def vehicle_types(
             if not np.isnan(values[row])
         }
         if depot and vehicles.depots[row]:
-            given["depot"] = mfrsp.Depot(depot.to_site, depot.from_site)
-        types.append(mfrsp.VehicleType(name, **given))
+            given["depot"] = depot.as_depot()
+        types.append(VehicleType(name, **given))
     return tuple(types)
 
 

@@ -2,41 +2,35 @@
 
 import re
 from math import nan
-from typing import Any
 
 import numpy as np
 
 from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.io.planner import spans
-from mfrsp.io.planner.by_place import ByPlace
 from mfrsp.io.planner.names import UNLISTED, name_key
-from mfrsp.io.planner.options import by_place
+from mfrsp.io.planner.options import ServiceOptions
 from mfrsp.io.planner.places.sites import Places
-from mfrsp.io.planner.problems import Findings, InputProblems, flag, refusal
+from mfrsp.io.planner.problems import Findings, InputProblems, refusal
 from mfrsp.io.planner.tables.numbers import CURRENCIES, DASHES, read_numbers, readings
 from mfrsp.io.planner.tables.table import Cells
+from mfrsp.io.planner.tables.vocabulary import header_words
+from mfrsp.option import ByPlace, flag
 from mfrsp.words import counted, listed
 
 UNGROUPED = "Not stated"
 
 
-def read_columns(places: Places, headers: dict[str, str], findings: Findings) -> dict[str, Floats]:
-    """Return the value of each option by site or by demand point, with NaN for an empty cell.
-
-    Parameters
-    ----------
-    headers
-        The header that each option names.
-    """
+def read_columns(places: Places, options: ServiceOptions, findings: Findings) -> dict[str, Floats]:
+    """Return each such option's values by site or by demand point, with NaN for an empty cell."""
     values = {}
-    for option, header in headers.items():
+    for option, header in options.site_columns.items():
         with findings.collecting():
             values[option] = _read_column(places, option, header)
     return values
 
 
-def read_groups(places: Places, header: str) -> dict[str, Any]:
-    """Return the fields of `PlannerData` for a column that groups the demand points."""
+def read_groups(places: Places, header: str) -> tuple[tuple[str, ...], str]:
+    """Return the group of each demand point, and the header as the file spells it."""
     cells, place = _find(places, "group_column", header, places.is_customer)
     spellings: dict[str, str] = {}
     for text in cells.texts():
@@ -53,7 +47,21 @@ def read_groups(places: Places, header: str) -> dict[str, Any]:
     )
     if len(names) == 1:
         table.findings.warn("--group-column: no effect, since all places are in one group.")
-    return {"groups": groups, "group_name": label}
+    return groups, label
+
+
+def require_unit(option: str, unit: str, options: ServiceOptions) -> None:
+    """Refuse a column of distances whose header ends in another unit."""
+    header = options.site_columns.get(option, "")
+    stated = spans.UNITS.get("".join(header_words(header)[-1:]), unit)
+    if stated != unit:
+        remedy = "Convert the column and rename it"
+        if stated in spans.KILOMETRES and unit in spans.KILOMETRES:
+            remedy += f", or work in {stated} throughout with --distance-unit {stated}"
+        elif (option, stated) == ("reach", "min"):
+            remedy = "Set --reach-unit min"
+        message = f"{flag(option)} is in {unit}, and its column '{header}' in {stated}."
+        raise refusal(None, message, f"{remedy}.")
 
 
 def _group_key(text: str) -> str:
@@ -89,13 +97,13 @@ def _one_each(cells: Cells, place: Ints, read: Floats, wanted: Bools) -> Floats:
 
 
 def _read_column(places: Places, option: str, header: str) -> Floats:
-    kind = by_place(option)
+    kind = ServiceOptions.declared()[option].by_place
     assert kind is not None
     wanted = places.is_site if kind.of == "site" else places.is_customer
     cells, place = _find(places, option, header, wanted)
     table, column = cells.table, int(cells.columns[0])
     values = _one_each(cells, place, _values(cells, kind), wanted)
-    if kind.is_needed:
+    if kind.empty is None:
         lacking = np.isin(place, np.flatnonzero(wanted)[np.isnan(values)])
         message = f"{flag(option)} needs a value for every place with demand."
         cells.complain(lacking & cells.map(DASHES.__contains__, bool), message, "Fill it in.")
@@ -111,10 +119,12 @@ def _read_column(places: Places, option: str, header: str) -> Floats:
     table.findings.assume(
         f"{flag(option)} is column '{table.label(column)}' of {table.name}{rest}."
     )
-    if (dashes := cells.map(DASHES.__contains__, bool) & ~cells.blank).any() and kind.is_limit:
+    dashes = cells.map(DASHES.__contains__, bool) & ~cells.blank
+    if dashes.any() and kind.empty == "no limit":
+        zero = "closed" if kind.holds == "weekdays" else "0"
         table.findings.warn(
             f"{table.name}: took {counted(int(dashes.sum()), 'cell')} with a dash in column "
-            f"'{table.label(column)}' for no limit. Write {kind.zero} where that is meant."
+            f"'{table.label(column)}' for no limit. Write {zero} where that is meant."
         )
     return values
 
@@ -125,10 +135,10 @@ def _values(cells: Cells, kind: ByPlace) -> Floats:
         faulty = np.isnan(bits) & ~cells.map(DASHES.__contains__, bool)
         cells.complain(faulty, "{} is not a list of weekdays.", "Write mon-fri, Tue,Thu or closed.")
         return bits
-    remedy = "Correct it." if kind.is_needed else f"Correct it, or leave it empty for {kind.empty}."
-    whole = kind.holds == "counts"
-    values = read_numbers(cells, counts=whole, money=not whole, remedy=remedy)
-    if whole:
+    remedy = f"Correct it, or leave it empty for {kind.empty}." if kind.empty else "Correct it."
+    integer = kind.holds == "counts"
+    values = read_numbers(cells, counts=integer, money=not integer, remedy=remedy)
+    if integer:
         cells.complain(values % 1 > 0, "{} is not a whole number.", remedy)
     return values
 

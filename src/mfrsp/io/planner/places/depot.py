@@ -7,11 +7,12 @@ import numpy as np
 
 from mfrsp.arrays import Bools, Floats
 from mfrsp.io.planner.names import UNLISTED, Names
-from mfrsp.io.planner.options import ReadOptions
+from mfrsp.io.planner.options import FileOptions
 from mfrsp.io.planner.places.coordinates import far_from, parse_pair, slip
 from mfrsp.io.planner.places.sites import Places
 from mfrsp.io.planner.places.travel import Distances, by_road, straight
 from mfrsp.io.planner.problems import Findings, InputProblems, refusal
+from mfrsp.problem import Depot
 from mfrsp.words import listed
 
 
@@ -24,10 +25,14 @@ class DepotPlace:
     to_site: Floats
     from_site: Floats
 
+    def as_depot(self) -> Depot:
+        """Return it as an instance takes it."""
+        return Depot(self.to_site, self.from_site)
+
 
 def with_depot(places: Places, name: str | None) -> Places:
     """Add a depot that only a matrix may know, so that the matrix keeps its row."""
-    if not name or name in places.names or _position(name, places) is not None:
+    if not name or name in places.names or parse_position(name, places) is not None:
         return places
     return replace(
         places,
@@ -43,7 +48,7 @@ def find_depot(
     text: str,
     places: Places,
     distances: Distances,
-    options: ReadOptions,
+    options: FileOptions,
     findings: Findings,
     owner: str | None = None,
 ) -> DepotPlace:
@@ -51,7 +56,7 @@ def find_depot(
     called = "The depot" if owner else "--depot"
     sites, place = places.is_site, places.names.find(text)
     if place == UNLISTED:
-        name, xy = f"Depot ({owner})" if owner else "Depot", _position(text, places)
+        name, xy = f"Depot ({owner})" if owner else "Depot", parse_position(text, places)
         if places.xy is None:
             message = f"{called} {text} is a position, and the places have no coordinates."
             raise refusal(None, message, "Give the depot a row in the matrix, and name it.")
@@ -88,7 +93,8 @@ def find_depot(
     return DepotPlace(name, xy, *legs)
 
 
-def _position(text: str, places: Places) -> Floats | None:
+def parse_position(text: str, places: Places) -> Floats | None:
+    """Return a pair of numbers as a row of the places' coordinates, and None for a name."""
     if pair := parse_pair(text):
         # A pair is read as latitude and longitude, and a flat map gives x first.
         return np.array(pair if places.geographic else pair[::-1])

@@ -8,8 +8,8 @@ import numpy as np
 from mfrsp.arrays import Bools, Floats
 from mfrsp.io.planner import spans
 from mfrsp.io.planner.calendar import Calendar
-from mfrsp.io.planner.options import ReadOptions
-from mfrsp.io.planner.places.depot import _position
+from mfrsp.io.planner.options import FileOptions
+from mfrsp.io.planner.places.depot import parse_position
 from mfrsp.io.planner.places.matrix import Matrix
 from mfrsp.io.planner.places.sites import Places
 from mfrsp.io.planner.problems import Findings, refusal
@@ -25,7 +25,7 @@ _ANOTHER = "Download an .osm.pbf extract that covers the places and the roads be
 
 
 def read_roads(
-    places: Places, depots: Iterable[str | None], options: ReadOptions, findings: Findings
+    places: Places, depots: Iterable[str | None], options: FileOptions, findings: Findings
 ) -> tuple[Drives, dict[str, Matrix]]:
     """Return the drives between places and depots, and the matrices that they make."""
     file = str(options.roads)
@@ -36,7 +36,7 @@ def read_roads(
     located = np.isfinite(places.xy).all(axis=1)
     named = dict(zip(places.names.names, places.xy, strict=True))
     for text in filter(None, depots):
-        if text not in places.names and (at := _position(text, places)) is not None:
+        if text not in places.names and (at := parse_position(text, places)) is not None:
             named[f"the depot at {text}"] = at
     named = {name: xy for name, xy in named.items() if np.isfinite(xy).all()}
     points = np.array(list(named.values()))
@@ -65,7 +65,7 @@ def read_roads(
 
 
 def times_for_moves(
-    times: Matrix | None, calendar: Calendar, options: ReadOptions, findings: Findings
+    times: Matrix | None, calendar: Calendar, options: FileOptions, findings: Findings
 ) -> Matrix | None:
     """Return the times that set the periods lost by a move; those of roads only where they can."""
     if options.travel_times or not options.roads:
@@ -81,7 +81,7 @@ def times_for_moves(
     return times
 
 
-def _find_drives(options: ReadOptions, points: Floats) -> Drives:
+def _find_drives(options: FileOptions, points: Floats) -> Drives:
     assert options.roads is not None
     try:
         return find_drives(options.roads, points)
@@ -99,7 +99,7 @@ def _find_drives(options: ReadOptions, points: Floats) -> Drives:
 
 
 def _question(
-    drives: Drives, rows: np.ndarray, names: list[str], options: ReadOptions, findings: Findings
+    drives: Drives, rows: np.ndarray, names: list[str], options: FileOptions, findings: Findings
 ) -> None:
     file, unit = str(options.roads), options.distance_unit or "km"
     away, to_road = drives.to_network[rows], drives.to_road[rows]

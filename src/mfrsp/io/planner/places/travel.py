@@ -7,11 +7,12 @@ import numpy as np
 from mfrsp.arrays import Floats, Ints
 from mfrsp.io.planner import spans
 from mfrsp.io.planner.calendar import Calendar
-from mfrsp.io.planner.options import ReadOptions
+from mfrsp.io.planner.options import FileOptions, ReadOptions
 from mfrsp.io.planner.places.coordinates import great_circle
 from mfrsp.io.planner.places.matrix import Matrix, require_pairs
 from mfrsp.io.planner.places.sites import Places
-from mfrsp.io.planner.problems import Findings, flag, refusal
+from mfrsp.io.planner.problems import Findings, refusal
+from mfrsp.option import flag
 from mfrsp.roads.drives import Drives
 from mfrsp.words import counted
 
@@ -34,7 +35,7 @@ def find_distances(
     places: Places,
     distances: Matrix | None,
     times: Matrix | None,
-    options: ReadOptions,
+    options: FileOptions,
     findings: Findings,
 ) -> Distances:
     """Take distances from their matrix, else from coordinates, else from travel times."""
@@ -72,7 +73,7 @@ def _question_units(
     places: Places,
     distances: Matrix | None,
     times: Matrix | None,
-    options: ReadOptions,
+    options: FileOptions,
     findings: Findings,
 ) -> None:
     """Warn of figures that are far too large for the unit which was taken by default."""
@@ -197,7 +198,7 @@ def find_travel_periods(
     return lost
 
 
-def time_unit(times: Matrix, options: ReadOptions) -> str:
+def time_unit(times: Matrix, options: FileOptions) -> str:
     """Return the unit of the travel times."""
     if times.unit and options.travel_time_unit not in (None, times.unit):
         message = f"Its times are in {times.unit}, not in {options.travel_time_unit}."
