@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import click
 
+from mfrsp.io.planner.options import FileOptions
 from mfrsp.io.planner.options.base import Options
 from mfrsp.option import Heading, Option, flag
 from mfrsp.planning.settings import PlanSettings
@@ -143,8 +144,8 @@ def setting_options(
     ]
     unused = {n for each in without for n in ([each] if isinstance(each, str) else each.declared())}
     used = [each for name, each in PlanSettings.declared().items() if name not in unused]
-    # Under each heading, what a first plan needs comes before what it can do without.
-    used.sort(key=lambda each: not each.brief)
+    # Under each heading, what a first plan needs comes first, and the details of files last.
+    used.sort(key=lambda each: 0 if each.brief else 1 + (each.name in FileOptions.model_fields))
     specific = [_option(each, (aliases or {}).get(each.name)) for each in used]
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:

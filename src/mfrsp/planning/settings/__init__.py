@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import field_validator
 
-from mfrsp.io.planner.options import ReadOptions, needed_without_vehicles
+from mfrsp.io.planner.options import ReadOptions, ServiceOptions, needed_without_vehicles
 from mfrsp.io.planner.options.base import Options, option
 from mfrsp.io.planner.options.service import shortage_cost_option
 from mfrsp.option import CustomerPrice, Heading
@@ -12,11 +12,8 @@ from mfrsp.planning.settings.outputs import CrewOptions, OutputOptions
 from mfrsp.planning.settings.solving import CheckOptions, SolveOptions, SolverOptions
 
 
-class PlanSettings(OutputOptions, SolveOptions, ReadOptions):
-    """What to read, how to plan and what to write, with the costs that price a plan.
-
-    A field's name is its key in a settings file and in ``summary.json`` and, with dashes, its flag.
-    """
+class CostOptions(ServiceOptions):
+    """The costs that price a plan, of which a table of vehicles or a column may give some."""
 
     capacity: float | None = option(
         Heading.COSTS,
@@ -56,6 +53,13 @@ class PlanSettings(OutputOptions, SolveOptions, ReadOptions):
         names += [] if self.vehicles else ["capacity", "fixed_cost"]
         names += [] if "shortage_cost" in self.site_columns else ["shortage_cost"]
         return self.pick(*names)
+
+
+class PlanSettings(OutputOptions, SolveOptions, CostOptions, ReadOptions):
+    """What to read, what things cost, how to plan and what to write.
+
+    A field's name is its key in a settings file and in ``summary.json`` and, with dashes, its flag.
+    """
 
 
 def group_of(name: str) -> str:

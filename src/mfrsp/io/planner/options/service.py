@@ -130,8 +130,8 @@ class CycleOptions(Options):
                 yield "--stops-per-day and --period both set a stop's length; give one"
 
 
-class ServiceOptions(RuleOptions, CycleOptions):
-    """The service that is to be planned, whichever files its places and demand come from."""
+class OperationOptions(Options):
+    """The vehicles, what their stops and driving cost, and the people whom they serve."""
 
     depot: str | None = option(
         Heading.TOURS,
@@ -187,6 +187,27 @@ class ServiceOptions(RuleOptions, CycleOptions):
         "Column that puts each place in a group, such as rural, to show service by group.",
     )
 
+    @model_validator(mode="before")
+    @classmethod
+    def _reach_in_minutes(cls, values: Any) -> Any:
+        text = str(values.get("reach")) if isinstance(values, Mapping) else ""
+        if minutes := re.fullmatch(r"\s*(\d+\.?\d*)\s*min(?:ute)?s?\s*", text, re.IGNORECASE):
+            return {**values, "reach": minutes[1], "reach_unit": "min"}
+        return values
+
+    @field_validator("depot", mode="before")
+    @classmethod
+    def _pair_or_name(cls, value: Any) -> Any:
+        if isinstance(value, list | tuple) and len(value) == 2:
+            return f"{value[0]}, {value[1]}"
+        if isinstance(value, str) and not value.strip():
+            raise ValueError("it is empty; give LAT,LON or the name of a place")
+        return value.strip() if isinstance(value, str) else value
+
+
+class ServiceOptions(RuleOptions, OperationOptions, CycleOptions):
+    """The service that is to be planned, whichever files its places and demand come from."""
+
     @property
     def implied(self) -> Implies:
         """The most that the options in effect imply."""
@@ -206,23 +227,6 @@ class ServiceOptions(RuleOptions, CycleOptions):
     def beyond_paper(self) -> bool:
         """Whether any option asks for more than the paper's model has."""
         return self.implied >= Implies.BEYOND_PAPER
-
-    @model_validator(mode="before")
-    @classmethod
-    def _reach_in_minutes(cls, values: Any) -> Any:
-        text = str(values.get("reach")) if isinstance(values, Mapping) else ""
-        if minutes := re.fullmatch(r"\s*(\d+\.?\d*)\s*min(?:ute)?s?\s*", text, re.IGNORECASE):
-            return {**values, "reach": minutes[1], "reach_unit": "min"}
-        return values
-
-    @field_validator("depot", mode="before")
-    @classmethod
-    def _pair_or_name(cls, value: Any) -> Any:
-        if isinstance(value, list | tuple) and len(value) == 2:
-            return f"{value[0]}, {value[1]}"
-        if isinstance(value, str) and not value.strip():
-            raise ValueError("it is empty; give LAT,LON or the name of a place")
-        return value.strip() if isinstance(value, str) else value
 
 
 def service_numbers() -> list[str]:
