@@ -3,13 +3,12 @@ from pathlib import Path
 from snakemake.exceptions import WorkflowError
 from snakemake.utils import min_version
 
-from mfrsp import InputError
+from mfrsp.problem.errors import InputError
 from mfrsp.study.config import validate_config
 from mfrsp.study.fingerprints import fingerprint
 from mfrsp.study.jobs import Jobs
 from mfrsp.study.registry import EXPERIMENTS
-from mfrsp.study.scheduling import lift_default_rate_limit
-from mfrsp.study.watching import Watcher
+from mfrsp.study.watching import Watcher, lift_default_rate_limit
 
 min_version("9.0")
 
@@ -26,12 +25,12 @@ except InputError as error:
     raise WorkflowError(str(error)) from None
 JOBS = Jobs(STUDY)
 RESULTS = STUDY.results
-WATCHER = Watcher(JOBS)
+WATCHER = Watcher(JOBS, logger)
 
 
 onstart:
-    lift_default_rate_limit(workflow.scheduler)
-    WATCHER.start(workflow.dag)
+    lift_default_rate_limit(workflow)
+    WATCHER.start(workflow)
 
 
 onsuccess:

@@ -34,6 +34,11 @@ def test_the_shipped_studies_run_all_ten_experiments(name):
         ({"experiments": {"riks": {}}}, "unknown experiment 'riks'; did you mean 'risk'?"),
         ({"run": ["fleet-sizes"]}, "did you mean 'fleet_sizes'?"),
         (risk(instances=["lehigh1"]), "did you mean 'lehigh_1'?"),
+        (risk(models=["wasserstien"]), "unknown model 'wasserstien'; did you mean 'wasserstein'?"),
+        (risk(models="sp", variants="single_cut"), "none of these applies to sp"),
+        ({"experiments": {"radius": {"models": "mad"}}}, "only wasserstein has a radius"),
+        ({"experiments": {"vehicle_types": {"capacities": 50}}}, "list two at least"),
+        ({"experiments": {"exact_vs_published": {"formulations": "exact"}}}, "compares the two"),
         (risk(variants=["papre"]), "did you mean 'paper'?"),
         (risk(variants=["paper"]), "solves only published"),
         (

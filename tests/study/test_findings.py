@@ -8,10 +8,16 @@ import pandas as pd
 import pytest
 
 from mfrsp.io.artefacts import write_artefact
-from mfrsp.study.findings.claims import verdict
-from mfrsp.study.findings.judging import CLAIMS, find, judge, write_findings
+from mfrsp.study.claims import verdict
+from mfrsp.study.findings import find, judge, write_findings
 from mfrsp.study.registry import EXPERIMENTS
 
+# Each claim, with its experiment's name before that of its table.
+CLAIMS = [
+    claim._replace(source=f"{name}/{claim.source}")
+    for name, experiment in EXPERIMENTS.items()
+    for claim in experiment.claims
+]
 CAUTION = {"sp": 0, "wasserstein": 1, "wasserstein_cv": 1, "mad": 2}
 MODELS, TEST_SETS = list(CAUTION), ["lognormal", "uniform_0", "uniform_0.5"]
 USUAL = {
@@ -150,9 +156,9 @@ def test_wide_gaps_leave_open_all_that_rests_on_the_best_plan():
         if verdicts(claim, world(1)[claim.source].assign(**loose)) != {"undecided"}
     ]
     assert decided == [
-        "The paper's reformulations are equivalent to its models.",
         "The printed costs of unmet demand can follow from the stated shortage cost.",
         "The printed fleets can follow from the stated costs.",
+        "The paper's reformulations are equivalent to its models.",
     ]
 
 

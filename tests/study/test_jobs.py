@@ -2,10 +2,10 @@ from collections import Counter
 
 import pytest
 
+from mfrsp.study.axes import tidy
 from mfrsp.study.grid import paper_radius
 from mfrsp.study.jobs import STEPS, Jobs
-from mfrsp.study.tables.printed import with_printed
-from mfrsp.study.tables.results import tidy
+from mfrsp.study.tables.layout import with_printed
 from support.study import configure, planner_section, toy
 
 

@@ -1,10 +1,12 @@
 import logging
+import sys
 from types import SimpleNamespace
 
 import pytest
+from snakemake.logging import LogEvent
 
 from mfrsp.study import progress, watching
-from mfrsp.study.progress import Progress, duration, expected_seconds
+from mfrsp.study.progress import RunProgress, duration, expected_seconds
 from mfrsp.study.tasks import store_path
 from support.study import toy
 
@@ -30,7 +32,7 @@ def test_work_is_weighted_and_the_time_left_follows_the_pace(jobs, monkeypatch):
     clock = SimpleNamespace(monotonic=lambda: 0)
     monkeypatch.setattr(progress, "time", clock)
     (small, few), (large, many) = solves(jobs).items()
-    run = Progress(jobs, [small, large])
+    run = RunProgress(jobs, [small, large])
     assert run.share() == 0 and "left" not in run.line()
 
     store(jobs, few.tasks)
@@ -50,9 +52,9 @@ def test_work_is_weighted_and_the_time_left_follows_the_pace(jobs, monkeypatch):
 
 def test_what_an_earlier_run_stored_is_neither_done_nor_to_do(jobs):
     _, (large, many) = solves(jobs).items()
-    whole = Progress(jobs, [large]).total
+    whole = RunProgress(jobs, [large]).total
     store(jobs, many.tasks[:3])
-    resumed = Progress(jobs, [large])
+    resumed = RunProgress(jobs, [large])
     assert resumed.share() == 0
     assert resumed.total == pytest.approx(whole - sum(map(expected_seconds, many.tasks[:3])))
 
@@ -73,20 +75,47 @@ def test_durations_read_naturally():
     ]
 
 
-@pytest.mark.parametrize("count", [3, 30])
-def test_a_long_run_keeps_errors_and_progress_on_the_terminal(jobs, monkeypatch, count):
+@pytest.fixture
+def terminal():
+    """A logger like Snakemake's, and the lines that it shows."""
     shown, logger = [], logging.Logger("snakemake", logging.INFO)
-    terminal = logging.Handler()
-    terminal.name, terminal.emit = "DefaultStreamHandler", lambda record: shown.append(record.msg)
-    logger.addHandler(terminal)
-    monkeypatch.setattr(watching, "logger", logger)
-    needed = [SimpleNamespace(id=k, output=[f"figures_{k}"]) for k in range(count)]
+    handler = logging.Handler()
+    handler.name, handler.emit = "DefaultStreamHandler", lambda record: shown.append(record.msg)
+    logger.addHandler(handler)
+    return logger, shown
 
-    watcher, events = watching.Watcher(jobs), watching.LogEvent
-    watcher.start(SimpleNamespace(needrun_jobs=lambda: needed, jobid=lambda job: job.id))
-    for job in needed[: count // 3]:
-        logger.info("finished", extra={"event": events.JOB_FINISHED, "job_id": job.id})
-    logger.error("failed", extra={"event": events.JOB_ERROR, "jobid": count - 1})
+
+def workflow_of(count):
+    needed = [SimpleNamespace(id=k, output=[f"figures_{k}"]) for k in range(count)]
+    return SimpleNamespace(dag=SimpleNamespace(needrun_jobs=lambda: needed, jobid=lambda j: j.id))
+
+
+@pytest.mark.parametrize("count", [3, 30])
+def test_a_long_run_keeps_errors_and_progress_on_the_terminal(jobs, terminal, count):
+    logger, shown = terminal
+    watcher = watching.Watcher(jobs, logger)
+    watcher.start(workflow_of(count))
+    for job in range(count // 3):
+        logger.info("finished", extra={"event": LogEvent.JOB_FINISHED, "job_id": job})
+    logger.error("failed", extra={"event": LogEvent.JOB_ERROR, "jobid": count - 1})
     watcher.stop()
     assert "failed" in shown and ("finished" in shown) == (count == 3)
     assert shown[-1].startswith(f"Progress: 33% of the work, {count // 3} of {count} jobs")
+
+
+@pytest.mark.parametrize("change", ["no dag", "other arguments", "moved module"])
+def test_a_snakemake_with_other_insides_keeps_its_own_lines(jobs, terminal, monkeypatch, change):
+    logger, shown = terminal
+    workflow = workflow_of(30)
+    if change == "no dag":
+        del workflow.dag
+    elif change == "other arguments":
+        workflow.dag.needrun_jobs = lambda finished: []
+    else:
+        monkeypatch.setitem(sys.modules, "snakemake.settings.enums", None)
+    watching.lift_default_rate_limit(workflow)
+    watcher = watching.Watcher(jobs, logger)
+    watcher.start(workflow)
+    logger.info("finished", extra={"event": LogEvent.JOB_FINISHED, "job_id": 0})
+    watcher.stop()
+    assert shown == ["With this version of Snakemake, mfrsp shows no line of progress.", "finished"]

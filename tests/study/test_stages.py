@@ -3,7 +3,7 @@ import pytest
 from mfrsp.problem import Progress, Solution
 from mfrsp.problem.solution import relative_gap
 from mfrsp.solvers.proof import InvalidBoundError
-from mfrsp.study.steps.stages import solve_in_stages
+from mfrsp.study.steps.solve import solve_in_stages
 
 STAGES = [(0.01, 600), (0.001, 5), (0.0001, 2)]
 

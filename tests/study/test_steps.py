@@ -5,6 +5,7 @@ import pytest
 import mfrsp
 from mfrsp.calibration import choose_radius, default_radii
 from mfrsp.io.artefacts import read_artefact, read_header
+from mfrsp.solvers import dispatch
 from mfrsp.study.generation.scenarios import draw_test_set
 from mfrsp.study.steps import running
 from mfrsp.study.tables.results import Results
@@ -19,7 +20,7 @@ def calls(monkeypatch):
         made.append(instance.fixed_cost)
         return solve(instance, demand, **options)
 
-    monkeypatch.setattr(mfrsp, "solve", counted)
+    monkeypatch.setattr(dispatch, "solve", counted)
     return made
 
 
@@ -56,7 +57,7 @@ def test_a_batch_that_grows_solves_only_what_is_new(tmp_path, calls):
 def test_an_interrupted_solve_is_not_stored(tmp_path, monkeypatch):
     solve = mfrsp.solve
     monkeypatch.setattr(
-        mfrsp, "solve", lambda *a, **k: replace(solve(*a, **k), status="interrupted")
+        dispatch, "solve", lambda *a, **k: replace(solve(*a, **k), status="interrupted")
     )
     with pytest.raises(KeyboardInterrupt):
         run_steps(toy(tmp_path, "fleet_sizes"))

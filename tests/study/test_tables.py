@@ -4,12 +4,18 @@ import pytest
 from scipy import stats
 
 import mfrsp
+from mfrsp.study.experiments import solve_times
 from mfrsp.study.steps.problems import changed_instance
-from mfrsp.study.tables.layout import FLEET, Table, side_by_side, to_csv, to_markdown
+from mfrsp.study.tables.layout import (
+    FLEET,
+    TextTable,
+    load_printed,
+    side_by_side,
+    to_csv,
+    to_markdown,
+)
 from mfrsp.study.tables.outcomes import histograms, paired, statistics
-from mfrsp.study.tables.printed import load_printed
 from mfrsp.study.tables.results import Results
-from mfrsp.study.tables.solve_times import gather_cells, summarise
 from support.study import planner_section, run_steps, toy
 
 SOLVES = pd.DataFrame(
@@ -38,7 +44,7 @@ def test_printed_published_and_exact_stand_side_by_side():
 
 
 def test_names_stay_text_and_numbers_stay_numbers():
-    table = Table("t", "", pd.DataFrame({"site": ["=1+1", "a|b"], "cost": ["-1,200", "-3.5%"]}))
+    table = TextTable("t", "", pd.DataFrame({"site": ["=1+1", "a|b"], "cost": ["-1,200", "-3.5%"]}))
     first, second = to_csv(table).splitlines()[1:]
     assert not first.startswith("=") and first.endswith('"-1,200"') and second == "a|b,-3.5%"
     assert r"| a\|b | -3.5% |" in to_markdown(table)
@@ -48,7 +54,7 @@ def test_a_cell_counts_the_replications_that_met_the_limit():
     runs = SOLVES.assign(samples=10, formulation="exact", replication=[1, 2, 3, 4])
     runs = runs.assign(seconds=[1, 9, 2, 4], iterations=5)
     runs = runs.assign(loose_gap=0.01, loose_seconds=[1, 9, 1, 1], loose_iterations=2)
-    (cell,) = gather_cells(runs).to_dict("records")
+    (cell,) = solve_times.gather_cells(runs).to_dict("records")
     assert cell["loose_seconds_mean"] == 3
     assert (cell["seconds_min"], cell["seconds_mean"], cell["seconds_max"]) == (1, 4, 9)
     assert (cell["at_time_limit"], cell["replications"], cell["gap_max"]) == (1, 4, 0.0123)
@@ -64,7 +70,7 @@ def test_solve_times_are_those_at_which_each_gap_was_first_proven(tmp_path):
         history = [{"seconds": at, "iteration": 10 * at, "gap": gap} for at, gap in run]
         results.record(point).update(history[-1], history=history, status="time_limit")
 
-    data, (totals, cells) = summarise(results)
+    data, (totals, cells) = solve_times.EXPERIMENT.tables(results)
     assert list(data["solves"]["loose_iterations"]) == [20, 40]
     assert cells.frame["seconds to 1%: exact"].item() == "2 / 3 / 4"
     row = totals.frame.iloc[0]

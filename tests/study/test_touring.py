@@ -7,11 +7,10 @@ import pytest
 import mfrsp
 from mfrsp.io.artefacts import read_artefact, write_artefact
 from mfrsp.io.planner import ReadOptions, read_planner_files
-from mfrsp.plotting.experiments import fleet_sizes
 from mfrsp.study.generation.planner import planner_region
 from mfrsp.study.generation.region import Region
 from mfrsp.study.jobs import STEPS
-from support.study import planner_section, run_experiment, run_steps, toy
+from support.study import drawings, planner_section, run_experiment, run_steps, tidy_data, toy
 
 SERVICE = {"weekdays": "mon,wed,fri", "demand_waits": "week", "depot": "40,-75", "capacity": 400}
 
@@ -87,11 +86,11 @@ def test_an_instance_keeps_its_types_reach_and_costs_by_place(tmp_path):
 
 def test_types_and_depots_reach_the_tables_and_the_map(tmp_path):
     results = run_experiment(with_vehicles(tmp_path, shortage_cost=[5, 10], driving_cost=0.1))
-    data = {path.stem: read_artefact(path) for path in results.glob("data/*.parquet")}
+    data = tidy_data(results)
     assert set(data["solves"]["options"]) == {"shortage_cost_5", "shortage_cost_10"}
     homes = data["stops"].groupby("type")["depot"].agg(set).to_dict()
     assert homes == {"van": {"Depot"}, "bus": {"Depot (bus)"}}
-    *_, routes = fleet_sizes.draw(data)
+    *_, routes = drawings("fleet_sizes", data)
     assert "depot" in [text.get_text() for text in routes.figure.legends[0].get_texts()]
     assert (-75.2, 40.3) in [arrow.xy for arrow in routes.figure.axes[0].texts]
 

@@ -6,13 +6,16 @@ from pathlib import Path
 
 import yaml
 
+from mfrsp.io.artefacts import read_artefact
 from mfrsp.study.config import merge, validate_config
 from mfrsp.study.jobs import STEPS, Jobs
+from mfrsp.study.registry import EXPERIMENTS
 from mfrsp.study.steps.calibrate import calibrate_batch
 from mfrsp.study.steps.instances import draw_samples, make_instance
 from mfrsp.study.steps.simulate import simulate_batch
 from mfrsp.study.steps.solve import solve_batch
-from mfrsp.study.steps.tabulate import tabulate_experiment
+from mfrsp.study.tables.results import Results
+from mfrsp.study.tables.writing import write_tables
 
 ROOT = Path(__file__).parents[2]
 
@@ -56,9 +59,17 @@ def run_experiment(jobs):
     (name,) = jobs.points
     run_steps(jobs)
     folder = jobs.config.results / name
-    inputs = (jobs.points[name], jobs.settings(name), jobs.experiment_inputs(name))
-    tabulate_experiment(name, *inputs, folder / "data", folder / "tables")
+    inputs = Results(jobs.points[name], jobs.experiment_inputs(name)), jobs.settings(name)
+    write_tables(name, EXPERIMENTS[name].tables, *inputs, folder / "data", folder / "tables")
     return folder
+
+
+def tidy_data(folder):
+    return {path.stem: read_artefact(path) for path in folder.glob("data/*.parquet")}
+
+
+def drawings(name, data):
+    return [drawing for draw in EXPERIMENTS[name].figures for drawing in draw(data)]
 
 
 def planner_section(folder, weeks=6, **more):

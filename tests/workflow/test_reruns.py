@@ -24,15 +24,14 @@ EVERYTHING = {"make_instance": 1, "draw_samples": 1} | SOLVING | SUMMARIES
 # Counts the solves that start, and stalls the third for as long as the file `stall` exists.
 WATCHED_SOLVE = """
 
-def solve(*arguments, **options):
+def solve_in_stages(*arguments, solve=solve_in_stages):
     import os, time
-    from mfrsp.solvers.dispatch import solve
 
     with open("started", "a") as file:
         file.write("x")
     while os.path.getsize("started") == 3 and os.path.exists("stall"):
         time.sleep(0.1)
-    return solve(*arguments, **options)
+    return solve(*arguments)
 """
 
 
@@ -86,7 +85,7 @@ def install_copy(folder):
     kernels = folder / "src/mfrsp/recourse/__init__.py"
     original = str(ROOT / "src/mfrsp/recourse")
     kernels.write_text(f"__path__ = [{original!r}]\n{kernels.read_text()}")
-    with (folder / "src/mfrsp/__init__.py").open("a") as file:
+    with (folder / "src/mfrsp/study/steps/solve.py").open("a") as file:
         file.write(WATCHED_SOLVE)
     return folder
 
@@ -114,7 +113,7 @@ def finished(tmp_path_factory):
 
 @pytest.fixture
 def edit(finished):
-    """Append to a source file and leave its time stamp alone, until the test ends."""
+    """Append to a source file, or reword it, and leave its time stamp, until the test ends."""
     originals = {}
 
     def rewrite(path, content):
@@ -122,12 +121,15 @@ def edit(finished):
         path.write_bytes(content)
         os.utime(path, ns=(stamp.st_atime_ns, stamp.st_mtime_ns))
 
-    def append(name):
+    def change(name, words=None):
         path = finished.install / "src/mfrsp" / name
         originals[path] = path.read_bytes()
-        rewrite(path, originals[path] + b"\nEDITED = True\n")
+        if words:
+            rewrite(path, originals[path].replace(words.encode(), b"Edited"))
+        else:
+            rewrite(path, originals[path] + b"\nEDITED = True\n")
 
-    yield append
+    yield change
     for path, content in originals.items():
         rewrite(path, content)
 
@@ -176,13 +178,22 @@ def test_a_new_fixed_cost_solves_only_itself_and_going_back_restores_the_tables(
     assert (study.folder / table).read_text() == (finished.folder / table).read_text()
 
 
-def test_editing_a_plot_reruns_no_solve(finished, edit):
-    edit("plotting/lines.py")
+def test_editing_a_table_reruns_no_solve(finished, edit):
+    edit("study/experiments/capacity.py", "demand unmet")
+    assert finished.jobs("-n") == SUMMARIES
+
+
+@pytest.mark.parametrize(
+    "change", [("plotting/style.py",), ("study/experiments/capacity.py", "against capacity")]
+)
+def test_editing_a_plot_reruns_no_solve(finished, edit, change):
+    edit(*change)
     assert finished.jobs("-n", "capacity") == {"plot_experiment": 1, "capacity": 1}
 
 
 def test_editing_the_report_or_a_claim_reruns_only_the_report(finished, edit):
-    edit("study/findings/fleets.py")
+    edit("study/experiments/capacity.py", "always runs more")
+    edit("study/claims.py")
     edit("report/study/page.py")
     edit("study/progress.py")
     assert finished.jobs("-n") == {"write_report": 1, "all": 1}

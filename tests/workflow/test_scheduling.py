@@ -5,13 +5,13 @@ import pytest
 
 SNAKEFILE = """
 import threading
-from mfrsp.study.scheduling import lift_default_rate_limit
+from mfrsp.study.watching import lift_default_rate_limit
 
 timers, start = [], threading.Timer.start
 threading.Timer.start = lambda timer: timers.append(timer) or start(timer)
 
 onstart:
-    lift_default_rate_limit(workflow.scheduler)
+    lift_default_rate_limit(workflow)
 
 onsuccess:
     print(len(timers))

@@ -45,8 +45,7 @@ rule plot_experiment:
         mem_mb=MEMORY,
         runtime=RUNTIME,
     params:
-        formats=STUDY.figure_formats,
-        code=fingerprint("figures"),
+        settings=lambda wildcards: JOBS.figure_settings(wildcards.experiment),
     script:
         "../scripts/plot_experiment.py"
 

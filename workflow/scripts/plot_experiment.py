@@ -1,10 +1,7 @@
-from mfrsp.plotting.saving import plot_experiment
+from mfrsp.study.figures import write_figures
+from mfrsp.study.registry import EXPERIMENTS
 from mfrsp.study.steps.running import logged
 
 with logged(snakemake.log[0]):
-    plot_experiment(
-        snakemake.wildcards.experiment,
-        snakemake.input.data,
-        snakemake.output[0],
-        snakemake.params.formats,
-    )
+    figures = EXPERIMENTS[snakemake.wildcards.experiment].figures
+    write_figures(figures, snakemake.input.data, snakemake.output[0], snakemake.params.settings)

@@ -1,12 +1,14 @@
+from mfrsp.study.registry import EXPERIMENTS
 from mfrsp.study.steps.running import logged
-from mfrsp.study.steps.tabulate import tabulate_experiment
+from mfrsp.study.tables.results import Results
+from mfrsp.study.tables.writing import write_tables
 
 with logged(snakemake.log[0]):
-    tabulate_experiment(
+    write_tables(
         snakemake.wildcards.experiment,
-        snakemake.params.points,
+        EXPERIMENTS[snakemake.wildcards.experiment].tables,
+        Results(snakemake.params.points, dict(snakemake.input.items())),
         snakemake.params.settings,
-        dict(snakemake.input.items()),
         snakemake.output.data,
         snakemake.output.tables,
     )

@@ -1,5 +1,5 @@
 from mfrsp.report.study.page import write_report
-from mfrsp.study.findings.judging import find, write_findings
+from mfrsp.study.findings import find, write_findings
 from mfrsp.study.steps.running import logged
 
 with logged(snakemake.log[0]):

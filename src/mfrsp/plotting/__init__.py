@@ -1,1 +1,5 @@
-"""The figures of the study. Each experiment has a module in `experiments` with `draw`."""
+"""Figures in one style, and maps of plans. Matplotlib loads when a name is first used."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

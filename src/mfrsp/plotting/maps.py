@@ -1,8 +1,13 @@
-"""Maps of places and routes, and the timetables that go with them."""
+"""Maps of places and routes, and the timetables that go with them.
+
+`places` has a row for each site and depot, and for each customer and period: its role, name, x, y,
+unit and mean_demand. `stops` has a row for each parked vehicle and period: its site, and that
+site's number, x and y. It may also have the day, the vehicle's type, and its depot with depot_x
+and depot_y.
+"""
 
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,54 +16,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
-from mfrsp.plotting import style
-from mfrsp.study.axes import INSTANCE, axes_of
-from mfrsp.study.catalogue import MODEL_NAMES
-from mfrsp.study.tables.layout import caveat
+from mfrsp.plotting.style import INK, Look, key, plain_numbers
 
+# About this many letters fit across a timetable.
 _TIMETABLE_LETTERS = 55
-DEMAND_KEY: dict[str, Any] = {
-    "label": "mean demand (area)",
-    "colour": "#C4C4C4",
-    "line": "",
-    "marker": "o",
-}
-DEPOT_KEY: dict[str, Any] = {
-    "label": "depot",
-    "colour": style.INK,
-    "line": "",
-    "marker": "*",
-    "markersize": 10,
-}
-
-
-def rows_of(frame: pd.DataFrame, solve: Mapping[Any, Any], axes: list[str]) -> pd.DataFrame:
-    """The rows that agree with a solve on `axes`."""
-    for axis in axes:
-        value = solve[axis]
-        frame = frame[frame[axis].isna() if pd.isna(value) else frame[axis] == value]
-    return frame
-
-
-def plan_of(
-    data: Mapping[str, pd.DataFrame], solve: Mapping[Any, Any]
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A solve's places, and its stops with the x, y and number (from 1) of their sites.
-
-    `depot_x` and `depot_y` are NaN for a vehicle without a depot on the map.
-    """
-    places = rows_of(data["places"], solve, INSTANCE)
-    stops = rows_of(data["stops"], solve, axes_of(data["stops"]))
-    sites = places.loc[places["role"] == "site", ["name", "x", "y"]]
-    sites = sites.assign(number=np.arange(1, len(sites) + 1)).set_index("name")
-    depots = places.loc[places["role"] == "depot"].set_index("name")[["x", "y"]]
-    # Data from before there were depots has no such column.
-    stops = stops.assign(depot=stops.get("depot", ""))
-    return places, stops.join(sites, on="site").join(depots.add_prefix("depot_"), on="depot")
-
-
-def plan_title(solve: Mapping[Any, Any]) -> str:
-    return f"{MODEL_NAMES[solve['model']]}: fleet of {solve['fleet_size']}{caveat(solve)}"
 
 
 def plot_places(ax: Axes, places: pd.DataFrame, period: int | None = None) -> None:
@@ -71,9 +32,9 @@ def plot_places(ax: Axes, places: pd.DataFrame, period: int | None = None) -> No
     area = 420 * min(1, 25 / len(discs)) * discs["mean_demand"] / largest
     ax.scatter(discs["x"], discs["y"], area, "#DADADA", edgecolors="#A0A0A0", linewidths=0.6)
     sites = places[places["role"] == "site"]
-    ax.scatter(sites["x"], sites["y"], 3, style.INK)
+    ax.scatter(sites["x"], sites["y"], 3, INK)
     depots = places[places["role"] == "depot"]
-    ax.scatter(depots["x"], depots["y"], 90, style.INK, marker="*", linewidths=0, zorder=5)
+    ax.scatter(depots["x"], depots["y"], 90, INK, marker="*", linewidths=0, zorder=5)
 
     unit = places["unit"].iloc[0]
     if unit == "degrees":
@@ -84,14 +45,16 @@ def plot_places(ax: Axes, places: pd.DataFrame, period: int | None = None) -> No
         ax.set_aspect(1, adjustable="datalim")
     ax.margins(0.12)
     ax.grid(False)
-    style.plain_numbers(ax, "x")
-    style.plain_numbers(ax, "y")
+    plain_numbers(ax, "x")
+    plain_numbers(ax, "y")
 
 
 def place_keys(places: pd.DataFrame) -> list[Line2D]:
     """The legend's entries for `plot_places`."""
-    keys = [DEMAND_KEY, DEPOT_KEY][: 1 + (places["role"] == "depot").any()]
-    return [style.key(**key) for key in keys]
+    keys = [key("mean demand (area)", "#C4C4C4", "", "o")]
+    if (places["role"] == "depot").any():
+        keys.append(key("depot", INK, "", "*", markersize=10))
+    return keys
 
 
 def label_places(ax: Axes, labels: Mapping[tuple[float, float], str]) -> None:
@@ -109,11 +72,11 @@ def label_places(ax: Axes, labels: Mapping[tuple[float, float], str]) -> None:
         others = np.delete(np.array(taken), k, axis=0)
         centres = {side: scaled[k] + np.multiply(side, (0.14, 0.06)) for side in sides}
         # Labels are wide, so a neighbour to the side is nearer than one above.
-        room = {
+        clearance = {
             side: np.hypot(*((others - centre) * (0.4, 1)).T).min(initial=0.09)
             for side, centre in centres.items()
         }
-        side = max(room, key=room.__getitem__)
+        side = max(clearance, key=clearance.__getitem__)
         taken.append(centres[side])
         ha, va = sides[side]
         offset = (7 * side[0], 7 * side[1])
@@ -121,7 +84,7 @@ def label_places(ax: Axes, labels: Mapping[tuple[float, float], str]) -> None:
         label.set(size=7.5, zorder=6, path_effects=[withStroke(linewidth=2, foreground="white")])
 
 
-def plot_stops(ax: Axes, stops: pd.DataFrame, model: str, named: bool = True) -> None:
+def plot_stops(ax: Axes, stops: pd.DataFrame, look: Look, named: bool = True) -> None:
     """Mark the sites in use, with the most vehicles that stand there at once if several."""
     labels = {}
     for (name, number, x, y), rows in stops.groupby(["site", "number", "x", "y"]):
@@ -129,15 +92,16 @@ def plot_stops(ax: Axes, stops: pd.DataFrame, model: str, named: bool = True) ->
         text = name if named else str(number)
         labels[x, y] = text + (f" ({most} vehicles)" if most > 1 else "")
     xs, ys = np.array(list(labels)).reshape(-1, 2).T
-    colour, marker = style.COLOURS[model], style.MARKERS[model]
-    ax.scatter(xs, ys, 60, colour, marker=marker, edgecolors="white", linewidths=0.6, zorder=4)
+    ax.scatter(
+        xs, ys, 60, look.colour, marker=look.marker, edgecolors="white", linewidths=0.6, zorder=4
+    )
     label_places(ax, labels)
 
 
-def plot_routes(ax: Axes, stops: pd.DataFrame, model: str) -> None:
+def plot_routes(ax: Axes, stops: pd.DataFrame, look: Look) -> None:
     """The stops by number, and an arrow for each move, also from and to the depot."""
-    plot_stops(ax, stops, model, named=False)
-    arrow = {"arrowstyle": "-|>", "color": style.COLOURS[model], "connectionstyle": "arc3,rad=0.15"}
+    plot_stops(ax, stops, look, named=False)
+    arrow = {"arrowstyle": "-|>", "color": look.colour, "connectionstyle": "arc3,rad=0.15"}
     moves = {
         (start, end)
         for _, route in stops.sort_values("period").groupby("vehicle")
@@ -157,13 +121,13 @@ def _paths(route: pd.DataFrame) -> Iterator[list[tuple[float, float]]]:
         yield [*home, *zip(part["x"], part["y"], strict=True), *home]
 
 
-def plot_timetable(ax: Axes, stops: pd.DataFrame, model: str, periods: int, fleet: int) -> None:
+def plot_timetable(ax: Axes, stops: pd.DataFrame, look: Look, periods: int, fleet: int) -> None:
     """A bar for each stay, with the number of its site and, if there is room, the name."""
     for vehicle, route in stops.sort_values("period").groupby("vehicle"):
         new_stay = (route["number"].diff() != 0) | (route["period"].diff() != 1)
         for _, stay in route.groupby(new_stay.cumsum()):
             left, width = stay["period"].iloc[0] - 0.46, len(stay) - 0.08
-            ax.barh(vehicle, width, 0.85, left, color=style.COLOURS[model], alpha=0.4)
+            ax.barh(vehicle, width, 0.85, left, color=look.colour, alpha=0.4)
             number, name = str(stay["number"].iloc[0]), stay["site"].iloc[0]
             fits = name != number and len(name) + 3 < _TIMETABLE_LETTERS * width / periods
             text = f"{number} {name}" if fits else number

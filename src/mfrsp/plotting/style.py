@@ -1,39 +1,41 @@
-"""One colour and one marker a model, and one line a formulation, in every figure."""
+"""The palette, and what all figures share: panels, legends and ticks."""
 
-from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager
 from typing import Any, NamedTuple
 
-import pandas as pd
+import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
-from mfrsp.study.axes import describe, groups, shared, show, varying
-from mfrsp.study.catalogue import MODEL_NAMES, OWN_RADIUS
 
-# From Okabe and Ito's palette, which the colour-blind can tell apart.
-COLOURS = {"sp": "#E69F00", "wasserstein": "#0072B2", OWN_RADIUS: "#CC79A7", "mad": "#009E73"}
-MARKERS = {"sp": "o", "wasserstein": "s", OWN_RADIUS: "D", "mad": "^"}
-# Models often agree; a wider line underneath keeps each in sight.
-WIDTHS = {"sp": 3.0, "wasserstein": 2.0, OWN_RADIUS: 1.6, "mad": 1.1}
-LINES = {"exact": "-", "published": "--", "printed": ":"}
+class Look(NamedTuple):
+    """How one series is drawn: `width` is that of its line, and `area` that of its markers.
+
+    Series often coincide. They stay in sight because the wider ones are drawn underneath.
+    """
+
+    colour: str
+    marker: str
+    width: float
+    area: float = 36
+
+
+# The colours are Okabe and Ito's, which the colour-blind can tell apart.
+PALETTE = (
+    Look("#E69F00", "o", 3.0, 75),
+    Look("#009E73", "^", 1.1, 26),
+    Look("#0072B2", "s", 2.0),
+    Look("#CC79A7", "D", 1.6),
+    Look("#D55E00", "v", 0.9, 22),
+    Look("#56B4E9", "P", 2.5, 55),
+    Look("#000000", "X", 0.7, 18),
+)
 INK = "#333333"
 
-LABELS = {
-    "fleet_size": "Fleet (vehicles)",
-    "total_cost": "Total cost (cost units)",
-    "second_stage_cost": "Second-stage cost (cost units)",
-    "shortage_cost": "Cost of unmet demand (cost units)",
-    "disappointment": "Disappointment (%)",
-    "capacity": "Capacity (demand per vehicle and period)",
-    "shortage_factor": "Shortage cost (multiple of its base)",
-    "mean_weight": "Mean weight (0 = CVaR, 1 = mean)",
-    "samples": "Training samples N",
-}
-HOLLOW_NOTE = "A hollow marker is a solve that met its time limit."
-
-RC: dict[Any, Any] = {
+_RC: dict[Any, Any] = {
     "font.size": 9,
     "figure.titlesize": 10.5,
     "axes.titlesize": 9.5,
@@ -51,60 +53,37 @@ RC: dict[Any, Any] = {
 }
 
 
-class Drawing(NamedTuple):
-    name: str
-    caption: str
-    figure: Figure
-
-
-class Sheet(NamedTuple):
-    """The rows of one figure, with a suffix for its file name and a title."""
-
-    suffix: str
-    title: str
-    rows: pd.DataFrame
-
-
-def sheets(frame: pd.DataFrame, shown: Iterable[str]) -> Iterator[Sheet]:
-    """Split a table by every axis that one figure does not show."""
-    shown = list(shown)
-    apart = varying(frame, shown)
-    if "instance" not in [*shown, *apart]:
-        apart.insert(0, "instance")
-    for values, rows in groups(frame, apart):
-        words = [_word(axis, value) for axis, value in values.items() if value != ""]
-        yield Sheet("".join(f"-{word}" for word in words), describe(shared(rows, shown)), rows)
+def styled() -> AbstractContextManager[None]:
+    """The fonts, grids and resolution, for the figures that are drawn and saved in the block."""
+    return matplotlib.rc_context(_RC)
 
 
 def panels(
-    rows: int, columns: int, title: str, size: tuple[float, float] = (3.4, 2.5), **sharing: Any
+    rows: int, columns: int, size: tuple[float, float], **sharing: Any
 ) -> tuple[Figure, Any]:
-    """A figure and its rows x columns array of axes."""
+    """A figure and its rows x columns array of axes, each of `size` inches."""
     inches = (max(size[0] * columns, 6.5), size[1] * rows + 0.8)
     figure = Figure(figsize=inches, layout="constrained")
-    figure.suptitle(title)
     return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
 
 
 def key(label: str, colour: str = INK, line: Any = "-", marker: str = "", **more: Any) -> Line2D:
-    """A legend entry."""
+    """A legend's entry for a line or a marker."""
     return Line2D([], [], color=colour, linestyle=line, marker=marker, label=label, **more)
 
 
-def model_keys(models: Iterable[str], markers: bool = True) -> list[Line2D]:
-    return [
-        key(MODEL_NAMES[model], COLOURS[model], marker=MARKERS[model] if markers else "")
-        for model in dict.fromkeys(models)
-    ]
+def patch_key(label: str, **fill: Any) -> Patch:
+    """A legend's entry for a bar or a band."""
+    return Patch(label=label, **fill)
 
 
-def formulation_keys(formulations: Iterable[str]) -> list[Line2D]:
-    return [key(name, line=LINES[name]) for name in dict.fromkeys(formulations)]
-
-
-def legend(figure: Figure, handles: list[Any]) -> None:
-    columns = min(len(handles), int(figure.get_figwidth() / 1.25))
-    figure.legend(handles=handles, loc="outside lower center", ncols=columns, handlelength=2.6)
+def legend(figure: Figure, keys: list[Any], **layout: Any) -> None:
+    """Put the entries below the figure, by default in as many columns as fit."""
+    layout = {
+        "ncols": min(len(keys), int(figure.get_figwidth() / 1.25)),
+        "handlelength": 2.6,
+    } | layout
+    figure.legend(handles=keys, loc="outside lower center", **layout)
 
 
 def plain_numbers(ax: Axes, which: str = "y", whole: bool = False) -> None:
@@ -115,9 +94,3 @@ def plain_numbers(ax: Axes, which: str = "y", whole: bool = False) -> None:
         axis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 5], integer=whole, min_n_ticks=1))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value + 0.0:,.10g}"))
     axis.set_minor_formatter(NullFormatter())
-
-
-def _word(axis: str, value: Any) -> str:
-    if isinstance(value, str):
-        return value
-    return f"{'n' if axis == 'samples' else axis}_{show(axis, value).replace(',', '')}"

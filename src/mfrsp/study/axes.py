@@ -1,11 +1,12 @@
 """The columns that place a row in an experiment's grid, and how people read them."""
 
-from collections.abc import Collection, Iterator, Mapping
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
-import pandas as pd
-
-from mfrsp.study.catalogue import MODEL_NAMES, instance_title
+from mfrsp.study.catalogue import instance_title, model_title
+from mfrsp.study.lazy import pd
 
 TITLES = {
     "instance": "instance",
@@ -34,6 +35,15 @@ _USUAL = {
 }
 
 
+def tidy(rows: Sequence[Mapping[str, Any]], columns: Sequence[str] | None = None) -> pd.DataFrame:
+    """A frame of rows with their axes.
+
+    NaN stands for the instance's own fixed cost, and for the capacity of a fleet of several types.
+    """
+    frame = pd.DataFrame(rows, columns=columns)
+    return frame.astype({name: float for name in ("capacity", "fixed_cost") if name in frame})
+
+
 def axes_of(frame: pd.DataFrame, without: Collection[str] = ()) -> list[str]:
     return [axis for axis in TITLES if axis in frame and axis not in without]
 
@@ -51,6 +61,20 @@ def groups(frame: pd.DataFrame, by: list[str]) -> Iterator[tuple[dict[str, Any],
         yield dict(zip(by, values, strict=True)), rows
 
 
+def rows_of(frame: pd.DataFrame, point: Mapping[Any, Any], axes: list[str]) -> pd.DataFrame:
+    """The rows that agree with `point` on `axes`."""
+    for axis in axes:
+        value = point[axis]
+        frame = frame[frame[axis].isna() if pd.isna(value) else frame[axis] == value]
+    return frame
+
+
+def distinct_plans(frame: pd.DataFrame) -> pd.DataFrame:
+    """One row for each plan, from a frame that may have one for each plan and test set."""
+    frame = frame.drop(columns="test_set", errors="ignore")
+    return frame.drop_duplicates(axes_of(frame))
+
+
 def show(axis: str, value: Any) -> str:
     """An axis's value as a table cell."""
     if pd.isna(value):
@@ -58,7 +82,7 @@ def show(axis: str, value: Any) -> str:
     if axis == "instance":
         return instance_title(value)
     if axis == "model":
-        return MODEL_NAMES[value]
+        return model_title(value)
     return value.replace("_", " ") if isinstance(value, str) else f"{value:,.10g}"
 
 

@@ -1,6 +1,9 @@
-"""The names that a config may use for the paper's instances and for ways to solve."""
+"""The names that a config may use for instances, models and ways to solve."""
 
 from typing import Any
+
+from mfrsp.ambiguity.base import AmbiguitySet
+from mfrsp.ambiguity.registry import AMBIGUITY_SETS
 
 # Places (customers and sites alike) and periods.
 PLANE_SIZES = {
@@ -29,9 +32,11 @@ VARIANTS: dict[str, dict[str, Any]] = {
 # The SAA is one MILP, with neither cuts nor lower-bound rows to switch off.
 ROBUST_ONLY_VARIANTS = ("no_lower_bound_rows", "single_cut")
 
-# W-DRO at its own cross-validated radius, where it stands beside W-DRO at the paper's.
-OWN_RADIUS = "wasserstein_cv"
-MODEL_NAMES = {"sp": "SP", "wasserstein": "W-DRO", OWN_RADIUS: "W-DRO (CV)", "mad": "MAD-DRO"}
+# The column `model` holds a model's name. With this ending, it is that model at its own
+# cross-validated radius, which stands beside the same model at the paper's radius.
+OWN_RADIUS = "_cv"
+# The model that trusts the samples, with which the robust ones are compared.
+BASELINE = next(name for name, kind in AMBIGUITY_SETS.items() if not kind.robust)
 
 
 def instance_title(name: str) -> str:
@@ -39,3 +44,31 @@ def instance_title(name: str) -> str:
     if name in PLANE_SIZES or name in LEHIGH:
         return name.replace("_", " ").capitalize()
     return name
+
+
+def ambiguity_set(model: str) -> type[AmbiguitySet]:
+    """The declaration behind a value of the column `model`."""
+    return AMBIGUITY_SETS.get(model) or AMBIGUITY_SETS[model.removesuffix(OWN_RADIUS)]
+
+
+def at_own_radius(model: str) -> bool:
+    return model != ambiguity_set(model).name
+
+
+def in_paper(model: str) -> bool:
+    """Whether the paper has this model."""
+    return model == BASELINE or ambiguity_set(model).is_published()
+
+
+def model_title(model: str) -> str:
+    """How tables and figures refer to a model."""
+    return ambiguity_set(model).words.abbreviation + (" (CV)" if at_own_radius(model) else "")
+
+
+def models_that(**declared: bool) -> list[str]:
+    """The names of the models whose attributes have these values."""
+    return [
+        name
+        for name, kind in AMBIGUITY_SETS.items()
+        if all(getattr(kind, attribute) == value for attribute, value in declared.items())
+    ]

@@ -6,8 +6,9 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
+from mfrsp.ambiguity.registry import AMBIGUITY_SETS
 from mfrsp.problem.errors import InputError
-from mfrsp.study.catalogue import LEHIGH, PLANE_SIZES, ROBUST_ONLY_VARIANTS, VARIANTS
+from mfrsp.study.catalogue import LEHIGH, PLANE_SIZES, ROBUST_ONLY_VARIANTS, VARIANTS, in_paper
 from mfrsp.study.registry import EXPERIMENTS
 from mfrsp.study.schema import Config, ExperimentGrid
 
@@ -96,7 +97,11 @@ def _grid_conflicts(
     config: Config, name: str, grid: ExperimentGrid, instances: list[str]
 ) -> Iterator[str]:
     experiment = EXPERIMENTS[name]
-    needs_radius = "wasserstein" in grid.models and not experiment.calibrates
+    kinds = [AMBIGUITY_SETS[model] for model in grid.models if model in AMBIGUITY_SETS]
+    for model in grid.models:
+        if model not in AMBIGUITY_SETS:
+            yield f"models: {_unknown('model', model, AMBIGUITY_SETS)}"
+    needs_radius = any(kind.takes_radius for kind in kinds) and not experiment.calibrates
     for instance in grid.instances:
         if instance not in instances:
             yield f"instances: {_unknown('instance', instance, instances)}"
@@ -122,17 +127,14 @@ def _grid_conflicts(
     for variant in grid.variants:
         if variant not in VARIANTS:
             yield f"variants: {_unknown('variant', variant, VARIANTS)}"
-        elif VARIANTS[variant].get("method") == "decomposition" and "exact" in grid.formulations:
-            yield f"formulations: variant {variant!r} solves only published; remove exact."
-    if grid.models == ["sp"] and set(grid.variants) <= set(ROBUST_ONLY_VARIANTS):
-        yield "variants: none of these applies to sp; add paper, or another model."
+        elif VARIANTS[variant].get("method") == "decomposition":
+            if "exact" in grid.formulations:
+                yield f"formulations: variant {variant!r} solves only published; remove exact."
+            for model in (kind.name for kind in kinds if not in_paper(kind.name)):
+                yield f"models: variant {variant!r} solves only the paper's; remove {model}."
+    robust_only = set(grid.variants) <= set(ROBUST_ONLY_VARIANTS)
+    if kinds and robust_only and not any(kind.robust for kind in kinds):
+        yield f"variants: none of these applies to {kinds[0].name}; add paper, or another model."
     if experiment.simulates and not grid.test_sets:
         yield "test_sets: this experiment needs one at least, such as nominal."
-    if experiment.calibrates and grid.models != ["wasserstein"]:
-        yield "models: only wasserstein has a radius; remove the others."
-    if experiment.mixes and len(grid.capacities) < 2:
-        yield "capacities: this experiment mixes them; list two at least."
-    if experiment.mixes and grid.formulations != ["exact"]:
-        yield "formulations: published has no vehicle types; give [exact]."
-    if name == "exact_vs_published" and len(grid.formulations) < 2:
-        yield "formulations: this experiment compares the two; list published and exact."
+    yield from experiment.conflicts(grid)

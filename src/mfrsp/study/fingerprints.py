@@ -1,62 +1,149 @@
-"""Hashes of the code behind each kind of result, so that editing it retires just those results."""
+"""Hashes of the code behind each kind of result, so that an edit reruns only what it may change.
 
+A stage names where its code starts. All that this imports from the package counts with it, also
+inside functions and through the stubs of lazy packages.
+"""
+
+import ast
+import re
+from collections.abc import Callable, Iterator
 from functools import cache
 from hashlib import sha256
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any, NamedTuple
+
+
+class _StageCode(NamedTuple):
+    """Files or folders at which to start and to stop, and libraries whose versions count."""
+
+    starts: tuple[str, ...]
+    stops: tuple[str, ...] = ()
+    libraries: tuple[str, ...] = ()
+
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-_SOLVER = (
-    "problem",
-    "rules",
-    "first_stage",
-    "recourse",
-    "ambiguity",
-    "solvers",
-    "study/steps/problems.py",
-)
-_NAMES = ("study/axes.py", "study/catalogue.py")
-_SOURCES = {
-    "generation": (
-        "study/generation",
-        "study/data/lehigh.csv",
-        "study/steps/instances.py",
-        "io/planner/places/coordinates.py",
+_STAGES = {
+    "generation": _StageCode(
+        ("study/steps/instances.py", "study/generation/lehigh.csv"),
+        stops=("study/generation/planner.py",),
+        libraries=("numpy", "scipy"),
     ),
-    "readers": ("io/planner", "roads"),
-    "forecast": ("forecasting",),
-    "calibration": (*_SOLVER, "calibration.py", "study/steps/calibrate.py"),
-    "solve": (*_SOLVER, "study/steps/solve.py", "study/steps/stages.py"),
-    "simulation": ("simulation.py", "study/steps/simulate.py"),
-    "tables": ("study/tables", "study/data", *_NAMES, "study/steps/tabulate.py"),
-    "figures": ("plotting", "study/registry.py"),
-    "report": ("report/study", "study/findings", "study/registry.py"),
+    # These two are in the key of a planner's instance alone, and the second only with a forecast.
+    "readers": _StageCode(("study/generation/planner.py",), stops=("forecasting",)),
+    "forecast": _StageCode(("forecasting",)),
+    "calibration": _StageCode(("study/steps/calibrate.py",), libraries=("highspy",)),
+    # A solve's key holds its options, and the keys of its splits if its radius is calibrated.
+    "solve": _StageCode(
+        ("study/steps/solve.py",),
+        stops=("study/catalogue.py", "calibration.py"),
+        libraries=("highspy", "pyomo"),
+    ),
+    "simulation": _StageCode(("study/steps/simulate.py",)),
+    "tables": _StageCode(("study/tables/writing.py",)),
+    "figures": _StageCode(("study/figures.py",)),
+    "report": _StageCode(("report/study", "study/experiments")),
 }
-_LIBRARIES = {
-    "generation": ("numpy", "scipy"),
-    "calibration": ("highspy",),
-    "solve": ("highspy", "pyomo"),
-}
-_SUFFIXES = (".py", ".csv", ".html")
+# These name, store and log results, and have no say in their values.
+_BOOKKEEPING = ("io/artefacts.py", "study/steps/running.py", "study/tasks.py")
+# Of these files only the definitions in use count. An edit to an experiment's claims then leaves
+# its tables alone, and one to the reader of coordinates leaves the paper's instances alone.
+_BY_DEFINITION = ("study/experiments", "io/planner/places/coordinates.py")
+_SUFFIXES = (".py", ".pyi", ".csv", ".html")
+# Parsing every file would add a quarter of a second to each job.
+_IMPORT = re.compile(r"^ *(?:from ([\w.]+) )?import (\([^)]*\)|.*)", re.MULTILINE)
+
+# A file within the package, and the name of one definition in it, or "" for the whole file.
+Piece = tuple[str, str]
 
 
 @cache
-def fingerprint(stage: str) -> str:
-    """A hash of the text of a stage's source files, and of its libraries' versions."""
+def fingerprint(stage: str, *functions: Callable[..., Any]) -> str:
+    """A hash of the `sources`, and of the versions of the stage's libraries."""
     digest = sha256()
-    for source in _SOURCES[stage]:
-        for path in _files(_PACKAGE / source):
-            digest.update(path.relative_to(_PACKAGE).as_posix().encode())
-            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    for library in _LIBRARIES.get(stage, ()):
+    for piece, text in sorted(sources(stage, *functions).items()):
+        digest.update(f"{piece}{text}".encode())
+    for library in _STAGES[stage].libraries:
         digest.update(version(library).encode())
     return digest.hexdigest()[:16]
 
 
-def _files(root: Path) -> list[Path]:
+def sources(stage: str, *functions: Callable[..., Any]) -> dict[Piece, str]:
+    """The text of all code that a stage, and any `functions` of an experiment, depend on."""
+    starts, stops, _ = _STAGES[stage]
+    pending = [(file, "") for start in starts for file in _files(start)]
+    pending += [piece for f in functions for piece in _pieces(f.__module__, f.__name__)]
+    texts: dict[Piece, str] = {}
+    while pending:
+        piece = pending.pop()
+        if piece not in texts and not piece[0].startswith(stops + _BOOKKEEPING):
+            texts[piece], used = _read(*piece)
+            pending += used
+    return texts
+
+
+def _files(start: str) -> list[str]:
     """Raise if there are none: results would then outlive edits to the code that has moved."""
-    paths = sorted(root.rglob("*")) if root.is_dir() else [root] * root.exists()
+    root = _PACKAGE / start
+    paths = root.rglob("*") if root.is_dir() else [root] * root.exists()
     files = [path for path in paths if path.suffix in _SUFFIXES and not path.name.startswith(".")]
     if not files:
         raise FileNotFoundError(f"{root} holds no source; correct the list in {__file__}.")
-    return files
+    return [path.relative_to(_PACKAGE).as_posix() for path in files]
+
+
+@cache
+def _read(file: str, name: str) -> tuple[str, list[Piece]]:
+    """A piece's text, and the pieces that it uses."""
+    if not name:
+        text = (_PACKAGE / file).read_text(encoding="utf-8")
+        return text, list(_imported(file, text))
+    statements = _definitions(file).get(name)
+    if statements is None:
+        return "", [(file, "")]
+    text = "\n".join(map(ast.unparse, statements))
+    names = {n.id for each in statements for n in ast.walk(each) if isinstance(n, ast.Name)}
+    return text, [*_imported(file, text), *((file, n) for n in names & _definitions(file).keys())]
+
+
+@cache
+def _definitions(file: str) -> dict[str, list[ast.stmt]]:
+    """The top-level statements of a file, by the names that they define or alter."""
+    found: dict[str, list[ast.stmt]] = {}
+    for node in ast.parse((_PACKAGE / file).read_bytes()).body:
+        if isinstance(node, ast.ImportFrom):
+            for alias in node.names:
+                found[alias.asname or alias.name] = [
+                    ast.ImportFrom(node.module, [alias], node.level)
+                ]
+        elif isinstance(node, ast.FunctionDef | ast.ClassDef):
+            found[node.name] = [node]
+        else:
+            names = [part for part in ast.walk(node) if isinstance(part, ast.Name)]
+            for part in [part for part in names if isinstance(part.ctx, ast.Store)] or names:
+                found.setdefault(part.id, []).append(node)
+    return found
+
+
+def _imported(file: str, text: str) -> Iterator[Piece]:
+    """What the import statements in `text`, which is from `file`, take from the package."""
+    for module, listed in _IMPORT.findall(text):
+        if level := len(module) - len(module.lstrip(".")):
+            module = ".".join(["mfrsp", *file.split("/")[:-level], module[level:]]).rstrip(".")
+        for name in re.findall(r"([\w.]+)(?: as \w+)?", re.sub("#.*", "", listed)):
+            whole = _pieces(f"{module}.{name}" if module else name, "")
+            yield from whole or _pieces(module, name)
+
+
+@cache
+def _pieces(module: str, name: str) -> list[Piece]:
+    """The files of a module of ours, with its stub and any CSV of its name."""
+    package, *parts = module.split(".")
+    # Modules have names in lower case, and some file systems would find demand.py for Demand.
+    if package != "mfrsp" or not module.islower():
+        return []
+    if _PACKAGE.joinpath(*parts, "__init__.py").exists():
+        parts.append("__init__")
+    code, *others = ("/".join(parts) + suffix for suffix in _SUFFIXES)
+    pieces = [(code, name if code.startswith(_BY_DEFINITION) else ""), *((f, "") for f in others)]
+    return [piece for piece in pieces if (_PACKAGE / piece[0]).exists()]

@@ -2,20 +2,18 @@
 
 from collections.abc import Iterator
 from hashlib import sha256
-from itertools import product
+from itertools import pairwise, product
 from math import log
 from typing import Any
-
-import numpy as np
 
 from mfrsp.study import catalogue
 from mfrsp.study.fingerprints import fingerprint
 from mfrsp.study.registry import EXPERIMENTS
 from mfrsp.study.schema import Config, ExperimentGrid
 from mfrsp.study.tasks import (
+    GridPoint,
     InstanceTask,
-    Point,
-    Problem,
+    ProblemTask,
     SampleTask,
     SimulationTask,
     SolveTask,
@@ -23,7 +21,7 @@ from mfrsp.study.tasks import (
 )
 
 
-def expand(config: Config, name: str) -> list[Point]:
+def expand(config: Config, name: str) -> list[GridPoint]:
     """Every point of an experiment, in the order of its tables."""
     grid = config.experiments[name]
     points = []
@@ -41,7 +39,7 @@ def expand(config: Config, name: str) -> list[Point]:
                 }
                 if EXPERIMENTS[name].calibrates:
                     options = {"formulation": formulation, **risk}
-                    points.append(Point(named, problem, _splits(grid, problem, options)))
+                    points.append(GridPoint(named, problem, _splits(grid, problem, options)))
                 else:
                     points.append(_solved(grid, named, problem, risk))
     return points
@@ -49,13 +47,16 @@ def expand(config: Config, name: str) -> list[Point]:
 
 def paper_radius(samples: int) -> float:
     """The paper's radius for 10, 50 or 100 samples; between them, linear in log N."""
-    sizes, radii = zip(*catalogue.PAPER_RADIUS.items(), strict=True)
-    return round(float(np.interp(log(samples), np.log(sizes), radii)), 6)
+    radius = catalogue.PAPER_RADIUS[min(catalogue.PAPER_RADIUS)]
+    for (few, first), (many, second) in pairwise(catalogue.PAPER_RADIUS.items()):
+        if samples > few:
+            radius = first + (second - first) * min(log(samples / few) / log(many / few), 1)
+    return round(radius, 6)
 
 
 def _problems(
     config: Config, grid: ExperimentGrid, mixes: bool
-) -> Iterator[tuple[Problem, dict[str, Any]]]:
+) -> Iterator[tuple[ProblemTask, dict[str, Any]]]:
     for instance in (task for name in grid.instances for task in _instances(config, grid, name)):
         sizes: list[Any] = [None]
         if instance.source != "planner":
@@ -69,7 +70,7 @@ def _problems(
         for size in sizes:
             samples = SampleTask(instance, size)
             for capacity, fixed, factor in product(capacities, fixed_costs, grid.shortage_factors):
-                labels = instance_labels(instance) | {
+                labels = instance.labels | {
                     "samples": size,
                     "capacity": capacity,
                     "fixed_cost": fixed,
@@ -78,14 +79,7 @@ def _problems(
                 change = None if fixed == own_fixed else fixed
                 rest = (grid.min_fleet, grid.max_fleet, grid.fixed_cost_exponent)
                 types = mix if mixes and capacity is None else ()
-                yield Problem(samples, capacity, change, factor, *rest, types), labels
-
-
-def instance_labels(task: InstanceTask) -> dict[str, Any]:
-    """The columns that tell instances apart in tidy tables."""
-    span = "" if task.demand_range is None else "{}-{}".format(*task.demand_range)
-    labels = {"instance": task.name, "options": task.options}
-    return labels | {"range": span, "replication": task.replication}
+                yield ProblemTask(samples, capacity, change, factor, *rest, types), labels
 
 
 def _instances(config: Config, grid: ExperimentGrid, name: str) -> Iterator[InstanceTask]:
@@ -98,10 +92,7 @@ def _instances(config: Config, grid: ExperimentGrid, name: str) -> Iterator[Inst
             costs = [key for key in numbers if key not in section.site_columns]
             recipe = {
                 "costs": {key: read.pop(key) for key in costs},
-                "margin": read.pop("margin"),
-                "held_out": read.pop("held_out"),
-                "forecast": read.pop("forecast"),
-                "horizon": read.pop("horizon"),
+                **{key: read.pop(key) for key in ("margin", "held_out", "forecast", "horizon")},
                 "read": read,
                 "files": {str(p): sha256(p.read_bytes()).hexdigest() for p in section.files},
                 "readers": fingerprint("readers"),
@@ -126,19 +117,21 @@ def _instances(config: Config, grid: ExperimentGrid, name: str) -> Iterator[Inst
 
 
 def _methods(grid: ExperimentGrid, size: int | None) -> Iterator[tuple[str, str, str]]:
+    """Each model, formulation and variant that is solved on `size` samples."""
     for model, variant, formulation in product(grid.models, grid.variants, grid.formulations):
-        sizes = (model == "mad" and grid.mad_sample_sizes) or grid.sample_sizes
-        applies = model != "sp" or variant not in catalogue.ROBUST_ONLY_VARIANTS
+        kind = catalogue.ambiguity_set(model)
+        sizes = (not kind.needs_samples and grid.mad_sample_sizes) or grid.sample_sizes
+        applies = kind.robust or variant not in catalogue.ROBUST_ONLY_VARIANTS
         if applies and (size is None or size in sizes):
             yield model, formulation, variant
-            at_papers_radius = model == "wasserstein" and grid.radius == "paper"
+            at_papers_radius = kind.takes_radius and grid.radius == "paper"
             splittable = grid.own_radius_splits > 0 and size is not None and size > 1
             if at_papers_radius and formulation == "exact" and splittable:
-                yield catalogue.OWN_RADIUS, formulation, variant
+                yield model + catalogue.OWN_RADIUS, formulation, variant
 
 
 def _splits(
-    grid: ExperimentGrid, problem: Problem, options: dict[str, Any]
+    grid: ExperimentGrid, problem: ProblemTask, options: dict[str, Any]
 ) -> tuple[SplitTask, ...]:
     settings = grid.calibration.model_dump(exclude={"splits", "batch_size"})
     if settings["radii"] is not None or options["formulation"] != "exact":
@@ -150,25 +143,27 @@ def _splits(
 
 
 def _solved(
-    grid: ExperimentGrid, labels: dict[str, Any], problem: Problem, risk: dict[str, Any]
-) -> Point:
-    own_radius = labels["model"] == catalogue.OWN_RADIUS
+    grid: ExperimentGrid, labels: dict[str, Any], problem: ProblemTask, risk: dict[str, Any]
+) -> GridPoint:
+    kind = catalogue.ambiguity_set(labels["model"])
+    own_radius = catalogue.at_own_radius(labels["model"])
     options = {
-        "model": "wasserstein" if own_radius else labels["model"],
+        "model": kind.name,
         "formulation": labels["formulation"],
         "threads": grid.threads,
         **risk,
         **catalogue.VARIANTS[labels["variant"]],
     }
     samples, splits = problem.samples, tuple[SplitTask, ...]()
-    if labels["model"] == "sp" and options.get("method") != "decomposition":
+    if not kind.is_published() and options.get("method") != "decomposition":
+        # Its two formulations are the same, so one solve serves both.
         options["formulation"] = "exact"
-    elif own_radius or (labels["model"] == "wasserstein" and grid.radius == "calibrated"):
+    if own_radius or (kind.takes_radius and grid.radius == "calibrated"):
         # One radius, chosen at the instance's own costs, serves a whole sweep.
-        base = Problem(samples, samples.instance.recipe["costs"]["capacity"])
-        splits = _splits(grid, base, {"formulation": labels["formulation"]})
+        base = ProblemTask(samples, samples.instance.recipe["costs"]["capacity"])
+        splits = _splits(grid, base, {"formulation": options["formulation"]})
         splits = splits[: grid.own_radius_splits] if own_radius else splits
-    elif labels["model"] == "wasserstein":
+    elif kind.takes_radius:
         given = grid.radius
         options["radius"] = paper_radius(samples.size or 1) if given == "paper" else given
 
@@ -176,4 +171,4 @@ def _solved(
     solve = SolveTask(problem, options, grid.stages, keys, fingerprint("solve"))
     code = fingerprint("simulation")
     simulations = tuple(SimulationTask(solve, s, grid.scenarios, code) for s in grid.test_sets)
-    return Point(labels, problem, splits, solve, simulations)
+    return GridPoint(labels, problem, splits, solve, simulations)

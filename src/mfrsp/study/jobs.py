@@ -7,12 +7,13 @@ from typing import Any
 
 from mfrsp.study.fingerprints import fingerprint
 from mfrsp.study.grid import expand
+from mfrsp.study.registry import EXPERIMENTS
 from mfrsp.study.schema import Config, ExperimentGrid
-from mfrsp.study.tasks import Batch, Point, digest
+from mfrsp.study.tasks import Batch, GridPoint, digest
 
 STEPS = ("instances", "samples", "calibrations", "solves", "simulations")
 
-# A split solves at a handful of its radii, and bounds the rest.
+# A split solves at about this many of its radii; their results settle the others.
 _SOLVES_A_SPLIT = 8
 
 
@@ -33,23 +34,23 @@ class Jobs:
             "instances": {task.instance.stem: task.instance for task in samples},
             "samples": {task.stem: task for task in samples},
         }
-        self._home: dict[str, str] = {}
-        self._share(
+        self._file_of: dict[str, str] = {}
+        self._make_batches(
             "calibrations",
             lambda point: point.splits,
             lambda task: (task.problem.key, digest(task.options)),
             lambda grid: grid.calibration.batch_size,
         )
-        self._share(
+        self._make_batches(
             "solves",
             lambda point: [point.solve] if point.solve else [],
             lambda task: (task.problem.samples.key, task.problem.capacity, task.options["threads"]),
             lambda grid: grid.batch_size,
         )
-        self._share(
+        self._make_batches(
             "simulations",
             lambda point: point.simulations,
-            lambda task: (self._home[task.solve.key], task.test_set, task.scenarios),
+            lambda task: (self._file_of[task.solve.key], task.test_set, task.scenarios),
             lambda grid: grid.batch_size,
         )
 
@@ -65,10 +66,10 @@ class Jobs:
             return {"instance": self.path("instances", work.instance.stem)}
         files: dict[str, Any] = {"instance": self.path("instances", work.samples.instance.stem)}
         if step == "simulations":
-            return files | {"solves": self._home[work.tasks[0].solve.key]}
+            return files | {"solves": self._file_of[work.tasks[0].solve.key]}
         files["samples"] = self.path("samples", work.samples.stem)
         if step == "solves":
-            files["calibrations"] = self._homes(key for task in work.tasks for key in task.splits)
+            files["calibrations"] = self._files(key for task in work.tasks for key in task.splits)
         return files
 
     def experiment_inputs(self, name: str) -> dict[str, list[str]]:
@@ -78,9 +79,9 @@ class Jobs:
         return {
             "instances": sorted({self.path("instances", task.instance.stem) for task in samples}),
             "samples": sorted({self.path("samples", task.stem) for task in samples}),
-            "calibrations": self._homes(task.key for point in points for task in point.splits),
-            "solves": self._homes(point.solve.key for point in points if point.solve),
-            "simulations": self._homes(task.key for point in points for task in point.simulations),
+            "calibrations": self._files(task.key for point in points for task in point.splits),
+            "solves": self._files(point.solve.key for point in points if point.solve),
+            "simulations": self._files(task.key for point in points for task in point.simulations),
         }
 
     def settings(self, name: str) -> dict[str, Any]:
@@ -90,7 +91,14 @@ class Jobs:
         grid = section.model_dump(mode="json") | limits | {"stages": section.stages}
         sources = (point.problem.samples.instance for point in self.points[name])
         recipes = {task.title: task.recipe for task in sources}
-        return {"seed": self.config.seed, "code": fingerprint("tables"), "recipes": recipes, **grid}
+        code = fingerprint("tables", EXPERIMENTS[name].tables)
+        return {"seed": self.config.seed, "code": code, "recipes": recipes, **grid}
+
+    def figure_settings(self, name: str) -> dict[str, Any]:
+        """All that an experiment's figures depend on, besides its data."""
+        experiment = EXPERIMENTS[name]
+        code = fingerprint("figures", *experiment.figures)
+        return {"title": experiment.title, "formats": self.config.figure_formats, "code": code}
 
     def threads(self, step: str, stem: str) -> int:
         task = self.work[step][stem].tasks[0]
@@ -107,16 +115,17 @@ class Jobs:
         limits = [sum(limit or 3600 for _, limit in task.stages) for task in tasks]
         return self.config.resources.runtime + ceil(1.1 * factor * sum(sorted(limits)[-3:]) / 60)
 
-    def _homes(self, keys: Iterable[str]) -> list[str]:
-        return sorted({self._home[key] for key in keys})
+    def _files(self, keys: Iterable[str]) -> list[str]:
+        return sorted({self._file_of[key] for key in keys})
 
-    def _share(
+    def _make_batches(
         self,
         step: str,
-        tasks_of: Callable[[Point], Iterable[Any]],
+        tasks_of: Callable[[GridPoint], Iterable[Any]],
         family: Callable[[Any], Hashable],
         batch_size: Callable[[ExperimentGrid], int],
     ) -> None:
+        """Fill `work[step]`. Tasks share a batch only if they are of the same `family`."""
         tasks: dict[str, Any] = {}
         wanted_by: dict[str, set[str]] = defaultdict(set)
         for name, points in self.points.items():
@@ -134,4 +143,4 @@ class Jobs:
                 batch = Batch(tuple(members[at : at + size]))
                 self.work[step][batch.stem] = batch
                 path = self.path(step, batch.stem)
-                self._home.update({task.key: path for task in batch.tasks})
+                self._file_of.update({task.key: path for task in batch.tasks})

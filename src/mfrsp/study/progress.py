@@ -16,6 +16,7 @@ from pathlib import Path
 from mfrsp.study.jobs import STEPS, Jobs
 from mfrsp.study.tasks import SimulationTask, SolveTask, SplitTask, store_path
 
+# The seconds that a job takes beyond those of its tasks.
 _STARTING = {"calibrations": 1.8, "solves": 1.8, "simulations": 1.4}
 _LIGHT_JOB, _SUMMARY_JOB = 1.0, 6.0
 # The estimate means little until this share of the work is done.
@@ -39,13 +40,13 @@ def expected_seconds(task: SolveTask | SplitTask | SimulationTask) -> float:
     return min(limit, 15 * seconds if task.problem.mix else seconds)
 
 
-class Progress:
-    """Follows the files of the jobs that are to run.
+class RunProgress:
+    """The share of a run's work that is done, from its finished jobs and the store.
 
     Parameters
     ----------
     outputs
-        A file or folder that each of those jobs writes.
+        A file or folder that each job of the run writes.
     """
 
     def __init__(self, jobs: Jobs, outputs: Iterable[str]) -> None:
@@ -75,7 +76,7 @@ class Progress:
         self._finished.add(output)
 
     def share(self) -> float:
-        """Of this run's work, from 0 to 1."""
+        """How much of this run's work is done, from 0 to 1."""
         done = sum(self._jobs[output] for output in self._finished.copy())
         done += sum(self._tasks[path] for path in self._in_store())
         return done / self.total if self.total else 1.0
@@ -91,7 +92,7 @@ class Progress:
         return f"{text}."
 
     def _in_store(self) -> list[Path]:
-        # One listing a folder spares a shared file system thousands of questions.
+        # On a shared file system, listing a folder is far cheaper than asking for each file.
         names = defaultdict(set)
         for folder in {path.parent for path in self._tasks}:
             with suppress(OSError):

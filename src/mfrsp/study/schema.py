@@ -20,6 +20,7 @@ from pydantic import (
     model_validator,
 )
 
+from mfrsp.ambiguity.registry import AMBIGUITY_SETS
 from mfrsp.io.planner.options import ReadOptions, needed_without_vehicles, service_numbers
 from mfrsp.study.tasks import Stage
 
@@ -190,8 +191,9 @@ class ExperimentGrid(Section):
     cvar_levels: Axis[Annotated[float, Field(ge=0, lt=1)]] = Field(
         description="kappa, the level of the CVaR."
     )
-    models: Axis[Literal["sp", "wasserstein", "mad"]] = Field(
-        description="The models to solve, in the order of the tables."
+    models: Axis[str] = Field(
+        description="The models to solve, in the order of the tables: any of "
+        f"{', '.join(f'`{name}`' for name in AMBIGUITY_SETS)}."
     )
     formulations: Axis[Literal["published", "exact"]] = Field(
         description="`published` is the second stage as the paper computes it, and `exact` as the "

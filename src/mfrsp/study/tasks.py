@@ -57,6 +57,13 @@ class InstanceTask(Task):
         return list(self.recipe.get("files", ()))
 
     @property
+    def labels(self) -> dict[str, Any]:
+        """The columns that tell instances apart in tidy tables."""
+        span = "" if self.demand_range is None else "{}-{}".format(*self.demand_range)
+        labels = {"instance": self.name, "options": self.options}
+        return labels | {"range": span, "replication": self.replication}
+
+    @property
     def title(self) -> str:
         return f"{self.name} ({self.options})" if self.options else self.name
 
@@ -74,7 +81,7 @@ class SampleTask(Task):
 
 
 @dataclass(frozen=True, eq=False)
-class Problem(Task):
+class ProblemTask(Task):
     """Samples, and changes to their instance. None keeps the instance's own value.
 
     `mix` holds the capacities of a fleet of several types. The fixed cost is that of the instance's
@@ -93,9 +100,9 @@ class Problem(Task):
 
 @dataclass(frozen=True, eq=False)
 class SplitTask(Task):
-    """One split of a cross-validation; `options` but the stride go to `mfrsp.calibrate_radius`."""
+    """One split of a cross-validation. `options` are `exact_stride` and `calibrate_radius`'s."""
 
-    problem: Problem
+    problem: ProblemTask
     options: dict[str, Any]
     split: int
     code: str
@@ -109,7 +116,7 @@ class SplitTask(Task):
 class SolveTask(Task):
     """`options` go to `mfrsp.solve`; `splits` are the keys of those that choose the radius."""
 
-    problem: Problem
+    problem: ProblemTask
     options: dict[str, Any]
     stages: tuple[Stage, ...]
     splits: tuple[str, ...]
@@ -124,7 +131,7 @@ class SimulationTask(Task):
     code: str
 
     @property
-    def problem(self) -> Problem:
+    def problem(self) -> ProblemTask:
         return self.solve.problem
 
 
@@ -151,11 +158,11 @@ class Batch(Generic[AnyTask]):
 
 
 @dataclass(frozen=True)
-class Point:
+class GridPoint:
     """A place in an experiment's grid, and the work that it needs."""
 
     labels: dict[str, Any]
-    problem: Problem
+    problem: ProblemTask
     splits: tuple[SplitTask, ...] = ()
     solve: SolveTask | None = None
     simulations: tuple[SimulationTask, ...] = ()

@@ -1,15 +1,17 @@
 import re
 
-from mfrsp.plotting.saving import plot_experiment
 from mfrsp.report.study.page import write_report
-from mfrsp.study.findings.judging import find
+from mfrsp.study.figures import write_figures
+from mfrsp.study.findings import find
+from mfrsp.study.registry import EXPERIMENTS
 from support.study import planner_section, run_experiment, toy
 
 
 def test_the_page_holds_every_table_and_figure_of_a_planners_study(tmp_path):
     grid = {"instances": ["town"], "models": ["mad"], "formulations": ["exact"]}
     folder = run_experiment(toy(tmp_path, "two_days", planner_section(tmp_path), **grid))
-    plot_experiment("two_days", folder / "data", folder / "figures", ["svg"])
+    settings = {"title": "Two days", "formats": ["svg"]}
+    write_figures(EXPERIMENTS["two_days"].figures, folder / "data", folder / "figures", settings)
     found, folders = (
         find({"two_days": folder / "data"}),
         ([folder / "tables"], [folder / "figures"]),

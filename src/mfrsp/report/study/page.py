@@ -9,14 +9,16 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 import mfrsp
-from mfrsp.io.artefacts import write_text
-from mfrsp.study.findings.claims import VERDICT_RULE
-from mfrsp.study.findings.judging import Findings
+from mfrsp.ambiguity.registry import AMBIGUITY_SETS
+from mfrsp.atomic import write_text
+from mfrsp.study.catalogue import in_paper
+from mfrsp.study.claims import VERDICT_RULE
+from mfrsp.study.findings import StudyFindings
 from mfrsp.study.registry import EXPERIMENTS
 
 
 def write_report(
-    found: Findings,
+    found: StudyFindings,
     experiments: Sequence[str],
     tables: Sequence[str | Path],
     figures: Sequence[str | Path],
@@ -30,7 +32,8 @@ def write_report(
     loader = PackageLoader("mfrsp.report.study", "templates")
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
     page = environment.get_template("page.html")
-    terms = {"experiments": EXPERIMENTS, "verdict_rule": VERDICT_RULE}
+    beyond_paper = [kind.words for name, kind in AMBIGUITY_SETS.items() if not in_paper(name)]
+    terms = {"experiments": EXPERIMENTS, "verdict_rule": VERDICT_RULE, "models": beyond_paper}
     write_text(
         output, page.render(terms, found=found, sections=sections, version=mfrsp.__version__)
     )

@@ -10,7 +10,7 @@ from mfrsp.arrays import Floats
 from mfrsp.io.planner.places.coordinates import great_circle
 from mfrsp.problem import Instance
 from mfrsp.study.generation.region import Region
-from mfrsp.study.generation.seeds import stream
+from mfrsp.study.generation.scenarios import stream
 from mfrsp.study.tasks import InstanceTask
 
 
@@ -37,7 +37,7 @@ def plane_region(task: InstanceTask) -> Region:
 def lehigh_region(task: InstanceTask) -> Region:
     """Twenty places, with driving minutes as the distance."""
     recipe = task.recipe
-    with (files("mfrsp.study") / "data" / "lehigh.csv").open(encoding="utf-8") as file:
+    with (files("mfrsp.study.generation") / "lehigh.csv").open(encoding="utf-8") as file:
         places = pd.read_csv(file, comment="#")
     xy = places[["longitude", "latitude"]].to_numpy()
     minutes = 60 * recipe["detour"] * great_circle(xy, xy) / recipe["speed"]

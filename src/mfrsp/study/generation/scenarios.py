@@ -1,12 +1,23 @@
-"""Demand to plan on, and demand to test on."""
+"""Demand to plan on and to test on, and the random streams from which a study draws."""
+
+import json
+from hashlib import sha256
 
 import numpy as np
 
 from mfrsp.arrays import Floats
 from mfrsp.problem import InputError
 from mfrsp.study.generation.region import Region
-from mfrsp.study.generation.seeds import stream
 from mfrsp.study.tasks import InstanceTask, SampleTask
+
+
+def derive_seed(root: int, *name: object) -> int:
+    """A 63-bit seed that depends on the root seed and on `name`, and on nothing else."""
+    return int.from_bytes(sha256(json.dumps([root, *name]).encode()).digest()[:8], "big") >> 1
+
+
+def stream(root: int, *name: object) -> np.random.Generator:
+    return np.random.default_rng(derive_seed(root, *name))
 
 
 def training_samples(region: Region, task: SampleTask) -> Floats | None:

@@ -1,1 +1,1 @@
-"""What each rule of the workflow does: read its inputs, call the library, write."""
+"""The jobs that compute results: each reads its inputs, calls the library, and writes."""

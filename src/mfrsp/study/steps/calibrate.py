@@ -6,9 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-import mfrsp
-from mfrsp.calibration import default_radii
-from mfrsp.study.generation.seeds import derive_seed
+from mfrsp.calibration import calibrate_radius, default_radii
+from mfrsp.study.generation.scenarios import derive_seed
 from mfrsp.study.steps.problems import changed_instance, load_demand, load_region
 from mfrsp.study.steps.running import require_code, stored, write_batch
 from mfrsp.study.tasks import Batch, SplitTask
@@ -33,7 +32,7 @@ def calibrate_batch(
         if (stride := options.pop("exact_stride")) > 1:
             radii = default_radii(demand)
             options["radii"] = [*radii[::stride], radii[-1]]
-        scores = mfrsp.calibrate_radius(
+        scores = calibrate_radius(
             changed_instance(region, task.problem),
             demand,
             splits=[task.split],

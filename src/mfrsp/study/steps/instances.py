@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from mfrsp.io.artefacts import read_artefact, write_artefact
+from mfrsp.io.artefacts import write_artefact
 from mfrsp.study.generation.paper import lehigh_region, plane_region
-from mfrsp.study.generation.region import Region
 from mfrsp.study.generation.scenarios import training_samples
+from mfrsp.study.steps.problems import load_region
 from mfrsp.study.steps.running import log, require_code
 from mfrsp.study.tasks import InstanceTask, SampleTask
 
@@ -30,7 +30,7 @@ def make_instance(task: InstanceTask, output: str | Path) -> None:
 def draw_samples(task: SampleTask, output: str | Path, *, instance: str | Path) -> None:
     """Write a row for each sample, period and customer; none if there are only moments."""
     require_code("generation", task.instance.code)
-    region = Region.from_frame(read_artefact(instance))
+    region = load_region(instance)
     values = training_samples(region, task)
     if values is None:
         values = np.empty((0, *region.mean.shape))

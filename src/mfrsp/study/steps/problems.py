@@ -8,7 +8,7 @@ import numpy as np
 from mfrsp.io.artefacts import read_artefact
 from mfrsp.problem import Demand, Instance, Plan, VehicleType
 from mfrsp.study.generation.region import Region, restore
-from mfrsp.study.tasks import Problem
+from mfrsp.study.tasks import ProblemTask
 
 
 def load_region(path: str | Path) -> Region:
@@ -23,7 +23,8 @@ def load_demand(region: Region, path: str | Path) -> Demand:
     return Demand(values.reshape(-1, *region.mean.shape), region.lower, region.upper)
 
 
-def changed_instance(region: Region, problem: Problem) -> Instance:
+def changed_instance(region: Region, problem: ProblemTask) -> Instance:
+    """The region's instance with the capacity, the costs and the fleet bounds of `problem`."""
     own = region.instance
     bounds = {"min_fleet": problem.min_fleet, "max_fleet": problem.max_fleet}
     changes: dict[str, Any] = {name: value for name, value in bounds.items() if value is not None}
@@ -43,7 +44,7 @@ def changed_instance(region: Region, problem: Problem) -> Instance:
 
 
 def load_plan(
-    region: Region, routes: Any, types: Any = None, problem: Problem | None = None
+    region: Region, routes: Any, types: Any = None, problem: ProblemTask | None = None
 ) -> Plan:
     """The plan in the `routes` and `types` cells of a solve, with the vehicles of its `problem`."""
     instance = region.instance if problem is None else changed_instance(region, problem)

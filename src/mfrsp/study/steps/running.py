@@ -38,7 +38,7 @@ def logged(path: str | Path) -> Iterator[None]:
 
 
 def require_code(stage: str, expected: str) -> None:
-    """Refuse to file what new code computes under the name of the old."""
+    """Stop if the code was edited during the run: its results would be stored under old keys."""
     if fingerprint(stage) != expected:
         raise InputError(f"The {stage} code has changed since this run began; start it again.")
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
-import mfrsp
 from mfrsp.io.artefacts import read_artefact
+from mfrsp.simulation import simulate
 from mfrsp.study.generation.scenarios import draw_test_set
 from mfrsp.study.steps.problems import changed_instance, load_plan, load_region
 from mfrsp.study.steps.running import require_code, write_batch
@@ -36,6 +36,6 @@ def simulate_batch(
         same = (task.problem.key, plan.types.tobytes(), plan.routes.tobytes())
         if same not in done:
             problem = changed_instance(region, task.problem)
-            done[same] = mfrsp.simulate(problem, plan, scenarios, threads)
+            done[same] = simulate(problem, plan, scenarios, threads)
         parts.append(done[same].assign(key=task.key))
     write_batch(output, "simulations", batch, parts)

@@ -1,1 +1,1 @@
-"""From solves and simulations to tables. Each experiment has a module with `summarise`."""
+"""What the experiments make their tidy data and their tables with."""

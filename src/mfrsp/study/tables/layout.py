@@ -1,19 +1,22 @@
 """Readable tables, with the paper's values beside those of the two formulations."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Collection, Mapping, Sequence
+from importlib.resources import files
 from math import isfinite
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from mfrsp.io.planner.spreadsheet_text import protect_text
 from mfrsp.study.axes import TITLES, axes_of, describe, groups, shared, show, varying
+from mfrsp.study.catalogue import LEHIGH, PLANE_SIZES
+from mfrsp.study.lazy import pd
 
 GAP_NOTE = "A gap in brackets marks a solve that met its time limit: it is proven only that far."
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     """Every cell of `frame` is text."""
 
     name: str
@@ -25,7 +28,7 @@ class Summary(NamedTuple):
     """An experiment's tidy data, by file stem, and its tables."""
 
     data: dict[str, pd.DataFrame]
-    tables: list[Table]
+    tables: list[TextTable]
 
 
 class Measure(NamedTuple):
@@ -58,11 +61,29 @@ def gap_text(gap: float) -> str:
 
 
 def caveat(row: Mapping[Any, Any]) -> str:
-    """What must be said beside a solve's result."""
+    """A note in brackets for a solve that met its time limit, or whose fleet is at its bound."""
     notes = [] if row.get("status", "optimal") == "optimal" else [f"gap {gap_text(row['gap'])}"]
     if row.get("at_max_fleet"):
         notes.append("at max_fleet")
     return f" ({'; '.join(notes)})" if notes else ""
+
+
+def load_printed(experiment: str) -> pd.DataFrame:
+    """The paper's values for an experiment. An empty fixed_cost is the instance's own."""
+    with (files("mfrsp.study.experiments") / f"{experiment}.csv").open(encoding="utf-8") as file:
+        frame = pd.read_csv(file, comment="#", dtype={"range": str})
+    return frame.fillna({"range": ""})
+
+
+def with_printed(frame: pd.DataFrame, experiment: str) -> pd.DataFrame:
+    """Add `printed_<column>`s, empty at the grid points for which the paper gives nothing."""
+    printed = load_printed(experiment)
+    on = axes_of(printed)
+    values = {column: f"printed_{column}" for column in printed if column not in on}
+    printed = printed.rename(columns=values).astype(frame.dtypes[on].to_dict())
+    joined = frame.merge(printed, on=on, how="left", validate="many_to_one")
+    ours = ~joined["instance"].isin([*PLANE_SIZES, *LEHIGH])
+    return joined.assign(**{name: joined[name].mask(ours) for name in values.values()})
 
 
 def side_by_side(
@@ -71,8 +92,8 @@ def side_by_side(
     frame: pd.DataFrame,
     measures: Sequence[Measure],
     keep: Collection[str] = ("model",),
-) -> Table:
-    """A row a grid point, and for each measure a column each for printed, published and exact.
+) -> TextTable:
+    """A row for each grid point, and each measure in three columns: printed, published, exact.
 
     Axes that do not vary go to the caption, unless they are in `keep`. The first measure carries
     the caveats.
@@ -101,10 +122,10 @@ def side_by_side(
         caption += f" All rows: {common}."
     if "status" in frame and (frame["status"] != "optimal").any():
         caption += f" {GAP_NOTE}"
-    return Table(name, caption, pd.DataFrame(rows))
+    return TextTable(name, caption, pd.DataFrame(rows))
 
 
-def to_csv(table: Table) -> str:
+def to_csv(table: TextTable) -> str:
     def guarded(cell: str) -> str:
         # A planner's site names must stay text in a spreadsheet; negative numbers must not.
         return cell if re.fullmatch(r"-?[\d,.]+(e[-+]\d+)?%?", cell) else protect_text(cell)
@@ -112,7 +133,7 @@ def to_csv(table: Table) -> str:
     return table.frame.map(guarded).to_csv(index=False, lineterminator="\n")
 
 
-def to_markdown(table: Table) -> str:
+def to_markdown(table: TextTable) -> str:
     def line(cells: Any) -> str:
         escaped = (re.sub(r"([\\|<*`\[])", r"\\\1", " ".join(cell.split())) for cell in cells)
         return f"| {' | '.join(escaped)} |\n"

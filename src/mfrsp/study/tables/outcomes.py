@@ -1,39 +1,37 @@
 """Statistics of simulated costs."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from itertools import product
 from math import isqrt
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-import pandas as pd
-from scipy.special import stdtrit
+from mfrsp.lazy import np
+from mfrsp.study.axes import TITLES, describe, groups, show, tidy
+from mfrsp.study.lazy import pd
+from mfrsp.study.tables.layout import TextTable
 
-from mfrsp.arrays import Floats
-from mfrsp.problem.solution import disappointment
-from mfrsp.study.axes import TITLES, describe, groups, show
-from mfrsp.study.tables.layout import FLEET, Measure, Table, side_by_side
-from mfrsp.study.tables.results import Results, tidy
+if TYPE_CHECKING:
+    from mfrsp.arrays import Floats
+    from mfrsp.study.tables.results import Results
 
-OUTCOMES = {
-    "total_cost": "total cost",
-    "second_stage_cost": "second-stage cost",
-    "shortage_cost": "cost of unmet demand",
-    "disappointment": "disappointment (per cent by which total cost exceeds the objective)",
-}
+    # A plan on a test set: the row of its solve, and each outcome by scenario.
+    Simulated = tuple[dict[str, Any], dict[str, Floats]]
+
 LEVEL_NOTE = (
     "Two plans are level if their difference is within its 95% interval plus the cost that their "
     "gaps leave open. The intervals cover the test set's randomness, not the training samples'."
 )
-_PERCENTILES = (5, 50, 75, 95)
+PERCENTILES = (5, 50, 75, 95)
 _MOST_BINS = 50
-
-Outcome = tuple[dict[str, Any], dict[str, Floats]]
 
 
 def half_width(values: Floats, independent: int | None = None) -> float:
-    """Of the 95% interval for the mean; by default all values are independent."""
+    """Half the width of the 95% interval for the mean, given how many values are independent."""
+    from scipy.special import stdtrit
+
     count = independent or len(values)
     if count < 2:
         return float("nan")
@@ -48,20 +46,20 @@ def statistics(results: Results) -> pd.DataFrame:
         row["scenarios"] = len(values["demand"])
         row["unmet_share"] = values["unmet_demand"].sum() / demand if demand else 0.0
         row["disappointed_share"] = (values["disappointment"] > 0).mean()
-        for name in OUTCOMES:
+        for name in ("total_cost", "second_stage_cost", "shortage_cost", "disappointment"):
             # Disappointment is infinite where a model promised a cost of 0.
             with np.errstate(invalid="ignore"):
                 row[f"{name}_mean"] = values[name].mean()
                 row[f"{name}_half_width"] = half_width(values[name], row["independent"])
                 row[f"{name}_sd"] = values[name].std()
-                quantiles = np.percentile(values[name], _PERCENTILES)
-            row |= {f"{name}_q{p}": q for p, q in zip(_PERCENTILES, quantiles, strict=True)}
+                quantiles = np.percentile(values[name], PERCENTILES)
+            row |= {f"{name}_q{p}": q for p, q in zip(PERCENTILES, quantiles, strict=True)}
         rows.append(row)
     return _by_test_set(tidy(rows))
 
 
 def histograms(results: Results, together: Collection[str]) -> pd.DataFrame:
-    """A row a plan, test set and outcome. Plans that differ only in `together` share bins."""
+    """One for each plan, test set and outcome. Plans that differ only in `together` share bins."""
     rows = []
     for members in _families(results, together):
         bins = min(_MOST_BINS, 2 * isqrt(members[0][0]["independent"]) + 1)
@@ -106,24 +104,7 @@ def paired(results: Results, axis: str, baseline: str) -> pd.DataFrame:
     return _by_test_set(tidy(rows)) if rows else pd.DataFrame()
 
 
-def outcome_table(frame: pd.DataFrame, name: str) -> Table:
-    measures = [
-        FLEET,
-        Measure("mean", f"{name}_mean"),
-        Measure("±95%", f"{name}_half_width"),
-        Measure("sd", f"{name}_sd"),
-        *(Measure(f"q{p}", f"{name}_q{p}") for p in _PERCENTILES),
-    ]
-    if name == "disappointment":
-        measures.append(Measure("share above 0", "disappointed_share", ".1%"))
-    caption = (
-        f"Out-of-sample {OUTCOMES[name]}: the mean with its 95% interval, the standard deviation "
-        "and percentiles."
-    )
-    return side_by_side(name, caption, frame, measures, ["model", "test_set"])
-
-
-def tally_table(name: str, subject: str, baseline: str, differences: pd.DataFrame) -> Table:
+def tally_table(name: str, subject: str, baseline: str, differences: pd.DataFrame) -> TextTable:
     """How often the plans of `paired` are cheaper, level and dearer, by test set and model."""
     rows = []
     for values, cases in groups(differences, ["test_set"]):
@@ -137,22 +118,25 @@ def tally_table(name: str, subject: str, baseline: str, differences: pd.DataFram
         f"In how many cases the mean total cost of {subject} is below / level with / above "
         f"{baseline}, and the mean difference. {LEVEL_NOTE}"
     )
-    return Table(name, caption, pd.DataFrame(rows).fillna(""))
+    return TextTable(name, caption, pd.DataFrame(rows).fillna(""))
 
 
-def _outcomes(results: Results) -> Iterator[Outcome]:
+def _outcomes(results: Results) -> Iterator[Simulated]:
+    from mfrsp.problem.solution import disappointment
+
     for point in results.points:
         for test_set, frame in results.simulations(point):
             row = results.row(point) | {"test_set": test_set, "independent": len(frame)}
             if test_set == "resampled":
-                # However often they are drawn, the cycles tell no more than they did.
+                # Drawing the same cycles again adds no information, so the interval counts cycles.
                 row["independent"] = min(len(frame), row["samples"])
             values = {str(name): column.to_numpy() for name, column in frame.items()}
             values["disappointment"] = disappointment(values["total_cost"], row["objective"])
             yield row, values
 
 
-def _families(results: Results, together: Collection[str]) -> list[list[Outcome]]:
+def _families(results: Results, together: Collection[str]) -> list[list[Simulated]]:
+    """The plans in groups whose members differ only on the axes in `together`."""
     families = defaultdict(list)
     for row, values in _outcomes(results):
         families[tuple(row[axis] for axis in TITLES if axis not in together)].append((row, values))

@@ -10,75 +10,66 @@ import pandas as pd
 
 from mfrsp.io.artefacts import read_artefact
 from mfrsp.problem import Demand, Instance, Plan
+from mfrsp.study.axes import tidy
 from mfrsp.study.generation.region import Region
 from mfrsp.study.generation.scenarios import resolve_test_set
-from mfrsp.study.grid import instance_labels
 from mfrsp.study.steps.problems import changed_instance, load_demand, load_plan, load_region
-from mfrsp.study.tasks import Point
+from mfrsp.study.tasks import GridPoint
 
 _SIMULATED = ["total_cost", "second_stage_cost", "shortage_cost", "demand", "unmet_demand"]
-
-
-def tidy(rows: Sequence[Mapping[str, Any]], columns: Sequence[str] | None = None) -> pd.DataFrame:
-    """A frame of labelled rows, in which an instance's own fixed cost is NaN.
-
-    So is the capacity of a fleet of several types.
-    """
-    frame = pd.DataFrame(rows, columns=columns)
-    return frame.astype({name: float for name in ("capacity", "fixed_cost") if name in frame})
 
 
 class Results:
     """`files` holds the paths of each step, as `Jobs.experiment_inputs` gives them."""
 
-    def __init__(self, points: Sequence[Point], files: Mapping[str, Sequence[str]]) -> None:
+    def __init__(self, points: Sequence[GridPoint], files: Mapping[str, Sequence[str]]) -> None:
         self.points, self._files = points, files
         paths = {Path(path).stem: path for path in files["instances"]}
         self._tasks = {p.problem.samples.instance.key: p.problem.samples.instance for p in points}
         self._regions = {key: load_region(paths[task.stem]) for key, task in self._tasks.items()}
 
-    def region(self, point: Point) -> Region:
+    def region(self, point: GridPoint) -> Region:
         return self._regions[point.problem.samples.instance.key]
 
     def regions(self) -> Iterator[tuple[dict[str, Any], Region]]:
         for key, task in self._tasks.items():
-            yield instance_labels(task), self._regions[key]
+            yield task.labels, self._regions[key]
 
-    def demand(self, point: Point) -> Demand:
+    def demand(self, point: GridPoint) -> Demand:
         stem = point.problem.samples.stem
         path = next(path for path in self._files["samples"] if Path(path).stem == stem)
         return load_demand(self.region(point), path)
 
-    def record(self, point: Point) -> dict[Any, Any]:
+    def record(self, point: GridPoint) -> dict[Any, Any]:
         """The stored row of the point's solve."""
         assert point.solve is not None
         return self._records[point.solve.key]
 
-    def labels(self, point: Point) -> dict[str, Any]:
+    def labels(self, point: GridPoint) -> dict[str, Any]:
         """The point's place in the grid; a planner's N is the length of the history."""
         history = self.region(point).history
         size = point.labels["samples"] or (0 if history is None else len(history))
         return point.labels | {"samples": size}
 
-    def row(self, point: Point) -> dict[str, Any]:
+    def row(self, point: GridPoint) -> dict[str, Any]:
         """The labels, and the solve's numbers."""
         record = self.record(point)
         lists = ("routes", "types", "history")
         return self.labels(point) | {k: record[k] for k in record if k not in lists}
 
-    def instance(self, point: Point) -> Instance:
+    def instance(self, point: GridPoint) -> Instance:
         return changed_instance(self.region(point), point.problem)
 
-    def plan(self, point: Point) -> Plan:
+    def plan(self, point: GridPoint) -> Plan:
         record = self.record(point)
         return load_plan(self.region(point), record["routes"], record.get("types"), point.problem)
 
-    def scores(self, point: Point) -> pd.DataFrame:
+    def scores(self, point: GridPoint) -> pd.DataFrame:
         """A row for each split and radius of the point's cross-validation."""
         keys = [task.key for task in point.splits]
         return self._scores[self._scores["key"].isin(keys)].drop(columns=["key", "samples"])
 
-    def simulations(self, point: Point) -> Iterator[tuple[str, pd.DataFrame]]:
+    def simulations(self, point: GridPoint) -> Iterator[tuple[str, pd.DataFrame]]:
         """Each test set's name, and a row a scenario."""
         seen = set()
         for task in point.simulations:
@@ -89,6 +80,7 @@ class Results:
 
     @cached_property
     def solves(self) -> pd.DataFrame:
+        """The `row` of each point."""
         return tidy([self.row(point) for point in self.points])
 
     @cached_property
@@ -109,6 +101,7 @@ class Results:
 
     @cached_property
     def instances(self) -> pd.DataFrame:
+        """The sizes of each instance, and its costs before any grid changes them."""
         rows = []
         for labels, region in self.regions():
             instance = region.instance

@@ -1,0 +1,15 @@
+from .maps import label_places as label_places
+from .maps import place_keys as place_keys
+from .maps import plot_places as plot_places
+from .maps import plot_routes as plot_routes
+from .maps import plot_stops as plot_stops
+from .maps import plot_timetable as plot_timetable
+from .style import INK as INK
+from .style import PALETTE as PALETTE
+from .style import Look as Look
+from .style import key as key
+from .style import legend as legend
+from .style import panels as panels
+from .style import patch_key as patch_key
+from .style import plain_numbers as plain_numbers
+from .style import styled as styled

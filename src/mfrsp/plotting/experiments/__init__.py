@@ -1,1 +1,0 @@
-"""A module an experiment: `draw(data)` yields its figures from its tidy tables."""

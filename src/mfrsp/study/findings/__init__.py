@@ -1,1 +1,0 @@
-"""The paper's claims, and our own questions, judged on the results of a study."""
