@@ -3,8 +3,8 @@ import pytest
 from scipy.sparse.csgraph import dijkstra
 
 from mfrsp.io.planner.places.coordinates import great_circle
-from mfrsp.roads import cache, drives, search
-from mfrsp.roads.network import Network
+from mfrsp.roads import cache, drives, shortest_paths
+from mfrsp.roads.network import RoadNetwork
 from mfrsp.roads.profile import road_of
 from support.streets import degrees, street, write_extract
 
@@ -89,7 +89,9 @@ def test_the_search_agrees_with_scipy(seed):
     ends = np.argwhere(np.triu(rng.random((size, size)) < 0.07, 1))
     speeds = rng.choice([0, 5, 30, 90.0], ends.shape)
     nodes = rng.choice(size, 6)
-    km, minutes = search.quickest(Network(xy, ends, speeds, np.ones(len(ends), bool)), nodes)
+    km, minutes = shortest_paths.quickest(
+        RoadNetwork(xy, ends, speeds, np.ones(len(ends), bool)), nodes
+    )
 
     lengths, graph = great_circle(xy, xy), np.zeros((size, size))
     for (a, b), (there, back) in zip(ends, speeds, strict=True):

@@ -1,6 +1,5 @@
 from . import checks as checks
 from .demand import Demand as Demand
-from .depot import Depot as Depot
 from .errors import InfeasibleError as InfeasibleError
 from .errors import InputError as InputError
 from .errors import NoPlanError as NoPlanError
@@ -14,4 +13,5 @@ from .solution import Distribution as Distribution
 from .solution import Progress as Progress
 from .solution import Solution as Solution
 from .solution import WorstCase as WorstCase
-from .vehicle_type import VehicleType as VehicleType
+from .vehicles import Depot as Depot
+from .vehicles import VehicleType as VehicleType

@@ -27,7 +27,7 @@ def number(field: str, value: Any, *, positive: bool = False) -> float:
 
 
 def count(field: str, value: Any, *, least: int = 0) -> int:
-    """Return a whole number that is at least `least`."""
+    """Return an integer that is at least `least`."""
     result = number(field, value)
     if result != int(result) or result < least:
         raise InputError(f"{field} is {_show(value)}; give a whole number of {least} or more.")
@@ -35,7 +35,7 @@ def count(field: str, value: Any, *, least: int = 0) -> int:
 
 
 def fleet_bounds(least: Any, most: Any, of: str = "") -> dict[str, Any]:
-    """The fields min_fleet and max_fleet."""
+    """Return min_fleet and max_fleet by name. `of` says whose they are, in messages."""
     least = count(f"min_fleet{of}", least)
     if most is not None and least > (most := count(f"max_fleet{of}", most)):
         raise InputError(
@@ -99,7 +99,7 @@ def distances(field: str, value: Any, axes: str) -> Floats:
 
 
 def integer_array(field: str, value: Any, axes: str) -> Ints:
-    """Like `array`, for whole numbers."""
+    """Like `array`, for integers."""
     if isinstance(value, Checked):
         return np.asarray(value.values)
     result = array(field, value, axes)
@@ -187,9 +187,9 @@ def names(field: str, value: Iterable[Any] | None, size: int) -> tuple[str, ...]
 
 
 def rounded(values: ArrayLike) -> Floats:
-    """Drop the last bits, which are all that a change of units leaves different.
+    """Round to 40 significant bits, which removes the error that a change of units leaves.
 
-    Equal inputs then break ties between plans in the same way.
+    The same problem in other units then breaks ties between plans in the same way.
     """
     result, last = np.array(values, dtype=np.float64), 1 << (53 - _BITS)
     bits = result.view(np.int64)

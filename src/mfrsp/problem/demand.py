@@ -18,6 +18,8 @@ _AMOUNTS = ("samples", "lower", "upper", "mean", "mad")
 class Demand:
     """Samples of demand, its moments, or both.
 
+    A period here is one of the plan, or a block of them if the instance has `waiting_periods`.
+
     Parameters
     ----------
     samples
@@ -27,6 +29,11 @@ class Demand:
     mean, mad
         Periods x customers: the mean, and a bound on the mean absolute deviation from it. By
         default those of the samples.
+
+    Raises
+    ------
+    InputError
+        If there are no samples and a moment is missing, or a value lies outside the range.
     """
 
     samples: Floats | None
@@ -77,14 +84,17 @@ class Demand:
 
     @property
     def num_periods(self) -> int:
+        """The periods, or blocks, in each sample."""
         return self.mean.shape[0]
 
     @property
     def num_customers(self) -> int:
+        """The places at which demand arises."""
         return self.mean.shape[1]
 
     @property
     def num_samples(self) -> int:
+        """The samples; 0 if there are only moments."""
         return 0 if self.samples is None else len(self.samples)
 
     def require_samples(self, purpose: str) -> Floats:

@@ -6,7 +6,7 @@ class InputError(ValueError):
 
 
 class InfeasibleError(InputError):
-    """No plan keeps all the rules. The message names some that clash, and what would mend it."""
+    """No plan keeps all the rules. The message names a few that conflict, and the remedies."""
 
 
 class NoPlanError(InputError):

@@ -3,33 +3,41 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mfrsp.arrays import Bools, Floats, Ints
-from mfrsp.problem import checks, fields
-from mfrsp.problem.depot import Depot, require_depot
+from mfrsp.problem import checks
 from mfrsp.problem.errors import InputError
-from mfrsp.problem.vehicle_type import VehicleType
-
-if TYPE_CHECKING:
-    from mfrsp.rules import Rule
+from mfrsp.problem.vehicles import Depot, VehicleType, require_depot
 
 # A travel time longer than any horizon.
 _NEVER = 10**9
+
+
+class PlanRule(Protocol):
+    """The little that an instance itself asks of a rule. Rules derive from `mfrsp.rules.Rule`."""
+
+    def require_fit(self, instance: "Instance", periods: int | None = None) -> None: ...
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Instance:
     """Everything about a problem except its demand.
 
+    Arrays may be lists, Series or DataFrames. They are matched by position, and count from 0. The
+    arguments up to `site_distance` are the paper's model, whose symbols are in brackets. The later
+    ones describe a service that tours, which ``formulation="published"`` refuses. Distances and
+    travel times need not obey the triangle inequality: no vehicle takes a short cut through a site
+    at which it does not stop.
+
     Parameters
     ----------
     distance
         Customers x sites (d). The two sets may differ. It is infinite, or None, where a
-        customer cannot reach a site.
+        customer cannot reach a site; then give `site_distance` too, if driving has a cost.
     travel_periods
         Sites x sites: whole periods lost by a move from the row's site to the column's. 0 means
         that the move fits between two periods. It need not be symmetric.
@@ -54,7 +62,8 @@ class Instance:
         Each period of the demand is a *block* of this many periods of the plan, and any stop in
         the block can serve it. What is unmet when the block ends is lost.
     periods_per_day
-        Cuts the plan into days. Nights are free: `travel_periods` binds only within a day.
+        Cuts the plan into days. Nights are free: `travel_periods` binds only within a day. Without
+        it, the whole horizon is one day.
     stop_cost
         Cost of one vehicle standing at a site for a period: periods x sites, by site, or one
         number.
@@ -62,7 +71,7 @@ class Instance:
         Cost of one unit of distance driven, from each stop to the next. The last stop of the
         plan is not joined to the first.
     depot
-        Each day with a stop, or the whole horizon if there are no days, starts and ends there.
+        Each day with a stop starts and ends there, and there is then no other drive between days.
     rules
         What every plan must keep, from `mfrsp.rules`.
     period_names, day_names
@@ -74,6 +83,11 @@ class Instance:
         The `VehicleType`s to choose from, in place of `capacity` and `fixed_cost`.
     distance_unit
         A label for messages, such as "km".
+
+    Raises
+    ------
+    InputError
+        If a value cannot be used. The message names the argument and the value.
     """
 
     distance: Floats
@@ -93,7 +107,7 @@ class Instance:
     stop_cost: Floats
     driving_cost: float
     depot: Depot | None
-    rules: tuple["Rule", ...]
+    rules: tuple[Any, ...]
     period_names: tuple[str, ...] | None
     day_names: tuple[str, ...] | None
     standing_capacity: Floats
@@ -119,7 +133,7 @@ class Instance:
         stop_cost: ArrayLike = 0.0,
         driving_cost: float = 0.0,
         depot: Depot | None = None,
-        rules: Iterable["Rule"] | None = (),
+        rules: Iterable[PlanRule] | None = (),
         period_names: Iterable[str] | None = None,
         day_names: Iterable[str] | None = None,
         standing_capacity: ArrayLike = 0.0,
@@ -153,9 +167,9 @@ class Instance:
         vars(self).update(
             distance=distance,
             travel_periods=travel,
-            **fields.checked_vehicles(capacity, fixed_cost, vehicle_types),
+            **_checked_vehicles(capacity, fixed_cost, vehicle_types),
             assignment_cost=checks.number("assignment_cost", assignment_cost),
-            shortage_cost=fields.checked_shortage_cost(shortage_cost, customers),
+            shortage_cost=_checked_shortage_cost(shortage_cost, customers),
             stay_reward=checks.number("stay_reward", stay_reward),
             **checks.fleet_bounds(min_fleet, max_fleet),
             site_names=checks.names("site_names", site_names, sites),
@@ -166,7 +180,7 @@ class Instance:
             **{k: checks.spreadable(k, v, "periods x sites") for k, v in by_stop.items()},
             driving_cost=checks.number("driving_cost", driving_cost),
             depot=depot and depot.for_sites(sites),
-            rules=fields.checked_rules(rules),
+            rules=_checked_rules(rules),
             period_names=None if period_names is None else tuple(map(str, period_names)),
             day_names=None if day_names is None else tuple(map(str, day_names)),
             distance_unit=distance_unit,
@@ -187,10 +201,12 @@ class Instance:
 
     @property
     def num_customers(self) -> int:
+        """The rows of `distance`."""
         return self.distance.shape[0]
 
     @property
     def num_sites(self) -> int:
+        """The columns of `distance`."""
         return self.distance.shape[1]
 
     @cached_property
@@ -201,7 +217,7 @@ class Instance:
 
     @cached_property
     def driving_distance(self) -> Floats | None:
-        """Sites x sites, if known."""
+        """Sites x sites: `site_distance` or its default, and None if there is neither."""
         if self.site_distance is not None:
             return self.site_distance
         same_places = self.num_customers == self.num_sites and not self.distance.diagonal().any()
@@ -257,12 +273,21 @@ class Instance:
         return checks.frozen(np.zeros_like(travel)) if self.periods_per_day == 1 else travel
 
     @cached_property
-    def tours(self) -> bool:
-        """Whether a plan is more than the paper's: any field from `waiting_periods` on counts."""
+    def beyond_paper(self) -> bool:
+        """Whether its plans differ from the paper's, in which no vehicle is ever idle.
+
+        Demand that waits, free nights, a cost of stops or driving, several types of vehicle,
+        standing capacity and any rule each make it so.
+        """
         nights = self.periods_per_day is not None and self.travel.any()
         priced = self.stop_cost.any() or self.types[0].driving_cost
         mixed = len(self.types) > 1 or self.standing_capacity.any()
         return bool(self.waiting_periods > 1 or nights or priced or mixed or self.rules)
+
+    @property
+    def tours(self) -> bool:
+        """Another name for `beyond_paper`."""
+        return self.beyond_paper
 
     def by_block(self, vehicles: Ints) -> Ints:
         """Blocks x sites: the stops that periods x sites `vehicles` make in each block."""
@@ -334,3 +359,39 @@ class Instance:
             f"fixed_cost={listed(kind.fixed_cost for kind in self.types)}, "
             f"assignment_cost={self.assignment_cost:g}, shortage_cost={listed(ends)})"
         )
+
+
+def _checked_vehicles(capacity: Any, fixed_cost: Any, types: Any) -> dict[str, Any]:
+    if types is None:
+        capacity = checks.number("capacity", capacity, positive=True)
+        fixed_cost = checks.number("fixed_cost", fixed_cost)
+    else:
+        types = tuple(types) if isinstance(types, Iterable) else (types,)
+        if not types or not all(isinstance(kind, VehicleType) for kind in types):
+            raise InputError(f"vehicle_types is {types!r}; give a list of mfrsp.VehicleType.")
+        if capacity is not None or fixed_cost is not None:
+            raise InputError(
+                "vehicle_types is given, and so is capacity or fixed_cost; each type has its own, "
+                "so leave those two out, or make them None."
+            )
+        checks.names("vehicle_types", [kind.name for kind in types], len(types))
+    return {"capacity": capacity, "fixed_cost": fixed_cost, "vehicle_types": types}
+
+
+def _checked_shortage_cost(cost: Any, customers: int) -> float | Floats:
+    if isinstance(cost, str) or not isinstance(cost, Iterable) or not getattr(cost, "ndim", 1):
+        return checks.number("shortage_cost", cost)
+    costs = checks.array("shortage_cost", cost, "customers")
+    checks.require_shape("shortage_cost", costs, (customers,), f"distance has {customers} rows")
+    return costs
+
+
+def _checked_rules(rules: Any) -> tuple[PlanRule, ...]:
+    given = tuple(rules) if isinstance(rules, Iterable) else () if rules is None else (rules,)
+    for rule in given:
+        if isinstance(rule, type) or not hasattr(rule, "breaches"):
+            raise InputError(
+                f"rules holds {rule!r}; give a list of rules from mfrsp.rules, such as "
+                "[Visits(least=1)]."
+            )
+    return given

@@ -15,6 +15,7 @@ from mfrsp.problem.errors import InputError
 from mfrsp.problem.instance import Instance
 from mfrsp.problem.routes import NOT_PARKED, split_into_routes
 from mfrsp.problem.tours import Roads, join_stops
+from mfrsp.words import joined
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,7 +24,18 @@ DEPOT = -1
 
 
 class Leg(NamedTuple):
-    """One drive, between sites or `DEPOT`. Its period is that of the next stop, or of the last."""
+    """One drive of one vehicle.
+
+    Attributes
+    ----------
+    vehicle, period
+        Its row of `Plan.routes`, and the period of the stop that it leads to. For the drive back to
+        the depot, that of the stop that it leaves.
+    origin, target
+        The index of a site, or -1 for the depot.
+    distance
+        NaN if the instance does not know it.
+    """
 
     vehicle: int
     period: int
@@ -36,14 +48,19 @@ class Leg(NamedTuple):
 class Plan:
     """Where each vehicle stands in each period. Make one with `from_vehicles` or `from_routes`.
 
+    A plan is by period, even where demand waits and is by block. An idle vehicle still counts in
+    the fleet.
+
     Attributes
     ----------
     vehicles
         Periods x sites: how many are parked there (n).
     routes
-        Vehicles x periods: the index of the site, or -1 while the vehicle is not parked.
+        Vehicles x periods: the index of the site, or -1 while the vehicle is driving or idle.
     types
         By vehicle: the index of its type among the instance's.
+    site_names, type_names
+        The instance's names, if it has them.
     """
 
     vehicles: Ints
@@ -60,14 +77,20 @@ class Plan:
     def from_vehicles(cls, instance: Instance, vehicles: ArrayLike) -> "Plan":
         """The plan that parks periods x sites `vehicles` and drives least.
 
-        If the instance `tours`, it has the fewest vehicles that can, or `min_fleet`. They share
-        the working days evenly. Rules are not looked at. Several types need `from_routes`.
+        If the instance is `beyond_paper`, the plan has the fewest vehicles that can make the stops,
+        or `min_fleet` if that is more, and they share the working days evenly. Rules are not
+        checked. Several types of vehicle need `from_routes`.
+
+        Raises
+        ------
+        InputError
+            If no vehicles could make these stops in the travel times.
         """
         counts = checks.integer_array("vehicles", vehicles, "periods x sites")
         shape = (len(counts), instance.num_sites)
         checks.require_shape("vehicles", counts, shape, f"there are {instance.num_sites} sites")
         instance.require_periods(len(counts))
-        if instance.tours:
+        if instance.beyond_paper:
             roads = Roads.of(instance, instance.types[0], len(counts))
             routes = join_stops(roads, counts, instance.fleet_range[0])
         else:
@@ -78,10 +101,19 @@ class Plan:
     def from_routes(
         cls, instance: Instance, routes: ArrayLike, types: ArrayLike | None = None
     ) -> "Plan":
-        """The plan with the given vehicles x periods sites. A vehicle may idle (-1) at any time.
+        """The plan with the given routes. It may break rules: see `mfrsp.rules.breaches`.
 
-        `types` is needed if there are several. Travel times are checked, and rules are not: see
-        `mfrsp.rules.breaches`.
+        Parameters
+        ----------
+        routes
+            Vehicles x periods: the index of a site, or -1. A vehicle may be idle at any time.
+        types
+            By vehicle: the index of its type. It is needed if the instance has several.
+
+        Raises
+        ------
+        InputError
+            If a site or a type is unknown, or a move has too few periods for its travel time.
         """
         given = checks.as_floats("routes", routes, "vehicles x periods")
         unknown = ~np.isin(given, np.arange(NOT_PARKED, instance.num_sites))
@@ -96,10 +128,12 @@ class Plan:
 
     @property
     def fleet_size(self) -> int:
+        """The number of vehicles, idle ones included."""
         return len(self.routes)
 
     @property
     def num_periods(self) -> int:
+        """The length of the plan."""
         return len(self.vehicles)
 
     @property
@@ -108,13 +142,14 @@ class Plan:
         return sum(int(np.count_nonzero(np.diff(r[r != NOT_PARKED]))) for r in self.routes)
 
     def fleet_by_type(self, instance: Instance) -> Ints:
+        """The number of vehicles of each of the instance's `types`."""
         return np.bincount(self.types, minlength=len(instance.types))
 
     def describe_fleet(self) -> str:
         """Such as "2 vans and 1 bus", or "3 vehicles"."""
         counts = Counter((self.type_names or ["vehicle"])[k] for k in sorted(self.types))
         said = [f"{n} {name if n == 1 else _plural(name)}" for name, n in counts.items()]
-        return " and ".join(filter(None, [", ".join(said[:-1]), *said[-1:]])) or "0 vehicles"
+        return joined(said) if said else "0 vehicles"
 
     def stops(self, instance: Instance) -> Ints:
         """Blocks x stations: the stops made. A *station* is one type's place at one site.
@@ -133,7 +168,7 @@ class Plan:
         return np.asarray(each @ self.stops(instance).reshape(shape) + standing)
 
     def legs(self, instance: Instance) -> list[Leg]:
-        """Every drive, vehicle by vehicle. Its distance is NaN if the instance does not know it."""
+        """Every drive, vehicle by vehicle and in order."""
         between, legs = instance.driving_distance, []
         for vehicle, route in enumerate(self.routes.tolist()):
             depot = instance.types[self.types[vehicle]].depot
@@ -173,7 +208,7 @@ class Plan:
         return np.asarray((days != NOT_PARKED).any(axis=2))
 
     def first_stage_costs(self, instance: Instance) -> dict[str, float]:
-        """The fields of a `CostBreakdown` that do not depend on demand."""
+        """The costs that do not depend on demand: "fixed", "stops", "driving" and "stay_reward"."""
         rates = np.array([kind.driving_cost for kind in instance.types])[self.types]
         driven = self.distance_driven(instance)[rates > 0] if rates.any() else rates[:0]
         fixed = np.dot([kind.fixed_cost for kind in instance.types], self.fleet_by_type(instance))

@@ -11,7 +11,8 @@ from mfrsp.problem.instance import Instance
 
 NOT_PARKED = -1
 
-# The pairs of single vehicles that an assignment handles in the time of an LP, and of each arc.
+# An assignment problem's time grows with its pairs of vehicles, and an LP's with its arcs. These
+# are the pairs that take as long as the set-up of an LP, and as one of its arcs.
 _PAIRS_FOR_AN_LP, _PAIRS_FOR_AN_ARC = 100_000, 100
 
 
@@ -84,7 +85,7 @@ def _assign(supply: Ints, need: Ints, tail: Ints, head: Ints, cost: Floats) -> I
 
 
 def _transport(supply: Ints, need: Ints, tail: Ints, head: Ints, cost: Floats) -> Ints | None:
-    """The same as an LP, whose optimum is in whole numbers."""
+    """The same as an LP, whose basic solutions are integer."""
     from scipy.optimize import linprog
     from scipy.sparse import coo_array
 

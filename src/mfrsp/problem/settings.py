@@ -15,7 +15,7 @@ METHODS = ("auto", "extensive", "decomposition")
 class Settings:
     """The checked options of `mfrsp.solve`, which describes them.
 
-    `parameters` holds those that a model declares for itself.
+    A `Solution` carries them. `parameters` holds those that a model declares for itself.
     """
 
     model: str = "mad"

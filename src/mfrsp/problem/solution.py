@@ -30,7 +30,15 @@ def disappointment(total_costs: ArrayLike, objective: float) -> Floats:
 
 
 class Progress(NamedTuple):
-    """The state of a solve at one moment."""
+    """The state of a solve at one moment.
+
+    Attributes
+    ----------
+    seconds, iteration
+        The time and the rounds of the method so far.
+    bound, objective, gap
+        The lower bound, the cost of the best plan so far, and the relative gap between them.
+    """
 
     seconds: float
     iteration: int
@@ -40,14 +48,29 @@ class Progress(NamedTuple):
 
 
 class Distribution(NamedTuple):
-    """Scenarios x periods x customers demands, and the probability of each."""
+    """A discrete distribution of demand.
+
+    Attributes
+    ----------
+    scenarios
+        Scenarios x periods x customers.
+    probabilities
+        One for each scenario. They add up to 1.
+    """
 
     scenarios: Floats
     probabilities: Floats
 
 
 class WorstCase(NamedTuple):
-    """The distributions that are worst for a plan. `cvar` is None when mean_weight is 1."""
+    """The distributions that are worst for a plan.
+
+    Attributes
+    ----------
+    mean, cvar
+        That with the greatest mean cost, and that with the greatest CVaR. The second is None when
+        `mean_weight` is 1.
+    """
 
     mean: Distribution
     cvar: Distribution | None
@@ -81,6 +104,7 @@ class CostBreakdown:
 
     @property
     def total(self) -> float:
+        """The objective: the sum of the parts, less the stay reward."""
         first_stage = self.fixed + self.stops + self.driving - self.stay_reward
         return first_stage + self.assignment + self.shortage + self.relaxation
 
@@ -102,9 +126,13 @@ class Solution:
     status
         "optimal" if the gap asked for is proven; otherwise "time_limit" or "interrupted".
     objective
-        The cost of `plan` under the model, priced outside the solver.
+        The cost of `plan` under the model, checked and evaluated outside the solver.
     bound
         No plan costs less than this.
+    plan
+        The best plan found. It keeps every rule.
+    settings
+        The options that it was solved with.
     seconds
         Wall time, without the one-off compilation or loading of the kernels.
     iterations
@@ -137,7 +165,10 @@ class Solution:
         return self._analyst.breakdown(self.plan)
 
     def disappointment(self, total_costs: ArrayLike) -> Floats:
-        """The paper's measure for each cost: 100 max((cost - objective) / objective, 0)."""
+        """By how many per cent each cost exceeds `objective`, or else 0: the paper's measure.
+
+        The costs are usually the column "total_cost" of `mfrsp.simulate`.
+        """
         return disappointment(total_costs, self.objective)
 
     def summary(self) -> str:

@@ -1,4 +1,4 @@
-"""The network along which vehicles go from stop to stop, when they may also stand idle."""
+"""The time-space network along which vehicles go from stop to stop, when they may also idle."""
 
 import math
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.problem.errors import InputError
 from mfrsp.problem.instance import Instance
 from mfrsp.problem.routes import NOT_PARKED
-from mfrsp.problem.vehicle_type import VehicleType
+from mfrsp.problem.vehicles import VehicleType
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -160,7 +160,7 @@ def _cheapest_flow(arcs: Arcs, needed: Ints, on_duty: Ints, cost: Floats) -> Int
         rows = balance[stops:], on_duty, balance[:stops], np.tile(needed, 2)
         result = linprog(1e4 * cost, *rows, method="highs-ds")
         if result.status == 0:
-            # A vertex of a network's LP is whole.
+            # A vertex of a network's LP is integer.
             return np.asarray(np.rint(result.x), dtype=np.int64)
     raise InputError("vehicles cannot be split into routes; correct them, or use Plan.from_routes.")
 

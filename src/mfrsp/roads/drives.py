@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from mfrsp.arrays import Floats, Ints
 from mfrsp.problem.errors import InputError
 from mfrsp.roads import cache
-from mfrsp.roads.network import Floats, Ints, Lines, Network
+from mfrsp.roads.network import Lines, RoadNetwork
 
 #: Km/h on the straight line between a place and its road.
 OFF_ROAD_SPEED = 15
@@ -60,10 +61,10 @@ def find_drives(extract: Path, xy: Floats) -> Drives:
 
 def _measure(extract: Path, key: bytes, points: Floats) -> dict[str, Any]:
     from mfrsp.roads.joining import find_joints, with_joints
-    from mfrsp.roads.search import quickest
+    from mfrsp.roads.shortest_paths import quickest
 
     arrays = cache.cached(key, lambda: _read(extract))
-    network, lines = _unpack(Network, arrays), _unpack(Lines, arrays)
+    network, lines = _unpack(RoadNetwork, arrays), _unpack(Lines, arrays)
     found = find_joints(network, points) if len(network.ends) else None
     if found is None:
         raise InputError("It holds no roads on which a van can drive there and back.")
@@ -93,7 +94,7 @@ def _read(extract: Path) -> dict[str, Any]:
     return _pack(network) | _pack(lines)
 
 
-def _pack(record: Network | Lines) -> dict[str, Any]:
+def _pack(record: RoadNetwork | Lines) -> dict[str, Any]:
     return {f"{type(record).__name__}.{name}": value for name, value in vars(record).items()}
 
 

@@ -9,10 +9,10 @@ import numpy as np
 import osmium
 from osmium.filter import EntityFilter, KeyFilter, TagFilter
 
-from mfrsp.roads.network import COAST, LAKE, RIVER, Lines, Network
+from mfrsp.roads.network import COAST, LAKE, RIVER, Lines, RoadNetwork
 from mfrsp.roads.profile import road_of
 
-# Osmium keeps degrees as whole numbers, and marks a node that the extract lacks with a huge one.
+# Osmium keeps degrees as integers, and marks a node that the extract lacks with a huge one.
 _PER_DEGREE = 10_000_000
 _NOT_DRAWN = 99
 _LAKES = (("natural", "water"), ("waterway", "riverbank"), ("landuse", "reservoir"))
@@ -33,7 +33,7 @@ class _Ways:
         self.traits.extend((kind, *(driving or (0, 0, 0))))
 
 
-def read_extract(path: Path) -> tuple[Network, Lines]:
+def read_extract(path: Path) -> tuple[RoadNetwork, Lines]:
     """Return the roads to drive on, and the lines of a map.
 
     Raises
@@ -68,7 +68,7 @@ def read_extract(path: Path) -> tuple[Network, Lines]:
     return _as_arrays(ways)
 
 
-def _as_arrays(ways: _Ways) -> tuple[Network, Lines]:
+def _as_arrays(ways: _Ways) -> tuple[RoadNetwork, Lines]:
     nodes, traits = np.array(ways.nodes).reshape(-1, 3), np.array(ways.traits).reshape(-1, 4)
     way = np.repeat(np.arange(len(traits)), np.array(ways.sizes))
     xy = nodes[:, 1:] / _PER_DEGREE
@@ -84,6 +84,6 @@ def _as_arrays(ways: _Ways) -> tuple[Network, Lines]:
     node_xy = xy[points[first]]
     order = np.lexsort((node_xy[:, 0], node_xy[:, 1] // 0.01))
     ends = np.argsort(order).astype(np.int32)[node].reshape(-1, 2)
-    network = Network(node_xy[order], ends, traits[starts, 1:3], traits[starts, 3] > 0)
+    network = RoadNetwork(node_xy[order], ends, traits[starts, 1:3], traits[starts, 3] > 0)
     lines = Lines(xy, line.astype(np.int32), traits[:, 0].astype(np.int8))
     return network, lines.where(lines.kind != _NOT_DRAWN)

@@ -8,9 +8,10 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from mfrsp.roads.network import Floats, Ints, Network, arc_length, in_space, on_surface
+from mfrsp.arrays import Bools, Floats, Ints
+from mfrsp.roads.network import Indices, RoadNetwork, arc_length, in_space, on_surface
 
-# Segments are found by points this many km apart at most.
+# The k-d tree holds points along each segment, at most this many km apart.
 _SPACING = 0.2
 
 
@@ -23,11 +24,11 @@ class Joints(NamedTuple):
     away: Floats
 
 
-def find_joints(network: Network, places: Floats) -> tuple[Joints, Floats] | None:
+def find_joints(network: RoadNetwork, places: Floats) -> tuple[Joints, Floats] | None:
     """Return the joints, and each place's km from any road at all; None without a usable road.
 
-    The joints lie in one part of the network within which every drive is possible: of the
-    likely parts, that which is nearest to the places in all.
+    The joints all lie in one strongly connected component. Of the largest component and the three
+    that hold most places' nearest roads, it is the one with the least total distance to the places.
     """
     tails, heads, _ = network.arcs()
     size = len(network.xy)
@@ -38,7 +39,7 @@ def find_joints(network: Network, places: Floats) -> tuple[Joints, Floats] | Non
         return None
     nodes, points = in_space(network.xy), in_space(places)
 
-    def nearest(segments: np.ndarray) -> Joints:
+    def nearest(segments: Bools) -> Joints:
         return _nearest(nodes, network.ends, np.flatnonzero(segments), points)
 
     anywhere = nearest(network.can_stop)
@@ -51,7 +52,7 @@ def find_joints(network: Network, places: Floats) -> tuple[Joints, Floats] | Non
     return best, anywhere.away
 
 
-def _nearest(nodes: Floats, ends: Ints, segments: Ints, places: Floats) -> Joints:
+def _nearest(nodes: Floats, ends: Indices, segments: Ints, places: Floats) -> Joints:
     start = nodes[ends[segments, 0]]
     step = nodes[ends[segments, 1]] - start
     pieces = (np.linalg.norm(step, axis=1) // _SPACING).astype(int) + 1
@@ -63,16 +64,15 @@ def _nearest(nodes: Floats, ends: Ints, segments: Ints, places: Floats) -> Joint
     for k, (place, away) in enumerate(zip(places, tree.query(places)[0], strict=True)):
         near = np.unique(owner[tree.query_ball_point(place, away + _SPACING)])
         offset, along = place - start[near], step[near]
-        share = ((offset * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-18)).clip(
-            0, 1
-        )
+        squared_length = np.maximum((along**2).sum(axis=1), 1e-18)
+        share = ((offset * along).sum(axis=1) / squared_length).clip(0, 1)
         best = np.linalg.norm(offset - share[:, None] * along, axis=1).argmin()
         chosen[k], shares[k] = near[best], share[best]
     xy = on_surface(start[chosen] + shares[:, None] * step[chosen])
     return Joints(segments[chosen], shares, xy, arc_length(places, in_space(xy)))
 
 
-def with_joints(network: Network, joints: Joints) -> tuple[Network, Ints]:
+def with_joints(network: RoadNetwork, joints: Joints) -> tuple[RoadNetwork, Ints]:
     """Return the network with a node at each joint, and those nodes."""
     nodes = len(network.xy) + np.arange(len(joints.segment))
     ends: list[tuple[int, int]] = []
@@ -86,7 +86,7 @@ def with_joints(network: Network, joints: Joints) -> tuple[Network, Ints]:
             nodes[place] = known.setdefault(round(joints.share[place], 9), nodes[place])
         ends += pairwise(known[share] for share in sorted(known))
         copied += [segment] * (len(known) - 1)
-    joined = Network(
+    joined = RoadNetwork(
         np.vstack([network.xy, joints.xy]),
         np.vstack([network.ends, np.array(ends)]).astype(np.int32),
         np.vstack([network.speeds, network.speeds[copied]]),

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.integer]
-Flags = NDArray[np.bool_]
+from mfrsp.arrays import Bools, Floats
+
+#: Integers of any width. Those of nodes have 32 bits, to halve the memory of a country's roads.
+Indices = NDArray[np.integer]
 
 EARTH_RADIUS_KM = 6371.0088
 #: The kinds of line besides roads, whose kind is their rank from 0.
@@ -15,7 +16,7 @@ LAKE, RIVER, COAST = -1, -2, -3
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class RoadNetwork:
     """Nodes at `xy`, which is longitude and latitude, and the segments between them.
 
     Attributes
@@ -27,11 +28,11 @@ class Network:
     """
 
     xy: Floats
-    ends: Ints
+    ends: Indices
     speeds: Floats
-    can_stop: Flags
+    can_stop: Bools
 
-    def arcs(self) -> tuple[Ints, Ints, Floats]:
+    def arcs(self) -> tuple[Indices, Indices, Floats]:
         """The tail, the head and the speed of each direction that may be driven."""
         allowed = self.speeds > 0
         return self.ends[allowed], self.ends[:, ::-1][allowed], self.speeds[allowed]
@@ -42,10 +43,10 @@ class Lines:
     """The points of many lines, one after another: each one's `line`, and that line's `kind`."""
 
     xy: Floats
-    line: Ints
-    kind: Ints
+    line: Indices
+    kind: Indices
 
-    def where(self, kept: Flags) -> "Lines":
+    def where(self, kept: Bools) -> "Lines":
         return Lines(self.xy[kept], self.line[kept], self.kind[kept])
 
     def touching(self, low: Floats, high: Floats) -> "Lines":

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse.compiling import kernel
-from mfrsp.roads.network import Floats, Ints, Network, arc_length, in_space
+from mfrsp.roads.network import Indices, RoadNetwork, arc_length, in_space
 
 
-def quickest(network: Network, nodes: Ints) -> tuple[Floats, Floats]:
+def quickest(network: RoadNetwork, nodes: Ints) -> tuple[Floats, Floats]:
     """Return the km and the minutes of the quickest drive from each of `nodes` to each."""
     tails, heads, speeds = network.arcs()
     order = np.argsort(tails, kind="stable")
@@ -22,7 +23,7 @@ def quickest(network: Network, nodes: Ints) -> tuple[Floats, Floats]:
 
 @kernel
 def _drive(
-    first: Ints, heads: Ints, costs: Floats, stride: float, source: int, targets: Ints
+    first: Indices, heads: Indices, costs: Floats, stride: float, source: int, targets: Ints
 ) -> Floats:
     """Return the minutes and the km to each target.
 
