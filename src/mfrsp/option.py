@@ -10,7 +10,7 @@ from enum import Enum, IntEnum, StrEnum, auto
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from mfrsp.io.planner.spans import parse_weekdays
+from mfrsp.calendar.names import parse_weekdays
 from mfrsp.problem.errors import InputError
 
 _ONE_OR_COLUMN = "(one value for all, or the header of a column of the sites file)"

@@ -10,7 +10,7 @@ from mfrsp.words import counted, listed
 
 if TYPE_CHECKING:
     from mfrsp.arrays import Bools, Floats
-    from mfrsp.io.planner.calendar import Calendar
+    from mfrsp.calendar import Calendar
     from mfrsp.problem import Depot
 
 
@@ -53,7 +53,7 @@ class RuleContext:
     @property
     def days(self) -> int:
         """The days of service in a cycle."""
-        return len(self.calendar.day_labels)
+        return len(self.calendar.days)
 
     @property
     def only_round_trips(self) -> bool:

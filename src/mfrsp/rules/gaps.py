@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from mfrsp import problem
+from mfrsp.calendar.repeats import WHOLE_WEEKS
 from mfrsp.lazy import np
 from mfrsp.option import Heading, Need, Option, SiteCount
 from mfrsp.rules import wording
@@ -71,13 +72,10 @@ class Gaps(Rule):
     def from_options(cls, arguments: dict[str, Any], context: RuleContext) -> Rule:
         calendar = context.calendar
         cycle, unit = 7 * calendar.weeks if calendar.weeks else context.days, calendar.gap_unit
-        hint = (
-            " For calendar days: Give --cycle in weeks, such as 4weeks, and the days of service "
-            "with --weekdays."
-        )
+        hint = "" if calendar.weeks else f" For calendar days: {WHOLE_WEEKS}"
         context.notes.assume(
             f"Gaps between visits are in {unit}, of which a cycle has {cycle}, and count round its "
-            f"end.{'' if calendar.dates else hint}"
+            f"end.{hint}"
         )
         barred = np.broadcast_to(arguments.get("least", 0) > cycle, len(context.site_names))
         if barred.any():

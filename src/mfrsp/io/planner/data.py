@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mfrsp.arrays import Bools, Floats, Ints
-from mfrsp.io.planner.calendar import Calendar
+from mfrsp.calendar import Calendar
 from mfrsp.io.planner.places.depot import DepotPlace
 from mfrsp.problem import Demand, InputError, Instance, Plan
 from mfrsp.roads.drives import Drives
@@ -68,7 +68,7 @@ class PlannerData:
     type_depots
         The depot of each of the instance's types of vehicle, or None.
     service
-        The arguments of `mfrsp.Instance` that the options set.
+        The arguments of `mfrsp.Instance` that the options set, its rules among them.
     rule_options
         For each of its rules, the names of the options that made it.
     cycle_labels
@@ -101,7 +101,7 @@ class PlannerData:
     mad: Floats | None = None
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
-    calendar: Calendar = field(default_factory=lambda: Calendar((), ()))
+    calendar: Calendar = field(default_factory=lambda: Calendar.named(()))
     depot_name: str | None = None
     depot_xy: Floats | None = None
     service: dict[str, Any] = field(default_factory=dict)
@@ -117,7 +117,7 @@ class PlannerData:
 
     def __post_init__(self) -> None:
         if self.calendar.period_labels != self.period_labels:
-            object.__setattr__(self, "calendar", Calendar(self.period_labels, self.period_labels))
+            object.__setattr__(self, "calendar", Calendar.named(self.period_labels))
 
     @property
     def depots(self) -> tuple[DepotPlace, ...]:

@@ -32,9 +32,9 @@ from mfrsp.io.planner.places.travel import Distances, find_distances, find_trave
 from mfrsp.io.planner.problems import Findings, InputProblems, refusal
 from mfrsp.io.planner.schedule import default_type, read_stops, read_timetable
 from mfrsp.io.planner.service import has_free_nights, with_service
-from mfrsp.io.planner.spans import KILOMETRES
 from mfrsp.io.planner.tables.source import Source
 from mfrsp.io.planner.tables.table import Table
+from mfrsp.io.planner.units import KILOMETRES
 from mfrsp.io.planner.vehicles import Vehicles, find_type_depots, read_vehicles, vehicle_types
 from mfrsp.option import flag
 from mfrsp.problem.plan import count_vehicles

@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 
 from mfrsp.arrays import Floats, Ints
-from mfrsp.io.planner import spans
-from mfrsp.io.planner.calendar import WHOLE_WEEKS, Calendar
+from mfrsp.calendar import Calendar
+from mfrsp.calendar.clock import duration_label
+from mfrsp.calendar.names import weekday_bits
+from mfrsp.calendar.repeats import WHOLE_WEEKS
 from mfrsp.io.planner.data import PlannerData
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.places.columns import require_unit
@@ -118,7 +120,7 @@ def _rules_asked_for(active: list[Option]) -> Iterator[tuple[type[Rule], list[Op
 def _value(option: Option, options: ReadOptions, from_files: FromFiles) -> Any:
     """Return an option's value, with weekdays as bits whether they are a column or one list."""
     value = from_files.get(option.name, getattr(options, option.name))
-    return spans.weekday_bits(value) if option.by_place and isinstance(value, str) else value
+    return weekday_bits(value) if option.by_place and isinstance(value, str) else value
 
 
 def _argument(option: Option, value: Any, context: RuleContext) -> Any:
@@ -141,10 +143,10 @@ def _refuse_unmet_needs(
     unmet: dict[Need | None, tuple[str, str]] = {}
     if not calendar.has_days:
         unmet[Need.DAYS] = unmet[Need.WEEKDAYS] = (
-            f"is about days, and a period is {spans.describe(calendar.period_minutes or 0)}",
+            f"is about days, and a period is {duration_label(calendar.period_minutes or 0)}",
             "Set --period day, and let the demand wait with --demand-waits.",
         )
-        if not calendar.dates:
+        if not calendar.weeks:
             unmet[Need.DAYS_OR_WEEKS] = unmet[Need.DAYS]
     elif calendar.weekdays is None:
         unmet[Need.WEEKDAYS] = "needs to know the weekday of each day of the plan", WHOLE_WEEKS
@@ -174,7 +176,7 @@ def _explain(used: list[Option], options: ReadOptions, context: RuleContext) -> 
     """State the span of time that figures are for, and warn of options that the calendar voids."""
     calendar, notes = context.calendar, context.notes
     if (standing := options.standing_capacity) is not None:
-        periods = counted(len(calendar.period_labels), "period")
+        periods = counted(len(calendar.periods), "period")
         notes.assume(f"--standing-capacity is there in each of the cycle's {periods}.")
         if not isinstance(standing, str) and standing > 0:
             notes.warn(

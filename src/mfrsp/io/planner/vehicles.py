@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from mfrsp.arrays import Floats
-from mfrsp.io.planner import limits, spans
-from mfrsp.io.planner.calendar import Calendar
+from mfrsp.calendar import Calendar
+from mfrsp.calendar.clock import DAY, MONTH, WEEK
+from mfrsp.io.planner import limits
 from mfrsp.io.planner.names import Names, name_key
 from mfrsp.io.planner.places.depot import DepotPlace, find_depot
 from mfrsp.io.planner.places.sites import Places
@@ -18,6 +19,7 @@ from mfrsp.io.planner.tables.framing import require_rows, without_totals
 from mfrsp.io.planner.tables.numbers import DASHES, read_numbers, require_filled
 from mfrsp.io.planner.tables.source import Source, Wanted
 from mfrsp.io.planner.tables.table import Table, repeats
+from mfrsp.io.planner.units import KILOMETRES, MINUTES
 from mfrsp.problem import VehicleType
 from mfrsp.words import counted, listed
 
@@ -136,7 +138,7 @@ def vehicle_types(
         f"{table.name}: {counted(len(depots), 'vehicle type')}, with {', '.join(read)}. "
         "A capacity is for one period, and a fixed cost for one whole cycle."
     )
-    _question_spans(vehicles, calendar)
+    _warn_of_other_spans(vehicles, calendar)
     if "driving_cost" in numbers:
         numbers["driving_cost"] = numbers["driving_cost"] * _per_unit(vehicles, unit)
         if table.options.driving_cost and not np.isnan(numbers["driving_cost"]).any():
@@ -174,15 +176,15 @@ def _find_columns(table: Table) -> dict[str, int]:
 
 def _is_by_distance(header: str) -> bool:
     words = set(kinds.header_words(header))
-    return bool(kinds.header_unit(header, spans.KILOMETRES) and words & {"cost", "price", "rate"})
+    return bool(kinds.header_unit(header, KILOMETRES) and words & {"cost", "price", "rate"})
 
 
 def _per_unit(vehicles: Vehicles, unit: str) -> float:
     """Return the factor that turns the table's driving costs into costs for one `unit`."""
     table, column = vehicles.table, vehicles.columns["driving_cost"]
     header = table.headers[column]
-    stated = kinds.header_unit(header, spans.KILOMETRES | spans.MINUTES) or unit
-    scale = spans.KILOMETRES if unit in spans.KILOMETRES else spans.MINUTES
+    stated = kinds.header_unit(header, KILOMETRES | MINUTES) or unit
+    scale = KILOMETRES if unit in KILOMETRES else MINUTES
     if "100" in header or not (stated == unit or {stated, unit} <= scale.keys()):
         message = f"A driving cost must be for 1 {unit}, the unit of the distances."
         remedy = "Convert it, and head it 'driving cost'."
@@ -193,11 +195,11 @@ def _per_unit(vehicles: Vehicles, unit: str) -> float:
     return scale[unit] / scale[stated]
 
 
-def _question_spans(vehicles: Vehicles, calendar: Calendar) -> None:
+def _warn_of_other_spans(vehicles: Vehicles, calendar: Calendar) -> None:
     """Warn of a header such as "Fixed cost per year" in a plan for a week."""
     table, minutes = vehicles.table, calendar.period_minutes or 0
-    one_day = calendar.has_days and len(calendar.day_labels) == 1 and not calendar.weeks
-    lengths = {60: "hour", spans.DAY: "day", spans.WEEK: "week", spans.MONTH: "month"}
+    one_day = calendar.has_days and len(calendar.days) == 1 and not calendar.weeks
+    lengths = {60: "hour", DAY: "day", WEEK: "week", MONTH: "month"}
     cycle = {1: "week", 4: "month"}.get(calendar.weeks or 0, "day" if one_day else None)
     for field, noun, fitting in (
         ("capacity", "period", lengths.get(minutes)),

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import field_validator
 
-from mfrsp.io.planner.date_text import single_date
+from mfrsp.calendar.dates import single_date
 from mfrsp.io.planner.options.base import Options, option
 from mfrsp.option import Heading
 

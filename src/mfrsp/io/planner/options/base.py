@@ -17,7 +17,8 @@ from pydantic import (
     model_validator,
 )
 
-from mfrsp.io.planner import date_text, spans
+from mfrsp.calendar.dates import single_date
+from mfrsp.io.planner.units import UNITS
 from mfrsp.option import Heading, Option, flag
 
 _BOUNDS = ("gt", "ge", "lt", "le", "validate_default")
@@ -125,10 +126,10 @@ class Options(BaseModel):
             one = isinstance(value, str | int | float)
             return (value,) if one else () if value is None else value
         if kinds == [date] and isinstance(value, str | int):
-            return date_text.single_date(str(value))
+            return single_date(str(value))
         if isinstance(value, str) and all(isinstance(kind, str) for kind in kinds):
             word = value.strip().lower()
-            usual = {".": "point", ",": "comma"}.get(word) or spans.UNITS.get(word)
+            usual = {".": "point", ",": "comma"}.get(word) or UNITS.get(word)
             return usual if usual in kinds else word
         return value
 

@@ -5,17 +5,27 @@ The options of a rule are declared in that rule's file, and join these through `
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import ValidationInfo, field_validator, model_validator
 from pydantic_core import PydanticKnownError
 
-from mfrsp.io.planner import spans
+from mfrsp.calendar.clock import DAY, parse_hours, parse_period
+from mfrsp.calendar.names import parse_weekday, parse_weekdays
+from mfrsp.calendar.repeats import parse_cycle
 from mfrsp.io.planner.options.base import Options, column, option, options_class
 from mfrsp.option import CustomerDistance, CustomerPrice, Heading, Implies, Need, SiteAmount
 from mfrsp.rules import RULES
+
+_PARSERS: dict[str, Callable[[str], object]] = {
+    "cycle": parse_cycle,
+    "period": parse_period,
+    "week_start": parse_weekday,
+    "weekdays": parse_weekdays,
+    "hours": parse_hours,
+}
 
 if TYPE_CHECKING:
 
@@ -91,22 +101,22 @@ class CycleOptions(Options):
     @property
     def cycle_weeks(self) -> int:
         """The length of a cycle that is given in weeks, or else 0."""
-        return spans.weeks_in(self.cycle and spans.parse_cycle(self.cycle)) or 0
+        return parse_cycle(self.cycle).weeks if self.cycle else 0
 
     @property
     def waits_by_day(self) -> bool:
         """Whether demand waits, for a plan of days or parts of days."""
-        days = spans.parse_period(self.period or "day") <= spans.DAY
+        days = parse_period(self.period or "day") <= DAY
         return days and self.demand_waits != "period"
 
-    @field_validator("cycle", "period", "week_start", "weekdays", "hours", mode="before")
+    @field_validator(*_PARSERS, mode="before")
     @classmethod
     def _parsable(cls, value: Any, info: ValidationInfo) -> Any:
         if value is None:
             return None
         text = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
         text = unicodedata.normalize("NFKC", text)
-        getattr(spans, f"parse_{info.field_name}")(text)
+        _PARSERS[info.field_name or ""](text)
         return text.strip().lower()
 
     @field_validator("demand_waits", mode="before")
@@ -126,7 +136,7 @@ class CycleOptions(Options):
                     "--stops-per-day needs --demand-waits day, week or cycle; for demand that "
                     "does not wait, give a history with times and a --period such as 2h"
                 )
-            if self.period and spans.parse_period(self.period) != spans.DAY:
+            if self.period and parse_period(self.period) != DAY:
                 yield "--stops-per-day and --period both set a stop's length; give one"
 
 

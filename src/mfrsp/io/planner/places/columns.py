@@ -6,7 +6,7 @@ from math import nan
 import numpy as np
 
 from mfrsp.arrays import Bools, Floats, Ints
-from mfrsp.io.planner import spans
+from mfrsp.calendar.names import weekday_bits
 from mfrsp.io.planner.names import UNLISTED, name_key
 from mfrsp.io.planner.options import ServiceOptions
 from mfrsp.io.planner.places.sites import Places
@@ -14,6 +14,7 @@ from mfrsp.io.planner.problems import Findings, InputProblems, refusal
 from mfrsp.io.planner.tables.numbers import CURRENCIES, DASHES, read_numbers, readings
 from mfrsp.io.planner.tables.table import Cells
 from mfrsp.io.planner.tables.vocabulary import header_words
+from mfrsp.io.planner.units import KILOMETRES, UNITS
 from mfrsp.option import ByPlace, flag
 from mfrsp.words import counted, listed
 
@@ -53,10 +54,10 @@ def read_groups(places: Places, header: str) -> tuple[tuple[str, ...], str]:
 def require_unit(option: str, unit: str, options: ServiceOptions) -> None:
     """Refuse a column of distances whose header ends in another unit."""
     header = options.site_columns.get(option, "")
-    stated = spans.UNITS.get("".join(header_words(header)[-1:]), unit)
+    stated = UNITS.get("".join(header_words(header)[-1:]), unit)
     if stated != unit:
         remedy = "Convert the column and rename it"
-        if stated in spans.KILOMETRES and unit in spans.KILOMETRES:
+        if stated in KILOMETRES and unit in KILOMETRES:
             remedy += f", or work in {stated} throughout with --distance-unit {stated}"
         elif (option, stated) == ("reach", "min"):
             remedy = "Set --reach-unit min"
@@ -147,6 +148,6 @@ def _weekday_bits(text: str) -> float:
     if text.lower() in ("closed", "none", "never"):
         return 0
     try:
-        return spans.weekday_bits(text)
+        return weekday_bits(text)
     except ValueError:
         return nan

@@ -9,13 +9,13 @@ from math import nan
 import numpy as np
 
 from mfrsp.arrays import Bools, Floats
-from mfrsp.io.planner import spans
 from mfrsp.io.planner.problems import refusal
 from mfrsp.io.planner.tables import vocabulary as kinds
 from mfrsp.io.planner.tables.features import centre
 from mfrsp.io.planner.tables.headers import is_decimal
 from mfrsp.io.planner.tables.numbers import DASHES, is_number, read_numbers, require_filled
 from mfrsp.io.planner.tables.table import Table
+from mfrsp.io.planner.units import KILOMETRES
 from mfrsp.words import listed
 
 EARTH_RADIUS_KM = 6371.0088
@@ -154,7 +154,7 @@ def great_circle(origins: Floats, destinations: Floats) -> Floats:
 
 def flat_unit(table: Table, axes: Axes) -> str | None:
     """Return the unit that the header of x names, unless the options do."""
-    return table.options.xy_unit or kinds.header_unit(table.headers[axes.x], spans.KILOMETRES)
+    return table.options.xy_unit or kinds.header_unit(table.headers[axes.x], KILOMETRES)
 
 
 def check_positions(table: Table, axes: Axes, xy: Floats, names: list[str]) -> None:
@@ -183,7 +183,7 @@ def check_positions(table: Table, axes: Axes, xy: Floats, names: list[str]) -> N
     table.cells(axes.y).complain(wrong_lat, "{} is not a latitude (-90 to 90).", remedy)
     table.cells(axes.x).complain(wrong_lon, "{} is not a longitude (-180 to 180).", remedy)
     if len(xy) >= 3 and not (wrong_lat | wrong_lon).any():
-        _check_strays(table, axes, xy, names)
+        _check_outliers(table, axes, xy, names)
 
 
 def far_from(points: Floats, others: Floats) -> tuple[Floats, float]:
@@ -212,7 +212,7 @@ def _middle(xy: Floats) -> Floats:
     return np.quantile(xy, 0.5, axis=0, method="lower")[None]
 
 
-def _check_strays(table: Table, axes: Axes, xy: Floats, names: list[str]) -> None:
+def _check_outliers(table: Table, axes: Axes, xy: Floats, names: list[str]) -> None:
     away, reach = far_from(xy, xy)
     stray = away > reach
     remedies = np.array([slip(p, xy) if far else None for p, far in zip(xy, stray, strict=True)])

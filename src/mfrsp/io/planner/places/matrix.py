@@ -7,7 +7,7 @@ from math import nan
 import numpy as np
 
 from mfrsp.arrays import Bools, Floats
-from mfrsp.io.planner import limits, spans
+from mfrsp.io.planner import limits
 from mfrsp.io.planner.names import UNLISTED, Names, is_total, name_key
 from mfrsp.io.planner.places.lookup import look_up, warn_of_near_misses
 from mfrsp.io.planner.places.sites import Places
@@ -17,9 +17,10 @@ from mfrsp.io.planner.tables.framing import require_rows, without_totals
 from mfrsp.io.planner.tables.numbers import DASHES, is_number, read_numbers
 from mfrsp.io.planner.tables.source import Wanted
 from mfrsp.io.planner.tables.table import Cells, Table, repeats
+from mfrsp.io.planner.units import KILOMETRES, MINUTES
 from mfrsp.words import counted, listed
 
-_TIME_UNITS = {**spans.MINUTES, "periods": nan}
+_TIME_UNITS = {**MINUTES, "periods": nan}
 _NO_ROAD = {*DASHES, "na", "n/a", "#n/a", "nan", "null", "none", "inf", "no road", "unreachable"}
 
 
@@ -64,7 +65,7 @@ def find_entries(table: Table, subject: str, names: Names) -> Entries:
     """Find the origins, destinations and values in a table."""
     require_rows(table)
     is_distance = subject == "distances"
-    units = spans.KILOMETRES if is_distance else _TIME_UNITS
+    units = KILOMETRES if is_distance else _TIME_UNITS
     if ends := _long_ends(table, names):
         table = without_totals(table, ends, names)
         kind, other = (kinds.DISTANCE, kinds.DURATION)[:: 1 if is_distance else -1]

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from mfrsp.arrays import Bools, Floats
-from mfrsp.io.planner import spans
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.places.columns import require_unit
 from mfrsp.io.planner.places.matrix import Matrix, require_pairs
 from mfrsp.io.planner.places.sites import Places
 from mfrsp.io.planner.places.travel import Distances, time_unit
 from mfrsp.io.planner.problems import Findings, refusal
+from mfrsp.io.planner.units import MINUTES
 from mfrsp.words import listed
 
 
@@ -34,12 +34,12 @@ def find_reach(
     """Return the reach that is `given` as one number, or by customer with NaN for no limit."""
     way, unit = distances.to_customers, distances.unit
     if options.reach_unit == "min":
-        if times is None or time_unit(times, options) not in spans.MINUTES:
+        if times is None or time_unit(times, options) not in MINUTES:
             remedy = f"Give --travel-times, or a reach in {unit}."
             raise refusal(None, "--reach is in minutes, and no file gives minutes.", remedy)
         require_pairs(times, places, places.is_customer)
         way = times.values[np.ix_(places.is_customer, places.is_site)]
-        way, unit = way * spans.MINUTES[time_unit(times, options)], "min"
+        way, unit = way * MINUTES[time_unit(times, options)], "min"
     require_unit("reach", unit, options)
     reach = np.broadcast_to(np.where(np.isnan(given), np.inf, given), len(way))
     # A way that is exactly as long must not be lost to the conversion of its unit.

@@ -6,13 +6,14 @@ from math import nan
 import numpy as np
 
 from mfrsp.arrays import Bools, Floats
-from mfrsp.io.planner import spans
-from mfrsp.io.planner.calendar import Calendar
+from mfrsp.calendar import Calendar
+from mfrsp.calendar.clock import DAY
 from mfrsp.io.planner.options import FileOptions
 from mfrsp.io.planner.places.depot import parse_position
 from mfrsp.io.planner.places.matrix import Matrix
 from mfrsp.io.planner.places.sites import Places
 from mfrsp.io.planner.problems import Findings, refusal
+from mfrsp.io.planner.units import KILOMETRES
 from mfrsp.problem.errors import InputError
 from mfrsp.roads.drives import Drives, find_drives
 from mfrsp.words import shortened
@@ -41,7 +42,7 @@ def read_roads(
     named = {name: xy for name, xy in named.items() if np.isfinite(xy).all()}
     points = np.array(list(named.values()))
     drives = _find_drives(options, points)
-    _question(drives, drives.index(points), list(named), options, findings)
+    _warn_of_remote_places(drives, drives.index(points), list(named), options, findings)
 
     rows, matrices = drives.index(places.xy[located]), {}
     for subject, values, unit in (
@@ -71,9 +72,9 @@ def times_for_moves(
     if options.travel_times or not options.roads:
         return times
     minutes = calendar.period_minutes
-    if options.speed or minutes is None or (minutes >= spans.DAY and options.free_time is None):
+    if options.speed or minutes is None or (minutes >= DAY and options.free_time is None):
         return None
-    if options.free_time is None and len(calendar.period_labels) > 1:
+    if options.free_time is None and len(calendar.periods) > 1:
         findings.warn(
             "With the driving times of --roads, even a short move within a day costs a whole "
             "period. Give the minutes that there are for it with --free-time."
@@ -98,7 +99,7 @@ def _find_drives(options: FileOptions, points: Floats) -> Drives:
         raise refusal(str(options.roads), str(error), _ANOTHER) from None
 
 
-def _question(
+def _warn_of_remote_places(
     drives: Drives, rows: np.ndarray, names: list[str], options: FileOptions, findings: Findings
 ) -> None:
     file, unit = str(options.roads), options.distance_unit or "km"
@@ -106,7 +107,7 @@ def _question(
 
     def which(chosen: Bools) -> str:
         worst = sorted(np.flatnonzero(chosen), key=lambda k: -away[k])
-        lengths = away / spans.KILOMETRES[unit]
+        lengths = away / KILOMETRES[unit]
         text = ", ".join(
             f"'{shortened(names[k])}' ({lengths[k]:,.1f} {unit})" for k in worst[:_NAMED]
         )

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from mfrsp.arrays import Bools, Floats
-from mfrsp.io.planner import limits, spans
+from mfrsp.calendar.names import weekday_number
+from mfrsp.io.planner import limits
 from mfrsp.io.planner.names import Names, is_total, name_key
 from mfrsp.io.planner.places import coordinates
 from mfrsp.io.planner.places.coordinates import Axes
@@ -171,7 +172,7 @@ def _name_column(table: Table, taken: list[int]) -> int:
 
 def _says_when(table: Table, column: int) -> bool:
     def is_day(text: str) -> bool:
-        return looks_like_date(text) or (len(text) > 2 and spans.weekday_number(text) is not None)
+        return looks_like_date(text) or (len(text) > 2 and weekday_number(text) is not None)
 
     times = (kinds.DATE, kinds.TIME, kinds.CYCLE, kinds.PERIOD)
     return any(k.names(table.headers[column]) for k in times) or table.share(column, is_day) > 0.5

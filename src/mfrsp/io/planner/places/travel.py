@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from mfrsp.arrays import Floats, Ints
-from mfrsp.io.planner import spans
-from mfrsp.io.planner.calendar import Calendar
+from mfrsp.calendar import Calendar
+from mfrsp.calendar.clock import DAY, parse_hours
 from mfrsp.io.planner.options import FileOptions, ReadOptions
 from mfrsp.io.planner.places.coordinates import great_circle
 from mfrsp.io.planner.places.matrix import Matrix, require_pairs
 from mfrsp.io.planner.places.sites import Places
 from mfrsp.io.planner.problems import Findings, refusal
+from mfrsp.io.planner.units import KILOMETRES, MINUTES
 from mfrsp.option import flag
 from mfrsp.roads.drives import Drives
 from mfrsp.words import counted
@@ -57,7 +58,7 @@ def find_distances(
             f"The travel times of {times.file} stand in for distances, "
             f"so the assignment cost is for one unit of demand and 1 {unit}."
         )
-    _question_units(places, distances, times, options, findings)
+    _warn_of_odd_units(places, distances, times, options, findings)
     stops = np.ix_(places.is_site, places.is_site)
     between: Floats | None = full[stops]
     if np.isnan(full[stops]).any():
@@ -69,7 +70,7 @@ def find_distances(
     return Distances(full[np.ix_(places.is_customer, places.is_site)], between, full, unit)
 
 
-def _question_units(
+def _warn_of_odd_units(
     places: Places,
     distances: Matrix | None,
     times: Matrix | None,
@@ -122,8 +123,8 @@ def find_travel_periods(
     in_periods = times is not None and time_unit(times, options) == "periods"
     timed = options.speed or (times and (options.distances or places.xy is not None))
     for_reach = options.reach is not None and options.reach_unit == "min"
-    if len(calendar.period_labels) == 1 or stops == 1:
-        stands_in = for_reach or distances.unit not in spans.KILOMETRES
+    if len(calendar.periods) == 1 or stops == 1:
+        stands_in = for_reach or distances.unit not in KILOMETRES
         for name in ("speed", "free_time", *(() if stands_in else ("travel_times",))):
             if (value := getattr(options, name)) is not None:
                 findings.warn(
@@ -143,7 +144,7 @@ def find_travel_periods(
             findings.warn("--free-time: no effect without --speed or --travel-times.")
         return no_loss
     period_minutes = period_minutes or 1
-    within_day = period_minutes < spans.DAY
+    within_day = period_minutes < DAY
     overnight = not (within_day or in_periods or options.free_time is not None)
     if overnight or (free_nights and calendar.periods_per_day == 1):
         findings.assume("Moves are made overnight and cost no service time.")
@@ -155,7 +156,7 @@ def find_travel_periods(
                 f"Set {limit} to limit the drive between two periods."
             )
         return no_loss
-    if within_day and len(calendar.day_labels) > 1:
+    if within_day and len(calendar.days) > 1:
         findings.assume(
             "A move between two days is made overnight and costs no service time."
             if free_nights
@@ -168,7 +169,7 @@ def find_travel_periods(
             findings.warn(f"--speed: no effect, since {times.file} gives the times.")
         unit = time_unit(times, options)
         minutes = times.values[np.ix_(places.is_site, places.is_site)]
-        minutes = minutes * spans.MINUTES.get(unit, period_minutes)
+        minutes = minutes * MINUTES.get(unit, period_minutes)
         basis = f"the times in {times.file} ({unit})"
     elif options.speed is None:
         raise refusal(
@@ -185,8 +186,8 @@ def find_travel_periods(
         basis = f"{options.speed:g} {distances.unit} an hour"
 
     free = 0.0 if in_periods else options.free_time or 0.0
-    if period_minutes == spans.DAY and options.hours and not in_periods:
-        opens, closes = spans.parse_hours(options.hours)
+    if period_minutes == DAY and options.hours and not in_periods:
+        opens, closes = parse_hours(options.hours)
         period_minutes = closes - opens
     # A move that fits exactly must not lose a period to a rounding error.
     lost = np.ceil((minutes - free) / period_minutes - 1e-9).clip(0, _NEVER).astype(np.int64)
@@ -207,7 +208,7 @@ def time_unit(times: Matrix, options: FileOptions) -> str:
 
 
 def _factor(stated: str | None, unit: str) -> float:
-    return spans.KILOMETRES[stated or unit] / spans.KILOMETRES[unit]
+    return KILOMETRES[stated or unit] / KILOMETRES[unit]
 
 
 def by_road(roads: Drives, origins: Floats, targets: Floats, unit: str) -> Floats:
