@@ -129,8 +129,8 @@ def _in_use(instance: Instance, plan: Plan) -> tuple[Network, Ints, Ints]:
     standing[:, : instance.num_sites] = instance.standing_by_block(plan.num_periods)
     used = np.flatnonzero((stops + standing).any(axis=0))
     used = used if len(used) else np.zeros(1, dtype=np.int64)
-    kinds, sites = np.divmod(used, instance.num_sites)
-    capacity = np.array([kind.capacity for kind in instance.types])[kinds]
+    types, sites = np.divmod(used, instance.num_sites)
+    capacity = np.array([each.capacity for each in instance.types])[types]
     costs = instance.unit_cost[:, sites], capacity, instance.shortage_costs
     return watched(Network(*costs, standing[:, used])), stops[:, used], sites
 

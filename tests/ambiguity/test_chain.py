@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import mfrsp
 from mfrsp.ambiguity import Model, mad
+from mfrsp.ambiguity.terms import CutQuery
 from mfrsp.ambiguity.terms.chain import ChainTerm
 from support.brute_force import small_problem
 from support.cases import entries, problem
@@ -36,10 +37,12 @@ def test_cuts_and_means_are_those_of_the_listed_chain(seed, customers, mean_weig
     assert isinstance(term, ChainTerm)
     listed, vehicles = term.written_out(), rng.integers(0, 5, (2, 5)) / 2
     some = term.weights * (rng.random(term.weights.shape) < 0.7)
-    ours, theirs = (each.cuts(vehicles, 0, some, separate=True) for each in (term, listed))
+    ours, theirs = (
+        each.cuts(CutQuery(vehicles, 0, some, separate=True)) for each in (term, listed)
+    )
     assert (ours == theirs).all()
     assert term.typical_demand == pytest.approx(listed.typical_demand)
-    whole, rough = (t.cuts(vehicles, 0, t.weights)[:, 0, 0] for t in (listed, term.rough))
+    whole, rough = (t.cuts(CutQuery(vehicles, 0, t.weights))[:, 0, 0] for t in (listed, term.rough))
     assert (0.9 * whole <= rough).all() and (rough <= whole * (1 + 1e-12)).all()
 
 

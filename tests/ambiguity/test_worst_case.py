@@ -10,6 +10,7 @@ from scipy.optimize import linprog
 
 import mfrsp
 from mfrsp.ambiguity import Model
+from mfrsp.ambiguity.terms import CutQuery
 from support.brute_force import small_problem
 from support.second_stage import SecondStage, cvar, unit_costs
 from support.services import Enumeration, build, random_service
@@ -80,7 +81,7 @@ def check(instance, demand, plan, expected, level, **options):
     assert model.second_stage_cost(plan.stops(instance)) == pytest.approx(expected, abs=1e-6)
     reference = by_definition(instance, demand).risk(plan.capacity(instance), **options, **risk)
     assert reference == pytest.approx(expected, abs=1e-6)
-    assert model.breakdown(plan).total == pytest.approx(model.price(plan))
+    assert model.breakdown(plan).total == pytest.approx(model.evaluate(plan))
 
     worst = model.worst_case(plan)
     scenarios, probabilities = worst.cvar or worst.mean
@@ -91,7 +92,7 @@ def check(instance, demand, plan, expected, level, **options):
 
     if not instance.tours:
         published = mfrsp.price(instance, demand, plan, formulation="published", **options, **risk)
-        assert published >= model.price(plan) - 1e-6
+        assert published >= model.evaluate(plan) - 1e-6
     return scenarios, probabilities
 
 
@@ -156,7 +157,9 @@ def test_the_rough_chain_costs_a_little_less_than_the_whole():
     spread = np.random.default_rng(2).uniform(0, 2, demand.mad.shape)
     demand = mfrsp.Demand(demand.samples, upper=demand.upper, mad=spread)
     (term,) = Model(instance, demand, mfrsp.Settings()).terms
-    whole, rough = (t.cuts(np.ones((2, 5)), 0, t.weights)[:, 0, 0] for t in (term, term.rough))
+    whole, rough = (
+        t.cuts(CutQuery(np.ones((2, 5)), 0, t.weights))[:, 0, 0] for t in (term, term.rough)
+    )
     assert term.rough.weights.shape[1] < term.weights.shape[1]
     assert (0.95 * whole < rough).all() and (rough <= whole).all()
 

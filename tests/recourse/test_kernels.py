@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mfrsp.recourse.network import CONSTANT, RHO_SLOPE, SLOPES, VALUE, Network, cheapest_routes
+from mfrsp.recourse.network import CONSTANT, RHO_SLOPE, SLOPES, VALUE, Network
+from mfrsp.recourse.routing import cheapest_routes
 from support.transport_lp import transport_cost
 
 seeds = st.integers(0, 2**32 - 1)
@@ -13,7 +14,7 @@ GAMMA = 9.0
 
 
 def draw(seed, customers=None, whole=None):
-    """A network and a fleet. Small whole numbers make ties, which are the hard case."""
+    """A network and a fleet. Small integers make ties, which are the hard case."""
     rng = np.random.default_rng(seed)
     customers, sites = customers or rng.integers(1, 9), rng.integers(1, 7)
     cost = rng.uniform(0, 11, (customers, sites))

@@ -22,21 +22,21 @@ def test_it_follows_rows_and_bounds_as_they_change(seed, variables, degenerate):
     for rows in (0, 5, 15, 30):
         inside = draw(variables)
         lp.lower[:], lp.upper[:] = inside - abs(draw(variables)), inside + abs(draw(variables))
-        lp.floor[:] = inside @ lp.columns - abs(draw(30))
+        lp.row_lower[:] = inside @ lp.columns - abs(draw(30))
         assert simplex.solve(lp, rows, 1000) != simplex.FAILED
 
-        matrix, floor, price = lp.columns[:, :rows].T, lp.floor[:rows], lp.price[:rows]
+        matrix, row_lower, price = lp.columns[:, :rows].T, lp.row_lower[:rows], lp.price[:rows]
         bounds = np.column_stack([lp.lower, lp.upper])
-        expected = pytest.approx(linprog(lp.cost, -matrix, -floor, bounds=bounds).fun, abs=1e-7)
+        expected = pytest.approx(linprog(lp.cost, -matrix, -row_lower, bounds=bounds).fun, abs=1e-7)
         assert lp.cost @ lp.x == expected
-        assert (matrix @ lp.x >= floor - 1e-8).all()
+        assert (matrix @ lp.x >= row_lower - 1e-8).all()
         assert lp.x == pytest.approx(lp.x.clip(lp.lower, lp.upper), abs=1e-8)
         assert (price >= 0).all()
         assert lp.reduced == pytest.approx(lp.cost - price @ matrix, abs=1e-12)
-        assert price @ floor + (lp.reduced[:, None] * bounds).min(axis=1).sum() == expected
+        assert price @ row_lower + (lp.reduced[:, None] * bounds).min(axis=1).sum() == expected
 
 
 def test_an_infeasible_lp_fails():
     lp = simplex.new_lp(np.ones(2), 1)
-    lp.upper[:], lp.columns[:], lp.floor[:], lp.urgency[:] = 1.0, 1.0, 3.0, 1.0
+    lp.upper[:], lp.columns[:], lp.row_lower[:], lp.urgency[:] = 1.0, 1.0, 3.0, 1.0
     assert simplex.solve(lp, 1, 100) == simplex.FAILED

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mfrsp.recourse import Berths, Network, StoppedError, transport
+from mfrsp.recourse import Network, StoppedError, UnaryLevels, transport
 from mfrsp.recourse.network import CONSTANT, SLOPES, VALUE
 from support.transport_lp import cost_with_capacity
 
@@ -37,13 +37,16 @@ def test_values_match_an_lp_and_cuts_are_tight(seed, ties, load):
 
 def test_every_kernel_stops_once_halted():
     network, one, cube = Network([[1.0]], 1.0, 2.0), np.ones((1, 1)), np.full((1, 1, 1), 3.0)
-    table, berths = network.new_table(one, separate=False, slopes=True), Berths(network, one[0])
+    table, levels = (
+        network.new_table(one, separate=False, slopes=True),
+        UnaryLevels(network, one[0]),
+    )
     network.halt.fill(1.0)
     for call in (
         lambda: network.serve(one, cube),
         lambda: network.scenario_cuts(table, one, one, cube),
         lambda: network.raised_cuts(table, one, one, cube, 4 * one, 1.0, cube < 0, exact=True),
-        lambda: berths.cuts(np.ones((1, 2)), one, cube),
+        lambda: levels.cuts(np.ones((1, 2)), one, cube),
     ):
         with pytest.raises(StoppedError):
             call()

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import mfrsp
+from mfrsp.deadline import Deadline
 from mfrsp.solvers.monitor import Monitor
 from support.brute_force import OPTIONS, small_problem
 from support.cases import load, problem
@@ -57,7 +58,9 @@ def assert_honest(solution, status):
 
 @pytest.mark.parametrize("limit", [0, 40])
 def test_a_time_limit_returns_a_plan_with_its_gap(limit, monkeypatch):
-    monkeypatch.setattr(Monitor, "seconds", property(lambda self: float(self.iterations)))
+    ticks, tick = [], Monitor.tick
+    monkeypatch.setattr(Monitor, "tick", lambda self: ticks.append(1) or tick(self))
+    monkeypatch.setattr(Deadline, "elapsed", property(lambda _: float(len(ticks))))
     solution = mfrsp.solve(*problem(HARD), "sp", time_limit=limit)
     assert_honest(solution, "time_limit")
     assert solution.iterations == limit

@@ -15,17 +15,15 @@ from support.tuning import WITHOUT_THE_KERNEL, tuned
 
 PLAIN, TOURING = load("tiny_optima")[0], load("service_optima")[1]
 WAYS = {
-    "fast": (PLAIN, "auto", 2),
+    "benders": (PLAIN, "auto", 2),
     "touring": (TOURING, "auto", 0),
     "extensive": (PLAIN, "extensive", 2),
     "decomposition": (PLAIN, "decomposition", 0),
 }
 
 
-@pytest.fixture(autouse=True)
-def every_lp_goes_to_highs():
-    with tuned(**WITHOUT_THE_KERNEL):
-        yield
+# Every LP goes to HiGHS.
+TUNING = tuned(WITHOUT_THE_KERNEL)
 
 
 def ours(way):
@@ -33,7 +31,8 @@ def ours(way):
     entry = case["optima"][index]
     given = (build(case["instance"]), mfrsp.Demand(**case["demand"]))
     options = entry["options"] | ({"formulation": "published"} if method == "decomposition" else {})
-    solution = mfrsp.solve(*(problem(case) if case is PLAIN else given), **options, method=method)
+    given = problem(case) if case is PLAIN else given
+    solution = mfrsp.solve(*given, **options, method=method, tuning=TUNING)
     assert solution.objective == pytest.approx(entry["objective"], rel=1e-4)
 
 

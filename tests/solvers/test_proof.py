@@ -40,18 +40,18 @@ def test_rounding_is_forgiven(monitor):
 def test_a_plan_below_an_earlier_bound_raises(monitor, best):
     monitor.prove(1.00001 * best.objective)
     with pytest.raises(InvalidBoundError, match="proven earlier"):
-        monitor.offer(best.plan.vehicles)
+        monitor.offer(best.plan)
 
 
 def test_a_lower_bound_on_another_fleet_hides_nothing(monitor, best):
-    monitor.offer(best.plan.vehicles)
+    monitor.offer(best.plan)
     fleets = best.plan.fleet_size + np.arange(2)
     monitor.prove_by_fleet(fleets, best.objective * np.array([0.9, 1.1]))
     with pytest.raises(InvalidBoundError, match="best plan's fleet"):
         monitor.prove_by_fleet(fleets, best.objective * np.array([1.1, 0.9]))
 
 
-def test_the_final_bound_is_held_against_the_price_in_the_callers_units(monkeypatch):
+def test_the_final_bound_is_held_against_the_objective_in_the_callers_units(monkeypatch):
     scale = dispatch.scale
     monkeypatch.setattr(dispatch, "scale", lambda model: (scale(model)[0], 1.002 * scale(model)[1]))
     with pytest.raises(InvalidBoundError, match="final bound"):

@@ -6,17 +6,17 @@ import numpy as np
 import pytest
 
 import mfrsp
+from mfrsp import deadline
 from mfrsp.ambiguity import mad
 from mfrsp.ambiguity.terms.chain import ChainTerm
-from mfrsp.ambiguity.terms.pricing import CostCurve
+from mfrsp.ambiguity.terms.cost_curve import CostCurve
 from mfrsp.first_stage import stage
 from mfrsp.recourse import Network, StoppedError
-from mfrsp.solvers import dispatch, monitor
-from mfrsp.solvers.fast import clusters
-from mfrsp.solvers.fast.bounds.capacity import prove_by_capacity
-from mfrsp.solvers.fast.heuristics.fleet import likely_fleet
-from mfrsp.solvers.fast.heuristics.incumbent import Incumbent
-from mfrsp.solvers.fast.touring.keeper import Keeper
+from mfrsp.solvers import dispatch
+from mfrsp.solvers.benders import clusters
+from mfrsp.solvers.benders.heuristics.routes import RouteHeuristics, likely_fleet
+from mfrsp.solvers.benders.heuristics.timetables import TimetableHeuristics
+from mfrsp.solvers.benders.opening import prove_by_capacity
 from support.brute_force import OPTIONS
 from support.tuning import begun, tuned
 
@@ -33,7 +33,7 @@ def region(places, periods=2, samples=4, **changes):
 
 @pytest.fixture
 def long_grace(monkeypatch):
-    monkeypatch.setattr(monitor, "_GRACE", (0.0, 1e6))
+    monkeypatch.setattr(deadline, "_GRACE", (0.0, 1e6))
 
 
 @pytest.mark.parametrize("changes", [{}, {"stop_cost": 1.0}], ids=["plain", "touring"])
@@ -48,15 +48,15 @@ def test_a_sensible_plan_comes_before_the_limit_counts(long_grace, method, chang
 
 
 def test_a_kernel_that_outlasts_the_grace_is_halted(monkeypatch):
-    """Even in the middle of pricing a start, which leaves the plan that needed no pricing."""
+    """Even in the middle of evaluating a start, which leaves the plan that needed no evaluation."""
     instance, demand = region(12)
     start = mfrsp.solve(instance, demand, "sp", gap=0.05).plan
-    real = monitor.watched
+    real = deadline.watched
 
     def late(network):
         real(network).halt.fill(1.0)
 
-    monkeypatch.setattr(monitor, "watched", late)
+    monkeypatch.setattr(deadline, "watched", late)
     solution = mfrsp.solve(instance, demand, "sp", start=start, time_limit=1e-9)
     assert (solution.status, solution.plan.fleet_size) == ("time_limit", 0)
     assert solution.objective == pytest.approx(mfrsp.price(instance, demand, solution.plan, "sp"))
@@ -68,7 +68,7 @@ def test_a_kernel_that_outlasts_the_grace_is_halted(monkeypatch):
     ids=["plain", "touring"],
 )
 @pytest.mark.parametrize("options", [{"model": "mad"}, {"model": "wasserstein", "radius": 30}])
-def test_a_roomy_plan_stands_if_a_full_one_cannot_be_priced(
+def test_an_ample_plan_stands_if_a_full_one_cannot_be_evaluated(
     long_grace, monkeypatch, options, changes
 ):
     def halted(best):
@@ -78,9 +78,9 @@ def test_a_roomy_plan_stands_if_a_full_one_cannot_be_priced(
     instance, demand = region(30, **changes)
     best = mfrsp.solve(instance, demand, gap=0.02, **options).objective
     monkeypatch.setattr(mad, "_MOST_LISTED", 0)
-    monkeypatch.setattr(Keeper if instance.tours else Incumbent, "guess", halted)
-    with tuned(roomy_sites=30):
-        first = mfrsp.solve(instance, demand, time_limit=1e-9, **options)
+    monkeypatch.setattr(TimetableHeuristics if instance.tours else RouteHeuristics, "guess", halted)
+    tuning = tuned(heuristics={"ample_sites": 30})
+    first = mfrsp.solve(instance, demand, time_limit=1e-9, tuning=tuning, **options)
     assert first.status == "time_limit"
     assert not mfrsp.rules.breaches(instance, first.plan)
     assert first.plan.fleet_size * instance.capacity > demand.upper.sum(axis=1).max()
@@ -95,8 +95,7 @@ def test_a_search_among_many_sites_never_writes_a_long_chain_out(monkeypatch, ch
     listed = mfrsp.solve(instance, demand, "mad", gap=0.02)
     monkeypatch.setattr(mad, "_MOST_LISTED", 0)
     monkeypatch.setattr(ChainTerm, "written_out", None)
-    with tuned(most_berth_steps=0):
-        stepped = mfrsp.solve(instance, demand, "mad", gap=0.02)
+    stepped = mfrsp.solve(instance, demand, "mad", gap=0.02, tuning=tuned(levels={"most_steps": 0}))
     assert stepped.status == "optimal"
     assert stepped.bound <= listed.objective and listed.bound <= stepped.objective
 
@@ -112,7 +111,7 @@ def test_a_halt_ends_the_setting_up():
 
 
 def test_the_halt_comes_within_a_tenth_and_two_seconds(monkeypatch):
-    waits, real = [], monitor.halting
+    waits, real = [], deadline.halting
 
     @contextmanager
     def noted(seconds):
@@ -120,25 +119,25 @@ def test_the_halt_comes_within_a_tenth_and_two_seconds(monkeypatch):
         with real(seconds):
             yield
 
-    monkeypatch.setattr(monitor, "halting", noted)
+    monkeypatch.setattr(deadline, "halting", noted)
     mfrsp.solve(*region(4), "sp", time_limit=1000)
     assert 1000 < waits[0] < 1102
 
 
 @pytest.mark.parametrize("hurried", [False, True])
 def test_the_worst_case_is_not_looked_for_again(monkeypatch, hurried):
-    """Nor is the plan priced again if that would outlast the limit."""
+    """Nor is the plan evaluated again if that would outlast the limit."""
     instance, demand = region(8)
     options = {"model": "wasserstein", "radius": 30}
     conclude = dispatch._conclude
 
-    def slowly_priced(original, watcher, money):
+    def slowly_evaluated(original, watcher, money):
         if hurried:
-            watcher.pricing_seconds = 1e9
+            watcher.evaluation_seconds = 1e9
             monkeypatch.setattr(CostCurve, "minimise", None)
         return conclude(original, watcher, money)
 
-    monkeypatch.setattr(dispatch, "_conclude", slowly_priced)
+    monkeypatch.setattr(dispatch, "_conclude", slowly_evaluated)
     solution = mfrsp.solve(instance, demand, time_limit=1e6, **options)
     monkeypatch.setattr(CostCurve, "minimise", None)
     scenarios, probabilities = solution.worst_case().mean
@@ -148,7 +147,7 @@ def test_the_worst_case_is_not_looked_for_again(monkeypatch, hurried):
 
 
 @pytest.mark.parametrize(
-    "changes", [{}, {"capacity": 1e6}, {"fixed_cost": 100}], ids=["full", "roomy", "cheap"]
+    "changes", [{}, {"capacity": 1e6}, {"fixed_cost": 100}], ids=["full", "ample", "cheap"]
 )
 def test_the_first_fleet_of_many_sites_is_near_the_best(changes):
     instance, demand = region(60, **changes)
@@ -192,9 +191,9 @@ def test_capacity_alone_gives_a_bound_before_any_search(options, changes):
 def test_recentring_improves_a_first_plan():
     _, _, best = begun(*region(60), model="sp")
     best.guess()
-    before = best.cost
+    before = best.incumbent.cost
     best.recentre()
-    assert best.cost < before
+    assert best.incumbent.cost < before
 
 
 def test_the_quick_clusters_are_the_same_where_costs_are_distances(monkeypatch):

@@ -61,4 +61,4 @@ def every_plan(instance, periods):
 
 def optimum(instance, demand, **options):
     model = Model(instance, demand, mfrsp.Settings(**options))
-    return min(model.price(plan) for plan in every_plan(instance, demand.num_periods))
+    return min(model.evaluate(plan) for plan in every_plan(instance, demand.num_periods))

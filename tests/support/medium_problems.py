@@ -1,8 +1,8 @@
 """Seeded problems too large to enumerate, and their optima by the extensive form.
 
-That shares no cut, bound or branch with the fast path, but takes minutes, so its optimum for each
-fleet is kept in tests/cases. To write that file afresh, run `python -m support.medium_problems` in
-the folder tests.
+That shares no cut, bound or branch with branch-and-Benders-cut, but takes minutes, so its optimum
+for each fleet is kept in tests/cases. To write that file afresh, run `python -m
+support.medium_problems` in the folder tests.
 """
 
 import json

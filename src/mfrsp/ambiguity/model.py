@@ -7,9 +7,9 @@ import numpy as np
 
 from mfrsp.ambiguity.registry import AMBIGUITY_SETS, model_options
 from mfrsp.ambiguity.terms.base import Term
-from mfrsp.ambiguity.terms.pricing import CostCurve, Minimum
+from mfrsp.ambiguity.terms.cost_curve import CostCurve, Minimum
 from mfrsp.arrays import Ints
-from mfrsp.first_stage import FirstStage
+from mfrsp.first_stage import Fact, FirstStage, facts_of
 from mfrsp.problem import (
     CostBreakdown,
     Demand,
@@ -76,11 +76,13 @@ class Model:
         minima = [CostCurve(term, stops).minimise() for term in self.terms]
         return sum(t.weight * m.value for t, m in zip(self.terms, minima, strict=True)), minima
 
-    def price(self, plan: Plan) -> float:
+    def evaluate(self, plan: Plan) -> float:
         """The plan's objective."""
-        return self.appraise(plan)[0]
+        return self.evaluate_with_minima(plan)[0]
 
-    def appraise(self, plan: Plan) -> tuple[float, Sequence[Minimum]]:
+    price = evaluate  # SHIM: use evaluate
+
+    def evaluate_with_minima(self, plan: Plan) -> tuple[float, Sequence[Minimum]]:
         """The plan's objective, and where each term is least."""
         restated = self._restated
         first = restated.cost(plan) if restated else plan.first_stage_cost(self.instance)
@@ -135,7 +137,7 @@ def _require_consistent(instance: Instance, demand: Demand, settings: Settings) 
         )
     instance.require_periods(demand.num_periods * instance.waiting_periods)
     uneven = np.ptp(instance.shortage_costs) or instance.distance.max() == np.inf
-    if settings.formulation == "published" and (instance.tours or uneven):
+    if settings.formulation == "published" and (uneven or facts_of(instance) != Fact.ALL):
         raise InputError(
             "formulation is 'published', which is the paper's. It has no demand that waits, days, "
             "stop or driving costs, rules, vehicle types, standing capacity, unreachable pairs or "

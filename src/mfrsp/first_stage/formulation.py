@@ -4,18 +4,95 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from mfrsp.arrays import Floats, Ints
-from mfrsp.first_stage.flow import Flow
 from mfrsp.first_stage.program import Builder
-from mfrsp.first_stage.stage import FirstStage
+from mfrsp.first_stage.stage import FirstStage, ScaledType
 from mfrsp.problem import InputError, Plan
+from mfrsp.problem.tours import OFF_DUTY, Arcs, join_stops
 from mfrsp.rules.rows import NONE, Rows
+
+
+class VehicleFlow:
+    """Integer numbers of vehicles, joined by a flow along `arcs` where their order matters.
+
+    Integer stops and shifts admit an integer flow, so the arcs are continuous.
+
+    Attributes
+    ----------
+    fleet, on_duty, shifts, stops
+        Columns: the vehicles, those at work in each shift, the sum of those, and periods x sites.
+    most
+        Periods x sites: the most vehicles that can stand there.
+    arcs
+        None if the order of the stops does not matter, or is left out.
+    """
+
+    def __init__(self, builder: Builder, stage: FirstStage, vehicle_type: ScaledType) -> None:
+        periods, largest, roads = stage.num_periods, vehicle_type.fleet[1], vehicle_type.roads
+        self.roads, ordered = roads, stage.in_order and vehicle_type.order_matters
+        round_trip, cost = roads.round_trips(), stage.stop_cost
+        self.most = np.minimum(stage.rows.most, largest) * (round_trip < np.inf)
+        if not ordered:
+            # A shift drives at least the longest of its stops' round trips, and so their mean.
+            cost = (
+                cost
+                + vehicle_type.driving_cost * np.nan_to_num(round_trip, posinf=0.0) / roads.shift
+            )
+
+        self.fleet = int(builder.columns(vehicle_type.fixed_cost, *vehicle_type.fleet, True))
+        self.on_duty = builder.columns(np.zeros(periods // roads.shift), 0, largest, True)
+        self.shifts = int(builder.sums(self.on_duty, largest * len(self.on_duty)))
+        self.stops = builder.columns(cost, 0, self.most, True)
+        within = builder.rows(np.zeros(len(self.on_duty)))
+        builder.enter(within, self.fleet)
+        builder.enter(within, self.on_duty, -1.0)
+
+        self.arcs: Arcs | None = None
+        if ordered:
+            self.arcs = arcs = roads.arcs(self.most > 0)
+            self._moves = builder.columns(vehicle_type.driving_cost * arcs.distance, 0, largest)
+            stops, balance = self.stops[arcs.period, arcs.site], arcs.balance(len(within)).tocoo()
+            nodes = builder.rows(np.zeros(balance.shape[0]), 0.0)
+            builder.enter(nodes[balance.row], self._moves[balance.col], balance.data)
+            builder.enter(nodes, np.concatenate([stops, stops, self.on_duty]), -1.0)
+        else:
+            parked = builder.rows(np.zeros(periods))
+            builder.enter(parked, np.repeat(self.on_duty, roads.shift))
+            builder.enter(parked[:, None], self.stops, -1.0)
+
+    def enter_arrivals(self, builder: Builder, rows: Ints, neighbours: int) -> None:
+        """Add to runs x sites `rows` at least the vehicles that come to the site in that run.
+
+        The runs are equal parts of the horizon. With `neighbours`, that many nearest sites count as
+        the site too, so that driving between them is no arrival.
+        """
+        (periods, sites), between = self.stops.shape, self.roads.between
+        if (arcs := self.arcs) is None:
+            builder.enter(np.repeat(rows, periods // len(rows), axis=0), self.stops)
+            return
+        groups = np.argsort(between + between.T - np.eye(sites), axis=1)[:, : 1 + neighbours]
+        belongs = np.zeros((sites + 1, sites), dtype=bool)  # sites, or none, x groups
+        belongs[groups, np.arange(sites)[:, None]] = True
+        starts, run = np.full(len(self.on_duty), NONE), arcs.period // (periods // len(rows))
+        run, site = (np.concatenate([each, each, starts]) for each in (run, arcs.site))
+        moves = np.flatnonzero(arcs.head != OFF_DUTY)
+        arc, group = csr_array(belongs)[site[arcs.head[moves]]].nonzero()
+        tail, head = arcs.tail[moves[arc]], arcs.head[moves[arc]]
+        coming = (run[tail] != run[head]) | ~belongs[site[tail], group]
+        builder.enter(rows[run[head], group][coming], self._moves[moves[arc]][coming])
+
+    def routes(self, values: Floats) -> Ints:
+        """Vehicles x periods sites at an integer solution, which drive least."""
+        integer = np.rint(values).astype(np.int64)
+        return join_stops(
+            self.roads, integer[self.stops], integer[self.fleet], integer[self.on_duty]
+        )
 
 
 class Formulation:
     """The `program` of a first stage.
 
-    Each type of vehicle has a `Flow`. Rules see them only through quantities, and the second stage
-    only through `by_block`.
+    Each type of vehicle has a `VehicleFlow`. Rules see them only through quantities, and the second
+    stage only through `by_block`.
 
     Attributes
     ----------
@@ -28,12 +105,12 @@ class Formulation:
     def __init__(self, stage: FirstStage) -> None:
         self._stage, self._builder, rows = stage, Builder(), stage.rows
         builder = self._builder
-        self.flows = flows = [Flow(builder, stage, kind) for kind in stage.kinds]
+        self.flows = flows = [VehicleFlow(builder, stage, each) for each in stage.vehicle_types]
         for flow, days in zip(flows, rows.vehicle_days, strict=True):
             if days in rows.quantity and len(flow.on_duty) < rows.days:
                 raise InputError(
                     "Working days cannot be limited while driving is priced or limited and there "
-                    "is no depot; give a depot, or drop the working days."
+                    "is no depot; give a depot, or drop the parked days."
                 )
         fleets, shifts = np.array([(flow.fleet, flow.shifts) for flow in flows]).T
         self.fleet = int(builder.sums(fleets, stage.fleet[1], stage.fleet[0]))
@@ -53,17 +130,17 @@ class Formulation:
         self.program = builder.finish()
 
     def plan(self, values: Floats) -> Plan:
-        """The plan at a whole solution of the program. It costs no more than that solution."""
+        """The plan at an integer solution of the program. It costs no more than that solution."""
         routes = [flow.routes(values) for flow in self.flows]
         types = np.repeat(np.arange(len(routes)), [len(each) for each in routes])
         return self._stage.tidy(np.concatenate(routes), types)
 
-    def tie_presence(self, builder: Builder, present: Ints, company: int) -> None:
+    def tie_presence(self, builder: Builder, present: Ints, neighbours: int) -> None:
         """Add what holds of blocks x sites columns that are 1 if there is a stop, and else 0.
 
         These rows cut off no plan. Without them a rule or a drive sees only a sliver of a vehicle.
         """
-        for size in range(1 + company):
+        for size in range(1 + neighbours):
             self._require_arrivals(builder, present, size)
         rows = builder.rows_under(np.where(self._limited, present, NONE))
         periods = np.arange(self._stage.num_periods)
@@ -71,14 +148,14 @@ class Formulation:
         block, day = np.unique(parts, axis=1)
         builder.enter(rows[block], self._visits[day])
 
-    def _require_arrivals(self, builder: Builder, present: Ints, company: int = 0) -> None:
+    def _require_arrivals(self, builder: Builder, present: Ints, neighbours: int = 0) -> None:
         """Presence needs an arrival, which a fraction of a vehicle that stays on does not make."""
         if any(flow.arcs for flow in self.flows):
             rows = builder.rows_under(present)
             for flow in self.flows:
-                flow.enter_arrivals(builder, rows, company)
+                flow.enter_arrivals(builder, rows, neighbours)
 
-    def _add_blocks(self, flow: Flow) -> Ints:
+    def _add_blocks(self, flow: VehicleFlow) -> Ints:
         if (waiting := self._stage.instance.waiting_periods) == 1:
             return flow.stops
         stops, most = (each.reshape(-1, waiting, each.shape[1]) for each in (flow.stops, flow.most))

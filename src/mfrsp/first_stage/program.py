@@ -10,15 +10,15 @@ from mfrsp.arrays import Bools, Floats, Ints
 
 
 class Program(NamedTuple):
-    """minimise  cost . x  with  lower <= x <= upper  and  floor <= matrix x <= ceiling."""
+    """minimise  cost . x  with  lower <= x <= upper  and  row_lower <= matrix x <= row_upper."""
 
     cost: Floats
     lower: Floats
     upper: Floats
     integer: Bools
     matrix: csr_array
-    floor: Floats
-    ceiling: Floats
+    row_lower: Floats
+    row_upper: Floats
 
 
 class Builder:
@@ -30,7 +30,7 @@ class Builder:
         self._entries: list[Any] = [np.empty((3, 0))]
         if start is not None:
             self.columns(*start[:4])
-            self.rows(start.floor, start.ceiling)
+            self.rows(start.row_lower, start.row_upper)
             entries = start.matrix.tocoo()
             self.enter(entries.row, entries.col, entries.data)
 
@@ -40,12 +40,12 @@ class Builder:
         """Returns their numbers."""
         return _append(self._columns, cost, lower, upper, integer)
 
-    def rows(self, floor: ArrayLike, ceiling: ArrayLike = np.inf) -> Ints:
+    def rows(self, row_lower: ArrayLike, row_upper: ArrayLike = np.inf) -> Ints:
         """Returns their numbers."""
-        return _append(self._rows, floor, ceiling)
+        return _append(self._rows, row_lower, row_upper)
 
     def sums(self, columns: Ints, upper: ArrayLike, lower: ArrayLike = 0.0) -> Ints:
-        """Whole columns that equal the sums over the last axis of `columns`."""
+        """Integer columns that equal the sums over the last axis of `columns`."""
         zeros = np.zeros(columns.shape[:-1])
         totals, rows = self.columns(zeros, lower, upper, True), self.rows(zeros, 0.0)
         self.enter(rows, totals, -1.0)
@@ -70,13 +70,13 @@ class Builder:
 
     def finish(self) -> Program:
         cost, lower, upper, integer = np.hstack(self._columns)
-        floor, ceiling = np.hstack(self._rows)
+        row_lower, row_upper = np.hstack(self._rows)
         entries = np.hstack(self._entries)
         entries = entries[:, (entries[:2] >= 0).all(axis=0)]
         where = tuple(entries[:2].astype(np.int32))
-        matrix = csr_array((entries[2], where), shape=(len(floor), len(cost)))
+        matrix = csr_array((entries[2], where), shape=(len(row_lower), len(cost)))
         matrix.eliminate_zeros()
-        return Program(cost, lower, upper, integer > 0, matrix, floor, ceiling)
+        return Program(cost, lower, upper, integer > 0, matrix, row_lower, row_upper)
 
 
 def _append(known: list[Any], *fields: ArrayLike) -> Ints:

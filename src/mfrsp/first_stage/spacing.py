@@ -3,6 +3,7 @@
 import numpy as np
 
 from mfrsp.arrays import Bools, Floats, Ints
+from mfrsp.first_stage.facts import Fact
 from mfrsp.first_stage.stage import FirstStage
 from mfrsp.problem import Plan
 from mfrsp.problem.routes import NOT_PARKED
@@ -14,19 +15,21 @@ _LOOKS, _CHECKS = 20_000, 1_500
 
 def space_out(stage: FirstStage, plan: Plan) -> Plan:
     """Move whole days' tours within their block, where that costs nothing and keeps the rules."""
-    day, waiting = stage.kinds[0].roads.day, stage.instance.waiting_periods
-    apart = all(kind.roads.shift == day for kind in stage.kinds)
+    if Fact.NO_WAITING in stage.facts:
+        return plan
+    day, waiting = stage.vehicle_types[0].roads.day, stage.instance.waiting_periods
+    apart = all(each.roads.shift == day for each in stage.vehicle_types)
     if not (apart and plan.fleet_size and waiting > day and waiting % day == 0):
         return plan
-    board = _Board(stage, plan, day)
-    while board.improve(waiting // day):
+    timetable = _Timetable(stage, plan, day)
+    while timetable.improve(waiting // day):
         pass
-    spaced = stage.share_out(board.tours.reshape(plan.routes.shape), plan.types)
+    spaced = stage.share_out(timetable.tours.reshape(plan.routes.shape), plan.types)
     cheap = stage.cost(spaced) <= stage.cost(plan) + 1e-12 * abs(stage.cost(plan))
     return spaced if cheap and stage.allows(spaced) else plan
 
 
-class _Board:
+class _Timetable:
     """Vehicles x days x periods `tours`. Their unevenness is the squared gaps and daily loads."""
 
     def __init__(self, stage: FirstStage, plan: Plan, day: int) -> None:

@@ -2,29 +2,28 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mfrsp.arrays import Floats, Ints
+from mfrsp.first_stage.facts import Fact, facts_of
 from mfrsp.first_stage.fleet_limit import fleet_limits
 from mfrsp.problem import Demand, InputError, Instance, Plan
 from mfrsp.problem.checks import rounded
 from mfrsp.problem.plan import count_vehicles
 from mfrsp.problem.routes import NOT_PARKED, park_when_idle, split_into_routes
 from mfrsp.problem.tours import Roads, hand_out, join_stops
-from mfrsp.recourse.network import cheapest_routes
+from mfrsp.recourse.routing import cheapest_routes
 from mfrsp.rules import breaches
 from mfrsp.rules.rows import ConstraintGroup, Rows
-
-if TYPE_CHECKING:
-    from mfrsp.first_stage.formulation import Formulation
 
 # Choosing among more drives than this takes seconds and heeds no clock, so the tours then stand.
 _MOST_DRIVES = 60_000
 
 
-class Kind(NamedTuple):
+class ScaledType(NamedTuple):
     """A type of vehicle, in the first stage's units, with its least and its most vehicles."""
 
     fixed_cost: float
@@ -54,14 +53,12 @@ class FirstStage:
         Periods x sites, less the stay reward.
     travel
         Sites x sites: the periods that a move takes within a day.
-    plain
-        Whether it is the paper's first stage: demand does not wait, driving is free, there are no
-        rules, all capacity is in vehicles of one type, and a stop earns the same anywhere. Every
-        short cut of the fast path rests on this, so anything new switches them all off.
+    facts
+        Those of the instance. They decide which techniques a search may use.
     in_order
         False for a relaxation that leaves out the order of each vehicle's stops.
     only
-        For a relaxation: the parts of the rules that it keeps.
+        For a relaxation: the rules' constraint groups that it keeps.
     """
 
     instance: Instance
@@ -71,7 +68,7 @@ class FirstStage:
     fixed_cost: float
     stop_cost: Floats
     travel: Ints
-    plain: bool
+    facts: Fact
     in_order: bool = True
     only: frozenset[ConstraintGroup] | None = None
 
@@ -83,10 +80,10 @@ class FirstStage:
             instance=instance,
             fleet=(least, int(min(most, sum(limits)))),
             limits=limits,
-            fixed_cost=min(kind.fixed_cost for kind in instance.types),
+            fixed_cost=min(each.fixed_cost for each in instance.types),
             stop_cost=instance.stop_costs(periods) - instance.stay_reward,
             travel=instance.travel.copy(),
-            plain=not instance.tours,
+            facts=facts_of(instance),
         )
 
     def in_units(self, money: float) -> "FirstStage":
@@ -99,7 +96,7 @@ class FirstStage:
         )
 
     def without_moves(self) -> "FirstStage":
-        """A copy of a `plain` stage in which no vehicle can move."""
+        """A copy of a simple flow in which no vehicle can move."""
         parked = self.instance.parked()
         return replace(self, instance=parked, travel=parked.travel.copy())
 
@@ -114,13 +111,14 @@ class FirstStage:
     @cached_property
     def overnight(self) -> bool:
         """Whether each period's vehicles can stand anywhere, whatever they do in the others."""
-        return self.plain and (self.num_periods == 1 or not self.travel.any())
+        return Fact.SIMPLE_FLOW in self.facts and (self.num_periods == 1 or not self.travel.any())
 
     @cached_property
     def parked(self) -> bool:
         """Whether no move fits into the horizon, which is longer than one period."""
         moves = self.travel[~np.eye(self.num_sites, dtype=bool)]
-        return self.plain and not self.overnight and bool((moves >= self.num_periods - 1).all())
+        too_long = bool((moves >= self.num_periods - 1).all())
+        return Fact.SIMPLE_FLOW in self.facts and not self.overnight and too_long
 
     @property
     def least_vehicle_cost(self) -> float:
@@ -135,10 +133,14 @@ class FirstStage:
     @property
     def typical_stop(self) -> float:
         """About what one more stop costs, with the drive to it."""
-        kind = self.kinds[0]
-        drives = kind.roads.to_site if kind.roads.to_site.any() else kind.roads.between
-        drive = kind.driving_cost and float(np.median(np.nan_to_num(drives, posinf=0.0)))
-        return max(float(np.median(self.stop_cost)), 0.0) + kind.driving_cost * drive
+        vehicle_type = self.vehicle_types[0]
+        drives = (
+            vehicle_type.roads.to_site
+            if vehicle_type.roads.to_site.any()
+            else vehicle_type.roads.between
+        )
+        drive = vehicle_type.driving_cost and float(np.median(np.nan_to_num(drives, posinf=0.0)))
+        return max(float(np.median(self.stop_cost)), 0.0) + vehicle_type.driving_cost * drive
 
     @property
     def stay_reward(self) -> float:
@@ -146,7 +148,7 @@ class FirstStage:
 
     @property
     def budget(self) -> float:
-        """The most that may be spent, with room for rounding that is within `Budget`'s own."""
+        """The most that may be spent, with a margin for rounding that is within `Budget`'s own."""
         return self.rows.budget / self.unit * (1 + 1e-10)
 
     @cached_property
@@ -154,38 +156,46 @@ class FirstStage:
         return Rows(self.instance, self.num_periods, self.only)
 
     @cached_property
-    def kinds(self) -> tuple[Kind, ...]:
+    def vehicle_types(self) -> tuple[ScaledType, ...]:
         def money(cost: float | None) -> float:
             return (cost or 0.0) if self.unit == 1 else float(rounded((cost or 0.0) / self.unit))
 
         return tuple(
-            Kind(
-                money(kind.fixed_cost),
-                money(kind.driving_cost),
-                (kind.min_fleet, limit),
-                Roads.of(self.instance, kind, self.num_periods, self.rows.longest),
+            ScaledType(
+                money(each.fixed_cost),
+                money(each.driving_cost),
+                (each.min_fleet, limit),
+                Roads.of(self.instance, each, self.num_periods, self.rows.longest),
             )
-            for kind, limit in zip(self.instance.types, self.limits, strict=True)
+            for each, limit in zip(self.instance.types, self.limits, strict=True)
         )
 
     @property
     def order_matters(self) -> bool:
-        return any(kind.order_matters for kind in self.kinds)
+        return any(each.order_matters for each in self.vehicle_types)
 
-    @cached_property
-    def formulation(self) -> "Formulation":
-        """All of it as one sparse MILP."""
-        from mfrsp.first_stage.formulation import Formulation
+    def choose_auxiliaries(self, fleets: ArrayLike, shifts: ArrayLike) -> Ints:
+        """Of the vehicles and the shifts of each type, those that are worth a branch.
 
-        return Formulation(self)
+        The fleet settles one type's vehicles. Shifts count only if they cost a drive from a depot.
+        """
+        driven = [each.order_matters and each.roads.to_site.any() for each in self.vehicle_types]
+        mixed = [len(driven) > 1] * len(driven)
+        return np.concatenate([fleets, shifts])[np.array(mixed + driven, dtype=bool)]
+
+    def auxiliaries(self, plan: Plan) -> Ints:
+        """A plan's values of those."""
+        days = plan.working_days(self.instance).sum(axis=1)
+        shifts = np.bincount(plan.types, days, len(self.vehicle_types)).astype(np.int64)
+        return self.choose_auxiliaries(plan.fleet_by_type(self.instance), shifts)
 
     def cost(self, plan: Plan) -> float:
-        fixed, rates = np.array([kind[:2] for kind in self.kinds])[plan.types].T
+        fixed, rates = np.array([each[:2] for each in self.vehicle_types])[plan.types].T
         driving = rates @ np.nan_to_num(plan.distance_driven(self.instance)) if rates.any() else 0.0
         return float(fixed.sum() + np.vdot(self.stop_cost, plan.vehicles) + driving)
 
     def cost_of_counts(self, vehicles: Floats | Ints) -> float:
-        """The cost of periods x sites `vehicles`, whole or not, where the stage is `plain`."""
+        """The cost of periods x sites `vehicles`, integer or not, in a simple flow."""
         return float(self.fixed_cost * vehicles[0].sum() + np.vdot(self.stop_cost, vehicles))
 
     def cost_of_stops(self, routes: Ints) -> Floats:
@@ -195,7 +205,7 @@ class FirstStage:
         return costs
 
     def cheapest_route(self, stop_cost: Floats) -> Ints:
-        """The route of a `plain` stage that costs least under another periods x sites cost."""
+        """The route of a simple flow that costs least under another periods x sites cost."""
         if self.overnight:
             return stop_cost.argmin(axis=1)
         lengths, routes = cheapest_routes(stop_cost, self.travel)
@@ -203,7 +213,7 @@ class FirstStage:
         return route
 
     def routes_through(self, vehicles: Ints) -> Ints | None:
-        """Some routes of a `plain` stage that make these counts, or None if there are none."""
+        """Some routes of a simple flow that make these counts, or None if there are none."""
         if not self.overnight:
             try:
                 return split_into_routes(self.instance, vehicles)
@@ -217,14 +227,14 @@ class FirstStage:
         """Whether a plan keeps the fleet's bounds, and every rule by that rule's own check."""
         if not self.fleet[0] <= plan.fleet_size <= self.fleet[1]:
             return False
-        fleets = zip(plan.fleet_by_type(self.instance), self.kinds, strict=True)
-        if not all(kind.fleet[0] <= size <= kind.fleet[1] for size, kind in fleets):
+        fleets = zip(plan.fleet_by_type(self.instance), self.vehicle_types, strict=True)
+        if not all(each.fleet[0] <= size <= each.fleet[1] for size, each in fleets):
             return False
         return not (self.instance.rules and breaches(self.instance, plan))
 
     def tidy(self, routes: Ints, types: Ints) -> Plan:
-        """A plan that costs no more than these routes: if `plain`, no vehicle in it is idle."""
-        if self.plain:
+        """A plan that costs no more than these routes: in a simple flow, no vehicle is idle."""
+        if Fact.SIMPLE_FLOW in self.facts:
             routes = park_when_idle(self.instance, routes)
         return Plan.from_routes(self.instance, routes, types)
 
@@ -232,7 +242,7 @@ class FirstStage:
         """A plan with these routes' stops that drives no more, and shares the shifts evenly."""
         shared = routes.copy()
         for k in np.unique(types).tolist():
-            own, roads = routes[types == k], self.kinds[k].roads
+            own, roads = routes[types == k], self.vehicle_types[k].roads
             on_duty = (own != NOT_PARKED).reshape(len(own), -1, roads.shift).any(axis=2).sum(axis=0)
             vehicles = count_vehicles(own, self.num_sites)
             if np.count_nonzero(vehicles) * vehicles.any(axis=0).sum() > _MOST_DRIVES:
@@ -243,5 +253,5 @@ class FirstStage:
 
     def smallest_plan(self) -> Plan:
         """The least fleet, doing nothing that costs. Rules that ask for stops rule it out."""
-        types = np.repeat(np.arange(len(self.kinds)), self.instance.smallest_fleet())
+        types = np.repeat(np.arange(len(self.vehicle_types)), self.instance.smallest_fleet())
         return self.tidy(np.full((len(types), self.num_periods), NOT_PARKED), types)

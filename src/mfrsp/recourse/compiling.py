@@ -50,7 +50,7 @@ def allocator(function: Function) -> Function:
 
 
 def _lowest_bit(_typing: Any, word: Any) -> Any:
-    """In a kernel: the place of the lowest bit that is set in a whole number other than 0."""
+    """In a kernel: the place of the lowest bit that is set in an integer other than 0."""
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         return builder.cttz(arguments[0], context.get_constant(numba.boolean, True))
@@ -89,9 +89,9 @@ def _cache_roots() -> Iterator[Path]:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         yield Path(chosen) / "mfrsp"
     yield _PACKAGE / "__pycache__"
-    home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
-    if home.is_absolute():
-        yield home / "mfrsp"
+    own_site = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    if own_site.is_absolute():
+        yield own_site / "mfrsp"
     if hasattr(os, "getuid"):
         # Cached kernels are code, so a folder in a shared place must belong to this user alone.
         private = Path(tempfile.gettempdir()) / f"mfrsp-{os.getuid()}"

@@ -1,11 +1,11 @@
 """Strong Benders cuts from the prices of a transportation problem.
 
-For any prices lambda <= gamma, and every whole n,
+For any prices lambda <= gamma, and every integer n,
 
     Q(n) >= sum_r lambda_r W_r - sum_r U_r (lambda_r - p_r)+ - sum_j K_j(n_j),
     K_j(k) = max { sum_r (lambda_r - c_rj)+ z_r : 0 <= z_r <= W_r, sum_r z_r <= k C_j + s_j }.
 
-K_j(k) is what k vehicles at j could earn at those prices. It is concave, so at whole numbers it
+K_j(k) is what k vehicles at j could earn at those prices. It is concave, so at integers it
 lies under its secant through any k and k + 1. The cut takes the secants around the point where it
 is made, and is tight there if the prices are optimal.
 """
@@ -65,24 +65,24 @@ def add_cut(
             packs.size[j] += 1
     for j in range(sites):
         profit, amount, size = packs.profit[j], packs.amount[j], packs.size[j]
-        whole, earned = transport.whole_part(vehicles[j]), 0.0
-        if whole > 0 or standing[j] > 0:
+        integer, earned = transport.integer_part(vehicles[j]), 0.0
+        if integer > 0 or standing[j] > 0:
             # The first knapsack overwrites its items, so it gets a copy.
             spare_profit, spare_amount = packs.profit[sites], packs.amount[sites]
             for q in range(size):
                 spare_profit[q], spare_amount[q] = profit[q], amount[q]
-            earned = pack(spare_profit, spare_amount, size, whole * capacity[j] + standing[j])[0]
-        step = pack(profit, amount, size, (whole + 1) * capacity[j] + standing[j])[0] - earned
+            earned = pack(spare_profit, spare_amount, size, integer * capacity[j] + standing[j])[0]
+        step = pack(profit, amount, size, (integer + 1) * capacity[j] + standing[j])[0] - earned
         slope[j] -= weight * step
-        revenue -= earned - whole * step
+        revenue -= earned - integer * step
     return revenue
 
 
 @routine
-def pack(profit: Floats, amount: Floats, size: int, room: float) -> tuple[float, float]:
+def pack(profit: Floats, amount: Floats, size: int, space: float) -> tuple[float, float]:
     """A continuous knapsack by quickselect, which overwrites the items.
 
-    Returns its value, and the profit of the item that fills it: 0 if there is room for all.
+    Returns its value, and the profit of the item that fills it: 0 if there is space for all.
     """
     value = margin = 0.0
     while size > 0:
@@ -93,12 +93,12 @@ def pack(profit: Floats, amount: Floats, size: int, room: float) -> tuple[float,
             above += better
             gain += better * profit[q]
             level += amount[q] if profit[q] == pivot else 0.0
-        if above <= room <= above + level:
-            return value + gain + (room - above) * pivot, pivot
+        if above <= space <= above + level:
+            return value + gain + (space - above) * pivot, pivot
         side = 1.0
-        if above < room:
+        if above < space:
             value += gain + level * pivot
-            room -= above + level
+            space -= above + level
             side = -1.0
         else:
             # This stands if rounding makes the better items fit after all.
@@ -113,7 +113,7 @@ def pack(profit: Floats, amount: Floats, size: int, room: float) -> tuple[float,
 
 
 @routine
-def _climb(levels: Floats, steps: Ints, scenario: int, reached: Floats) -> None:
+def _run_volume(levels: Floats, steps: Ints, scenario: int, reached: Floats) -> None:
     """One scenario of a chain. All levels are read first, so that the loop has no branch."""
     for r in range(len(reached)):
         low, middle, top = levels[0, r], levels[1, r], levels[2, r]
@@ -137,7 +137,7 @@ def scenario_cuts(
     weights: Floats,
     out: Floats,
 ) -> None:
-    """Price periods x scenarios x rows `demand`; `Network.scenario_cuts` describes the result."""
+    """Solve periods x scenarios x rows `demand`; `Network.scenario_cuts` describes the result."""
     (periods, scenarios), rows = weights.shape, demand.shape[2]
     sites, occupied = cost.shape[1], transport.most_occupied(vehicles, standing)
     at = transport.new_sites(rows, occupied, sites, shortage_cost, halt)
@@ -152,7 +152,7 @@ def scenario_cuts(
             if fresh:
                 transport.occupy(at, cost, order, *parked)
             if chained:
-                _climb(demand[t], steps[t], s, reached)
+                _run_volume(demand[t], steps[t], s, reached)
             now = reached if chained else demand[t, s]
             if fresh or discounted or not (chained or transport.rises_to(flow, now)):
                 transport.clear(at, flow)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.problem import Instance
-from mfrsp.recourse import cuts, raising, routing, serving
+from mfrsp.recourse import cuts, serving, worst_case_separation
 
 # Columns of a table of cuts. The cut is
 #   g(n, rho) >= table[CONSTANT] + table[RHO_SLOPE] * rho + table[SLOPES:] . n,
@@ -23,7 +23,7 @@ class StoppedError(Exception):
     """The clock or Ctrl-C ended the work."""
 
 
-class Service(NamedTuple):
+class Served(NamedTuple):
     """How a plan serves scenarios."""
 
     demand: Floats  # by scenario; with a NaN if they were not all amounts
@@ -62,10 +62,10 @@ class Network:
         shortage_cost: ArrayLike,
         standing: ArrayLike | None = None,
     ) -> None:
-        cost = plain(unit_cost)
-        self.capacities = plain(np.broadcast_to(capacity, cost.shape[1]))
-        self.shortage_costs = plain(np.broadcast_to(shortage_cost, len(cost)))
-        self.standing = plain(np.zeros((1, cost.shape[1])) if standing is None else standing)
+        cost = c_array(unit_cost)
+        self.capacities = c_array(np.broadcast_to(capacity, cost.shape[1]))
+        self.shortage_costs = c_array(np.broadcast_to(shortage_cost, len(cost)))
+        self.standing = c_array(np.zeros((1, cost.shape[1])) if standing is None else standing)
         self.capacity = float(self.capacities.max())
         self.shortage_cost = float(self.shortage_costs.max())
         # No unit is ever served for more than its shortage costs.
@@ -77,11 +77,13 @@ class Network:
     @classmethod
     def of(cls, instance: Instance, periods: int, most: float = np.inf) -> "Network":
         """That of a plan of so many periods, with no vehicle's capacity above `most`."""
-        kinds, sites = len(instance.types), instance.num_sites
-        standing = np.zeros((periods // instance.waiting_periods, kinds * sites))
+        num_types, sites = len(instance.types), instance.num_sites
+        standing = np.zeros((periods // instance.waiting_periods, num_types * sites))
         standing[:, :sites] = instance.standing_by_block(periods)
-        capacity = np.repeat([min(kind.capacity, most) for kind in instance.types], sites)
-        unit_cost = np.tile(instance.unit_cost, kinds)
+        capacity = np.repeat(
+            [min(vehicle_type.capacity, most) for vehicle_type in instance.types], sites
+        )
+        unit_cost = np.tile(instance.unit_cost, num_types)
         return cls(
             unit_cost, capacity, instance.shortage_costs, standing if standing.any() else None
         )
@@ -94,7 +96,7 @@ class Network:
     @cached_property
     def by_site(self) -> tuple[Floats, Ints]:
         """Sites x customers: each one's costs in rising order, and whose they are."""
-        cost = plain(self.cost.T)
+        cost = c_array(self.cost.T)
         order = self.order if np.array_equal(cost, self.cost) else ranking(cost)
         return np.take_along_axis(cost, order, axis=1), order
 
@@ -115,14 +117,14 @@ class Network:
         *,
         by_site: bool = False,
         periods: slice = _ALL,
-    ) -> Service:
+    ) -> Served:
         """Serve scenarios x periods x customers demand at least cost."""
         count = len(scenarios)
         demand, cost, short, unmet = np.zeros((4, count))
         served = np.zeros((*scenarios.shape[1:], self.cost.shape[1] * by_site))
-        result = Service(demand, cost, short, unmet, np.zeros(scenarios.shape[1:]), served)
+        result = Served(demand, cost, short, unmet, np.zeros(scenarios.shape[1:]), served)
         weights = np.ones(count) if weights is None else weights
-        problem = plain(vehicles), plain(scenarios), plain(weights)
+        problem = c_array(vehicles), c_array(scenarios), c_array(weights)
         self._call(serving.serve, periods, *problem, *result)
         return result
 
@@ -151,11 +153,11 @@ class Network:
         With `steps`, periods x 2 x rows, `demand` has three levels in place of the scenarios. A row
         takes the middle one from the scenario of its first step on, and the top from its second.
         """
-        prices = np.empty((0, 0, 0)) if discount_price is None else plain(discount_price)
+        prices = np.empty((0, 0, 0)) if discount_price is None else c_array(discount_price)
         share = rho / self.shortage_cost if self.shortage_cost else 0.0
-        steps = plain(np.empty((0, 0, 0)) if steps is None else steps, np.int64)
-        problem = plain(vehicles), plain(demand), steps, prices, share
-        self._call(cuts.scenario_cuts, periods, *problem, plain(weights), table)
+        steps = c_array(np.empty((0, 0, 0)) if steps is None else steps, np.int64)
+        problem = c_array(vehicles), c_array(demand), steps, prices, share
+        self._call(cuts.scenario_cuts, periods, *problem, c_array(weights), table)
 
     def raised_cuts(
         self,
@@ -173,10 +175,12 @@ class Network:
         """Add the weighted cuts of max_S Q(S raised to `upper`) - rho * (amount raised).
 
         `raised` holds sets to try, and is overwritten with those found. They are maximal if
-        `exact`, which needs whole numbers of vehicles, and otherwise local maxima.
+        `exact`, which needs integer counts, and otherwise local maxima.
         """
-        problem = plain(vehicles), plain(samples), plain(upper), float(rho), bool(exact)
-        self._call(raising.raised_cuts, periods, *problem, raised, plain(weights), table)
+        problem = c_array(vehicles), c_array(samples), c_array(upper), float(rho), bool(exact)
+        self._call(
+            worst_case_separation.raised_cuts, periods, *problem, raised, c_array(weights), table
+        )
 
     def _call(self, kernel: Callable[..., None], periods: slice, *arguments: Any) -> None:
         standing = self.standing if len(self.standing) == 1 else self.standing[periods]
@@ -187,18 +191,10 @@ class Network:
 
 def ranking(values: Floats) -> Ints:
     """The order of each row. Ties keep theirs, unless that would take long."""
-    return plain(np.argsort(values, axis=1, stable=values.size < 1e6), np.int64)
+    return c_array(np.argsort(values, axis=1, stable=values.size < 1e6), np.int64)
 
 
-def cheapest_routes(stop_cost: Floats, travel: Ints) -> tuple[Floats, Ints]:
-    """The cost, and the sites by period, of the cheapest route that ends at each site."""
-    periods, sites = stop_cost.shape
-    lengths, routes = np.empty(sites), np.empty((sites, periods), dtype=np.int64)
-    routing.cheapest_routes(plain(stop_cost), plain(travel, np.int64), lengths, routes)
-    return lengths, routes
-
-
-def plain(values: ArrayLike, dtype: type = np.float64) -> NDArray[Any]:
+def c_array(values: ArrayLike, dtype: type = np.float64) -> NDArray[Any]:
     """A writable C array, copied only if need be. Any other kind would compile a new kernel."""
     result: NDArray[Any] = np.ascontiguousarray(values, dtype=dtype)
     return result if result.flags.writeable else result.copy()

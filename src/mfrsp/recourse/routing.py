@@ -4,10 +4,19 @@ import numpy as np
 
 from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse.compiling import kernel
+from mfrsp.recourse.network import c_array
+
+
+def cheapest_routes(stop_cost: Floats, travel: Ints) -> tuple[Floats, Ints]:
+    """The cost, and the sites by period, of the cheapest route that ends at each site."""
+    periods, sites = stop_cost.shape
+    lengths, routes = np.empty(sites), np.empty((sites, periods), dtype=np.int64)
+    _shortest_paths(c_array(stop_cost), c_array(travel, np.int64), lengths, routes)
+    return lengths, routes
 
 
 @kernel
-def cheapest_routes(stop_cost: Floats, travel: Ints, lengths: Floats, routes: Ints) -> None:
+def _shortest_paths(stop_cost: Floats, travel: Ints, lengths: Floats, routes: Ints) -> None:
     """For each site, write the cheapest route that ends there, and its cost.
 
     A route pays `stop_cost[t, j]` wherever it is parked, and is -1 while it travels. On a tie it

@@ -27,7 +27,7 @@ def serve(
 ) -> None:
     """Add each scenario's demand, costs and unmet demand, and the weighted unmet by place.
 
-    If `served` has sites, add the weighted flows too. The vehicles must be whole numbers.
+    If `served` has sites, add the weighted flows too. The vehicles must be integers.
 
     At an entry that is negative or not finite, it writes NaN for that demand and stops. Checking
     here lets threads share the work without passing the interpreter's lock back and forth.

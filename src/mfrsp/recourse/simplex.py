@@ -1,8 +1,8 @@
 """The dual simplex method for a small dense LP with many more rows than variables:
 
-    min  cost . x   s.t.  lower <= x <= upper,  row_k . x >= floor_k.
+    min  cost . x   s.t.  lower <= x <= upper,  row_k . x >= row_lower_k.
 
-A basis is one tight constraint for each variable, so rows can come and go, and any floor or bound
+A basis is one tight constraint for each variable, so rows can come and go, and any bound
 can change, without losing it. A pivot touches only the variables that are off their bounds.
 """
 
@@ -30,7 +30,7 @@ class Lp(NamedTuple):
     lower: Floats
     upper: Floats  # finite where the cost is negative
     columns: Floats  # variables x rows
-    floor: Floats
+    row_lower: Floats
     urgency: Floats  # by row: what its violation is multiplied by when choosing one
     slack: Floats
     price: Floats  # by row
@@ -38,18 +38,18 @@ class Lp(NamedTuple):
     x: Floats
     basis: Ints  # the tight constraints
     held: Ints  # by variable: where its bound is in the basis, or -1
-    inverse: Floats  # variables x basis: how x follows each tight constraint's floor
+    inverse: Floats  # variables x basis: how x follows each tight constraint's lower bound
     dual: Floats  # by tight constraint
     scratch: Floats
 
 
 def new_lp(cost: Floats, rows: int) -> Lp:
-    """An LP with room for `rows`, all bounds at 0, and no basis yet."""
+    """An LP with space for `rows`, all bounds at 0, and no basis yet."""
     n = len(cost)
     by_variable = {
         name: np.zeros(n) for name in ("lower", "upper", "reduced", "x", "dual", "scratch")
     }
-    by_row = {name: np.zeros(rows) for name in ("floor", "urgency", "slack", "price")}
+    by_row = {name: np.zeros(rows) for name in ("row_lower", "urgency", "slack", "price")}
     unset = {name: np.full(n, -1, dtype=np.int64) for name in ("basis", "held")}
     arrays: dict[str, Any] = by_variable | by_row | unset
     return Lp(cost=cost, columns=np.zeros((n, rows)), inverse=np.zeros((n, n)), **arrays)
@@ -110,7 +110,7 @@ def _refine(lp: Lp, rows: int) -> float:
     for i in range(n):
         k, lp.scratch[i] = lp.basis[i] - 2 * n, 0.0
         if k >= 0:
-            residual = lp.floor[k]
+            residual = lp.row_lower[k]
             for j in range(n):
                 residual -= lp.columns[j, k] * lp.x[j]
             lp.scratch[i], worst = residual, max(worst, abs(residual) * lp.urgency[k])
@@ -118,7 +118,7 @@ def _refine(lp: Lp, rows: int) -> float:
         for i in range(n if lp.held[j] < 0 else 0):
             lp.x[j] += lp.inverse[j, i] * lp.scratch[i]
     for k in range(rows):
-        lp.slack[k] = -lp.floor[k]
+        lp.slack[k] = -lp.row_lower[k]
     for j in range(n):
         if lp.x[j] != 0:
             _add(lp.slack, lp.x[j], lp.columns[j], rows)

@@ -1,9 +1,9 @@
-"""A transportation problem between many whole sites, by the network simplex method.
+"""The transportation problem between many sites, for integer counts, by the network simplex.
 
 Where capacity is tight, each shortest path of `transport` crosses the whole map, and a pivot does
-not. The nodes are the rows, the sites and a root, which takes unmet demand and fills spare room.
-A row's arcs lead to sites and to the root; the root's lead to sites. None has a limit. The tree is
-kept strongly feasible (Cunningham), so that degenerate pivots cannot cycle.
+not. The nodes are the rows, the sites and a root, which takes unmet demand and fills spare
+capacity. A row's arcs lead to sites and to the root; the root's lead to sites. None has a limit.
+The tree is kept strongly feasible (Cunningham), so that degenerate pivots cannot cycle.
 """
 
 import numpy as np
@@ -79,7 +79,7 @@ def _start(
     shortage_cost: Floats,
     demand: Floats,
 ) -> None:
-    """Each row goes whole to a near site that has room to spare, or else goes short."""
+    """Each row goes in full to a near site that has capacity to spare, or else goes short."""
     rows, root = len(demand), len(demand) + len(capacity)
     for node in range(root + 1):
         links[PARENT, node], links[_KNOWN_AT, node], links[_SEEN_AT, node] = root, 0, 0

@@ -1,4 +1,4 @@
-"""The exact Wasserstein inner maximum, for whole numbers of vehicles.
+"""The exact Wasserstein inner maximum, for integer counts.
 
     F(S) = Q(sample with S raised to upper) - rho * sum_{i in S} (upper_i - sample_i)
 
@@ -19,7 +19,7 @@ from mfrsp.recourse.compiling import allocator, routine
 _OUT, _IN, _OPEN = 0, 1, 2
 
 
-class Search(NamedTuple):
+class Maximiser(NamedTuple):
     """Scratch space for `maximise`."""
 
     stack: Ints
@@ -32,8 +32,8 @@ class Search(NamedTuple):
 
 
 @allocator
-def new_search(customers: int, sites: int) -> Search:
-    return Search(
+def new_maximiser(customers: int, sites: int) -> Maximiser:
+    return Maximiser(
         np.empty((customers + 1, customers), np.int64),
         np.empty(customers, np.int64),
         np.empty(customers, np.int64),
@@ -56,7 +56,7 @@ def net_value(flow: transport.Flow, sample: Floats, rho: float) -> float:
 @routine
 def maximise(
     at: transport.Sites,
-    search: Search,
+    search: Maximiser,
     sample: Floats,
     upper: Floats,
     rho: float,
@@ -97,7 +97,7 @@ def maximise(
 
 @routine
 def _keep(
-    at: transport.Sites, search: Search, flow: transport.Flow, value: float, best: transport.Flow
+    at: transport.Sites, search: Maximiser, flow: transport.Flow, value: float, best: transport.Flow
 ) -> None:
     if value > search.best[0]:
         search.best[0] = value
@@ -106,7 +106,7 @@ def _keep(
 
 @routine
 def _shrink(
-    at: transport.Sites, search: Search, state: Ints, sample: Floats, upper: Floats, rho: float
+    at: transport.Sites, search: Maximiser, state: Ints, sample: Floats, upper: Floats, rho: float
 ) -> int:
     """Decide what prices can. Leaves the smallest set's flow, and lists the undecided."""
     smallest, largest = search.smallest, search.trial
@@ -144,7 +144,7 @@ def _shrink(
 @routine
 def _bound(
     at: transport.Sites,
-    search: Search,
+    search: Maximiser,
     size: int,
     sample: Floats,
     upper: Floats,

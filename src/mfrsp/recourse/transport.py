@@ -11,12 +11,12 @@ published formulations. A site has capacity C_j for each vehicle, and s_j standi
 A fractional n_j = k + phi stands for a mix: k + 1 vehicles for a share phi of the time, and k for
 the rest. Each part becomes a site of its own, which has that share of its vehicles' capacity and
 may take at most that share of any row's demand. This is the convex hull of what one site can do,
-and makes the relaxation far stronger than a capacity of C n_j. In a `market` the rows too are there
-for only a share of the time.
+and makes the relaxation far stronger than a capacity of C n_j. In a `level_subproblem` the rows too
+are there for only a share of the time.
 
-Demand only ever rises. New demand goes to its cheapest options whether or not they have room, and
-each overloaded site is then drained along shortest paths. A chain of rising scenarios therefore
-costs little more than its last one.
+Demand only ever rises. New demand goes to its cheapest options whether or not they have spare
+capacity, and each overloaded site is then drained along shortest paths. A chain of rising scenarios
+therefore costs little more than its last one.
 """
 
 from typing import NamedTuple
@@ -35,8 +35,8 @@ _DISCOUNTED = -2
 _OVERLOAD = 1e-11
 _SATURATED = 1e-13
 
-# How near a whole number a count of vehicles must be to pass for it.
-_WHOLE = 1e-9
+# How near an integer a count of vehicles must be to pass for it.
+_INTEGER_TOLERANCE = 1e-9
 
 # From this many rows x sites on, `spanning` is the quicker way to a first flow.
 _MANY_ARCS = 3000
@@ -81,7 +81,7 @@ class Flow(NamedTuple):
     discount_price: Floats
     discount_left: Floats
     rent: Floats
-    room: Floats
+    residual: Floats
     serves: Ints  # a bit for each entry of `served` that is not 0; each site starts a word
     served: Floats  # site * rows + row
 
@@ -94,7 +94,7 @@ def most_occupied(vehicles: Floats, standing: Floats) -> int:
         size = 0
         for j in range(vehicles.shape[1]):
             size += vehicles[t, j] % 1 > 0
-            size += whole_part(vehicles[t, j]) > 0 or standing[t % len(standing), j] > 0
+            size += integer_part(vehicles[t, j]) > 0 or standing[t % len(standing), j] > 0
         most = max(most, size)
     return most
 
@@ -165,16 +165,16 @@ def occupy(
     first, occupied, size = at.first, at.links[0], 0
     for j in range(len(vehicles)):
         first[j] = size
-        whole = whole_part(vehicles[j])
-        extra = vehicles[j] - whole
-        if extra > _WHOLE:
-            at.capacity[size] = extra * (whole + 1) * capacity[j] + extra * standing[j]
+        integer = integer_part(vehicles[j])
+        extra = vehicles[j] - integer
+        if extra > _INTEGER_TOLERANCE:
+            at.capacity[size] = extra * (integer + 1) * capacity[j] + extra * standing[j]
             at.share[size] = extra
             size += 1
-        if whole > 0 or standing[j] > 0:
-            share = 1 - extra if extra > _WHOLE else 1.0
-            # A share above 1 never binds, which keeps the prices of a whole plan as low as can be.
-            at.capacity[size] = share * whole * capacity[j] + share * standing[j]
+        if integer > 0 or standing[j] > 0:
+            share = 1 - extra if extra > _INTEGER_TOLERANCE else 1.0
+            # A share above 1 never binds, which keeps the prices of an integer plan lowest.
+            at.capacity[size] = share * integer * capacity[j] + share * standing[j]
             at.share[size] = share + (share == 1)
             size += 1
     at.size[0] = first[len(vehicles)] = size
@@ -193,8 +193,8 @@ def occupy(
 
 
 @routine
-def whole_part(vehicles: float) -> float:
-    return np.floor(vehicles + _WHOLE)
+def integer_part(vehicles: float) -> float:
+    return np.floor(vehicles + _INTEGER_TOLERANCE)
 
 
 @inlined
@@ -215,12 +215,12 @@ def clear(at: Sites, flow: Flow) -> None:
     for q in range(_used(at, flow)):
         flow.memory[q] = 0.0
     for k in range(at.size[0]):
-        flow.room[k] = at.capacity[k]
+        flow.residual[k] = at.capacity[k]
 
 
 @routine
 def copy(at: Sites, source: Flow, target: Flow) -> None:
-    """`at` knows the limits reached by one flow only, so only whole plans may go on from a copy."""
+    """`at` tracks the arc limits of one flow only, so a copy is valid for integer plans alone."""
     for q in range(_used(at, source)):
         target.memory[q] = source.memory[q]
 
@@ -270,7 +270,7 @@ def _span(at: Sites, flow: Flow, demand: Floats) -> bool:
         flow.price[r] = min(values[spanning.POTENTIAL, r], at.shortage_cost[r])
     for k in range(size):
         spare = links[spanning.PARENT, rows + k] == rows + size
-        flow.room[k] = values[spanning.AMOUNT, rows + k] if spare else 0.0
+        flow.residual[k] = values[spanning.AMOUNT, rows + k] if spare else 0.0
         flow.rent[k] = max(values[spanning.POTENTIAL, rows + k], 0.0)
     return True
 
@@ -313,7 +313,7 @@ def _send(at: Sites, flow: Flow, r: int, where: int, amount: float) -> None:
             flow.serves[word] &= ~bit
         if at.fresh[r]:
             _refresh(at, flow, r, where)
-        flow.room[where] -= amount
+        flow.residual[where] -= amount
         flow.total[0] += amount * at.cost[r, where]
     elif where == _DISCOUNTED:
         flow.discount_left[r] -= amount
@@ -333,7 +333,7 @@ def _refresh(at: Sites, flow: Flow, r: int, k: int) -> None:
 def balance(at: Sites, flow: Flow) -> None:
     """Drain every overloaded site, unless halted."""
     for source in range(at.size[0]):
-        while flow.room[source] < -_OVERLOAD * at.capacity[source] and not at.halt[0]:
+        while flow.residual[source] < -_OVERLOAD * at.capacity[source] and not at.halt[0]:
             row, end = _shortest_path(at, flow, source)
             _augment(at, flow, source, row, end)
 
@@ -347,7 +347,7 @@ def _shortest_path(at: Sites, flow: Flow, source: int) -> tuple[int, int]:
     """
     size, words = at.size[0], _words(len(flow.demand))
     labels, waiting, parent, rent = at.site_label, at.waiting, at.site_parent, flow.rent
-    # Numbers of 0 or more keep their order when read as whole ones, whose minimum is quicker.
+    # Numbers of 0 or more keep their order when read as integers, whose minimum is quicker.
     keys = waiting.view(np.int64)
     for k in range(size):
         labels[k] = waiting[k] = np.inf
@@ -399,7 +399,7 @@ def _shortest_path(at: Sites, flow: Flow, source: int) -> tuple[int, int]:
             site += 1
         if waiting[site] >= length:
             break
-        if flow.room[site] > _SATURATED * at.capacity[site]:
+        if flow.residual[site] > _SATURATED * at.capacity[site]:
             length, last_row, end = labels[site], parent[site], site
             break
 
@@ -414,9 +414,9 @@ def _shortest_path(at: Sites, flow: Flow, source: int) -> tuple[int, int]:
 @routine
 def _augment(at: Sites, flow: Flow, source: int, last_row: int, end: int) -> None:
     rows = len(flow.demand)
-    amount = -flow.room[source]
+    amount = -flow.residual[source]
     if end >= 0:
-        amount = min(amount, flow.room[end])
+        amount = min(amount, flow.residual[end])
     elif end == _DISCOUNTED:
         amount = min(amount, flow.discount_left[last_row])
 

@@ -2,19 +2,22 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from mfrsp.ambiguity import Model
+from mfrsp.first_stage import Fact
 from mfrsp.first_stage.spacing import space_out
-from mfrsp.problem import Demand, Instance, Plan, Progress, Settings, Solution
+from mfrsp.problem import Demand, InputError, Instance, Plan, Progress, Settings, Solution
 from mfrsp.problem.plan import require_plan
 from mfrsp.problem.solution import Status
 from mfrsp.recourse import warm_up
-from mfrsp.solvers.fast import give_first_plan, solve_fast
+from mfrsp.solvers.benders import give_first_plan, solve_benders
 from mfrsp.solvers.feasibility import require_some_plan
 from mfrsp.solvers.monitor import Monitor
 from mfrsp.solvers.proof import check_bound, rounding
 from mfrsp.solvers.scaling import scale
+from mfrsp.solvers.tuning import DEFAULT_TUNING, Tuning
 
 
 def solve(
@@ -37,6 +40,7 @@ def solve(
     lower_bound_rows: bool = True,
     order_vehicles: bool = True,
     order_first_sites: bool = True,
+    tuning: Tuning = DEFAULT_TUNING,
     **parameters: Any,
 ) -> Solution:
     """Find the fleet and routes that minimise
@@ -54,8 +58,8 @@ def solve(
     formulation
         "exact", or "published" for the paper's relaxation, which overstates the worst case.
     method
-        "auto" (the fast path), "extensive" (one Pyomo model) or "decomposition" (the paper's
-        algorithm, for the published formulation).
+        "auto" (branch-and-Benders-cut), "extensive" (one Pyomo model) or "decomposition" (the
+        paper's algorithm, for the published formulation).
     radius
         The Wasserstein radius (eps), in units of demand. Other models ignore it.
     mean_weight, cvar_level
@@ -75,14 +79,17 @@ def solve(
     multi_cut, lower_bound_rows, order_vehicles, order_first_sites
         Switches of method "decomposition": a cut for each period, the lower-bound inequalities,
         and the two families of symmetry-breaking constraints.
+    tuning
+        The numbers that steer method "auto", and the first plan of the others.
     **parameters
         The options that a model declares for itself. Other models ignore them.
 
     Raises
     ------
     InputError
-        If a value is bad, or the values do not fit together. It is an `InfeasibleError` if the
-        rules clash, and a `NoPlanError` if the time limit ends before any plan keeps them.
+        If a value is bad, or the values do not fit together. It is an `InfeasibleError` if no
+        plan keeps all the rules, and a `NoPlanError` if the time limit ends before any plan keeps
+        them.
     RuntimeError
         If a bound turns out to be above the cost of a plan, so that nothing is proven.
     """
@@ -103,6 +110,11 @@ def solve(
         order_first_sites=order_first_sites,
         parameters=parameters,
     )
+    if not isinstance(tuning, Tuning):
+        raise InputError(
+            f"tuning is a {type(tuning).__name__}; give an mfrsp.Tuning, such as "
+            'mfrsp.Tuning().replace(search={"many_sites": 100}).'
+        )
     started = time.perf_counter()
     original = Model(instance, demand, settings)
     scaled, money = scale(original)
@@ -110,15 +122,15 @@ def solve(
         require_plan("start", start)
         start.require_fit(instance, original.num_periods)
     adaptive, spent = any(term.adaptive for term in scaled.terms), time.perf_counter() - started
-    search = _method(method)
-    warm_up(adaptive, instance.tours)
+    search = _method(method, tuning)
+    warm_up(adaptive, Fact.SIMPLE_FLOW not in scaled.first_stage.facts)
 
     monitor = Monitor(scaled, money, progress, spent)
-    with monitor.catching_interrupts(), monitor.halting():
+    with monitor.deadline.catching_interrupts(), monitor.deadline.enforced(scaled.network):
         if start is not None:
             monitor.offer(scaled.first_stage.tidy(start.routes, start.types))
         if method != "auto":
-            give_first_plan(scaled, monitor)
+            give_first_plan(scaled, monitor, tuning)
         search(scaled, monitor)
     require_some_plan(monitor)
     return _conclude(original, monitor, money)
@@ -145,13 +157,13 @@ def price(
         cvar_level=cvar_level,
         parameters=parameters,
     )
-    judge = Model(instance, demand, settings)
+    chosen = Model(instance, demand, settings)
     require_plan("plan", plan)
-    plan.require_fit(instance, judge.num_periods)
-    return judge.price(plan)
+    plan.require_fit(instance, chosen.num_periods)
+    return chosen.evaluate(plan)
 
 
-def _method(name: str) -> Callable[[Model, Monitor], None]:
+def _method(name: str, tuning: Tuning) -> Callable[[Model, Monitor], None]:
     # Imported on demand: Pyomo takes most of a second to load.
     if name == "extensive":
         from mfrsp.solvers.extensive import solve_extensive
@@ -161,22 +173,20 @@ def _method(name: str) -> Callable[[Model, Monitor], None]:
         from mfrsp.solvers.decomposition import solve_decomposition
 
         return solve_decomposition
-    return solve_fast
+    return partial(solve_benders, tuning=tuning)
 
 
 def _conclude(original: Model, monitor: Monitor, money: float) -> Solution:
-    """Check the best plan and price it again, on the caller's own numbers."""
-    best = monitor.plan
-    if original.instance.tours:
-        best = space_out(monitor.model.first_stage, best)
+    """Check the incumbent and evaluate it again, on the caller's own numbers."""
+    best, deadline = space_out(monitor.model.first_stage, monitor.plan()), monitor.deadline
     plan = Plan.from_routes(original.instance, best.routes, best.types)
     if not original.first_stage.allows(plan):
         raise RuntimeError(f"The best plan, {plan}, breaks a rule. This is a fault in mfrsp.")
     # The monitor's cost is exact too, but for the last bits. It stands in when time is short.
-    if monitor.pricing_seconds > 0.3 + (0 if monitor.interrupted else monitor.remaining):
-        objective, minima = money * monitor.objective, monitor.minima
+    if monitor.evaluation_seconds > 0.3 + (0 if deadline.interrupted else deadline.remaining):
+        objective, minima = money * monitor.objective, monitor.incumbent.best.minima
     else:
-        objective, minima = original.appraise(plan)
+        objective, minima = original.evaluate_with_minima(plan)
     original.remember(plan, minima)
     allowance = rounding(original, money * monitor.size)
     check_bound(money * monitor.bound, objective, allowance, "The final bound")
@@ -187,9 +197,9 @@ def _conclude(original: Model, monitor: Monitor, money: float) -> Solution:
         status = "optimal"
         if monitor.objective - monitor.bound <= monitor.noise:
             bound = objective
-    elif monitor.interrupted:
+    elif deadline.interrupted:
         status = "interrupted"
-    elif monitor.stopped:
+    elif deadline.stopped:
         status = "time_limit"
     else:
         raise RuntimeError(
@@ -204,7 +214,7 @@ def _conclude(original: Model, monitor: Monitor, money: float) -> Solution:
         bound=bound,
         plan=plan,
         settings=original.settings,
-        seconds=monitor.seconds,
+        seconds=deadline.elapsed,
         iterations=monitor.iterations,
         history=tuple(monitor.history),
         _analyst=original,

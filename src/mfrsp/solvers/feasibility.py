@@ -1,4 +1,4 @@
-"""Find some plan that keeps the rules, or else a few of them that clash."""
+"""Find some plan that keeps the rules, or else an irreducible infeasible subsystem (IIS)."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -6,16 +6,18 @@ from dataclasses import replace
 from itertools import groupby
 
 from mfrsp.first_stage import FirstStage
+from mfrsp.first_stage.formulation import Formulation
 from mfrsp.problem import InfeasibleError, NoPlanError
 from mfrsp.rules.base import Clause
 from mfrsp.rules.rows import NONE, ConstraintGroup
+from mfrsp.solvers.milp import solve_milp
 from mfrsp.solvers.monitor import Monitor
 from mfrsp.words import counted
 
-# The fleet's upper bound, as one more part that can clash.
+# The fleet's upper bound, as one more constraint group.
 _FLEET = ConstraintGroup(rule=-1, floor=False, site=NONE)
 
-# The most that is spent on making a proven clash smaller, and on one trial within that.
+# The most that is spent on making an infeasible subsystem smaller, and on one trial within that.
 _SECONDS, _TRIAL_SECONDS = 20.0, 3.0
 
 
@@ -25,18 +27,19 @@ def find_some_plan(monitor: Monitor) -> None:
         return
     stage = monitor.model.first_stage
     if _try(stage, monitor, offer=True) is False:
-        raise InfeasibleError(_explain(stage, _smallest_clash(stage, monitor)))
+        raise InfeasibleError(_explain(stage, _find_iis(stage, monitor)))
 
 
 def require_some_plan(monitor: Monitor) -> None:
     """Raise if a search has ended without a plan."""
     if monitor.has_plan:
         return
-    if monitor.interrupted:
+    if monitor.deadline.interrupted:
         raise KeyboardInterrupt
-    if not monitor.stopped:
+    if not monitor.deadline.stopped:
         raise RuntimeError(
-            "HiGHS found neither a plan that keeps the rules nor a clash among them."
+            "The solver neither found a plan that keeps the rules nor proved that there is none. "
+            "Check for costs or limits of extreme size; otherwise this is a fault in mfrsp."
         )
     raise NoPlanError(
         f"The time limit of {monitor.model.settings.time_limit:g} s ended before a plan was found "
@@ -48,13 +51,13 @@ def _try(
     stage: FirstStage, monitor: Monitor, seconds: float = math.inf, offer: bool = False
 ) -> bool | None:
     """Whether some plan keeps the rules, or None if time ran out."""
-    from mfrsp.solvers.milp import solve_milp
-
     # Driving that is only priced rules nothing out, and leaving it out saves most of the columns.
-    in_order = stage.rows.budget < math.inf or any(kind.roads.limited for kind in stage.kinds)
-    formulation = replace(stage, in_order=in_order).formulation
+    in_order = stage.rows.budget < math.inf or any(
+        each.roads.limited for each in stage.vehicle_types
+    )
+    formulation = Formulation(replace(stage, in_order=in_order))
     program = formulation.program._replace(cost=formulation.program.cost * offer)
-    result = solve_milp(program, monitor, mip_max_improving_sols=1, time_limit=seconds)
+    result = solve_milp(program, monitor.deadline, mip_max_improving_sols=1, time_limit=seconds)
     if result.values is None:
         return False if result.finished else None
     if offer:
@@ -62,59 +65,64 @@ def _try(
     return True
 
 
-def _smallest_clash(stage: FirstStage, monitor: Monitor) -> list[ConstraintGroup]:
-    """Parts that clash. If time allows, none of them can be left out."""
-    deadline, rows = monitor.seconds + _SECONDS, stage.rows
+def _find_iis(stage: FirstStage, monitor: Monitor) -> list[ConstraintGroup]:
+    """Constraint groups that no plan can keep together. If time allows, they are irreducible."""
+    deadline, rows = monitor.deadline.at_most(_SECONDS), stage.rows
     enough = max(stage.fleet[1], stage.fleet[0] + rows.most_needed)
     unlimited = replace(stage, fleet=(stage.fleet[0], enough), limits=(enough,) * len(stage.limits))
 
-    def clash(parts: Sequence[ConstraintGroup]) -> bool:
-        if (seconds := min(deadline - monitor.seconds, monitor.remaining, _TRIAL_SECONDS)) <= 0:
+    def infeasible(groups: Sequence[ConstraintGroup]) -> bool:
+        if (seconds := min(deadline.remaining, _TRIAL_SECONDS)) <= 0:
             return False
-        fewer = replace(stage if _FLEET in parts else unlimited, only=frozenset(parts))
+        fewer = replace(stage if _FLEET in groups else unlimited, only=frozenset(groups))
         return _try(fewer, monitor, seconds) is False
 
     instance = stage.instance
-    bounded = {instance.max_fleet, *(kind.max_fleet for kind in instance.types)} != {None}
+    bounded = {
+        instance.max_fleet,
+        *(each.max_fleet for each in instance.types),
+    } != {None}
     # Whole rules go first, and of those the ones about no site, which are the vaguest.
-    parts = [_FLEET] * bounded + sorted(rows.parts, key=lambda p: p.site)
-    for kind in dict.fromkeys(part[:2] for part in parts):
-        if clash(others := [part for part in parts if part[:2] != kind]):
-            parts = others
-    return _needed([], parts, clash)
+    groups = [_FLEET] * bounded + sorted(rows.parts, key=lambda group: group.site)
+    for side in dict.fromkeys(group[:2] for group in groups):
+        if infeasible(others := [group for group in groups if group[:2] != side]):
+            groups = others
+    return _needed([], groups, infeasible)
 
 
 def _needed(
     kept: list[ConstraintGroup],
-    parts: list[ConstraintGroup],
-    clash: Callable[[Sequence[ConstraintGroup]], bool],
+    groups: list[ConstraintGroup],
+    infeasible: Callable[[Sequence[ConstraintGroup]], bool],
 ) -> list[ConstraintGroup]:
-    """Those of `parts` that `kept` needs in order to clash, by halving (Junker's QuickXplain)."""
-    if len(parts) == 1:
-        return parts
-    early, late = parts[: len(parts) // 2], parts[len(parts) // 2 :]
-    late = [] if clash(kept + early) else _needed(kept + early, late, clash)
-    early = [] if late and clash(kept + late) else _needed(kept + late, early, clash)
+    """Those of `groups` that `kept` needs to be infeasible, by halving (Junker's QuickXplain)."""
+    if len(groups) == 1:
+        return groups
+    early, late = groups[: len(groups) // 2], groups[len(groups) // 2 :]
+    late = [] if infeasible(kept + early) else _needed(kept + early, late, infeasible)
+    early = [] if late and infeasible(kept + late) else _needed(kept + late, early, infeasible)
     return early + late
 
 
-def _explain(stage: FirstStage, parts: list[ConstraintGroup]) -> str:
-    """What the floors ask, but what the ceilings allow, and how to ease each."""
+def _explain(stage: FirstStage, groups: list[ConstraintGroup]) -> str:
+    """What the lower bounds ask, but what the upper bounds allow, and how to ease each."""
     instance, sides, remedies, subject = stage.instance, [], [], None
-    at_sites = [p for p in parts if p.site != NONE and instance.rules[p.rule].about_sites]
-    named = sorted({part.site for part in at_sites})
-    ordered = sorted(parts, key=lambda part: (not part.floor, part.site == NONE, part))
-    for floor, side in groupby(ordered, key=lambda part: part.floor):
+    at_sites = [
+        group for group in groups if group.site != NONE and instance.rules[group.rule].about_sites
+    ]
+    named = sorted({group.site for group in at_sites})
+    ordered = sorted(groups, key=lambda group: (not group.floor, group.site == NONE, group))
+    for floor, side in groupby(ordered, key=lambda group: group.floor):
         said = []
-        for rule, own in groupby(side, key=lambda part: part.rule):
+        for rule, own in groupby(side, key=lambda group: group.rule):
             if rule == _FLEET.rule:
                 most = f"has at most {counted(stage.fleet[1], 'vehicle')}"
-                types = [kind for kind in instance.types if kind.max_fleet is not None]
-                own_limits = ", ".join(f"{kind.name} {kind.max_fleet}" for kind in types)
+                types = [each for each in instance.types if each.max_fleet is not None]
+                own_limits = ", ".join(f"{each.name} {each.max_fleet}" for each in types)
                 most += f" ({own_limits})" * bool(types)
                 clause = Clause("the fleet", most, "allow more vehicles")
             else:
-                sites = [part.site for part in own if part.site != NONE] or named
+                sites = [group.site for group in own if group.site != NONE] or named
                 clause = instance.rules[rule].clause(instance, stage.num_periods, sites, floor)
             said.append(f"{clause.subject} " * (clause.subject != subject) + clause.predicate)
             subject = clause.subject

@@ -6,7 +6,7 @@ the status "optimal", so every bound is held against the plans in hand before it
 
 from mfrsp.ambiguity import Model
 
-# Shares of a plan's cost. The fast path works its bounds out from duals, whatever the LP's
+# Shares of a plan's cost. Branch-and-Benders-cut works its bounds out from duals, whatever the LP's
 # tolerances. Those of a Pyomo solver rest on its tolerances, and may come back in six digits.
 _OWN_ERROR, _SOLVERS_ERROR = 1e-7, 2e-5
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mfrsp.ambiguity import Model
-from mfrsp.ambiguity.terms.pricing import CostCurve
+from mfrsp.ambiguity.terms.cost_curve import CostCurve
 from mfrsp.arrays import Floats
 from mfrsp.deadline import watched
 from mfrsp.problem import Demand, Instance, Plan, Settings

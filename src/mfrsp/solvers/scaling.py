@@ -19,7 +19,7 @@ def scale(model: Model, money: float | None = None) -> tuple[Model, float]:
     """
     instance, demand, settings = model.instance, model.demand, model.settings
     most = demand.upper[demand.upper > 0]
-    largest = max(kind.capacity for kind in instance.types)
+    largest = max(each.capacity for each in instance.types)
     quantity = float(most.mean()) / 10 if most.size else largest
     peak = float(demand.upper.sum(axis=1).max()) or largest
     money = money or _rough_cost(model, min(largest, peak)) / 1e4
@@ -30,17 +30,21 @@ def scale(model: Model, money: float | None = None) -> tuple[Model, float]:
     def cost(value: float) -> float:
         return float(rounded(value / money))
 
-    kinds = [
-        VehicleType(kind.name, float(amount(min(kind.capacity, peak))), cost(kind.fixed_cost))
-        for kind in instance.types
+    vehicle_types = [
+        VehicleType(
+            each.name,
+            float(amount(min(each.capacity, peak))),
+            cost(each.fixed_cost),
+        )
+        for each in instance.types
     ]
-    alone = len(kinds) == 1
+    alone = len(vehicle_types) == 1
     scaled = instance.replace(
         distance=rounded(instance.unit_cost * (quantity / money)),
         assignment_cost=1.0,
-        capacity=kinds[0].capacity if alone else None,
-        fixed_cost=kinds[0].fixed_cost if alone else None,
-        vehicle_types=None if alone else kinds,
+        capacity=vehicle_types[0].capacity if alone else None,
+        fixed_cost=vehicle_types[0].fixed_cost if alone else None,
+        vehicle_types=None if alone else vehicle_types,
         standing_capacity=amount(instance.standing_capacity),
         stay_reward=cost(instance.stay_reward),
         shortage_cost=rounded(_one_if_equal(instance.shortage_costs) * quantity / money),

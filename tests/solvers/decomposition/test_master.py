@@ -5,10 +5,10 @@ import pyomo.environ as pyo
 import pytest
 
 import mfrsp
-from mfrsp.ambiguity import Model
-from mfrsp.solvers.decomposition.master import Master
+from mfrsp.ambiguity import AMBIGUITY_SETS, Model
+from mfrsp.solvers.decomposition.master import PaperMaster
 from mfrsp.solvers.monitor import Monitor
-from mfrsp.solvers.pyomo.search import open_session
+from mfrsp.solvers.pyomo.loop import open_session
 from support.cases import load, problem
 
 INSTANCE, DEMAND = problem(load("tiny_optima")[0])
@@ -17,7 +17,7 @@ INSTANCE, DEMAND = problem(load("tiny_optima")[0])
 def master(**switches):
     settings = mfrsp.Settings(formulation="published", method="decomposition", **switches)
     monitor = Monitor(Model(INSTANCE, DEMAND, settings))
-    return Master(monitor.model, open_session(monitor), monitor)
+    return PaperMaster(monitor.model, open_session(monitor), monitor)
 
 
 def rows(relaxation):
@@ -45,3 +45,9 @@ def test_lower_bound_rows_give_the_first_bound(multi_cut):
     first = master(multi_cut=multi_cut).session.solve().bound
     assert first == pytest.approx((DEMAND.lower @ nearest).sum())
     assert master(multi_cut=multi_cut, lower_bound_rows=False).session.solve().bound < 0
+
+
+def test_a_model_that_the_paper_lacks_is_refused(monkeypatch):
+    monkeypatch.setitem(AMBIGUITY_SETS, "other", AMBIGUITY_SETS["sp"])
+    with pytest.raises(mfrsp.InputError, match=r"'other'.*only 'sp', 'mad', 'wasserstein'; use"):
+        mfrsp.solve(INSTANCE, DEMAND, "other", formulation="published", method="decomposition")

@@ -44,15 +44,15 @@ def test_every_optimum_with_each_switch_on_and_off(case, entry, off):
 @pytest.mark.parametrize(
     "seeds", [range(5), pytest.param(range(5, 48), marks=pytest.mark.slow)], ids=["few", "many"]
 )
-def test_fast_path_agrees(model, seeds):
+def test_benders_agrees(model, seeds):
     settings = list(product([True, False], repeat=len(SWITCHES)))
     for seed in seeds:
         options = random_options(seed, model)
         switches = dict(zip(SWITCHES, settings[seed % len(settings)], strict=True))
-        fast = mfrsp.solve(*random_problem(seed, 3), **options, formulation="published", gap=0)
+        benders = mfrsp.solve(*random_problem(seed, 3), **options, formulation="published", gap=0)
         paper = mfrsp.solve(*random_problem(seed, 3), **options, **PAPER, **switches)
         assert paper.status == "optimal", seed
-        assert paper.objective == pytest.approx(fast.objective, rel=1e-6, abs=1e-6), seed
+        assert paper.objective == pytest.approx(benders.objective, rel=1e-6, abs=1e-6), seed
 
 
 def test_history_has_a_row_for_each_iteration():

@@ -27,13 +27,13 @@ def test_known_optimum(case, entry):
 @pytest.mark.parametrize(
     "seeds", [range(20), pytest.param(range(20, 200), marks=pytest.mark.slow)], ids=["few", "many"]
 )
-def test_fast_path_agrees(model, formulation, seeds):
+def test_benders_agrees(model, formulation, seeds):
     for seed in seeds:
         options = {**random_options(seed, model), "formulation": formulation, "gap": 0}
-        fast = mfrsp.solve(*random_problem(seed), **options)
+        benders = mfrsp.solve(*random_problem(seed), **options)
         check = mfrsp.solve(*random_problem(seed), **options, method="extensive")
-        assert (fast.status, check.status) == ("optimal", "optimal"), seed
-        assert fast.objective == pytest.approx(check.objective, rel=1e-6, abs=1e-6), seed
+        assert (benders.status, check.status) == ("optimal", "optimal"), seed
+        assert benders.objective == pytest.approx(check.objective, rel=1e-6, abs=1e-6), seed
 
 
 def test_random_problems_include_moves():

@@ -12,10 +12,11 @@ import pytest
 
 import mfrsp
 from mfrsp.ambiguity import Model
+from mfrsp.deadline import Deadline
 from mfrsp.solvers.decomposition import solve_decomposition
 from mfrsp.solvers.extensive import solve_extensive
 from mfrsp.solvers.monitor import Monitor
-from mfrsp.solvers.pyomo import search
+from mfrsp.solvers.pyomo import loop
 from mfrsp.solvers.pyomo.session import Session
 
 METHODS = {"extensive": solve_extensive, "decomposition": solve_decomposition}
@@ -42,7 +43,7 @@ def counting_calls(monkeypatch):
     def tick(frame, event, argument):
         clock.seconds += 1e-6 * (event == "call")
 
-    monkeypatch.setattr(Monitor, "seconds", property(lambda _: clock.seconds))
+    monkeypatch.setattr(Deadline, "elapsed", property(lambda _: clock.seconds))
     sys.setprofile(tick)
     try:
         yield clock
@@ -55,7 +56,7 @@ def test_building_one_large_block_stops_with_time_to_free_it(method, monkeypatch
     monitor = begin(places(2000, 20, max_fleet=1), method, "sp", limit=0.45)
     with counting_calls(monkeypatch) as clock:
         METHODS[method](monitor.model, monitor)
-    assert monitor.stopped
+    assert monitor.deadline.stopped
     assert 0.3 < clock.seconds < 0.4
 
 
@@ -64,14 +65,14 @@ def test_a_model_that_cannot_be_built_in_time_is_not_begun(method, model, monkey
     monitor = begin(places(120, 120, 7, 12), method, model, limit=1)
     with counting_calls(monkeypatch) as clock:
         METHODS[method](monitor.model, monitor)
-    assert monitor.stopped
+    assert monitor.deadline.stopped
     assert clock.seconds < 0.05
 
 
 @pytest.mark.parametrize(("method", "model"), WAYS)
 def test_the_size_announced_is_about_the_size_built(method, model, monkeypatch):
     sessions = []
-    monkeypatch.setattr(search, "_search", lambda *_: None)
+    monkeypatch.setattr(loop, "_search", lambda *_: None)
     monkeypatch.setattr(Session, "__init__", recording(Session.__init__, sessions))
     monitor = begin(places(12, 12, 3, 2, max_fleet=3), method, model, limit=None)
     METHODS[method](monitor.model, monitor)
@@ -109,7 +110,7 @@ def test_a_large_model_is_freed_before_the_solve_returns(monkeypatch):
     def models():
         return sum(type(each) is pyo.ConcreteModel for each in gc.get_objects())
 
-    monkeypatch.setattr(search, "_LARGE_SECONDS", 0.0)
+    monkeypatch.setattr(loop, "_LARGE_SECONDS", 0.0)
     gc.collect()
     before = models()
     mfrsp.solve(*places(4, 4), "sp", method="extensive")

@@ -72,6 +72,6 @@ def test_a_ban_on_one_customers_shortage(max_fleet):
     costs = 30, 100, 0.2, [1e8, 10, 1]
     instance = mfrsp.Instance(distance, 0 * distance, *costs, max_fleet=max_fleet)
     demand = mfrsp.Demand(np.random.default_rng(0).integers(5, 40, (3, 2, 3)))
-    fast, check = (mfrsp.solve(instance, demand, method=m, gap=0) for m in ("auto", "extensive"))
+    benders, check = (mfrsp.solve(instance, demand, method=m, gap=0) for m in ("auto", "extensive"))
     assert (check.breakdown().shortage > 1e6) == (max_fleet == 1)
-    assert check.objective == pytest.approx(fast.objective, rel=1e-6)
+    assert check.objective == pytest.approx(benders.objective, rel=1e-6)

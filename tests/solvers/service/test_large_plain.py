@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import mfrsp
-from mfrsp.solvers.fast.bounds.ascent import Ascent
-from mfrsp.solvers.fast.bounds.lagrangian import LagrangianDual
+from mfrsp.solvers.benders.bounds.lagrangian import LagrangianDual
+from mfrsp.solvers.benders.bounds.volume import VolumeAlgorithm
 from support.brute_force import OPTIONS
-from support.tuning import EAGER, tuned
+from support.tuning import EAGER, FEW_ROUNDS, MANY_SITES, tuned
 
 
 def uneven(seed, sites, periods, moves, reach):
@@ -27,25 +27,25 @@ def uneven(seed, sites, periods, moves, reach):
     return instance, mfrsp.Demand(samples)
 
 
-def agree(instance, demand, options, watched, **tuning):
+def agree(instance, demand, options, watched, *changes):
     """Returns whether the `watched` method was called."""
     calls, method = [], getattr(*watched)
-    with tuned(**tuning), pytest.MonkeyPatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch:
         patch.setattr(*watched, lambda *given: calls.append(1) or method(*given))
-        fast = mfrsp.solve(instance, demand, gap=0, **options)
+        benders = mfrsp.solve(instance, demand, gap=0, tuning=tuned(*changes), **options)
     expected = mfrsp.solve(instance, demand, gap=0, method="extensive", **options)
-    assert fast.objective == pytest.approx(expected.objective, rel=1e-6)
+    assert benders.objective == pytest.approx(expected.objective, rel=1e-6)
     return bool(calls)
 
 
 @pytest.mark.parametrize(
     "seed", [pytest.param(s, marks=[] if s == 3 else [pytest.mark.slow]) for s in range(9)]
 )
-def test_forty_sites_with_the_ascent(seed):
+def test_forty_sites_with_the_volume_algorithm(seed):
     """Beyond the first seeds only 14 towns have demand, or the extensive form takes minutes."""
     instance, demand = uneven(seed, 40 + seed, 1 + seed // 6, moves=False, reach=22)
     demand = mfrsp.Demand(demand.samples * (np.arange(40 + seed) < (14 if seed > 2 else 99)))
-    assert agree(instance, demand, OPTIONS[2 * (seed // 3 == 1)], (Ascent, "advance"))
+    assert agree(instance, demand, OPTIONS[2 * (seed // 3 == 1)], (VolumeAlgorithm, "advance"))
 
 
 @pytest.mark.parametrize("count", [1, pytest.param(18, marks=pytest.mark.slow)])
@@ -54,6 +54,6 @@ def test_moves_with_the_lagrangian_bound(count):
     reached = 0
     for seed in range(count):
         problem = uneven(seed, 7, 4, moves=True, reach=45)
-        tuning = EAGER | {"root_rounds": 3, "node_rounds": 3, "many_sites": [40, 1][seed % 2]}
-        reached += agree(*problem, OPTIONS[seed // 3], (LagrangianDual, "step"), **tuning)
+        changes = EAGER, FEW_ROUNDS, [{}, MANY_SITES][seed % 2]
+        reached += agree(*problem, OPTIONS[seed // 3], (LagrangianDual, "step"), *changes)
     assert reached >= count / 4

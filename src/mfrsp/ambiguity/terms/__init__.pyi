@@ -1,3 +1,4 @@
+from .base import CutQuery as CutQuery
 from .base import Piece as Piece
 from .base import Term as Term
 from .base import by_period as by_period
@@ -7,8 +8,8 @@ from .base import risks as risks
 from .base import tail_weights as tail_weights
 from .chain import ChainTerm as ChainTerm
 from .chain import list_chain as list_chain
-from .pricing import CostCurve as CostCurve
-from .pricing import Minimum as Minimum
+from .cost_curve import CostCurve as CostCurve
+from .cost_curve import Minimum as Minimum
 from .raised import RaisedTerm as RaisedTerm
 from .scenarios import LayeredTerm as LayeredTerm
 from .scenarios import ScenarioTerm as ScenarioTerm

@@ -1,15 +1,16 @@
 """The one shape that every model's second stage takes, and that every solver consumes."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from mfrsp.arrays import Floats
 from mfrsp.problem import Settings
-from mfrsp.recourse import Berths, Network
+from mfrsp.recourse import Network, UnaryLevels
 
 
 class Piece(NamedTuple):
@@ -23,6 +24,40 @@ class Piece(NamedTuple):
     demand_per_rho: Floats
     penalty: Floats
     distance: float = 0.0
+
+
+class CutQuery(NamedTuple):
+    """Where cuts are wanted, for some periods from `first` on. They are valid everywhere.
+
+    Attributes
+    ----------
+    location, weights
+        By period: the location vector, and each scenario's weight. One of weight 0 is skipped.
+    separate
+        Whether each scenario gets a cut of its own, or each period their weighted sum.
+    slopes
+        False if only the values are wanted.
+    exact
+        Whether an adaptive term's values must reach g, which needs integer counts.
+    """
+
+    location: NDArray[Any]
+    rho: float
+    weights: Floats
+    first: int = 0
+    separate: bool = False
+    slopes: bool = True
+    exact: bool = False
+
+    @property
+    def periods(self) -> slice:
+        return slice(self.first, self.first + len(self.weights))
+
+    def split(self, step: int) -> Iterator["CutQuery"]:
+        """The same query, `step` periods at a time."""
+        for t in range(0, len(self.weights), step):
+            location, weights = self.location[t : t + step], self.weights[t : t + step]
+            yield self._replace(location=location, weights=weights, first=self.first + t)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -50,7 +85,8 @@ class Term(ABC):
     # Whether `pieces` depend on the point; if not, one call gives the whole model.
     adaptive = False
 
-    # Whether a price takes thousands of shortest paths, which are long where vehicles are full.
+    # Whether an evaluation takes thousands of shortest paths, which are long where vehicles are
+    # full.
     searches_far = False
 
     @property
@@ -81,38 +117,19 @@ class Term(ABC):
         """The weight of each of `pieces`."""
         return self.weights[period][self.weights[period] > 0]
 
-    def cuts(
-        self,
-        vehicles: ArrayLike,
-        rho: float,
-        weights: Floats,
-        first: int = 0,
-        *,
-        separate: bool = False,
-        slopes: bool = True,
-        exact: bool = False,
-    ) -> Floats:
-        """A table of weighted cuts (see `recourse.network`) for periods from `first` on.
-
-        The cuts are always valid. The values are g if `exact`, which needs whole numbers of
-        vehicles, and otherwise may fall short of it in an adaptive term.
-        """
-        table = self.network.new_table(weights, separate=separate, slopes=slopes)
-        self.fill(table, vehicles, rho, weights, slice(first, first + len(weights)), exact)
+    def cuts(self, query: CutQuery) -> Floats:
+        """A table of weighted cuts (see `recourse.network`) on the counts at the sites."""
+        table = self.network.new_table(query.weights, separate=query.separate, slopes=query.slopes)
+        self.fill(table, query)
         return table
 
     @abstractmethod
-    def berth_cuts(
-        self,
-        berths: Berths,
-        occupancy: Floats,
-        rho: float,
-        weights: Floats,
-        first: int = 0,
-        *,
-        separate: bool = False,
-    ) -> Floats:
-        """Like `cuts`, on the occupancy of berths."""
+    def fill(self, table: Floats, query: CutQuery) -> None:
+        """Add those cuts to `table`."""
+
+    @abstractmethod
+    def level_cuts(self, levels: UnaryLevels, query: CutQuery) -> Floats:
+        """Like `cuts`, where the query's location vector is the occupancy of unary levels."""
 
     @property
     def rough(self) -> "Term":
@@ -133,18 +150,6 @@ class Term(ABC):
     @abstractmethod
     def pieces(self, period: int, vehicles: ArrayLike, rho: float) -> list[Piece]:
         """For each scenario of a period, the piece that equals g at these vehicles and rho."""
-
-    @abstractmethod
-    def fill(
-        self,
-        table: Floats,
-        vehicles: ArrayLike,
-        rho: float,
-        weights: Floats,
-        periods: slice,
-        exact: bool,
-    ) -> None:
-        """Add the cuts of `periods` to `table`."""
 
 
 def risks(settings: Settings) -> list[tuple[float, float | None]]:

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mfrsp.ambiguity.terms.base import Piece, Term, ratio
+from mfrsp.ambiguity.terms.base import CutQuery, Piece, Term, ratio
 from mfrsp.ambiguity.terms.scenarios import ROUGH_SCENARIOS, ScenarioTerm, rising
 from mfrsp.arrays import Floats, Ints
-from mfrsp.recourse import Berths
+from mfrsp.recourse import UnaryLevels
 
 
 @dataclass(eq=False, kw_only=True)
@@ -62,33 +62,16 @@ class ChainTerm(Term):
             network=self.network, weights=weights, weight=self.weight, demand=rising(means)
         )
 
-    def berth_cuts(
-        self,
-        berths: Berths,
-        occupancy: Floats,
-        rho: float,
-        weights: Floats,
-        first: int = 0,
-        *,
-        separate: bool = False,
-    ) -> Floats:
-        listed = self.written_out(slice(first, first + len(weights)))
-        return listed.berth_cuts(berths, occupancy, rho, weights, separate=separate)
+    def level_cuts(self, levels: UnaryLevels, query: CutQuery) -> Floats:
+        return self.written_out(query.periods).level_cuts(levels, query._replace(first=0))
 
     def pieces(self, period: int, vehicles: ArrayLike, rho: float) -> list[Piece]:
         return self.written_out(slice(period, period + 1)).pieces(0, vehicles, rho)
 
-    def fill(
-        self,
-        table: Floats,
-        vehicles: ArrayLike,
-        rho: float,
-        weights: Floats,
-        periods: slice,
-        exact: bool,
-    ) -> None:
-        levels, steps = self.levels[periods], self.steps[periods]
-        self.network.scenario_cuts(table, vehicles, weights, levels, steps=steps, periods=periods)
+    def fill(self, table: Floats, query: CutQuery) -> None:
+        own = query.periods
+        chain = query.location, query.weights, self.levels[own]
+        self.network.scenario_cuts(table, *chain, steps=self.steps[own], periods=own)
 
 
 def list_chain(levels: Floats, steps: Ints, count: int) -> Floats:

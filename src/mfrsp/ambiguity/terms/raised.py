@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mfrsp.ambiguity.terms.base import Piece, Term
+from mfrsp.ambiguity.terms.base import CutQuery, Piece, Term
 from mfrsp.ambiguity.terms.scenarios import plain_piece
 from mfrsp.arrays import Floats
-from mfrsp.recourse import Berths
+from mfrsp.recourse import UnaryLevels
 from mfrsp.recourse.network import RHO_SLOPE, VALUE
 
 
@@ -32,7 +32,8 @@ class RaisedTerm(Term):
 
     def pieces(self, period: int, vehicles: ArrayLike, rho: float) -> list[Piece]:
         weights = self.weights[period : period + 1]
-        self.cuts(np.asarray(vehicles)[None], rho, weights, period, slopes=False, exact=True)
+        location = np.asarray(vehicles)[None]
+        self.cuts(CutQuery(location, rho, weights, period, slopes=False, exact=True))
         samples = self.samples[period]
         raised = np.where(self._raised[period], self.upper[period], samples)
         return [
@@ -40,22 +41,13 @@ class RaisedTerm(Term):
             for demand, distance in zip(raised, (raised - samples).sum(axis=1), strict=True)
         ]
 
-    def berth_cuts(
-        self,
-        berths: Berths,
-        occupancy: Floats,
-        rho: float,
-        weights: Floats,
-        first: int = 0,
-        *,
-        separate: bool = False,
-    ) -> Floats:
-        periods, vehicles = slice(first, first + len(weights)), berths.count(occupancy)
-        sets = self.cuts(vehicles, rho, weights, first, separate=separate, slopes=False)
+    def level_cuts(self, levels: UnaryLevels, query: CutQuery) -> Floats:
+        periods, vehicles = query.periods, levels.count(query.location)
+        sets = self.cuts(query._replace(location=vehicles, slopes=False))
         demand = np.where(self._raised[periods], self.upper[periods, None], self.samples[periods])
-        table = berths.cuts(occupancy, weights, demand, separate=separate)
+        table = levels.cuts(query.location, query.weights, demand, separate=query.separate)
         table[..., RHO_SLOPE] = sets[..., RHO_SLOPE]
-        table[..., VALUE] += rho * sets[..., RHO_SLOPE]
+        table[..., VALUE] += query.rho * sets[..., RHO_SLOPE]
         return table
 
     def scenarios(self, note: Any = None) -> Floats:
@@ -64,17 +56,7 @@ class RaisedTerm(Term):
     def note(self) -> Any:
         return self._raised
 
-    def fill(
-        self,
-        table: Floats,
-        vehicles: ArrayLike,
-        rho: float,
-        weights: Floats,
-        periods: slice,
-        exact: bool,
-    ) -> None:
-        box = self.samples[periods], self.upper[periods]
-        raised = self._raised[periods]
-        self.network.raised_cuts(
-            table, vehicles, weights, *box, rho, raised, exact=exact, periods=periods
-        )
+    def fill(self, table: Floats, query: CutQuery) -> None:
+        own = query.periods
+        problem = query.location, query.weights, self.samples[own], self.upper[own], query.rho
+        self.network.raised_cuts(table, *problem, self._raised[own], exact=query.exact, periods=own)

@@ -7,10 +7,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mfrsp.ambiguity.terms.base import Piece, Term, ratio
+from mfrsp.ambiguity.terms.base import CutQuery, Piece, Term, ratio
 from mfrsp.arrays import Floats
 from mfrsp.problem import Demand
-from mfrsp.recourse.berths import Berths, Discount
+from mfrsp.recourse.levels import Discount, UnaryLevels
 from mfrsp.recourse.network import CONSTANT, RHO_SLOPE, Network
 
 # Scenarios a period in a rough term.
@@ -59,18 +59,9 @@ class ScenarioTerm(Term):
         totals = np.add.reduceat(self.demand * self.weights[..., None], starts, axis=1)
         return replace(self, weights=weights, demand=rising(ratio(totals, weights[..., None])))
 
-    def berth_cuts(
-        self,
-        berths: Berths,
-        occupancy: Floats,
-        rho: float,
-        weights: Floats,
-        first: int = 0,
-        *,
-        separate: bool = False,
-    ) -> Floats:
-        demand = self.demand[first : first + len(weights)]
-        return berths.cuts(occupancy, weights, demand, separate=separate)
+    def level_cuts(self, levels: UnaryLevels, query: CutQuery) -> Floats:
+        demand = self.demand[query.periods]
+        return levels.cuts(query.location, query.weights, demand, separate=query.separate)
 
     def scenarios(self, note: Any = None) -> Floats:
         return self.demand
@@ -79,16 +70,9 @@ class ScenarioTerm(Term):
         used = self.demand[period][self.weights[period] > 0]
         return [plain_piece(demand, self.network.shortage_costs) for demand in used]
 
-    def fill(
-        self,
-        table: Floats,
-        vehicles: ArrayLike,
-        rho: float,
-        weights: Floats,
-        periods: slice,
-        exact: bool,
-    ) -> None:
-        self.network.scenario_cuts(table, vehicles, weights, self.demand[periods], periods=periods)
+    def fill(self, table: Floats, query: CutQuery) -> None:
+        location, weights, own = query.location, query.weights, query.periods
+        self.network.scenario_cuts(table, location, weights, self.demand[own], periods=own)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -128,43 +112,27 @@ class LayeredTerm(Term):
             demand, per_rho = np.array([upper, 0 * upper]), np.array([-width, width]) / gamma
         return [Piece(demand, per_rho, row.reshape(2, -1)) for row in self._penalty[period]]
 
-    def fill(
-        self,
-        table: Floats,
-        vehicles: ArrayLike,
-        rho: float,
-        weights: Floats,
-        periods: slice,
-        exact: bool,
-    ) -> None:
-        if self.radius is None:
-            rho = self.network.shortage_cost
-        layers = self._demand[periods], self._penalty[periods]
-        self.network.scenario_cuts(table, vehicles, weights, *layers, rho)
-        self._fold(table, rho)
+    def fill(self, table: Floats, query: CutQuery) -> None:
+        rho, layers = self._rho(query), (self._demand[query.periods], self._penalty[query.periods])
+        self.network.scenario_cuts(table, query.location, query.weights, *layers, rho)
+        self._fix_rho(table, rho)
 
-    def berth_cuts(
-        self,
-        berths: Berths,
-        occupancy: Floats,
-        rho: float,
-        weights: Floats,
-        first: int = 0,
-        *,
-        separate: bool = False,
-    ) -> Floats:
-        if self.radius is None:
-            rho = self.network.shortage_cost
-        periods, customers = slice(first, first + len(weights)), self.known.num_customers
+    def level_cuts(self, levels: UnaryLevels, query: CutQuery) -> Floats:
+        rho, periods, customers = self._rho(query), query.periods, self.known.num_customers
         lower, upper = self.known.lower[periods], self.known.upper[periods]
-        demand = np.broadcast_to(upper[:, None], (*weights.shape, customers))
+        demand = np.broadcast_to(upper[:, None], (*query.weights.shape, customers))
         discount = Discount(upper - lower, self._penalty[periods, :, customers:], rho)
-        table = berths.cuts(occupancy, weights, demand, discount, separate=separate)
-        self._fold(table, rho)
+        table = levels.cuts(
+            query.location, query.weights, demand, discount, separate=query.separate
+        )
+        self._fix_rho(table, rho)
         return table
 
-    def _fold(self, table: Floats, rho: float) -> None:
-        """Without a radius, rho is no variable."""
+    def _rho(self, query: CutQuery) -> float:
+        return self.network.shortage_cost if self.radius is None else query.rho
+
+    def _fix_rho(self, table: Floats, rho: float) -> None:
+        """Without a radius rho is fixed at gamma, so its slope goes into the constant."""
         if self.radius is None:
             if table.shape[2] > CONSTANT:
                 table[..., CONSTANT] += rho * table[..., RHO_SLOPE]

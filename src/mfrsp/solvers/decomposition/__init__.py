@@ -1,14 +1,14 @@
-"""The paper's own methods, in Pyomo: the baselines that the fast path is measured against."""
+"""The paper's own methods, in Pyomo: the baselines for branch-and-Benders-cut."""
 
 from functools import partial
 
 from mfrsp.ambiguity import Model
 from mfrsp.problem import InputError
-from mfrsp.solvers.decomposition.master import Master
+from mfrsp.solvers.decomposition.master import PaperMaster
 from mfrsp.solvers.decomposition.objectives import OBJECTIVES
-from mfrsp.solvers.decomposition.sample_average import SampleAverage
+from mfrsp.solvers.decomposition.sample_average import SampleAverageForm
 from mfrsp.solvers.monitor import Monitor
-from mfrsp.solvers.pyomo.search import solve_form
+from mfrsp.solvers.pyomo.loop import solve_form
 
 __all__ = ["solve_decomposition"]
 
@@ -18,10 +18,13 @@ def solve_decomposition(model: Model, monitor: Monitor) -> None:
     name = model.settings.model
     if name != "sp" and name not in OBJECTIVES:
         raise InputError(
-            f"model is {name!r}, which the paper's algorithm does not solve; use method='auto'."
+            f"model is {name!r}, but method 'decomposition' is the paper's algorithm, which knows "
+            f"only {', '.join(map(repr, ['sp', *OBJECTIVES]))}; use method='auto' or 'extensive'."
         )
     if model.max_fleet == 0:
         # There is no vehicle to index, and the monitor holds the only plan.
         monitor.prove(monitor.objective)
     else:
-        solve_form(SampleAverage if name == "sp" else partial(Master, monitor=monitor), monitor)
+        solve_form(
+            SampleAverageForm if name == "sp" else partial(PaperMaster, monitor=monitor), monitor
+        )

@@ -12,7 +12,7 @@ from mfrsp.solvers.decomposition.fleet import NamedFleet
 from mfrsp.solvers.decomposition.objectives import OBJECTIVES, Estimate
 from mfrsp.solvers.decomposition.subproblem import Cut, Subproblem
 from mfrsp.solvers.monitor import Monitor
-from mfrsp.solvers.pyomo.search import Form, open_session
+from mfrsp.solvers.pyomo.loop import Form, open_session
 from mfrsp.solvers.pyomo.session import Session, Values
 
 _VIOLATION = 1e-11
@@ -20,7 +20,7 @@ _VIOLATION = 1e-11
 _NOISE = 1e-9
 
 
-class Master(Form):
+class PaperMaster(Form):
     """The MILP over X, the multipliers and the deltas. One solve of it is one iteration."""
 
     complete = False

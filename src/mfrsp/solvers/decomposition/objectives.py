@@ -104,9 +104,9 @@ OBJECTIVES: dict[str, Callable[[Model, Session], tuple[Any, list[Estimate]]]] = 
 
 
 def _add_deltas(
-    block: Any, model: Model, floor: Floats, charges: list[Any]
+    block: Any, model: Model, least_delta: Floats, charges: list[Any]
 ) -> list[tuple[range, Any]]:
-    """Add the deltas above each period's `floor`, and the lower-bound inequalities
+    """Add the deltas above each period's `least_delta`, and the lower-bound inequalities
 
     charges[t] + delta[t] >= sum_i min(gamma, min_j c[i, j]) * lower[t, i].
     """
@@ -118,7 +118,7 @@ def _add_deltas(
     block.lower_bound = pyo.ConstraintList()
     deltas = list(zip(groups, block.delta.values(), strict=True))
     for group, delta in deltas:
-        delta.setlb(float(floor[group].sum()))
+        delta.setlb(float(least_delta[group].sum()))
         if model.settings.lower_bound_rows:
             block.lower_bound.add(sum(charges[t] for t in group) + delta >= least[group].sum())
     return deltas

@@ -8,12 +8,12 @@ from mfrsp.ambiguity import Model
 from mfrsp.ambiguity.terms.base import risks
 from mfrsp.problem import Plan
 from mfrsp.solvers.decomposition.fleet import NamedFleet
+from mfrsp.solvers.pyomo.loop import Form
 from mfrsp.solvers.pyomo.risk import add_risk
-from mfrsp.solvers.pyomo.search import Form
 from mfrsp.solvers.pyomo.session import Session, Values
 
 
-class SampleAverage(Form):
+class SampleAverageForm(Form):
     """One MILP, in which each vehicle has flows of its own in each sample and period:
 
     sum_jm served[i, j, m] + short[i] = W[i]

@@ -88,7 +88,7 @@ class Subproblem:
             for parameter, value in zip(parameters, values.ravel().tolist(), strict=True):
                 parameter.set_value(value)
         while True:
-            # Only the clock leaves a solve unfinished, and the next one then raises `Stopped`.
+            # Only the clock leaves a solve unfinished, and the next one then raises `StoppedError`.
             outcome = self._session.solve()
             if outcome.finished and outcome.point is not None:
                 return self._cut(outcome.point, centre)

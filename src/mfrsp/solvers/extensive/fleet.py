@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
 from mfrsp.first_stage import FirstStage
+from mfrsp.first_stage.formulation import Formulation
 from mfrsp.solvers.pyomo.session import Session
 
 # Rows or columns in one block: the clock is heeded between blocks.
@@ -31,9 +32,9 @@ class Fleet:
 
     def __init__(self, session: Session, stage: FirstStage) -> None:
         # Where the order of stops matters, each move is a column.
-        ordered = sum(stage.in_order and kind.order_matters for kind in stage.kinds)
+        ordered = sum(stage.in_order and each.order_matters for each in stage.vehicle_types)
         session.expect(ordered * _moves(stage))
-        formulation = stage.formulation
+        self.formulation = formulation = Formulation(stage)
         self._program, model = formulation.program, session.program
         self.columns: list[Any] = [None] * len(self._program.cost)
         named = {"size": np.array(formulation.fleet), "parked": formulation.stops}
@@ -53,7 +54,7 @@ class Fleet:
             block = model.further[first // _BATCH]
             self._add_columns(block, "x", rest[first : first + _BATCH])
             session.add(block)
-        for row in range(len(self._program.floor)):
+        for row in range(len(self._program.row_lower)):
             self._add_row(model.keeping[row], row)
             session.add(model.keeping[row])
 
@@ -72,15 +73,15 @@ class Fleet:
             self.columns[k] = variable
 
     def _add_row(self, block: Any, row: int) -> None:
-        *_, matrix, floor, ceiling = self._program
+        *_, matrix, row_lower, row_upper = self._program
         own = slice(*matrix.indptr[row : row + 2])
         # Pyomo refuses a row with no variable. Such a row asks for the impossible, or for nothing.
-        if own.start == own.stop and floor[row] > 0:
+        if own.start == own.stop and row_lower[row] > 0:
             block.row = pyo.Constraint(expr=self.columns[0] <= -1)
         elif own.start < own.stop:
             total = self._sum(matrix.indices[own], matrix.data[own])
-            most = None if ceiling[row] == math.inf else float(ceiling[row])
-            block.row = pyo.Constraint(expr=(float(floor[row]), total, most))
+            most = None if row_upper[row] == math.inf else float(row_upper[row])
+            block.row = pyo.Constraint(expr=(float(row_lower[row]), total, most))
 
     def _sum(self, columns: Any, factors: Any) -> Any:
         variables = [self.columns[k] for k in columns.tolist()]
@@ -89,5 +90,5 @@ class Fleet:
 
 def _moves(stage: FirstStage) -> int:
     """About how many moves from a stop to another end within their shift."""
-    shift = stage.kinds[0].roads.shift
+    shift = stage.vehicle_types[0].roads.shift
     return stage.num_periods // shift * int(np.maximum(shift - 1 - stage.travel, 0).sum())

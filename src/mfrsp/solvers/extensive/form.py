@@ -12,8 +12,8 @@ from mfrsp.problem import Plan
 from mfrsp.solvers.extensive.fleet import Fleet
 from mfrsp.solvers.extensive.transport import add_transport, transport_size
 from mfrsp.solvers.monitor import Monitor
+from mfrsp.solvers.pyomo.loop import Form, solve_form
 from mfrsp.solvers.pyomo.risk import add_risk
-from mfrsp.solvers.pyomo.search import Form, solve_form
 from mfrsp.solvers.pyomo.session import Session, Values
 
 
@@ -68,7 +68,7 @@ class ExtensiveForm(Form):
             self._add_piece(*new)
 
     def plan(self, point: Values) -> Plan:
-        return self._model.first_stage.formulation.plan(point(self._fleet.columns))
+        return self._fleet.formulation.plan(point(self._fleet.columns))
 
     def refine(self, point: Values) -> bool:
         vehicles = np.rint([point(stops) for stops in self._fleet.by_block]).astype(np.int64)

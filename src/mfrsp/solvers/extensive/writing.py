@@ -16,7 +16,7 @@ from mfrsp.problem import Demand, InputError, Instance, Settings
 from mfrsp.solvers.extensive.form import ExtensiveForm, Place
 from mfrsp.solvers.feasibility import require_some_plan
 from mfrsp.solvers.monitor import Monitor
-from mfrsp.solvers.pyomo.search import solve_form
+from mfrsp.solvers.pyomo.loop import solve_form
 from mfrsp.solvers.pyomo.session import Session
 from mfrsp.solvers.pyomo.stages import excess
 from mfrsp.solvers.scaling import scale
@@ -118,9 +118,9 @@ def _solve_first(
     """The generated pieces, the bound and the best cost, all in the original's units."""
     monitor = Monitor(scaled, money)
     pieces: list[tuple[Place, Piece]] = []
-    with monitor.catching_interrupts():
+    with monitor.deadline.catching_interrupts():
         solve_form(partial(ExtensiveForm, generated=pieces), monitor)
-    if monitor.interrupted:
+    if monitor.deadline.interrupted:
         raise KeyboardInterrupt
     require_some_plan(monitor)
 
@@ -139,7 +139,7 @@ def _solve_first(
 
 
 def _write(program: Any, notes: list[str], target: Path) -> None:
-    """Replace `target` only once the new file is whole."""
+    """Replace `target` only once the new file is integer."""
     suffix = target.suffix.lower()
     options = {"symbolic_solver_labels": True}
     if suffix == ".mps":

@@ -16,10 +16,10 @@ import pyomo.environ as pyo
 from pyomo.contrib.appsi import solvers
 
 from mfrsp.arrays import Floats
-from mfrsp.solvers.highs import Highs
-from mfrsp.solvers.highs_run import HighsRun
+from mfrsp.recourse import StoppedError
+from mfrsp.solvers.highs import Highs, HighsRun
 from mfrsp.solvers.monitor import Monitor
-from mfrsp.solvers.pyomo.session import Outcome, Session, Stopped, Values
+from mfrsp.solvers.pyomo.session import Session, SolveResult, Values
 
 # Rows or columns passed at once: HiGHS copies its matrix for each batch, and the clock waits.
 _BATCH = 2000
@@ -62,10 +62,10 @@ class HighsSession(Session):
         self,
         gap: float = 0.0,
         enough: float = math.inf,
-        watch: Callable[[Outcome], None] | None = None,
-    ) -> Outcome:
+        watch: Callable[[SolveResult], None] | None = None,
+    ) -> SolveResult:
         if self._abandoned:
-            raise Stopped
+            raise StoppedError
         self._built = True
         self._flush()
         if not self._has_objective:
@@ -78,11 +78,11 @@ class HighsSession(Session):
         # An LP's limit would add up over its solves, so only a callback stops those.
         self._highs.set(time_limit=self._seconds_left() if self._is_mip else math.inf)
 
-        def outcome(values: Floats | None, bound: float) -> Outcome:
-            return Outcome(None if values is None else self._point(values), bound)
+        def outcome(values: Floats | None, bound: float) -> SolveResult:
+            return SolveResult(None if values is None else self._point(values), bound)
 
         run = HighsRun(self._highs, enough)
-        if not run.follow(self._monitor, watch and (lambda *news: watch(outcome(*news)))):
+        if not run.follow(self._monitor.deadline, watch and (lambda *news: watch(outcome(*news)))):
             self._abandoned = True
             return outcome(run.best, run.bound)
 
@@ -97,7 +97,7 @@ class HighsSession(Session):
         finished = status == _Status.kOptimal
         found = finished or info.primal_solution_status == highspy.kSolutionStatusFeasible
         point = self._point(self._highs.getSolution().col_value) if found else None
-        return Outcome(point, info.mip_dual_bound if self._is_mip else -math.inf, finished)
+        return SolveResult(point, info.mip_dual_bound if self._is_mip else -math.inf, finished)
 
     def _point(self, values: Any) -> Values:
         column, solution = self._appsi._pyomo_var_to_solver_var_map, np.asarray(values)

@@ -17,9 +17,10 @@ from pyomo.opt.solver import SystemCallSolver
 
 from mfrsp.arrays import Floats
 from mfrsp.problem import InputError
+from mfrsp.recourse import StoppedError
 from mfrsp.solvers.monitor import Monitor
 from mfrsp.solvers.pyomo.dialects import dialect_of
-from mfrsp.solvers.pyomo.session import Outcome, Session, Stopped
+from mfrsp.solvers.pyomo.session import Session, SolveResult
 
 # Pyomo's other way to run CBC reports no bound.
 _ALIASES = {"appsi_cbc": "cbc"}
@@ -45,38 +46,40 @@ class NamedSession(Session):
         self,
         gap: float = 0.0,
         enough: float = math.inf,
-        watch: Callable[[Outcome], None] | None = None,
-    ) -> Outcome:
+        watch: Callable[[SolveResult], None] | None = None,
+    ) -> SolveResult:
         self._built = True
         self.pulse()
         monitor, seconds = self._monitor, self._seconds_left()
         if math.isfinite(seconds):
             # Some solvers take only whole seconds, and 0 is no limit.
             seconds = max(math.floor(seconds), 1)
-        began = monitor.seconds
+        began = monitor.deadline.elapsed
         try:
             results, log = self._run(0.0 if self._strict else gap, seconds)
         except subprocess.TimeoutExpired:
-            monitor.expire()
-            return Outcome()
+            monitor.deadline.expire()
+            return SolveResult()
         except ApplicationError:
             # Ctrl-C in a terminal reaches the solver's process too.
-            if monitor.stopped:
-                raise Stopped from None
+            if monitor.deadline.stopped:
+                raise StoppedError from None
             raise
 
         condition = results.solver.termination_condition
         finished, bound = self._dialect.read(results, log)
-        if not (finished or monitor.stopped):
+        if not (finished or monitor.deadline.stopped):
             # Solvers have many words for running out of time, and some stop a little early.
-            timed_out = condition in _OUT_OF_TIME or monitor.seconds - began >= 0.9 * seconds
+            timed_out = (
+                condition in _OUT_OF_TIME or monitor.deadline.elapsed - began >= 0.9 * seconds
+            )
             if not (timed_out and math.isfinite(seconds)):
                 raise RuntimeError(
                     f"Solver {self._name!r} ended with the status {str(condition)!r} on a model "
                     "that has an optimum; use solver='appsi_highs'."
                 )
-            monitor.expire()
-        return Outcome(_loaded_values if self._load(results) else None, bound, finished)
+            monitor.deadline.expire()
+        return SolveResult(_loaded_values if self._load(results) else None, bound, finished)
 
     def _run(self, gap: float, seconds: float) -> tuple[Any, str]:
         """Pyomo's results, and the solver's log if the dialect reads it."""
@@ -102,10 +105,10 @@ class NamedSession(Session):
             self.program.solutions.load_from(results)
         if results.solver.termination_condition in _NO_SOLUTION:
             return False
-        whole = _loaded_values(
+        integer = _loaded_values(
             x for x in self.program.component_data_objects(pyo.Var) if x.is_integer()
         )
-        return bool(np.allclose(whole, np.rint(whole), rtol=0, atol=1e-3))
+        return bool(np.allclose(integer, np.rint(integer), rtol=0, atol=1e-3))
 
 
 def _loaded_values(variables: Iterable[Any]) -> Floats:

@@ -10,6 +10,7 @@ import pyomo.environ as pyo
 
 from mfrsp.arrays import Floats
 from mfrsp.problem import InputError
+from mfrsp.recourse import StoppedError
 from mfrsp.solvers.monitor import Monitor
 
 # A solution: it gives the values of any variables.
@@ -21,11 +22,7 @@ _LEAST_SECONDS, _BYTES = 5e-6, 1500
 _SHARE_OF_MEMORY = 0.5
 
 
-class Stopped(Exception):
-    """The clock or Ctrl-C ended the search while a model was being built or extended."""
-
-
-class Outcome(NamedTuple):
+class SolveResult(NamedTuple):
     """The best solution of a solve, if it has one, and the lower bound that it has proven."""
 
     point: Values | None = None
@@ -52,19 +49,23 @@ class Session:
         self.program = pyo.ConcreteModel(name="mfrsp")
         self.building_seconds = 0.0
         self._monitor = monitor
-        self._opened = monitor.seconds if monitor else 0.0
+        self._opened = monitor.deadline.elapsed if monitor else 0.0
         self._size = 0
         self._built = self._strict = False
 
     def expect(self, count: float) -> None:
         """Announce about this many more variables and rows, before any of them is made.
 
-        Raises `Stopped` if there is a time limit and they cannot be built, or else `InputError`.
+        Raises `StoppedError` if there is a time limit and they cannot be built, or else
+        `InputError`.
         """
         self._size += int(count)
         self.pulse()
         monitor, memory = self._monitor, psutil.virtual_memory().total
-        if monitor and self._size * _LEAST_SECONDS > self.building_seconds + monitor.remaining:
+        if (
+            monitor
+            and self._size * _LEAST_SECONDS > self.building_seconds + monitor.deadline.remaining
+        ):
             self._give_up()
         if self._size * _BYTES > _SHARE_OF_MEMORY * memory:
             message = (
@@ -72,17 +73,17 @@ class Session:
                 f"too many for {memory / 2**30:.0f} GB of memory. Solve with method='auto', or "
                 "give fewer places, periods or samples."
             )
-            if monitor is None or monitor.remaining == math.inf:
+            if monitor is None or monitor.deadline.remaining == math.inf:
                 raise InputError(message)
             warnings.warn(f"{message} The best plan so far is returned.", stacklevel=1)
             self._give_up()
 
     def pulse(self) -> None:
-        """Raise `Stopped` if the search is over. Building can take longer than any solve."""
+        """Raise `StoppedError` if the search is over. Building can take longer than any solve."""
         if (monitor := self._monitor) is not None:
             if not self._built:
-                self.building_seconds = monitor.seconds - self._opened
-            if monitor.stopped or self._seconds_left() <= 0:
+                self.building_seconds = monitor.deadline.elapsed - self._opened
+            if monitor.deadline.stopped or self._seconds_left() <= 0:
                 self._give_up()
 
     def add(self, block: Any) -> None:
@@ -98,8 +99,8 @@ class Session:
         self,
         gap: float = 0.0,
         enough: float = math.inf,
-        watch: Callable[[Outcome], None] | None = None,
-    ) -> Outcome:
+        watch: Callable[[SolveResult], None] | None = None,
+    ) -> SolveResult:
         """Solve to a relative `gap`, or until the search is stopped.
 
         Parameters
@@ -113,10 +114,10 @@ class Session:
 
     def _seconds_left(self) -> float:
         """For building and solving."""
-        remaining = self._monitor.remaining if self._monitor else math.inf
+        remaining = self._monitor.deadline.remaining if self._monitor else math.inf
         return max(remaining - self._reserve * self.building_seconds, 0.0)
 
     def _give_up(self) -> None:
         if self._monitor is not None:
-            self._monitor.expire()
-        raise Stopped
+            self._monitor.deadline.expire()
+        raise StoppedError

@@ -1,9 +1,9 @@
 """Solve with a huge shortage cost in stages, each with numbers that a solver can bear.
 
-A solver's tolerances are absolute. If a unit of demand costs many times a whole plan, they outweigh
-the plan, and the solver proves wrong optima. A lower shortage cost gives a relaxation, which
-settles the model if its best plan leaves none of that demand unserved. Otherwise its bound shows
-that the optimum is large, and a larger unit of cost makes room for a higher shortage cost.
+A solver's tolerances are absolute. If a unit of demand costs many times an integer plan, they
+outweigh the plan, and the solver proves wrong optima. A lower shortage cost gives a relaxation,
+which settles the model if its best plan leaves none of that demand unserved. Otherwise its bound
+shows that the optimum is large, and a larger unit of cost makes room for a higher shortage cost.
 """
 
 import math
@@ -23,7 +23,7 @@ _PLAN, _FIRST, _DEAREST = 1e4, 1e5, 1e7
 _GROWTH = 10.0
 
 
-class Stage(NamedTuple):
+class CappedModel(NamedTuple):
     """A model whose optimum, times `unit`, is that of the monitor's, or less if it is `relaxed`."""
 
     model: Model
@@ -36,23 +36,23 @@ def excess(model: Model, unit: float = 1.0) -> float:
     return 10.0 ** math.ceil(math.log10(max(model.network.shortage_cost / (_DEAREST * unit), 1.0)))
 
 
-def stages(monitor: Monitor) -> Iterator[Stage]:
+def stages(monitor: Monitor) -> Iterator[CappedModel]:
     """What to solve in turn, until the monitor is closed or stopped. As a rule, just its model."""
-    model, ceiling, unit = monitor.model, _FIRST, 1.0
+    model, cap, unit = monitor.model, _FIRST, 1.0
     costs = model.instance.shortage_costs
-    if costs.max() <= ceiling:
-        yield Stage(model)
+    if costs.max() <= cap:
+        yield CappedModel(model)
         return
     while True:
-        relaxed = bool(costs.max() > ceiling)
-        instance = model.instance.replace(shortage_cost=np.minimum(costs, ceiling))
+        relaxed = bool(costs.max() > cap)
+        instance = model.instance.replace(shortage_cost=np.minimum(costs, cap))
         cheaper = Model(instance, model.demand, model.settings, model.first_stage)
-        yield Stage(scale(cheaper, unit)[0], unit, relaxed)
-        if monitor.closed or monitor.stopped or not relaxed:
+        yield CappedModel(scale(cheaper, unit)[0], unit, relaxed)
+        if monitor.closed or monitor.deadline.stopped or not relaxed:
             return
         unit = max(monitor.bound / _PLAN, 1.0)
-        ceiling = min(max(_GROWTH * ceiling, _FIRST * unit), costs.max())
-        if ceiling > _DEAREST * unit:
+        cap = min(max(_GROWTH * cap, _FIRST * unit), costs.max())
+        if cap > _DEAREST * unit:
             raise InputError(
                 f"shortage_cost is too large for method {model.settings.method!r} to prove "
                 "anything: a sliver of unserved demand outweighs all the other costs. Divide it by "

@@ -1,0 +1,206 @@
+"""Bound one fleet by Lagrangian decomposition into routes and periods, and branch on top of that.
+
+Charge a vehicle any multiplier for each stop, and pay the same to the period that it serves. Let
+the adversary behind a CVaR or a radius make any choice. A plan then costs at least its fleet times
+the cheapest route, plus each period's best integer location vector. With the LP's duals for
+multipliers that is the LP's bound, plus every period's integrality gap. One tree for all
+periods gains that only a few periods at a time.
+
+Proving that a location vector is best takes far longer than finding it. So the search runs on
+estimates, from the location vectors that the heuristic `oracle` has found, and proves only those
+that count.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from mfrsp.arrays import Floats
+from mfrsp.solvers.benders.bounds.adversary import Adversary
+from mfrsp.solvers.benders.bounds.decoupling import worst_case
+from mfrsp.solvers.benders.bounds.multipliers import MultiplierMaster, Multipliers
+from mfrsp.solvers.benders.bounds.oracle import HeuristicOracle
+from mfrsp.solvers.benders.bounds.subproblem import Subproblems
+from mfrsp.solvers.benders.heuristics.routes import RouteHeuristics
+from mfrsp.solvers.benders.masters.base import all_integer
+from mfrsp.solvers.benders.problem import SearchProblem
+from mfrsp.solvers.benders.run import Run
+from mfrsp.solvers.benders.tree.branching import Brancher, Node
+
+
+@dataclass(eq=False)
+class _Leaf:
+    """A node, whose `bound` is an estimate, with its best multipliers and what is `proven`."""
+
+    node: Node
+    centre: Multipliers
+    proven: float = -np.inf
+
+
+class LagrangianDual:
+    """A search for the multipliers, and the branches, that prove most of one fleet.
+
+    Parameters
+    ----------
+    first, counts
+        Multipliers to start from, and periods x sites counts near the relaxation's best.
+    known
+        A bound on each fleet in the range. The search may raise those of other fleets too.
+    """
+
+    def __init__(
+        self,
+        problem: SearchProblem,
+        run: Run,
+        adversary: Adversary,
+        fleet: int,
+        first: Multipliers,
+        counts: Floats,
+        heuristics: RouteHeuristics,
+        known: Floats,
+    ) -> None:
+        self._problem, self._adversary, self._heuristics = problem, adversary, heuristics
+        self._run, self._tuning, self._counts = run, run.tuning.lagrangian, counts
+        self._master = master = MultiplierMaster(problem, run, fleet, adversary)
+        self._oracle = HeuristicOracle(problem, run, master, heuristics, known)
+        self._subproblems = Subproblems(problem, run, master)
+        self._brancher = Brancher(problem, run.tuning.branching)
+        self._leaves = [_Leaf(Node((fleet, fleet)), first)]
+        self._incumbent = heuristics.incumbent
+        self._known, self._place = known, fleet - problem.first_stage.fleet[0]
+        self._rested_at, self._stride = np.inf, 0.0
+        self._steps = self._search()
+
+    @property
+    def bound(self) -> float:
+        """No plan with this fleet costs less."""
+        return max(min(leaf.proven for leaf in self._leaves), float(self._known[self._place]))
+
+    @property
+    def estimate(self) -> float:
+        """About what it could prove without more branches; infinite until it has branched."""
+        return min(leaf.node.bound for leaf in self._leaves) if len(self._leaves) > 1 else np.inf
+
+    @property
+    def resting(self) -> bool:
+        """Whether there is nothing to do until the best plan changes."""
+        return self._rested_at == self._incumbent.cost
+
+    def step(self) -> None:
+        next(self._steps)
+
+    def _search(self) -> Iterator[None]:
+        tuning, first = self._tuning, self._leaves[0].centre
+        self._oracle.begin(first, self._counts)
+        self._widen(self._master.estimate(first))
+        while True:
+            leaf = min(self._leaves, key=lambda leaf: (leaf.proven, leaf.node.bound))
+            yield from self._estimate(leaf)
+            self._brancher.learn(leaf.node)
+            self._widen(leaf.node.bound)
+            counts, estimate = self._counts, leaf.node.bound
+            if integer := all_integer(counts):
+                self._heuristics.offer(np.rint(counts).astype(np.int64))
+            elif self._short_of(estimate) > 0:
+                self._heuristics.search_from(counts, near_root=False)
+
+            leaf.proven = max(leaf.proven, self.bound)
+            least = tuning.worth_a_proof[bool(leaf.node.limits)] * self._short_of(estimate)
+            if integer or estimate - leaf.proven > least:
+                yield from self._prove(leaf, 0.0 if integer else tuning.left_open_early)
+                if self._short_of(leaf.proven) <= 0:
+                    continue
+                if estimate - leaf.node.bound > self._negligible(leaf.node.bound):
+                    self._oracle.try_harder()
+                    continue
+            if children := [] if integer else self._branch(leaf, counts):
+                self._leaves.remove(leaf)
+                self._leaves += children
+            else:
+                self._rested_at = self._incumbent.cost
+            yield
+
+    def _estimate(self, leaf: _Leaf) -> Iterator[None]:
+        """Improve the multipliers until more would gain little, or they seem to rule it out."""
+        master, node, adversary = self._master, leaf.node, self._adversary
+        spare = self._tuning.spare_estimate * self._run.monitor.tolerance
+        for _ in range(self._tuning.multiplier_rounds):
+            trial, support = master.solve(node.limits, leaf.centre, self._stride), adversary.size
+            if adversary.tied:
+                adversary.learn(self._incumbent.best.minima)
+                adversary.learn(worst_case(self._problem, self._run, master.mix()))
+            if adversary.size > support:
+                trial = master.solve(node.limits, leaf.centre, self._stride)
+            self._counts, node.bound = master.mix(), master.estimate(leaf.centre)
+            gain = master.estimate(trial) - node.bound
+            # Integer counts cannot be branched on, so there even the least gain is worth a round.
+            least = self._negligible(None if all_integer(self._counts) else node.bound)
+            if not node.limits and self._short_of(node.bound) > 0:
+                least *= self._tuning.root_round
+            if gain < least or self._short_of(node.bound) < -spare:
+                break
+            self._oracle.search(trial, self._counts)
+            leaf.centre = max(leaf.centre, trial, key=master.estimate)
+            node.bound = master.estimate(leaf.centre)
+            yield
+        self._oracle.stop_volume()
+
+    def _prove(self, leaf: _Leaf, roughly: float) -> Iterator[None]:
+        """Go on until the leaf is ruled out, or else until what is left to prove is only this share
+        of what it lacks for that. A proof that finds much better location vectors is given up.
+        """
+        node, hoped, routes = leaf.node, leaf.node.bound, self._master.routes(leaf.centre)
+        for bound, cost in self._subproblems.solve(leaf.centre, self._counts):
+            leaf.proven, node.bound = max(leaf.proven, routes + bound), routes + cost
+            if leaf.proven > self._incumbent.cost and self._brancher.contains(
+                node, self._incumbent.best
+            ):
+                self._run.monitor.check(leaf.proven, self._incumbent.cost, "A Lagrangian bound")
+            yield
+            gap, short = node.bound - leaf.proven, self._short_of(node.bound)
+            lost = hoped - node.bound - self._negligible(node.bound)
+            futile = gap < roughly * short or lost > self._tuning.let_down * gap
+            if self._short_of(leaf.proven) <= 0 or (short > 0 and futile):
+                break
+        self._master.share(self._master.best(leaf.centre)[0])
+
+    def _branch(self, leaf: _Leaf, counts: Floats) -> list[_Leaf]:
+        """Of some branches, the one whose children seem to gain most. A trial costs only an LP."""
+        master, tuning, chosen, most = self._master, self._tuning, [], 0.0
+
+        def trial(node: Node) -> float:
+            return master.estimate(master.solve(node.limits, leaf.centre, self._stride))
+
+        before, tolerance = trial(leaf.node), self._run.monitor.tolerance
+        # A child gains nothing more once it is ruled out.
+        ends = tuning.left_open * tolerance / 4, max(self._short_of(before), 0.0) + tolerance
+        for pair in islice(self._brancher.by_count(leaf.node, counts), tuning.trial_branches):
+            score = 1.0
+            for child in pair:
+                if score > most:
+                    child.bound = trial(child)
+                    score *= float(np.clip(child.bound - before, *ends)) / ends[1]
+            if score > most:
+                chosen, most = pair, score
+        return [_Leaf(child, leaf.centre, leaf.proven) for child in chosen]
+
+    def _widen(self, estimate: float) -> None:
+        """Let the multipliers take strides in keeping with the widest gap seen."""
+        gap = max(self._incumbent.cost - estimate, self._run.monitor.tolerance)
+        stride = self._tuning.multiplier_stride * gap / self._problem.num_periods
+        self._stride = max(self._stride, stride)
+
+    def _short_of(self, bound: float) -> float:
+        return (
+            self._incumbent.cost
+            - self._run.tuning.search.tree_tolerance * self._run.monitor.tolerance
+            - bound
+        )
+
+    def _negligible(self, estimate: float | None) -> float:
+        """A gain on this estimate, or on any, that is not worth another round."""
+        least = self._tuning.left_open * self._run.monitor.tolerance
+        left = 0.0 if estimate is None else abs(self._short_of(estimate))
+        return self._tuning.worth_a_round * max(left, least)

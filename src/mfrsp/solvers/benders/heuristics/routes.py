@@ -1,0 +1,237 @@
+"""The primal heuristics of a simple flow: rounding, and iterated local search on its routes."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from mfrsp.ambiguity.terms.cost_curve import Minimum
+from mfrsp.arrays import Floats, Ints
+from mfrsp.first_stage import Fact
+from mfrsp.problem.plan import count_vehicles
+from mfrsp.solvers.benders.cuts.separation import SeparationPoint
+from mfrsp.solvers.benders.heuristics.base import PrimalHeuristics
+from mfrsp.solvers.benders.heuristics.local_search import LocalSearch
+from mfrsp.solvers.benders.heuristics.surrogate import Surrogate
+from mfrsp.solvers.benders.masters.base import INTEGER_TOLERANCE, LpSolution, Master
+from mfrsp.solvers.benders.problem import SearchProblem
+from mfrsp.solvers.incumbent import EvaluatedPlan
+from mfrsp.solvers.tuning import Tuning
+
+
+class RouteHeuristics(PrimalHeuristics):
+    """Any counts that a fleet can make are a plan, so rounding keeps every rule."""
+
+    needs = Fact.SIMPLE_FLOW | LocalSearch.needs
+    settles_counts = True
+
+    def _prepare(self) -> None:
+        self._surrogate: Surrogate | None = None
+        self._random = np.random.default_rng(0)
+        self._polished = math.inf
+        self._seen: dict[int, float] = {}
+        self._best_by_fleet: dict[int, EvaluatedPlan] = {}
+
+    def offer(self, vehicles: Ints, routes: Ints | None = None) -> float:
+        """Evaluate periods x sites `vehicles` for the incumbent, if a fleet can make them.
+
+        Their `routes`, if known, save looking for some. Returns their cost, or a little less.
+        """
+        key = hash(tuple(vehicles.ravel().tolist()))
+        if key in self._seen or not self.fleet[0] <= vehicles[0].sum() <= self.fleet[1]:
+            return self._seen.get(key, math.inf)
+        if routes is None and (routes := self._stage.routes_through(vehicles)) is None:
+            return self._seen.setdefault(key, math.inf)
+        cost, minima = self._evaluate(vehicles, self._stage.cost_of_counts(vehicles))
+        self._consider(new := EvaluatedPlan(cost, vehicles, routes, minima))
+        self.incumbent.offer(new)
+        return self._seen.setdefault(key, cost)
+
+    def guess_ample(self, capacity: float) -> None:
+        problem = self.problem
+        self.round(problem.spread_demand(), math.ceil(capacity / problem.terms[0].network.capacity))
+
+    def guess(self) -> None:
+        problem, tuning, started = self.problem, self._tuning, self.run.ticks
+        spread = problem.spread_demand()
+        needed = math.ceil(spread.sum(axis=1).mean())
+        fleets = [needed + 1 + needed // every for every in tuning.spare_vehicle_every] + [needed]
+        if problem.num_sites >= self.run.tuning.search.many_sites and self.fleet[0] < self.fleet[1]:
+            fleets.insert(0, likely_fleet(problem, self.run.tuning))
+        for fleet in fleets:
+            if self.run.ticks < started + tuning.guess_ticks:
+                self.round(spread, fleet)
+
+    def first_centre(self, master: Master, vehicles: Floats | None = None) -> SeparationPoint:
+        problem, even = self.problem, self._tuning.centre_evenness
+        if vehicles is None:
+            spread = self.problem.spread_demand().mean(axis=0) + 1e-9
+            spread = (1 - even) * spread / spread.sum() + even / problem.num_sites
+            vehicles = np.tile(spread * self.incumbent.fleet_size, (problem.num_periods, 1))
+        rhos = np.array([minimum.rho for minimum in self.incumbent.best.minima])
+        return SeparationPoint(master.locate(vehicles), rhos, self._stage.cost_of_counts(vehicles))
+
+    def at_integer(self, vehicles: Ints, point: LpSolution) -> None:
+        self.offer(vehicles)
+
+    def at_centre(self, vehicles: Floats, point: LpSolution) -> None:
+        self.round(vehicles)
+
+    def at_node(self, point: LpSolution, near_root: bool) -> None:
+        self.search_from(point.vehicles, near_root)
+
+    def round(self, vehicles: Floats | Ints, fleet: int | None = None) -> None:
+        """Offer an integer plan near fractional `vehicles`: parked, unless moves are overnight."""
+        problem = self.problem
+        fleet = round(vehicles[0].sum()) if fleet is None else fleet
+        fleet = min(max(fleet, self.fleet[0]), self.fleet[1])
+        if problem.first_stage.overnight:
+            integer = np.array([problem.clusters.round(period, fleet) for period in vehicles])
+        else:
+            parked = problem.clusters.round(vehicles.mean(axis=0), fleet)
+            integer = np.tile(parked, (problem.num_periods, 1))
+        with self.effort.timed():
+            self.offer(integer)
+
+    def recentre(self) -> None:
+        """Move every vehicle of the best plan to the best site for those whom it serves.
+
+        That is quick where a descent is not. It serves only the mean demand, and parks the fleet
+        unless moves are overnight.
+        """
+        from scipy.sparse import csr_array
+
+        problem, network = self.problem, self.problem.terms[0].network
+        vehicles, demand = self.incumbent.best.counts.copy(), problem.mean_demand
+        if not problem.first_stage.overnight:
+            vehicles, demand = vehicles[:1], demand.mean(axis=0, keepdims=True)
+        for location, own in zip(vehicles, demand, strict=True):
+            for _ in range(self._tuning.recentrings):
+                self.run.deadline.check()
+                used = np.flatnonzero(location)
+                served = network.serve(location[None], own[None, None], by_site=True).served[0]
+                costs = csr_array(served[:, used].T) @ network.cost
+                better = costs.min(axis=1) < costs[np.arange(len(used)), used]
+                if not better.any():
+                    break
+                sites = np.where(better, costs.argmin(axis=1), used)
+                location[:] = np.bincount(sites, location[used], problem.num_sites)
+        with self.effort.timed():
+            self.offer(np.broadcast_to(vehicles, problem.shape).copy())
+
+    def search_from(self, vehicles: Floats, near_root: bool) -> None:
+        """Round fractional counts and search on, within the heuristics' share of the time."""
+        if not (near_root or self.effort.has_time):
+            return
+        with self.effort.timed():
+            self.round(vehicles)
+            if not self._stage.overnight and np.ptp(vehicles, axis=0).max() > INTEGER_TOLERANCE:
+                self._offer_routes(self._round_routes(vehicles))
+            if self.run.ticks < self._tuning.quick_ticks:
+                return
+            if self.incumbent.cost < self._polished:
+                self.polish()
+            elif self._candidate is not None and (near_root or self.effort.has_time):
+                self._descend(self._search(self._candidate.routes, self._candidate.minima))
+        if not near_root:
+            self.explore()
+
+    def explore(self) -> None:
+        """Perturb good plans and descend from them, while the share of the time lasts."""
+        if self.run.ticks < self._tuning.quick_ticks or not self.incumbent.fleet_size:
+            return
+        while self.effort.has_time and not self.run.monitor.closed:
+            with self.effort.timed():
+                self._perturb()
+
+    def polish(self) -> None:
+        """Search around the best plan."""
+        self._descend(self._search(self.incumbent.best.routes, self.incumbent.best.minima))
+        self._polished = self.incumbent.cost
+
+    def _consider(self, plan: EvaluatedPlan) -> None:
+        """See each new plan, before it may become the incumbent."""
+        if plan.cost <= self._best_by_fleet.get(len(plan.routes), plan).cost:
+            self._best_by_fleet[len(plan.routes)] = plan
+        if plan.cost < self.incumbent.cost:
+            self.effort.failures = 0
+        else:
+            self._note_candidate(plan)
+
+    def _perturb(self) -> None:
+        """Perturb the best plan, or now and then the best of a fleet next to it, and descend."""
+        random, fleet, start = self._random, self.incumbent.fleet_size, self.incumbent.best
+        others = [m for m in (fleet - 1, fleet + 1) if max(self.fleet[0], 1) <= m <= self.fleet[1]]
+        if others and random.random() < self._tuning.other_fleet:
+            # A fleet that has no plan yet comes first.
+            unknown = start._replace(cost=-math.inf)
+            fleet = min(others, key=lambda m: self._best_by_fleet.get(m, unknown).cost)
+            start = self._best_by_fleet.get(fleet, start)
+        routes = np.resize(random.permutation(start.routes), (fleet, self.problem.num_periods))
+        search = self._search(routes, start.minima)
+        search.perturb(random, 1 + self.effort.failures % self._tuning.most_perturbed)
+        self._descend(search)
+
+    def _search(self, routes: Ints, minima: Sequence[Minimum]) -> LocalSearch:
+        """Searches from the best plan share their surrogate, and what it remembers."""
+        problem, run = self.problem, self.run
+        if minima is not self.incumbent.best.minima:
+            return LocalSearch(problem, run, routes, Surrogate(problem, run, minima))
+        if self._surrogate is None or self._surrogate.minima is not minima:
+            self._surrogate = Surrogate(problem, run, minima)
+        return LocalSearch(problem, run, routes, self._surrogate)
+
+    def _descend(self, search: LocalSearch) -> None:
+        self.effort.failures += 1
+        before, started = self.incumbent.cost, self.run.ticks
+        for routes in search.descend():
+            cost = self._offer_routes(routes)
+            hopeless = self.incumbent.cost + self._tuning.hopeless * self.run.monitor.size
+            if search.sharpens and cost > hopeless:
+                break
+        if self.incumbent.cost == before:
+            self.effort.failures += (self.run.ticks - started) // self._tuning.long_search
+        self._candidate = None
+
+    def _offer_routes(self, routes: Ints) -> float:
+        return self.offer(count_vehicles(routes, self.problem.num_sites), routes)
+
+    def _round_routes(self, vehicles: Floats) -> Ints:
+        """Give each vehicle in turn the route that takes the most of what the others have left."""
+        problem, left = self.problem, vehicles.copy()
+        chosen = np.empty((round(vehicles[0].sum()), problem.num_periods), dtype=np.int64)
+        for route in chosen:
+            route[:] = problem.first_stage.cheapest_route(-left.clip(0.0, 1.0))
+            left -= count_vehicles(route[None], problem.num_sites)
+        return chosen
+
+
+def likely_fleet(problem: SearchProblem, tuning: Tuning) -> int:
+    """An estimate of the best fleet size, for when evaluating several plans would take long.
+
+    It assumes that everyone goes to the nearest vehicle, and that capacity is pooled.
+    """
+    stage, network = problem.first_stage, problem.terms[0].network
+    demand, spread = problem.mean_demand.mean(axis=0), problem.spread_demand().mean(axis=0)
+    vehicle = stage.fixed_cost / problem.num_periods + float(stage.stop_cost.mean())
+    # One period may stand for many.
+    vehicle /= sum(term.weight for term in problem.terms)
+    # In a very large problem some of the customers stand for all.
+    some = slice(None, None, 1 + network.cost.size // tuning.clock.chunk)
+    savings = (network.shortage_costs[some, None] - network.cost[some]).clip(0.0)
+    weights = demand[some] * demand.sum() / (demand[some].sum() or 1.0)
+    loads, chances = problem.loads
+
+    def estimate(fleet: int) -> float:
+        network.check_halt()
+        saving = float(weights @ savings[:, problem.clusters.round(spread, fleet) > 0].max(axis=1))
+        served = float(chances @ np.minimum(loads, fleet * network.capacity))
+        return vehicle * fleet - saving * served / (float(chances @ loads) or 1.0)
+
+    count = tuning.heuristics.fleets_estimated
+    low, high = (max(end, 1) for end in stage.fleet)
+    for _ in range(3):
+        fleets = np.unique(np.geomspace(low, high, count).round().astype(int))
+        best = int(np.argmin([estimate(fleet) for fleet in fleets.tolist()]))
+        low, high = fleets[max(best - 1, 0)], fleets[min(best + 1, len(fleets) - 1)]
+    return int(fleets[best])

@@ -1,0 +1,91 @@
+"""Share the time between three searches, where moves, a CVaR or a radius tie the periods.
+
+The tree over all plans always ends, and is the quickest if it needs few nodes. The Lagrangian
+bound, from the periods apart, usually proves far more. A parked fleet proves next to nothing, but
+its LP is a period's size, and its best plans are seldom more than a move or two from the best.
+"""
+
+import numpy as np
+
+from mfrsp.first_stage import Fact
+from mfrsp.solvers.benders.bounds.by_fleet import FleetBounds
+from mfrsp.solvers.benders.bounds.period_decomposition import periods_come_apart
+from mfrsp.solvers.benders.cuts.relaxation import Relaxation
+from mfrsp.solvers.benders.heuristics.routes import RouteHeuristics
+from mfrsp.solvers.benders.problem import SearchProblem
+from mfrsp.solvers.benders.state import Phase, SearchState
+from mfrsp.solvers.benders.tree.branch_and_bound import Tree
+from mfrsp.solvers.tuning import Tuning
+
+
+class LagrangianSearch(Phase):
+    """Gives the tree a head start, and then interleaves it with the other searches."""
+
+    # The periods are solved apart, and the rest of the bound is one vehicle's cheapest route.
+    needs = Fact.SIMPLE_FLOW | Fact.NO_STANDING
+
+    @staticmethod
+    def suits(problem: SearchProblem, tuning: Tuning) -> bool:
+        if problem.first_stage.overnight:
+            return periods_come_apart(problem, tuning) and problem.ties_periods
+        return not problem.first_stage.parked
+
+    @staticmethod
+    def run(state: SearchState) -> None:
+        problem, run, heuristics, tree = state.problem, state.run, state.heuristics, state.tree
+        assert isinstance(heuristics, RouteHeuristics)
+        monitor, tuning, overnight = run.monitor, run.tuning.search, problem.first_stage.overnight
+        if not overnight:
+            tree.grow(tuning.tree_head_start + 1)
+        by_fleet = FleetBounds(
+            state.relaxation, state.brancher, heuristics, tree.centre, state.bounds
+        )
+        if overnight:
+            # With many sites the tree's cuts are too slow to be of use, unless all else fails.
+            many_sites = problem.num_sites >= tuning.many_sites
+            while many_sites and not (monitor.closed or by_fleet.resting):
+                by_fleet.step()
+            tree.grow(tuning.coupled_head_start)
+        if not monitor.closed:
+            _interleave(state, by_fleet, _finer_parked_tree(state))
+
+
+def _finer_parked_tree(state: SearchState) -> Tree | None:
+    """A new search for a parked fleet, if the first one has left it a better plan to find."""
+    gap = state.run.tuning.search.parked_gap * state.run.monitor.size
+    if state.parked is None or state.parked.bound >= state.incumbent.cost - gap:
+        return None
+    relaxation = Relaxation(state.problem.without_moves(), state.run)
+    return Tree(relaxation, state.brancher, state.heuristics, lambda: gap, state.parked.centre)
+
+
+def _interleave(state: SearchState, by_fleet: FleetBounds, parked: Tree | None) -> None:
+    problem, run, tree, best = state.problem, state.run, state.tree, state.incumbent
+    monitor, tuning = run.monitor, run.tuning.search
+    start = max(run.ticks, tuning.least_start_ticks * problem.num_periods)
+    on_fleets = on_parked = exchanged_at = 0
+    root, credit = tree.bound, 0.0
+    delay = tuning.lagrangian_delay[any(term.level is not None for term in problem.terms)]
+    counted = min(delay * start, start + tuning.longest_delay)
+    while not (monitor.closed or tree.finished):
+        if tree.nodes > tuning.exchange_growth * exchanged_at:
+            exchanged_at = tree.nodes
+            tree.exchange(by_fleet.fleets, by_fleet.bounds)
+        before, cutoff = run.ticks, best.cost - monitor.tolerance
+        left = max(cutoff - tree.bound, monitor.noise)
+        share = min(
+            np.interp(left / max(cutoff - root, monitor.noise), *tuning.share_by_tree),
+            np.interp((cutoff - by_fleet.estimate) / left, *tuning.share_by_estimate),
+        )
+        credit += share * max(before - counted, 0)
+        counted = max(before, counted)
+        if on_fleets < credit and not by_fleet.resting:
+            by_fleet.step()
+            on_fleets += run.ticks - before
+        elif parked and not parked.finished and on_parked < tuning.parked_share * before:
+            parked.step()
+            on_parked += run.ticks - before
+        else:
+            tree.step()
+        monitor.prove(tree.bound)
+    monitor.prove(tree.bound)

@@ -1,0 +1,125 @@
+"""What one search solves: the whole model, or a part of it. How it does so is in `run`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from mfrsp.ambiguity import Model, Term
+from mfrsp.arrays import Floats
+from mfrsp.first_stage import Fact, FirstStage
+from mfrsp.recourse import UnaryLevels
+from mfrsp.solvers.benders.clusters import SiteClusters
+from mfrsp.solvers.tuning import Tuning
+
+# Unary levels fill a site with vehicles of one size, from nothing.
+_LEVELS_NEED = Fact.ONE_TYPE | Fact.NO_STANDING
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SearchProblem:
+    """minimise  the cost of `first_stage` + the sum of `terms`.
+
+    Its periods are those of the terms, and its *counts* the vehicles by period and site. Where
+    a service tours, those are the stops by block and station.
+
+    Attributes
+    ----------
+    mean_demand
+        Periods x customers, which guides the first plan.
+    loads
+        Two rows, which guide it too: each scenario's total demand in a period, and its weight.
+    peak_demand, horizon
+        Of the full model: the most demand that one period can have, and the number of periods.
+    unary_levels
+        Those of the sites, if the cuts are to use them.
+    stops_per_period
+        The most that one vehicle adds to the counts of one period.
+    """
+
+    first_stage: FirstStage
+    terms: Sequence[Term]
+    mean_demand: Floats
+    loads: Floats
+    peak_demand: float
+    horizon: int
+    clusters: SiteClusters
+    unary_levels: UnaryLevels | None = None
+    stops_per_period: int = 1
+
+    @classmethod
+    def of(cls, model: Model, tuning: Tuning) -> "SearchProblem":
+        demand, periods = model.demand, model.demand.num_periods
+        return cls(
+            first_stage=model.first_stage,
+            terms=model.terms,
+            mean_demand=np.sum([term.weight * term.typical_demand for term in model.terms], axis=0),
+            loads=_loads(model),
+            peak_demand=float(demand.upper.sum(axis=1).max()),
+            horizon=periods,
+            clusters=SiteClusters(
+                model.network, tuning.local_search.neighbours, len(model.instance.types)
+            ),
+            unary_levels=_levels(model, tuning),
+            stops_per_period=model.first_stage.num_periods // periods,
+        )
+
+    @property
+    def num_periods(self) -> int:
+        return len(self.mean_demand)
+
+    @property
+    def num_sites(self) -> int:
+        return self.terms[0].network.cost.shape[1]
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """That of the counts."""
+        return self.num_periods, self.num_sites
+
+    @property
+    def ties_periods(self) -> bool:
+        """Whether a CVaR or a radius makes the second stage more than a sum over periods."""
+        return any(term.ties_periods for term in self.terms)
+
+    @property
+    def num_positions(self) -> int:
+        return self.num_sites if self.unary_levels is None else len(self.unary_levels.site)
+
+    def most_count(self, fleet: int | None = None) -> int:
+        """The most that one period's counts add up to under `fleet`; by default, the largest."""
+        return self.stops_per_period * (self.first_stage.fleet[1] if fleet is None else fleet)
+
+    def spread_demand(self) -> Floats:
+        """Periods x sites: the counts needed to serve each customer from its nearest site."""
+        network = self.terms[0].network
+        spread = [np.bincount(network.order[:, 0], own, self.num_sites) for own in self.mean_demand]
+        return np.array(spread) / network.capacity
+
+    def with_first_stage(self, **changes: Any) -> "SearchProblem":
+        return replace(self, first_stage=replace(self.first_stage, **changes))
+
+    def without_moves(self) -> "SearchProblem":
+        return replace(self, first_stage=self.first_stage.without_moves())
+
+
+def _loads(model: Model) -> Floats:
+    """Those of the first term's own scenarios, or else of its typical demand."""
+    term = model.terms[0].rough
+    if (scenarios := term.scenarios()) is None:
+        return np.array([term.typical_demand.sum(axis=1), term.weights.sum(axis=1)])
+    return np.array([scenarios.sum(axis=2).ravel(), term.weights.ravel()])
+
+
+def _levels(model: Model, tuning: Tuning) -> UnaryLevels | None:
+    """The levels, if they fit the costs and are worth their columns."""
+    network, peak = model.network, model.demand.upper.max(axis=0)
+    filled = np.ceil(peak / network.capacity).sum()
+    crowded = filled > (tuning.levels.most_levels - 1) * network.cost.shape[1]
+    unfit = _LEVELS_NEED not in model.first_stage.facts or not network.uniform
+    if unfit or crowded or min(network.cost.shape) * network.cost.size > tuning.levels.most_steps:
+        return None
+    levels = UnaryLevels(network, peak)
+    paired = (levels.own_site >= 0).mean() >= tuning.levels.least_paired
+    return levels if paired and levels.short_cuts < tuning.levels.most_short_cuts else None

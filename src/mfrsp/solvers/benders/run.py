@@ -1,0 +1,76 @@
+"""What the parts of one search share: the monitor, the tuning, the threads and the clocks."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from mfrsp.ambiguity import Term
+from mfrsp.ambiguity.terms import CutQuery
+from mfrsp.arrays import Floats
+from mfrsp.recourse import Network, UnaryLevels
+from mfrsp.solvers.monitor import Monitor
+from mfrsp.solvers.tuning import Tuning
+
+
+@dataclass(eq=False)
+class Run:
+    """Calls the kernels, and counts the time that they and the LPs take.
+
+    Attributes
+    ----------
+    workers, threads
+        The pool that shares out the kernels' calls, if there is one, and its size.
+    ticks
+        The deterministic time so far.
+    """
+
+    monitor: Monitor
+    tuning: Tuning
+    workers: Executor | None = None
+    threads: int = 1
+    ticks: int = 0
+
+    def __post_init__(self) -> None:
+        self.deadline, self._clock = self.monitor.deadline, self.tuning.clock
+
+    def count_kernel(self, problems: int, network: Network) -> int:
+        """Count a call of a kernel. Returns the size of its transportation problems."""
+        self.ticks += self._clock.kernel_ticks + problems * network.cost.size
+        return problems * network.cost.size
+
+    def count_highs(self, pivots: int, rows: int) -> None:
+        self.ticks += self._clock.highs_ticks + int(self._clock.highs_pivot_ticks * pivots * rows)
+
+    def count_dense(self, pivots: int, rows: int) -> None:
+        self.ticks += self._clock.dense_ticks + int(self._clock.dense_pivot_ticks * pivots * rows)
+
+    def cuts(self, term: Term, query: CutQuery) -> Floats:
+        """`Term.cuts`, on the clock and the threads."""
+        return self._in_pieces(term.cuts, query, term.network, term.effort)
+
+    def level_cuts(self, term: Term, levels: UnaryLevels, query: CutQuery) -> Floats:
+        """`Term.level_cuts`, on the clock and the threads."""
+        effort = self._clock.level_effort + term.effort * term.adaptive
+        return self._in_pieces(partial(term.level_cuts, levels), query, term.network, effort)
+
+    def _in_pieces(
+        self, cuts: Callable[[CutQuery], Floats], query: CutQuery, network: Network, effort: int
+    ) -> Floats:
+        """Make a table a few periods at a time, to share out the threads and heed the clock."""
+        size = self.count_kernel(effort * int(np.count_nonzero(query.weights)), network)
+        pieces, periods = -(-size // self._clock.chunk), len(query.weights)
+        if self.workers is not None and size > self._clock.least_threaded:
+            pieces = max(pieces, self.threads)
+        step = -(-periods // max(pieces, 1))
+
+        def make(piece: CutQuery) -> Floats:
+            self.deadline.check()
+            return cuts(piece)
+
+        if step >= periods:
+            return make(query)
+        apply = map if self.workers is None else self.workers.map
+        return np.concatenate(list(apply(make, query.split(step))))

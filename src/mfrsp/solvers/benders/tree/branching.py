@@ -1,0 +1,177 @@
+"""The nodes, and what to branch on: the fleet, any auxiliaries, then a cluster's count."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from mfrsp.arrays import Floats, Ints
+from mfrsp.solvers.benders.masters.base import (
+    AUXILIARY,
+    INTEGER_TOLERANCE,
+    Branch,
+    Certificate,
+    Limits,
+    LpSolution,
+)
+from mfrsp.solvers.benders.problem import SearchProblem
+from mfrsp.solvers.incumbent import EvaluatedPlan
+from mfrsp.solvers.tuning import BranchingTuning
+
+
+class Origin(NamedTuple):
+    """The last branch, how far it moved the count, and the parent's bound."""
+
+    branch: Branch
+    distance: float
+    bound: float
+
+
+@dataclass(eq=False)
+class Node:
+    """The plans within a range of fleets and some limits, and a bound on their cost."""
+
+    fleet: tuple[int, int]
+    limits: Limits = field(default_factory=dict)
+    bound: float = -math.inf
+    proof: Certificate | None = None
+    origin: Origin | None = None
+
+    @property
+    def near_root(self) -> bool:
+        """Whether only the fleet and auxiliaries have been branched on."""
+        return all(branch.period == AUXILIARY for branch in self.limits)
+
+    def with_fleet(self, least: int, most: int) -> "Node":
+        return Node((least, most), self.limits, self.bound, self.proof)
+
+    def with_limit(self, branch: Branch, limit: int, distance: float) -> "Node":
+        origin = Origin(branch, distance, self.bound)
+        return Node(self.fleet, {**self.limits, branch: limit}, self.bound, self.proof, origin)
+
+
+class Brancher:
+    """Picks branches by pseudo-cost. Periods look alike, so they share a cluster's record."""
+
+    def __init__(self, problem: SearchProblem, tuning: BranchingTuning) -> None:
+        self._problem, self._tuning = problem, tuning
+        self._members, isolation = problem.clusters.members, problem.clusters.isolation
+        # Clusters x (lower, upper) limits.
+        self._gains, self._trials = np.zeros((2, len(self._members), 2))
+        self._prior = isolation / isolation.mean() + tuning.least_prior
+
+        # A branch in one period drags along those that vehicles cannot cheaply part from it.
+        periods = np.arange(problem.num_periods)
+        apart = np.abs(periods[:, None] - periods)
+        overnight = problem.first_stage.overnight
+        reach = (apart == 0) if overnight else np.exp(-apart / tuning.branch_reach)
+        self._reach = reach / reach.sum(axis=1).max()
+
+    def learn(self, node: Node) -> None:
+        """Record by how much the branch that made `node` raised the bound."""
+        if (
+            node.origin is not None
+            and node.origin.branch.period != AUXILIARY
+            and node.bound < np.inf
+        ):
+            branch, distance, before = node.origin
+            where = branch.cluster, int(branch.upper)
+            distance = max(distance, self._tuning.least_branch_distance)
+            self._gains[where] += (node.bound - before) / distance
+            self._trials[where] += 1
+            node.origin = None
+
+    def split(self, node: Node, point: LpSolution) -> list[Node]:
+        """Children that exclude a fractional point, the most promising first."""
+        fleet = point.fleet
+        if abs(fleet - round(fleet)) > INTEGER_TOLERANCE and node.fleet[0] < fleet < node.fleet[1]:
+            return _by_fleet(node, int(fleet))[:: 1 if fleet % 1 < 0.5 else -1]
+
+        off = np.abs(point.auxiliaries - np.rint(point.auxiliaries))
+        for auxiliary in np.argsort(-off, kind="stable")[
+            : (off > INTEGER_TOLERANCE).sum()
+        ].tolist():
+            value, (low, high) = (
+                float(point.auxiliaries[auxiliary]),
+                self._range(node, AUXILIARY, auxiliary),
+            )
+            if low < value < high:
+                children = _by_count(node, AUXILIARY, auxiliary, int(value), value)
+                return children[:: 1 if value % 1 < 0.5 else -1]
+
+        return next(self.by_count(node, point.vehicles), None) or self.isolate(node, point)
+
+    def by_count(self, node: Node, vehicles: Floats) -> Iterator[list[Node]]:
+        """Pairs of children that exclude fractional counts, the most promising first."""
+        counts = vehicles @ self._members.T
+        down = counts - np.floor(counts)
+        scale = (self._gains.sum() + 1e-9) / (self._prior @ self._trials.sum(axis=1) + 1e-9)
+        cost = (self._gains + scale * self._prior[:, None]) / (self._trials + 1)
+        score = np.sqrt(cost[:, 0] * down * cost[:, 1] * (1 - down))
+        score *= self._reach @ score
+        score[np.minimum(down, 1 - down) <= INTEGER_TOLERANCE / 2] = -1.0
+        while score.max() >= 0:
+            period, cluster = divmod(int(score.argmax()), len(self._members))
+            count, below = float(counts[period, cluster]), int(counts[period, cluster])
+            # The elastic variable may have let the LP break a limit that the node already has.
+            low, high = self._range(node, period, cluster)
+            if low <= below < high:
+                children = _by_count(node, period, cluster, below, count)
+                rise, fall = cost[cluster] * [below + 1 - count, count - below]
+                yield children[:: 1 if fall < rise else -1]
+                score[:, cluster] *= self._tuning.repeat_branch
+            score[period, cluster] = -1.0
+
+    def isolate(self, node: Node, point: LpSolution) -> list[Node]:
+        """Children that part the point, rounded, from the node's other counts, if it has others.
+
+        This is for when the LP cannot prove that an integer point is best, as through rounding
+        errors.
+        """
+        least, most = node.fleet
+        if least < most:
+            return _by_fleet(node, min(max(round(point.fleet), least), most - 1))
+        for (period, site), count in np.ndenumerate(np.rint(point.vehicles)):
+            low, high = self._range(node, period, site)
+            if low < high:
+                below = min(max(int(count), low), high - 1)
+                return _by_count(node, period, site, below, float(count))
+        return []
+
+    def contains(self, node: Node, best: EvaluatedPlan) -> bool:
+        """Whether a plan obeys the node's branches."""
+
+        def count(branch: Branch) -> float:
+            if branch.period == AUXILIARY:
+                assert best.plan is not None
+                return float(self._problem.first_stage.auxiliaries(best.plan)[branch.cluster])
+            return float(best.counts[branch.period] @ self._members[branch.cluster])
+
+        return node.fleet[0] <= len(best.routes) <= node.fleet[1] and all(
+            branch.sign * (count(branch) - limit) >= 0 for branch, limit in node.limits.items()
+        )
+
+    def only_counts(self, node: Node, shape: tuple[int, ...]) -> Ints:
+        """The counts to which `isolate` has pinned a node."""
+        return np.reshape([self._range(node, t, j)[0] for t, j in np.ndindex(shape)], shape)
+
+    def _range(self, node: Node, period: int, cluster: int) -> tuple[int, int]:
+        most = self._problem.most_count(node.fleet[1])
+        most *= self._problem.num_periods if period == AUXILIARY else 1
+        return (
+            node.limits.get(Branch(period, cluster, upper=False), 0),
+            node.limits.get(Branch(period, cluster, upper=True), most),
+        )
+
+
+def _by_fleet(node: Node, below: int) -> list[Node]:
+    return [node.with_fleet(node.fleet[0], below), node.with_fleet(below + 1, node.fleet[1])]
+
+
+def _by_count(node: Node, period: int, cluster: int, below: int, count: float) -> list[Node]:
+    return [
+        node.with_limit(Branch(period, cluster, upper=True), below, count - below),
+        node.with_limit(Branch(period, cluster, upper=False), below + 1, below + 1 - count),
+    ]

@@ -1,1 +1,0 @@
-"""Finding plans: rounding, local search, and pricing what they find."""
