@@ -45,7 +45,7 @@ class Arcs(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Roads:
-    """The drives that one type of vehicle can make. One that is too long is infinite.
+    """The drives that one type of vehicle can make. A barred drive has infinite distance.
 
     Attributes
     ----------
@@ -81,12 +81,12 @@ class Roads:
 
     @property
     def limited(self) -> bool:
-        """Whether some drive takes time, or is too long."""
+        """Whether some drive costs a period, or is barred."""
         legs = self.between, self.to_site, self.from_site
         return bool(self.travel.any() or any(np.isinf(each).any() for each in legs))
 
     def round_trips(self) -> Floats:
-        """By site: no shift with a stop there drives less."""
+        """By site: a lower bound on the distance driven in a shift that stops there."""
         there, back = self.to_site, self.from_site
         for _ in range(min(self.shift, len(there)) - 1):
             there = (there[:, None] + self.between).min(axis=0)
@@ -166,7 +166,7 @@ def _cheapest_flow(arcs: Arcs, needed: Ints, on_duty: Ints, cost: Floats) -> Int
 
 
 def _follow(arcs: Arcs, needed: Ints, flow: Ints, periods: int) -> Ints:
-    """A route for each unit of `flow`. It has stops in one shift only."""
+    """Decompose `flow` into paths: a route for each unit, with stops in one shift only."""
     onward: dict[int, list[int]] = {}
     for tail, head in zip(*(np.repeat(end, flow).tolist() for end in arcs[2:4]), strict=True):
         onward.setdefault(tail, []).append(head)

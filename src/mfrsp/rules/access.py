@@ -53,7 +53,7 @@ class Access(Rule):
         Option(
             "access_days",
             CustomerCount,
-            "On how many days it must have one, in a whole cycle. Default: 1.",
+            "Fewest days with a stop within --access-within, in a whole cycle. Default: 1.",
             heading=Heading.PEOPLE,
             only_with="access_within",
             argument="days",
@@ -82,8 +82,8 @@ class Access(Rule):
             notes.assume("A stop counts for --access-within only if it is also within --reach.")
         if np.all(within >= context.distance.max(axis=1)):
             notes.warn(
-                "--access-within: any stop at all meets it, as no place is farther than "
-                f"{context.distance.max():,.1f} {context.unit} from any."
+                "--access-within: a single stop anywhere meets it, as no place is farther than "
+                f"{context.distance.max():,.1f} {context.unit} from any stop."
             )
         return cls(within, np.nan_to_num(days))
 

@@ -112,7 +112,7 @@ class Rule(ABC):
                 subject=own.subject or cls.subject or flag(cls.options[0].name),
             )
             if own.type is Path:
-                text = "Sheet that holds that schedule."
+                text = f"Sheet that holds the schedule of {flag(own.name)}."
                 yield Option(f"{own.name}_sheet", str, text, heading=heading, only_with=own.name)
 
     @classmethod

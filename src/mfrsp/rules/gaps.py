@@ -60,7 +60,7 @@ class Gaps(Rule):
         Option(
             "max_gap",
             SiteCount,
-            "Most such days, which also requires a visit.",
+            "Most days from one visit to the next, so that there is at least one visit.",
             heading=Heading.SITE_RULES,
             needs=Need.DAYS_OR_WEEKS,
             argument="most",
@@ -74,8 +74,8 @@ class Gaps(Rule):
         cycle, unit = 7 * calendar.weeks if calendar.weeks else context.days, calendar.gap_unit
         hint = "" if calendar.weeks else f" For calendar days: {WHOLE_WEEKS}"
         context.notes.assume(
-            f"Gaps between visits are in {unit}, of which a cycle has {cycle}, and count round its "
-            f"end.{hint}"
+            f"Gaps between visits are in {unit}, of which a cycle has {cycle}. The gap from a "
+            f"cycle's last visit to the next cycle's first counts too.{hint}"
         )
         barred = np.broadcast_to(arguments.get("least", 0) > cycle, len(context.site_names))
         if barred.any():
@@ -98,7 +98,7 @@ class Gaps(Rule):
             self._dates(periods // (instance.periods_per_day or periods))
 
     def add_rows(self, rows: Rows) -> None:
-        """No `least` days in a row hold two visits, and the `most` after any day hold one."""
+        """Allow one visit in any `least` days in a row, and require one in any `most`."""
         dates, cycle = self._dates(rows.days)
         ahead = (dates - dates[:, None]) % cycle
         visits, sites = rows.visits.T[:, None], np.arange(rows.instance.num_sites)[:, None]
@@ -142,7 +142,7 @@ class Gaps(Rule):
         return Clause(who, predicate, "allow shorter gaps")
 
     def _dates(self, days: int) -> tuple[Ints, int]:
-        """Each day's date, and the days in a cycle."""
+        """The calendar day of each of the plan's days, and the calendar days in a cycle."""
         calendar = np.arange(days + 1) if self.calendar is None else self.calendar
         if len(calendar) != days + 1:
             raise problem.InputError(

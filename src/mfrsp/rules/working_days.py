@@ -57,12 +57,12 @@ class WorkingDays(Rule):
         if weeks > 1 and 0 < most <= context.days // weeks:
             context.notes.warn(
                 f"--working-days {most} is for the whole cycle of {weeks} weeks. "
-                f"For as many as {most} in each week, give {most * weeks}."
+                f"To allow {most} a week, give {most * weeks}."
             )
         return cls(most)
 
     def add_rows(self, rows: Rows) -> None:
-        """The days' work is handed out evenly, so only each type's total counts."""
+        """Bound each type's vehicle-days, as its vehicles are then given equal shares of them."""
         if self.most is not None and self.most < rows.days:
             by_type = np.column_stack([rows.vehicle_days, rows.fleet])
             rows.at_most(by_type, 0, factors=[1, -self.most])

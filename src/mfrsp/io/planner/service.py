@@ -15,7 +15,7 @@ from mfrsp.calendar.clock import duration_label
 from mfrsp.calendar.names import weekday_bits
 from mfrsp.calendar.repeats import WHOLE_WEEKS
 from mfrsp.io.planner.data import PlannerData
-from mfrsp.io.planner.options import ReadOptions
+from mfrsp.io.planner.options import ReadOptions, ServiceOptions
 from mfrsp.io.planner.places.columns import require_unit
 from mfrsp.io.planner.places.depot import DepotPlace
 from mfrsp.io.planner.problems import Findings
@@ -56,6 +56,7 @@ def with_service(
     if options.shortage_cost is not None:
         service["shortage_cost"] = from_files.get("shortage_cost", options.shortage_cost)
     active = options.in_effect()
+    # An option with an argument feeds its rule, or else the instance itself.
     fields = [each for each in active if each.argument and not each.subject]
     asked = list(_rules_asked_for(active))
     if not (options.tours or options.vehicles or fields or asked):
@@ -117,7 +118,7 @@ def _rules_asked_for(active: list[Option]) -> Iterator[tuple[type[Rule], list[Op
         yield from ((kind, own) for own in by_subject.values() if any(o.implies for o in own))
 
 
-def _value(option: Option, options: ReadOptions, from_files: FromFiles) -> Any:
+def _value(option: Option, options: ServiceOptions, from_files: FromFiles) -> Any:
     """Return an option's value, with weekdays as bits whether they are a column or one list."""
     value = from_files.get(option.name, getattr(options, option.name))
     return weekday_bits(value) if option.by_place and isinstance(value, str) else value
@@ -191,11 +192,16 @@ def _explain(used: list[Option], options: ReadOptions, context: RuleContext) -> 
     if options.hours and options.waits_by_day and one_stop and options.free_time is None:
         notes.warn("--hours: no effect with one stop a day, since the demand waits for it.")
     if options.free_nights and (context.days == 1 or one_stop):
-        notes.warn("--free-nights: no effect without several days of several periods.")
+        notes.warn(
+            "--free-nights: no effect, since it needs several days, each of several periods."
+        )
 
 
 def _warn_of_idle_depot(
-    used: list[Option], options: ReadOptions, types: tuple[VehicleType, ...], context: RuleContext
+    used: list[Option],
+    options: ServiceOptions,
+    types: tuple[VehicleType, ...],
+    context: RuleContext,
 ) -> None:
     priced = options.driving_cost or any(kind.driving_cost for kind in types)
     limited = any(each.subject and each.needs is Need.STOP_DISTANCES for each in used)

@@ -89,12 +89,14 @@ def read_vehicles(source: Source) -> Vehicles | None:
     require_filled(cells["capacity"], "The capacity")
     require_filled(cells["fixed_cost"], "The fixed cost")
     remedy = "Correct it; to rule the type out, put 0 under max_fleet."
-    cells["capacity"].complain(numbers["capacity"] == 0, "{} serves nobody.", remedy)
+    cells["capacity"].complain(numbers["capacity"] == 0, "A capacity of {} serves nobody.", remedy)
     for field in cells.keys() & _BOUNDS:
         cells[field].complain(numbers[field] % 1 > 0, "{} is not a whole number.", "Correct it.")
     if cells.keys() >= {*_BOUNDS}:
         crossed = numbers["min_fleet"] > numbers["max_fleet"]
-        cells["min_fleet"].complain(crossed, "{} is above the most.", "Change one of them.")
+        cells["min_fleet"].complain(
+            crossed, "{} is above this type's max_fleet.", "Change one of them."
+        )
     depots = ["" if text in DASHES else text for text in depots]
     return Vehicles(table, columns, Names(names.texts()), numbers, depots)
 

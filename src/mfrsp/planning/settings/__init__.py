@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import field_validator
 
 from mfrsp.io.planner.options import ReadOptions, ServiceOptions, needed_without_vehicles
-from mfrsp.io.planner.options.base import Options, option
+from mfrsp.io.planner.options.base import option
 from mfrsp.io.planner.options.service import shortage_cost_option
 from mfrsp.option import CustomerPrice, Heading
 from mfrsp.planning.settings.outputs import CrewOptions, OutputOptions
@@ -62,13 +62,4 @@ class PlanSettings(OutputOptions, SolveOptions, CostOptions, ReadOptions):
     """
 
 
-def group_of(name: str) -> str:
-    """The heading under which a setting is listed."""
-    return str(PlanSettings.declared()[name].heading)
-
-
 CREWS, EXTRAS, SOLVER = CrewOptions, CheckOptions, SolverOptions  # SHIM: use these classes
-
-
-def names_in(kind: type[Options]) -> list[str]:  # SHIM: use PlanSettings.solver_options
-    return list(kind.model_fields)

@@ -21,7 +21,7 @@ class CrewOptions(Options):
         None,
     )
     last_day: date | None = option(
-        Heading.CREWS, "Day on which it ends. Default: never.", only_with="first_day"
+        Heading.CREWS, "Day on which the timetable ends. Default: never.", only_with="first_day"
     )
     closed_dates: tuple[str, ...] = option(
         Heading.CREWS,

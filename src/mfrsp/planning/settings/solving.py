@@ -123,7 +123,9 @@ class BacktestOptions(Options):
         ge=0,
     )
     jobs: int | None = option(
-        Heading.BACKTEST, "How many of its solves run at once. Default: as the cores allow.", ge=1
+        Heading.BACKTEST,
+        "How many solves of the back-test run at once. Default: as the cores allow.",
+        ge=1,
     )
     seed: int = option(Heading.BACKTEST, "Seed of the random splits of --radius auto.", 0, ge=0)
 
@@ -156,7 +158,7 @@ class SolverOptions(Options):
         "algorithm. The checks always use auto.",
         "auto",
     )
-    solver: str = option(Heading.SOLVER, "Pyomo solver, for the other two methods.", "appsi_highs")
+    solver: str = option(Heading.SOLVER, "Pyomo solver, for any method but auto.", "appsi_highs")
     multi_cut: bool = option(Heading.SOLVER, "Decomposition: add one cut for each period.", True)
     lower_bound_rows: bool = option(Heading.SOLVER, "Decomposition: add lower-bound rows.", True)
     order_vehicles: bool = option(Heading.SOLVER, "Decomposition: use vehicles in order.", True)

@@ -102,7 +102,7 @@ class FileOptions(ScheduleOptions):
     )
     latitude_column: str | None = column(SITES, "Column with latitudes, in degrees.")
     longitude_column: str | None = column(SITES, "Column with longitudes, in degrees.")
-    position_column: str | None = column(SITES, "Column with both, as a pair or a WKT shape.")
+    position_column: str | None = column(SITES, "Column with positions: LAT,LON or a WKT shape.")
     x_column: str | None = column(SITES, "Column with x on a flat map.")
     y_column: str | None = column(SITES, "Column with y on a flat map.")
     xy_unit: Literal["km", "mi", "m", "ft"] | None = option(
@@ -116,16 +116,16 @@ class FileOptions(ScheduleOptions):
     date_column: str | None = column(DEMAND, "Column with dates or date-times.")
     time_column: str | None = column(DEMAND, "Column with the time of day, if it stands apart.")
     year_column: str | None = column(DEMAND, "Column with the year, if it stands apart.")
-    month_column: str | None = column(DEMAND, "Column with the month of that year.")
-    week_column: str | None = column(DEMAND, "Column with the week of that year.")
-    day_column: str | None = column(DEMAND, "Column with the day of that month.")
+    month_column: str | None = column(DEMAND, "Column with the month, beside a year.")
+    week_column: str | None = column(DEMAND, "Column with the week, beside a year.")
+    day_column: str | None = column(DEMAND, "Column with the day, beside a month.")
     cycle_column: str | None = column(DEMAND, "Without dates: column that names the cycle.")
     period_column: str | None = column(DEMAND, "Without dates: column that names the period.")
     count_columns: tuple[str, ...] = column(
         DEMAND, "Columns with the demand, comma-separated; several are added up.", ()
     )
     count_rows: bool = option(DEMAND, "Each row is one visit: count the rows.", False)
-    cumulative: bool = option(DEMAND, "The figures are running totals: take their rises.", False)
+    cumulative: bool = option(DEMAND, "The figures are running totals: take each increase.", False)
     negatives: Literal["error", "zero"] = option(
         DEMAND, "What to do with a negative count, such as a correction.", "error"
     )
@@ -145,10 +145,10 @@ class FileOptions(ScheduleOptions):
         False,
     )
     mean_column: str | None = column(DEMAND, "Without history: column with the mean demand.")
-    sd_column: str | None = column(DEMAND, "Without history: its standard deviation.")
-    mad_column: str | None = column(DEMAND, "Without history: its mean absolute deviation.")
-    lower_column: str | None = column(DEMAND, "Without history: the least demand.")
-    upper_column: str | None = column(DEMAND, "Without history: the greatest demand.")
+    sd_column: str | None = column(DEMAND, "Without history: column of standard deviations.")
+    mad_column: str | None = column(DEMAND, "Without history: column of mean absolute deviations.")
+    lower_column: str | None = column(DEMAND, "Without history: column with the least demand.")
+    upper_column: str | None = column(DEMAND, "Without history: column with the most demand.")
 
     start_date: date | None = option(PERIODS, "First day of history to use (YYYY-MM-DD).")
     end_date: date | None = option(PERIODS, "Last day of history to use (YYYY-MM-DD).")
@@ -169,9 +169,11 @@ class FileOptions(ScheduleOptions):
         only_with="travel_times",
     )
     origin_column: str | None = column(TRAVEL, "Column of a long matrix with the origins.")
-    destination_column: str | None = column(TRAVEL, "Column with its destinations.")
-    distance_column: str | None = column(TRAVEL, "Column with its distances.")
-    travel_time_column: str | None = column(TRAVEL, "Column with its travel times.")
+    destination_column: str | None = column(
+        TRAVEL, "Column of a long matrix with the destinations."
+    )
+    distance_column: str | None = column(TRAVEL, "Column of a long matrix with the distances.")
+    travel_time_column: str | None = column(TRAVEL, "Column of a long matrix with the times.")
     speed: float | None = option(TRAVEL, "Driving speed, in distance units an hour.", gt=0)
     free_time: float | None = option(
         TRAVEL,

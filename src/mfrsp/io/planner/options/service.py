@@ -125,7 +125,7 @@ class CycleOptions(Options):
         word = unicodedata.normalize("NFKC", str(value)).strip().lower()
         if word in ("month", "fortnight"):
             cycle = "4weeks" if word == "month" else "2weeks"
-            raise ValueError(f"for a {word}, give cycle here, and {cycle} as the cycle")
+            raise ValueError(f"to wait a {word}, give --demand-waits cycle with --cycle {cycle}")
         return word
 
     def _conflicts(self) -> Iterator[str]:

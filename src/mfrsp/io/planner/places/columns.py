@@ -88,7 +88,7 @@ def _find(places: Places, option: str, header: str, wanted: Bools) -> tuple[Cell
 
 
 def _one_each(cells: Cells, place: Ints, read: Floats, wanted: Bools) -> Floats:
-    """A table that also holds the demand has many rows for a place."""
+    """Return one value for each wanted place, which has many rows in a table of demand."""
     filled = np.flatnonzero(~np.isnan(read))
     values = np.full(len(wanted), nan)
     values[place[filled[::-1]]] = read[filled[::-1]]

@@ -187,7 +187,7 @@ def check_positions(table: Table, axes: Axes, xy: Floats, names: list[str]) -> N
 
 
 def far_from(points: Floats, others: Floats) -> tuple[Floats, float]:
-    """Return the km from each point to the middle of `others`, and how many are too many."""
+    """Return the km from each point to the middle of `others`, and the km that count as far."""
     centre = _middle(others)
     reach = max(10 * float(np.median(great_circle(others, centre))), 300)
     return great_circle(points, centre)[:, 0], reach

@@ -32,7 +32,7 @@ def look_up(cells: Cells, places: Places, demand: Callable[[], Floats] | None = 
         ):
             names, found = places.keys[best], cells.map(places.keys[best].find, int)
             table.findings.assume(f"{table.name} calls the places by '{best}' in {places.file}.")
-    # So many empty cells mean "as above", not "nowhere".
+    # If half of the names are empty, they stand for "as above": refuse them, and drop no demand.
     if demand is None or (cells.blank.mean() >= 0.5 and not table.options.skip_unplaced):
         cells.complain(cells.blank, "The name is missing.", "Fill it in on every row.")
         demand = None
@@ -59,7 +59,8 @@ def look_up(cells: Cells, places: Places, demand: Callable[[], Floats] | None = 
             table.findings.warn(f"{table.name}: left out {extent(cells, which)} {why}.{share}")
     warn_of_near_misses(cells, _suspects(cells, found, texts, names))
 
-    # An export of a whole country is mostly of other places, but it has all the listed ones.
+    # Losing most of the demand is fine in an export of a whole country, which has rows for nearly
+    # all the listed places and a name in most rows. Otherwise the names probably fail to match.
     absent = places.is_customer & (np.bincount(found + 1, minlength=len(names) + 1)[1:] == 0)
     doubtful = (
         4 * absent.sum() > places.is_customer.sum()

@@ -114,7 +114,8 @@ def places_in(entries: Entries) -> Places:
     limits.require_within(table.name, len(names), limits.PLACES, "places", "Group nearby places.")
     is_customer = np.array([name in origins for name in names.names], dtype=bool)
     is_site = np.array([name in destinations for name in names.names], dtype=bool)
-    # A list of pairs that gives each pair once lacks its first name on one side only.
+    # If each pair is listed once, the first place is never a destination and the last never an
+    # origin. That says nothing of their roles.
     if not entries.wide and (is_customer & is_site).any():
         is_customer = is_site = np.ones(len(names), dtype=bool)
     only_origins = [name for name in origins.names if name not in destinations]
@@ -165,7 +166,8 @@ def read_matrix(entries: Entries, subject: str, places: Places) -> Matrix:
     mirrored = np.isnan(matrix) & ~np.isnan(matrix.T)
     if one_way := int(mirrored[:, places.is_site].sum()):
         table.findings.warn(
-            f"{table.name}: took the way back for {counted(one_way, 'pair')} given one way only."
+            f"{table.name}: for {counted(one_way, 'pair')} given one way only, the other way was "
+            "taken to be the same."
         )
     matrix = np.where(mirrored, matrix.T, matrix)
     no_road = np.zeros(matrix.shape, dtype=bool)

@@ -58,6 +58,7 @@ class Places:
 
 
 def _fits(table: Table) -> bool:
+    """Say whether a sheet could be the list of places."""
     if coordinates.find_axes(table) is not None:
         return True
     has_matrix = table.options.distances or table.options.travel_times

@@ -103,7 +103,7 @@ def _warn_of_odd_units(
             values = matrix.values[(matrix.values > 0) & (matrix.values < 99_999)]
             if len(values) and (usual := np.median(values)) > most:
                 findings.warn(
-                    f"{matrix.file} names no unit, so a usual way was taken to be {usual:,.0f} "
+                    f"{matrix.file} names no unit, so a typical trip was taken to be {usual:,.0f} "
                     f"{unit}. If that is wrong, set a unit such as {remedy}."
                 )
 
