@@ -5,7 +5,7 @@ import vobject
 
 from mfrsp.cli.loading import load_case
 from mfrsp.exports.calendars import make_calendars
-from mfrsp.exports.days import find_dates
+from mfrsp.exports.files import find_dates
 from mfrsp.io.planner import InputProblems
 from support.timetables import FORTNIGHT, HOSTILE, WAITS, itinerary_of, write_places
 from support.town import NAMES, mfrsp, succeed, write_round

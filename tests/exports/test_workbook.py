@@ -1,7 +1,7 @@
 import openpyxl
 import pytest
 
-from mfrsp.exports.days import find_dates
+from mfrsp.exports.files import find_dates
 from mfrsp.exports.workbook import make_workbook
 from mfrsp.io.planner import read_schedule
 from support.timetables import FORTNIGHT, HOSTILE, WAITS, itinerary_of, write_places

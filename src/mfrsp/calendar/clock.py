@@ -59,7 +59,8 @@ def parse_span(text: str) -> tuple[float, float | None] | None:
 def _seconds(time: re.Match[str]) -> float | None:
     hour, half = int(time["hour"]), time["half"]
     if half:
-        if hour > (23 if half == "p" else 12):
+        # "13:00 pm" says the same thing twice, and "13:00 am" contradicts itself.
+        if hour > 12 and hour // 12 != (1 if half == "p" else 2):
             return None
         hour = hour % 12 + 12 * (half == "p")
     second = float((time["second"] or "0").replace(",", "."))
@@ -82,7 +83,7 @@ def parse_hours(text: str) -> Hours:
 def is_clock(text: str) -> bool:
     """Say whether a text is a time of day by its look alone. ``14`` and ``9.30`` may be numbers."""
     decimal = re.search(r"(?<!:\d\d:\d\d)\.\d", text)
-    return not (text.isdigit() or decimal) and parse_span(text) is not None
+    return not (text.strip().isdigit() or decimal) and parse_span(text) is not None
 
 
 def as_clock(text: str) -> str:

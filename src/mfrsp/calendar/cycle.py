@@ -13,7 +13,7 @@ from math import lcm
 from typing import NamedTuple
 
 from mfrsp.calendar.clock import DAY, WEEK, Hours, is_clock, parse_span
-from mfrsp.calendar.names import EVERY_DAY, WEEKDAYS, weekday_number
+from mfrsp.calendar.names import WEEKDAYS, weekday_number
 from mfrsp.calendar.when import When, parse_when
 
 
@@ -30,12 +30,19 @@ class Day(NamedTuple):
 
 
 class Slot(NamedTuple):
-    """A period within every day: from one minute to another, or else perhaps the `stop`-th stop."""
+    """A period within every day, known by its minutes, its number as a stop, or some words."""
 
     label: str = ""
     start: int | None = None
     end: int | None = None
     stop: int | None = None
+    words: str | None = None
+
+    def holds(self, when: When) -> bool:
+        """Say whether a name's time of day, or its word such as ``am``, means this slot."""
+        if self.start is None or when.second is None:
+            return when.words is not None and when.words == self.words
+        return when.second == 60 * self.start or self.start < when.second / 60 < (self.end or 0)
 
 
 class CyclePeriod(NamedTuple):
@@ -171,6 +178,11 @@ class Calendar:
         return None if last is None else last + 1
 
     @property
+    def several_weeks(self) -> bool:
+        """Whether a day needs the number of its week, as well as its weekday, to be told apart."""
+        return self.has_days and (self.weeks or 1) > 1
+
+    @property
     def days_per_week(self) -> int | None:
         """The days of service in each week of such a cycle."""
         return len(self.days) // self.weeks if self.weeks else None
@@ -234,7 +246,41 @@ class Calendar:
         blocks = len(self.periods) // self.waiting_periods
         return numbered_labels("Week", blocks) if blocks > 1 else (f"Whole {self.block_noun}",)
 
-    def starting(self, first: date, weekdays: Sequence[int] = EVERY_DAY) -> Dates | None:
+    @cached_property
+    def period_numbers(self) -> dict[When, int]:
+        """The period, from 0, that has each name."""
+        return {period.when: k for k, period in reversed([*enumerate(self.periods)])}
+
+    def locate(self, when: When) -> tuple[int, int | None] | None:
+        """Return the one day and slot that a name means, from 0, or None.
+
+        The slot is None if the name leaves open which of a day's stops without times it is.
+        """
+        if when in self.period_numbers:
+            return divmod(self.period_numbers[when], self.periods_per_day)
+        days = [k for k, day in enumerate(self.days) if when.week in (None, day.week)]
+        if when.weekday is not None:
+            days = [day for day in days if self.days[day].weekday == when.weekday]
+        elif when.day is not None:
+            days = [day for k, day in enumerate(days) if k == when.day]
+        elif when.week is when.stop is None and not (when.given and self.periods_per_day > 1):
+            return None
+        if len(days) != 1 or not self.has_days:
+            return None
+        if when.stop is not None:
+            fits = 0 <= when.stop < self.periods_per_day and not when.words
+            return (days[0], when.stop) if fits else None
+        for k, slot in enumerate(self.slots):
+            if slot.holds(when):
+                return days[0], k
+        if when.words:
+            return None
+        if self.periods_per_day == 1:
+            return days[0], 0
+        # Stops without times are made in their order, but a day alone does not say which hours.
+        return None if self.slots[0].stop is None else (days[0], None)
+
+    def starting(self, first: date, weekdays: Sequence[int]) -> Dates | None:
         """Return the dates of the plan from `first` on; None if its days are not known.
 
         `weekdays` are the days of service of a cycle that has none of its own.
@@ -275,4 +321,5 @@ def stop_slots(stops: int) -> list[Slot]:
 def _named_slot(name: str) -> Slot:
     if is_clock(name) and (span := parse_span(name)):
         return Slot(name, int(span[0] // 60), int(span[1] // 60) if span[1] else None)
-    return Slot(name, stop=parse_when(name).stop if name.startswith("stop ") else None)
+    when = parse_when(name)
+    return Slot(name, stop=when.stop if name.startswith("stop ") else None, words=when.words)

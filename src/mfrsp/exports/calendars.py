@@ -3,16 +3,14 @@
 import re
 from collections.abc import Iterator
 from datetime import UTC, date, datetime, time, timedelta
-from itertools import groupby
-from typing import NamedTuple
+from itertools import product
 from uuid import NAMESPACE_OID, uuid5
 from zoneinfo import ZoneInfo
 
 from icalendar import Calendar, Event, vText
 
-from mfrsp.exports.days import Dates, clock_times
-from mfrsp.planning.itinerary import Itinerary
-from mfrsp.problem.routes import NOT_PARKED
+from mfrsp.calendar.cycle import Dates
+from mfrsp.planning.itinerary import Itinerary, Stay
 
 PRODUCT = "-//mfrsp//Timetable//EN"
 # How far the rules of a time zone are written out, for readers that do not know its name.
@@ -26,15 +24,6 @@ class _Text(vText):
         # The format has no way to write a control character.
         plain = re.sub(r"[\0-\x1f\x7f\x85\u2028\u2029]+", " ", self)
         return re.sub(r"[\\;,]", r"\\\g<0>", plain).encode()
-
-
-class _Stay(NamedTuple):
-    """A vehicle at one site from the `first` period of a day to the `last`."""
-
-    day: int
-    first: int
-    last: int
-    site: int
 
 
 def make_calendars(itinerary: Itinerary, dates: Dates, vehicles: list[str]) -> dict[str, bytes]:
@@ -59,35 +48,25 @@ def _file(name: str, events: list[Event], first: date) -> bytes:
     return calendar.to_ical()
 
 
-def _stays(itinerary: Itinerary, vehicle: int) -> Iterator[_Stay]:
-    for day, periods in enumerate(itinerary.days):
-        sites = itinerary.plan.routes[vehicle, periods].tolist()
-        for site, run in groupby(range(len(sites)), sites.__getitem__):
-            slots = list(run)
-            if site != NOT_PARKED:
-                yield _Stay(day, slots[0], slots[-1], site)
-
-
 def _events(itinerary: Itinerary, dates: Dates, vehicle: int, name: str) -> Iterator[Event]:
     data, settings = itinerary.case.data, itinerary.case.settings
-    times, slots = clock_times(itinerary.case), data.calendar.slot_labels
+    times = data.calendar.slot_hours
     zone = ZoneInfo(settings.timezone) if settings.timezone else None
     closed, last_day = settings.closed, settings.last_day
     rule = {"freq": "daily", "interval": dates.every}
     if dates.every % 7 == 0:
         rule = {"freq": "weekly", "interval": dates.every // 7}
 
-    def moment(day: date, stay: _Stay, end: bool = False) -> date:
+    def moment(day: date, stay: Stay, end: bool = False) -> date:
         if times is None:
             return day + timedelta(dates.length * end)
-        minute = times[stay.last][1] if end else times[stay.first][0]
+        minute = times[stay.last].closes if end else times[stay.first].opens
         return datetime.combine(day, time(), zone) + timedelta(minutes=minute)
 
-    for stay in _stays(itinerary, vehicle):
-        site, order = data.site_names[stay.site], ""
-        if times is None and len(slots) > 1:
-            order = f", {' to '.join(dict.fromkeys([slots[stay.first], slots[stay.last]]))}"
-        for day in dates.firsts[stay.day]:
+    for number, firsts in enumerate(dates.firsts):
+        for stay, day in product(itinerary.stays(vehicle, number), firsts):
+            site = data.site_names[stay.site]
+            order = f", {stay.label}" if times is None and data.calendar.periods_per_day > 1 else ""
             # Some readers show an event's first date even when it is excluded.
             while day in closed:
                 day += timedelta(dates.every)

@@ -2,10 +2,26 @@
 
 from pathlib import Path
 
+from mfrsp.calendar.cycle import Dates
+from mfrsp.calendar.names import parse_weekdays
 from mfrsp.exports.calendars import PRODUCT, make_calendars
-from mfrsp.exports.days import Dates
 from mfrsp.exports.workbook import make_workbook
+from mfrsp.io.planner.problems import refusal
+from mfrsp.planning.case import Case
 from mfrsp.planning.evaluation import Evaluation
+
+
+def find_dates(case: Case) -> Dates | None:
+    """Return the dates that follow from ``--first-day``, if it is given."""
+    calendar, settings = case.data.calendar, case.settings
+    if settings.first_day is None:
+        return None
+    dates = calendar.starting(settings.first_day, parse_weekdays(settings.weekdays or "daily"))
+    if dates is None:
+        message = f"--first-day cannot tell on which day {calendar.period_labels[0]!r} falls."
+        remedy = "Leave it out, or plan by days, weeks, or whole days of --hours, on dated demand."
+        raise refusal(None, message, remedy)
+    return dates
 
 
 def write_for_crews(

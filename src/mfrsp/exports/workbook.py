@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from xlsxwriter import Workbook
 
-from mfrsp.exports.days import Dates, clock_times, knows_days, long_date
-from mfrsp.io.planner import spans
-from mfrsp.io.planner.schedule import BY_SITE, BY_VEHICLE
-from mfrsp.planning.case import Case
+from mfrsp.calendar import Calendar
+from mfrsp.calendar.cycle import Dates
+from mfrsp.calendar.names import WEEKDAYS, long_date
+from mfrsp.io.planner.schedule.read import BY_SITE, BY_VEHICLE
 from mfrsp.planning.itinerary import Itinerary
 from mfrsp.problem.plan import DEPOT, Leg
 from mfrsp.problem.routes import NOT_PARKED
@@ -33,8 +33,8 @@ def make_workbook(itinerary: Itinerary, dates: Dates | None, notice: str = "") -
 
     A `notice` stands under the title, in place of how the timetable repeats.
     """
-    case, plan = itinerary.case, itinerary.plan
-    when, drives = _when(case), _drives(itinerary)
+    case, plan, calendar = itinerary.case, itinerary.plan, itinerary.case.data.calendar
+    when, drives = _when(calendar), _drives(itinerary)
     types, names = plan.type_names, case.data.site_names
     who = [
         {"Vehicle": k + 1} | ({"Type": types[plan.types[k]]} if types else {})
@@ -54,31 +54,28 @@ def make_workbook(itinerary: Itinerary, dates: Dates | None, notice: str = "") -
 
     content = BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
-        pages = _Pages(book, case.settings.title or "Timetable", notice or _repeats(case, dates))
+        subtitle = notice or _repeats(calendar, dates)
+        pages = _Pages(book, case.settings.title or "Timetable", subtitle)
         headers = [*vehicle, *times, "Site", *used]
-        sheet = pages.add(BY_VEHICLE, headers, by_vehicle, case.data.calendar.periods_per_day)
+        sheet = pages.add(BY_VEHICLE, headers, by_vehicle, calendar.periods_per_day)
         pages.add(BY_SITE, ["Site", *times, *vehicle], by_site)
         pages.offer(sheet, headers.index("Site"), len(by_vehicle), names)
     return content.getvalue()
 
 
-def _when(case: Case) -> list[Row]:
+def _when(calendar: Calendar) -> list[Row]:
     """The cells that name each period."""
-    calendar, times = case.data.calendar, clock_times(case)
-    if not knows_days(calendar):
+    if not calendar.knows_days:
         return [{"Period": label} for label in calendar.period_labels]
-    days, slots = calendar.day_labels, calendar.slot_labels
-    by_day: list[Row] = [{"Day": day} for day in days]
-    if calendar.weekdays and (calendar.weeks or 1) > 1:
-        by_day = [
-            {"Week": day // (calendar.days_per_week or 1) + 1, "Day": spans.WEEKDAYS[weekday]}
-            for day, weekday in enumerate(calendar.weekdays)
-        ]
+    days, slots = calendar.days, calendar.slot_labels
+    by_day: list[Row] = [{"Day": day.label} for day in days]
+    if calendar.several_weeks:
+        by_day = [{"Week": (day.week or 0) + 1, "Day": WEEKDAYS[day.weekday or 0]} for day in days]
     elif len(days) == 1 < len(slots) and not calendar.weekdays:
         by_day = [{}]
     within: list[Row] = [{}]
-    if times:
-        within = [{"Time": "-".join(map(spans.clock_label, span))} for span in times]
+    if times := calendar.slot_hours:
+        within = [{"Time": span.label} for span in times]
     elif len(slots) > 1:
         within = [{"Slot" if by_day[0] else "Period": slot} for slot in slots]
     return [day | slot for day in by_day for slot in within]
@@ -108,12 +105,11 @@ def _drives(itinerary: Itinerary) -> dict[tuple[int, ...], Row]:
     return drives
 
 
-def _repeats(case: Case, dates: Dates | None) -> str:
-    calendar = case.data.calendar
+def _repeats(calendar: Calendar, dates: Dates | None) -> str:
     count, noun = len(calendar.period_labels), "period"
     if calendar.weeks:
         count, noun = calendar.weeks, "week"
-    elif knows_days(calendar):
+    elif calendar.knows_days:
         count, noun = len(calendar.day_labels), "working day"
     text = f"Repeats every {noun if count == 1 else f'{count} {noun}s'}"
     if dates:

@@ -2,15 +2,26 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from mfrsp.arrays import Floats
+from mfrsp.calendar.clock import Hours
 from mfrsp.planning.case import Case
 from mfrsp.problem import Instance, Plan
 from mfrsp.problem.plan import Leg
 from mfrsp.problem.routes import NOT_PARKED
+
+
+class Stay(NamedTuple):
+    """A vehicle at one site from the `first` slot of a day to the `last`, and a name for those."""
+
+    site: int
+    first: int
+    last: int
+    label: str
 
 
 class VehicleWork(NamedTuple):
@@ -43,6 +54,19 @@ class Itinerary:
         """The periods of each day."""
         length = self.case.data.calendar.periods_per_day
         return [range(first, first + length) for first in range(0, self.plan.num_periods, length)]
+
+    def stays(self, vehicle: int, day: int) -> list[Stay]:
+        """A vehicle's stays on one day, in order."""
+        sites, slots = self.plan.routes[vehicle, self.days[day]], self.case.data.calendar.slots
+        found = []
+        for site, run in groupby(range(len(slots)), sites.tolist().__getitem__):
+            taken = list(run)
+            first, last = slots[taken[0]], slots[taken[-1]]
+            label = f"{first.label} to {last.label}" if taken[1:] else first.label
+            if taken[1:] and first.start is not None and last.end:
+                label = Hours(first.start, last.end).label
+            found.append(Stay(site, taken[0], taken[-1], label))
+        return [stay for stay in found if stay.site != NOT_PARKED]
 
     @property
     def num_stops(self) -> int:

@@ -2,14 +2,11 @@
 
 import math
 import re
-from itertools import groupby
-from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from mfrsp.planning.evaluation import Evaluation
-from mfrsp.problem.routes import NOT_PARKED
 from mfrsp.report.plan.numbers import percent, quantity
 from mfrsp.words import joined
 
@@ -18,24 +15,22 @@ _NAMED = 6
 _ABREAST = 4
 
 
-class Stop(NamedTuple):
+class StopCell(NamedTuple):
     """A stay at one site. `when` is its part of the day, and empty if a day has one period."""
 
     when: str
     site: str
 
 
-class Shift(NamedTuple):
-    """One vehicle's day."""
-
-    stops: list[Stop]
+class VehicleDay(NamedTuple):
+    stops: list[StopCell]
     distance: float
 
 
-class Day(NamedTuple):
+class DayRow(NamedTuple):
     label: str
     starts_week: bool
-    shifts: list[Shift]
+    shifts: list[VehicleDay]
 
 
 class SiteRow(NamedTuple):
@@ -47,21 +42,18 @@ class SiteRow(NamedTuple):
     places: str
 
 
-def days(evaluation: Evaluation) -> list[Day]:
-    """Each day, with every vehicle's stops in order."""
+def days(evaluation: Evaluation) -> list[DayRow]:
+    """Each day, with every vehicle's stays in order."""
     itinerary, data = evaluation.itinerary, evaluation.case.data
-    calendar, rows = data.calendar, []
+    days, rows = data.calendar.days, []
     for day, periods in enumerate(itinerary.days):
         shifts = []
-        for route, driven in zip(evaluation.plan.routes, itinerary.distances, strict=True):
-            stops, slots = [], zip(route[periods], calendar.slot_labels, strict=True)
-            for site, stay in groupby(slots, itemgetter(0)):
-                if site != NOT_PARKED:
-                    stops.append(Stop(_span([slot for _, slot in stay]), data.site_names[site]))
-            shifts.append(Shift(stops, float(driven[periods].sum())))
-        week = calendar.days_per_week
-        starts_week = bool(week and day and day % week == 0)
-        rows.append(Day(calendar.day_labels[day], starts_week, shifts))
+        for vehicle, driven in enumerate(itinerary.distances):
+            stays = itinerary.stays(vehicle, day)
+            stops = [StopCell(stay.label, data.site_names[stay.site]) for stay in stays]
+            shifts.append(VehicleDay(stops, float(driven[periods].sum())))
+        starts_week = day > 0 and days[day].week != days[day - 1].week
+        rows.append(DayRow(days[day].label, starts_week, shifts))
     return rows
 
 
@@ -126,16 +118,6 @@ def _catchment_text(site: str, served: dict[str, float]) -> str:
     ][:_NAMED]
     rest = [f"{len(served) - len(named)} more"] * (len(served) > len(named))
     return joined(named + rest) if served else "nobody"
-
-
-def _span(slots: list[str]) -> str:
-    """``09:00-11:00`` and ``11:00-13:00`` make ``09:00-13:00``; other labels are joined by "to"."""
-    first, last = slots[0], slots[-1]
-    if first == last:
-        return first
-    if ":" in first and "-" in first:
-        return f"{first.partition('-')[0]}-{last.partition('-')[2]}"
-    return f"{first} to {last}"
 
 
 def day_names(days: list[int], labels: tuple[str, ...], rest: str) -> list[str]:

@@ -13,7 +13,7 @@ _PLACES_SHOWN = 12
 _SHADES = 4
 
 
-class Slot(NamedTuple):
+class TimetableCell(NamedTuple):
     """A vehicle in one period: its stop or what it does instead, and a CSS class."""
 
     text: str
@@ -37,19 +37,19 @@ class Situation(NamedTuple):
     cost: float
 
 
-def timetable(evaluation: Evaluation) -> list[list[Slot]]:
+def timetable(evaluation: Evaluation) -> list[list[TimetableCell]]:
     """Vehicles x periods."""
     names, rows = evaluation.case.data.site_names, []
     for route in evaluation.plan.routes:
         row, last = [], None
         for period, site in enumerate(route):
             if site >= 0:
-                row.append(Slot(names[site], "moved" if last not in (None, site) else ""))
+                row.append(TimetableCell(names[site], "moved" if last not in (None, site) else ""))
                 last = site
                 continue
             upcoming = next((stop for stop in route[period:] if stop >= 0), last)
             moving = last is not None and evaluation.case.instance.travel[last, upcoming] > 0
-            row.append(Slot("on the road" if moving else "no stop", "idle"))
+            row.append(TimetableCell("on the road" if moving else "no stop", "idle"))
         rows.append(row)
     return rows
 

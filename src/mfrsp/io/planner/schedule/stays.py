@@ -10,8 +10,8 @@ from mfrsp.arrays import Ints
 from mfrsp.calendar import Calendar
 from mfrsp.calendar.when import is_period_label
 from mfrsp.io.planner.names import Names, is_total
-from mfrsp.io.planner.period_text import names_a_period
 from mfrsp.io.planner.problems import refusal
+from mfrsp.io.planner.schedule.periods import names_a_period
 from mfrsp.io.planner.tables import vocabulary as kinds
 from mfrsp.io.planner.tables.dates import looks_like_date
 from mfrsp.io.planner.tables.framing import without_totals
@@ -26,7 +26,7 @@ class Stays:
     Attributes
     ----------
     when
-        The cells that say when, as `read_periods` takes them.
+        The cells that say when, as `read_stay_times` takes them.
     """
 
     vehicles: Cells
@@ -52,6 +52,18 @@ class Stays:
             full = [c for c in others if not table.cells(c).blank.any()]
             column = next((c for c in full if table.share(c, holds) > 0.5), None)
         return None if column is None else Cells(table, rows, np.full(len(rows), column))
+
+    def state(self, others: dict[str, Cells | None]) -> None:
+        """Say which columns were read, with some `others` by what they hold."""
+        table, parts = self.sites.table, [counted(len(self.sites), "stay")]
+        when = {"times" if noun == "stop" else f"{noun}s": c for noun, c in self.when.items()}
+        read = {"vehicles": self.vehicles, "sites": self.sites} | when | others
+        for noun, cells in read.items():
+            if cells and (cells.rows == table.header).all():
+                parts.append(f"{noun} in the header")
+            elif cells and cells.table.headers[cells.columns[0]]:
+                parts.append(f"{noun} in {table.labels(np.unique(cells.columns).tolist())}")
+        table.findings.assume(f"{table.name}: {', '.join(parts)}.")
 
 
 def find_stays(table: Table, names: Names, calendar: Calendar) -> Stays:
@@ -136,8 +148,8 @@ def _with_whole_names(table: Table, names: Names) -> Table:
 
 def _time_columns(table: Table, names: Names, calendar: Calendar) -> dict[str, int]:
     """Return the columns of the week, the day and the stop, where a period needs several."""
-    weeks = calendar.has_days and (calendar.weeks or 1) > 1
-    stops = calendar.periods_per_day > 1 and len(calendar.day_labels) > 1
+    weeks = calendar.several_weeks
+    stops = calendar.periods_per_day > 1 and len(calendar.days) > 1
     if not (weeks or stops) or any(kinds.WHEN.rank(header) == 0 for header in table.headers):
         return {}
     taken = [column for column in table.columns if table.share(column, names.__contains__) > 0.5]

@@ -5,8 +5,9 @@ import csv
 import pytest
 
 from mfrsp import Plan
+from mfrsp.calendar.repeats import weeks_between
 from mfrsp.io.planner import ReadOptions, read_schedule, write_schedule
-from mfrsp.io.planner.recurrence import CalendarTooSmall, weeks_between
+from mfrsp.io.planner.schedule import CalendarTooSmall
 from support.planner_tables import read, save
 
 COSTS = {"capacity": 10, "fixed_cost": 1, "assignment_cost": 1, "shortage_cost": 5}

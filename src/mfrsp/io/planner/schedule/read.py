@@ -1,40 +1,25 @@
-"""Write a plan as a schedule, and read a schedule, ours or a planner's own, as a plan."""
+"""Read the routes and the vehicles of a schedule, and check that they can be driven."""
 
-import csv
-import io
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from mfrsp.arrays import Ints
-from mfrsp.atomic import replacing
 from mfrsp.io.planner import limits
-from mfrsp.io.planner.calendar import WHOLE_WEEKS
 from mfrsp.io.planner.data import PlannerData, Timetable
 from mfrsp.io.planner.names import UNLISTED, Names, name_key
 from mfrsp.io.planner.options import ReadOptions, schedule_options
-from mfrsp.io.planner.period_text import read_periods
 from mfrsp.io.planner.problems import Findings, InputProblems, refusal
-from mfrsp.io.planner.recurrence import later_slots, read_frequencies, require_room, weeks_between
-from mfrsp.io.planner.spreadsheet_text import protect_text
+from mfrsp.io.planner.schedule.recurrence import read_periods
+from mfrsp.io.planner.schedule.stays import Stays, find_stays
+from mfrsp.io.planner.schedule.write import type_names
 from mfrsp.io.planner.tables.numbers import DASHES
 from mfrsp.io.planner.tables.source import Source, Wanted
 from mfrsp.io.planner.tables.table import Cells, repeats
-from mfrsp.io.planner.tables.vocabulary import (
-    ARRIVAL,
-    DEPARTURE,
-    FREQUENCY,
-    SCHEDULE_KINDS,
-    TYPE,
-    VEHICLE,
-    WEEK,
-)
-from mfrsp.io.planner.timetable import Stays, find_stays
+from mfrsp.io.planner.tables.vocabulary import SCHEDULE_KINDS, TYPE, VEHICLE
 from mfrsp.problem import Instance, Plan
 from mfrsp.problem.plan import count_vehicles
 from mfrsp.problem.routes import NOT_PARKED
@@ -48,48 +33,6 @@ _NOT_A_STOP = {
     *("off", "idle", "none", "closed", "rest", "moving", "driving", "in transit"),
     *("travel", "traveling", "travelling", "on the road"),
 }
-
-
-def write_schedule(
-    path: str | Path, plan: Plan, data: PlannerData, details: Mapping[str, Any] | None = None
-) -> None:
-    """Write a row of vehicle, period and site for each stay, counting from 1.
-
-    Where vehicles have types, a column ``type`` follows.
-    A name that a spreadsheet would run or convert gets an apostrophe in front.
-    The file appears whole or not at all.
-
-    Parameters
-    ----------
-    details
-        Further columns by header, each a vehicles x periods array of text or numbers.
-    """
-    text, details = io.StringIO(), details or {}
-    writer = csv.writer(text, lineterminator="\n")
-    quoting = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL)
-    types, columns = _type_names(data), details.values()
-    writer.writerow(["vehicle", "period", "site", *["type"] * bool(types), *details])
-    for vehicle, route in enumerate(plan.routes):
-        kind = [types[plan.types[vehicle]]] if types else []
-        stays = [
-            (period + 1, data.site_names[site], *kind, *(d[vehicle, period] for d in columns))
-            for period, site in enumerate(route)
-            if site != NOT_PARKED
-        ]
-        # A vehicle that never parks still belongs to the fleet.
-        for stay in stays or [(1, "", *kind, *[""] * len(details))]:
-            cells = [*map(_cell, stay)]
-            (quoting if ";" in "".join(cells) else writer).writerow([vehicle + 1, *cells])
-    content = text.getvalue()
-    with replacing(path) as scratch:
-        # Excel needs the byte-order mark to show accents; other programs are better off without.
-        scratch.write_bytes(content.encode("ascii" if content.isascii() else "utf-8-sig"))
-
-
-def _cell(value: str | float) -> str:
-    if isinstance(value, str):
-        return protect_text(value)
-    return "" if np.isnan(value) else f"{round(value, 6):.15g}"
 
 
 def read_schedule(
@@ -151,7 +94,7 @@ def read_timetable(
     """Read a schedule that can be driven, with the types of its vehicles."""
     findings = source.findings
     read = _read_routes(source, path, sheet, subject, data)
-    types = _read_types(read, Names(_type_names(data)))
+    types = _read_types(read, Names(type_names(data)))
     _check_moves(read, data, travel_periods, periods_per_day or len(data.period_labels))
     findings.raise_problems()
 
@@ -224,7 +167,7 @@ def _read_routes(
 
     vehicle, vehicles = _number_vehicles(stays.vehicles)
     site = _read_sites(stays.sites, names, Names(data.customer_names))
-    made, period = _read_times(stays, vehicle, site, data)
+    made, period = read_periods(stays, vehicle, site, data.calendar)
     stays, vehicle, site = stays[made], vehicle[made], site[made]
     parked = np.flatnonzero((site != NOT_PARKED) & (period >= 0) & ~stays.vehicles.blank)
     later, earlier = repeats(vehicle[parked], period[parked])
@@ -243,49 +186,11 @@ def _read_routes(
     return _Routes(np.append(site, NOT_PARKED)[stay], stay, stays, vehicle, vehicles, type_column)
 
 
-def _read_times(stays: Stays, vehicle: Ints, site: Ints, data: PlannerData) -> tuple[Ints, Ints]:
-    """Return each period that a stay takes: which stay, and the period."""
-    calendar, table = data.calendar, stays.sites.table
-    arrivals, departures = stays.beside(ARRIVAL), stays.beside(DEPARTURE)
-    frequencies = stays.beside(FREQUENCY, weeks_between)
-    every = np.zeros_like(vehicle) if frequencies is None else read_frequencies(frequencies)
-    days = [cells for noun, cells in stays.when.items() if noun != "stop"]
-    require_room(days, stays.beside(WEEK), arrivals, vehicle, every, calendar)
-    if (every > 1).any() and not calendar.weeks:
-        raise refusal(table.name, "Its frequencies need a cycle of whole weeks.", WHOLE_WEEKS)
-    made, period = read_periods(stays.when, calendar, vehicle, site, every)
-    more = [] if departures is None else later_slots(departures[made], period, calendar)
-    taken = set(zip(vehicle[made].tolist(), period.tolist(), strict=True))
-    more = [(made[k], later) for k, later in more if (vehicle[made[k]], later) not in taken]
-
-    _state(stays, {"frequencies": frequencies, "departures": departures if more else None})
-    if departures is not None and not more:
-        table.findings.assume(f"Each stay in {table.name} is one period, however long it lasts.")
-    stay, later = np.array(more, dtype=np.int64).reshape(-1, 2).T
-    return np.append(made, stay), np.append(period, later)
-
-
-def _state(stays: Stays, others: dict[str, Cells | None]) -> None:
-    """Say which columns were read."""
-    table, parts = stays.sites.table, [counted(len(stays.sites), "stay")]
-    when = {"times" if noun == "stop" else f"{noun}s": cells for noun, cells in stays.when.items()}
-    for noun, cells in ({"vehicles": stays.vehicles, "sites": stays.sites} | when | others).items():
-        if cells and (cells.rows == table.header).all():
-            parts.append(f"{noun} in the header")
-        elif cells and cells.table.headers[cells.columns[0]]:
-            parts.append(f"{noun} in {table.labels(np.unique(cells.columns).tolist())}")
-    table.findings.assume(f"{table.name}: {', '.join(parts)}.")
-
-
-def _type_names(data: PlannerData) -> list[str]:
-    return [kind.name for kind in data.service.get("vehicle_types", ())]
-
-
 def _read_types(read: _Routes, names: Names) -> Ints | None:
     """Return the type of each vehicle, if there is a table of types."""
     table, rows, column = read.stays.vehicles.table, read.stays.vehicles.rows, read.type_column
     # Where each vehicle heads a column, no column can give its type.
-    if column is None or (rows == table.header).any():
+    if (rows == table.header).any():
         column = None
     if not len(names):
         if column is not None and len(table.cells(column).distinct()[0]) > 1:
