@@ -64,9 +64,8 @@ def evaluate(
 
     from mfrsp.cli.console import Console
     from mfrsp.cli.output import staged, write_text
-    from mfrsp.exports.days import find_dates
-    from mfrsp.exports.files import earlier_calendars, write_for_crews
-    from mfrsp.io.planner.recurrence import CalendarTooSmall
+    from mfrsp.exports.files import earlier_calendars, find_dates, write_for_crews
+    from mfrsp.io.planner.schedule import CalendarTooSmall
     from mfrsp.planning import records
     from mfrsp.planning.scoring import score_plan
     from mfrsp.report.plan import cautions, pages, terminal

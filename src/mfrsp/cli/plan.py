@@ -30,8 +30,7 @@ def plan(settings_file: Path | None, out: Path, quiet: bool, **flags: Any) -> No
 
     from mfrsp.cli.console import Console
     from mfrsp.cli.output import staged, write_text
-    from mfrsp.exports.days import find_dates
-    from mfrsp.exports.files import earlier_calendars, write_for_crews
+    from mfrsp.exports.files import earlier_calendars, find_dates, write_for_crews
     from mfrsp.io.planner import write_schedule
     from mfrsp.planning import records
     from mfrsp.planning.pipeline import make_plan
