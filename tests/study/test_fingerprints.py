@@ -70,8 +70,10 @@ def test_a_listed_source_that_is_gone_is_an_error(source, tmp_path, monkeypatch)
     (tmp_path / "emptied" / "__pycache__").mkdir(parents=True)
     monkeypatch.setattr(fingerprints, "_PACKAGE", tmp_path)
     monkeypatch.setitem(fingerprints._STAGES, "trial", fingerprints._StageCode((source,)))
+    forget()
     with pytest.raises(FileNotFoundError, match=source):
         fingerprint("trial")
+    forget()
 
 
 def test_no_import_that_grimp_finds_is_missed():

@@ -5,6 +5,7 @@ inside functions and through the stubs of lazy packages.
 """
 
 import ast
+import os
 import re
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -50,7 +51,7 @@ _BOOKKEEPING = ("io/artefacts.py", "study/steps/running.py", "study/tasks.py")
 # its tables alone, and one to the reader of coordinates leaves the paper's instances alone.
 _BY_DEFINITION = ("study/experiments", "io/planner/places/coordinates.py")
 _SUFFIXES = (".py", ".pyi", ".csv", ".html")
-# Parsing every file would add a quarter of a second to each job.
+# Parsing the whole solver with `ast` would hold up every job.
 _IMPORT = re.compile(r"^ *(?:from ([\w.]+) )?import (\([^)]*\)|.*)", re.MULTILINE)
 
 # A file within the package, and the name of one definition in it, or "" for the whole file.
@@ -60,7 +61,7 @@ Piece = tuple[str, str]
 @cache
 def fingerprint(stage: str, *functions: Callable[..., Any]) -> str:
     """A hash of the `sources`, and of the versions of the stage's libraries."""
-    digest = sha256()
+    digest = sha256(" ".join(function.__name__ for function in functions).encode())
     for piece, text in sorted(sources(stage, *functions).items()):
         digest.update(f"{piece}{text}".encode())
     for library in _STAGES[stage].libraries:
@@ -82,14 +83,21 @@ def sources(stage: str, *functions: Callable[..., Any]) -> dict[Piece, str]:
     return texts
 
 
+@cache
+def _all_files() -> set[str]:
+    found = set()
+    for folder, subfolders, names in os.walk(_PACKAGE):
+        subfolders[:] = set(subfolders) - {"__pycache__"}
+        prefix = "".join(f"{part}/" for part in Path(folder).relative_to(_PACKAGE).parts)
+        found |= {prefix + name for name in names if name.endswith(_SUFFIXES) and name[0] != "."}
+    return found
+
+
 def _files(start: str) -> list[str]:
     """Raise if there are none: results would then outlive edits to the code that has moved."""
-    root = _PACKAGE / start
-    paths = root.rglob("*") if root.is_dir() else [root] * root.exists()
-    files = [path for path in paths if path.suffix in _SUFFIXES and not path.name.startswith(".")]
-    if not files:
-        raise FileNotFoundError(f"{root} holds no source; correct the list in {__file__}.")
-    return [path.relative_to(_PACKAGE).as_posix() for path in files]
+    if files := [file for file in _all_files() if f"{file}/".startswith(f"{start}/")]:
+        return files
+    raise FileNotFoundError(f"{_PACKAGE / start} holds no source; correct the list in {__file__}.")
 
 
 @cache
@@ -100,6 +108,7 @@ def _read(file: str, name: str) -> tuple[str, list[Piece]]:
         return text, list(_imported(file, text))
     statements = _definitions(file).get(name)
     if statements is None:
+        # It is bound in some way that is not followed here, so the whole file counts.
         return "", [(file, "")]
     text = "\n".join(map(ast.unparse, statements))
     names = {n.id for each in statements for n in ast.walk(each) if isinstance(n, ast.Name)}
@@ -113,9 +122,8 @@ def _definitions(file: str) -> dict[str, list[ast.stmt]]:
     for node in ast.parse((_PACKAGE / file).read_bytes()).body:
         if isinstance(node, ast.ImportFrom):
             for alias in node.names:
-                found[alias.asname or alias.name] = [
-                    ast.ImportFrom(node.module, [alias], node.level)
-                ]
+                alone = ast.ImportFrom(node.module, [alias], node.level)
+                found[alias.asname or alias.name] = [alone]
         elif isinstance(node, ast.FunctionDef | ast.ClassDef):
             found[node.name] = [node]
         else:
@@ -131,19 +139,15 @@ def _imported(file: str, text: str) -> Iterator[Piece]:
         if level := len(module) - len(module.lstrip(".")):
             module = ".".join(["mfrsp", *file.split("/")[:-level], module[level:]]).rstrip(".")
         for name in re.findall(r"([\w.]+)(?: as \w+)?", re.sub("#.*", "", listed)):
-            whole = _pieces(f"{module}.{name}" if module else name, "")
-            yield from whole or _pieces(module, name)
+            submodule = _pieces(f"{module}.{name}" if module else name, "")
+            yield from submodule or _pieces(module, name)
 
 
-@cache
 def _pieces(module: str, name: str) -> list[Piece]:
-    """The files of a module of ours, with its stub and any CSV of its name."""
-    package, *parts = module.split(".")
-    # Modules have names in lower case, and some file systems would find demand.py for Demand.
-    if package != "mfrsp" or not module.islower():
+    """The file of a module of ours, with its stub and any CSV of its name; else nothing."""
+    package, _, path = module.replace(".", "/").partition("/")
+    if package != "mfrsp":
         return []
-    if _PACKAGE.joinpath(*parts, "__init__.py").exists():
-        parts.append("__init__")
-    code, *others = ("/".join(parts) + suffix for suffix in _SUFFIXES)
-    pieces = [(code, name if code.startswith(_BY_DEFINITION) else ""), *((f, "") for f in others)]
-    return [piece for piece in pieces if (_PACKAGE / piece[0]).exists()]
+    stems = (path, f"{path}/__init__".lstrip("/"))
+    files = _all_files().intersection(stem + suffix for stem in stems for suffix in _SUFFIXES)
+    return [(f, name if f.startswith(_BY_DEFINITION) and f.endswith(".py") else "") for f in files]

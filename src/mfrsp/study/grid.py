@@ -57,6 +57,11 @@ def paper_radius(samples: int) -> float:
 def _problems(
     config: Config, grid: ExperimentGrid, mixes: bool
 ) -> Iterator[tuple[ProblemTask, dict[str, Any]]]:
+    """Each instance at each N, capacity and cost of the grid, with its labels.
+
+    An instance's own value is always written in the same way, whether the grid names it or has
+    null, so that both get the same key.
+    """
     for instance in (task for name in grid.instances for task in _instances(config, grid, name)):
         sizes: list[Any] = [None]
         if instance.source != "planner":
@@ -83,6 +88,7 @@ def _problems(
 
 
 def _instances(config: Config, grid: ExperimentGrid, name: str) -> Iterator[InstanceTask]:
+    """A planner's instance for each swept value; any other for each range and replication."""
     code = fingerprint("generation")
     recipe: dict[str, Any]
     if name in config.planner_files:
@@ -133,6 +139,7 @@ def _methods(grid: ExperimentGrid, size: int | None) -> Iterator[tuple[str, str,
 def _splits(
     grid: ExperimentGrid, problem: ProblemTask, options: dict[str, Any]
 ) -> tuple[SplitTask, ...]:
+    """The splits of one cross-validation. A stride that has no effect is 1 in their keys."""
     settings = grid.calibration.model_dump(exclude={"splits", "batch_size"})
     if settings["radii"] is not None or options["formulation"] != "exact":
         settings["exact_stride"] = 1
@@ -145,6 +152,7 @@ def _splits(
 def _solved(
     grid: ExperimentGrid, labels: dict[str, Any], problem: ProblemTask, risk: dict[str, Any]
 ) -> GridPoint:
+    """A point with its solve, the splits that choose its radius, and its simulations."""
     kind = catalogue.ambiguity_set(labels["model"])
     own_radius = catalogue.at_own_radius(labels["model"])
     options = {

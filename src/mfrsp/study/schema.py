@@ -410,7 +410,7 @@ class PlannerFiles(ReadOptions):
             changes = dict(zip(self.sweep, values, strict=True))
             section = PlannerFiles(**self.model_dump(exclude={"sweep"}) | changes)
             label = ", ".join(f"{name} {_shown(getattr(section, name))}" for name in changes)
-            # It becomes part of the names of figures.
+            # The label becomes part of the file names of figures.
             yield re.sub(r"[^\w.,-]+", "_", label), section
 
     @model_validator(mode="before")

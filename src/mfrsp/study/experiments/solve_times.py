@@ -38,7 +38,7 @@ _COUNTED = ("seconds", "iterations", "loose_seconds", "loose_iterations")
 
 
 def _tables(results: Results) -> Summary:
-    """`loose_` columns run to a gap of 1%, or to the gap asked for if that is looser."""
+    """The `loose_` columns measure the way to a gap of 1%, or to the last gap if that is wider."""
     assert results.points[0].solve is not None
     asked = [gap for gap, _ in results.points[0].solve.stages]
     loose = max(asked[-1], DECISIVE_GAP)

@@ -19,7 +19,8 @@ class Region:
     Attributes
     ----------
     lower, upper, mean, deviation
-        Blocks x customers: the range, and the mean and standard deviation of the lognormal.
+        The range, and the mean and standard deviation of the lognormal. Each is blocks x customers,
+        where a block is the periods within which demand can wait: by default, one.
     whole
         Whether drawn demand is rounded to whole numbers.
     mad

@@ -75,7 +75,7 @@ def histograms(results: Results, together: Collection[str]) -> pd.DataFrame:
 
 
 def paired(results: Results, axis: str, baseline: str) -> pd.DataFrame:
-    """Each plan less the one with `baseline` on `axis`, scenario by scenario.
+    """Each plan's costs less those of the plan with `baseline` on `axis`, scenario by scenario.
 
     A difference has the status and the gap of the less certain of its two solves. Its `_sign` is
     0 where the plans are level, and its `_share` is of the baseline's mean.
