@@ -1,4 +1,4 @@
-"""Plan on the weeks before each origin, and price that plan on the next four against hindsight."""
+"""Plan on the weeks before each origin, and score that plan on the next four against hindsight."""
 
 import argparse
 import hashlib

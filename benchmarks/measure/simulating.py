@@ -32,7 +32,7 @@ def threaded(cell, threads):
 
 
 def warm_lp(cell, time_limit):
-    """`share` is the part of the scenarios that it priced before its cap."""
+    """`share` is the part of the scenarios that it evaluated before its cap."""
     instance, plan, scenarios = _setting(cell)
     costs, times = timed(lambda: lp_costs(instance, plan, scenarios, time_limit))
     ours = mfrsp.simulate(instance, plan, scenarios[: len(costs)])["second_stage_cost"]

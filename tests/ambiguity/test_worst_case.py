@@ -1,4 +1,4 @@
-"""Prices and worst cases against LPs over all distributions on a grid of the range."""
+"""Objectives and worst cases against LPs over all distributions on a grid of the range."""
 
 from itertools import product
 
@@ -75,7 +75,7 @@ def greatest_cvar(cost, level, equal, equal_to, at_most, limits):
 
 
 def check(instance, demand, plan, expected, level, **options):
-    """Returns the worst distribution, having checked that it attains the expected price."""
+    """Returns the worst distribution, having checked that it attains the expected objective."""
     risk = {"mean_weight": 0.0 if level else 1.0, "cvar_level": level}
     model = Model(instance, demand, mfrsp.Settings(**options, **risk))
     assert model.second_stage_cost(plan.stops(instance)) == pytest.approx(expected, abs=1e-6)
@@ -145,7 +145,7 @@ def test_the_reference_and_the_simulation_cost_what_the_lp_does(seed):
     types, (cost, shortage) = rng.integers(len(instance.types), size=2), unit_costs(fields)
     capacity = Enumeration(fields, demand).capacity(routes, types)
     blocks = zip(capacity, demand.upper, strict=True)
-    expected = [cost_with_capacity(cost, room, shortage, amounts) for room, amounts in blocks]
+    expected = [cost_with_capacity(cost, limits, shortage, amounts) for limits, amounts in blocks]
     assert SecondStage(fields, demand).cost(capacity, demand.upper) == pytest.approx(expected)
     plan = mfrsp.Plan.from_routes(instance, routes, types)
     table = mfrsp.simulate(instance, plan, demand.upper[None])

@@ -13,7 +13,7 @@ seeds = st.integers(0, 2**32 - 1)
 GAMMA = 9.0
 
 
-def draw(seed, customers=None, whole=None):
+def draw(seed, customers=None, integer=None):
     """A network and a fleet. Small integers make ties, which are the hard case."""
     rng = np.random.default_rng(seed)
     customers, sites = customers or rng.integers(1, 9), rng.integers(1, 7)
@@ -21,7 +21,7 @@ def draw(seed, customers=None, whole=None):
     if rng.random() < 0.5:
         cost = cost.round()
     vehicles = rng.integers(0, 3, sites).astype(float)
-    if not (rng.random() < 0.5 if whole is None else whole):
+    if not (rng.random() < 0.5 if integer is None else integer):
         vehicles *= rng.choice([0.25, 0.5, 1.25, rng.random()], sites)
     capacity = float(rng.integers(3, 30))
     return rng, Network(cost, capacity, GAMMA), capacity, vehicles
@@ -54,7 +54,7 @@ def test_values_match_an_lp_and_cuts_are_tight_and_valid(seed, rising):
 @settings(max_examples=80)
 @given(seeds)
 def test_a_discounted_share_is_a_second_layer(seed):
-    rng, network, capacity, vehicles = draw(seed, whole=True)
+    rng, network, capacity, vehicles = draw(seed, integer=True)
     demand = rng.integers(0, 12, len(network.cost)).astype(float)
     price = rng.uniform(0, GAMMA, len(demand))
 
@@ -76,7 +76,7 @@ def test_a_discounted_share_is_a_second_layer(seed):
 @settings(max_examples=400)
 @given(seeds)
 def test_the_inner_maximum_equals_the_best_of_all_sets(seed):
-    rng, network, _, vehicles = draw(seed, customers=9, whole=True)
+    rng, network, _, vehicles = draw(seed, customers=9, integer=True)
     samples = rng.integers(0, 6, (1, 4, 9)).astype(float)
     upper = samples.max(axis=1) + rng.integers(0, 9, (1, 9))
     rho, weights = rng.choice([rng.uniform(0, GAMMA), rng.integers(0, 10)]), np.ones((1, 4))

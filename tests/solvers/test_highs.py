@@ -13,12 +13,12 @@ from support.cases import load, problem
 from support.services import build
 from support.tuning import WITHOUT_THE_KERNEL, tuned
 
-PLAIN, TOURING = load("tiny_optima")[0], load("service_optima")[1]
+SIMPLE, TOURING = load("tiny_optima")[0], load("service_optima")[1]
 WAYS = {
-    "benders": (PLAIN, "auto", 2),
+    "benders": (SIMPLE, "auto", 2),
     "touring": (TOURING, "auto", 0),
-    "extensive": (PLAIN, "extensive", 2),
-    "decomposition": (PLAIN, "decomposition", 0),
+    "extensive": (SIMPLE, "extensive", 2),
+    "decomposition": (SIMPLE, "decomposition", 0),
 }
 
 
@@ -31,7 +31,7 @@ def ours(way):
     entry = case["optima"][index]
     given = (build(case["instance"]), mfrsp.Demand(**case["demand"]))
     options = entry["options"] | ({"formulation": "published"} if method == "decomposition" else {})
-    given = problem(case) if case is PLAIN else given
+    given = problem(case) if case is SIMPLE else given
     solution = mfrsp.solve(*given, **options, method=method, tuning=TUNING)
     assert solution.objective == pytest.approx(entry["objective"], rel=1e-4)
 

@@ -36,7 +36,7 @@ def long_grace(monkeypatch):
     monkeypatch.setattr(deadline, "_GRACE", (0.0, 1e6))
 
 
-@pytest.mark.parametrize("changes", [{}, {"stop_cost": 1.0}], ids=["plain", "touring"])
+@pytest.mark.parametrize("changes", [{}, {"stop_cost": 1.0}], ids=["simple", "touring"])
 @pytest.mark.parametrize("method", ["auto", "extensive"])
 def test_a_sensible_plan_comes_before_the_limit_counts(long_grace, method, changes):
     instance, demand = region(12, **changes)
@@ -65,7 +65,7 @@ def test_a_kernel_that_outlasts_the_grace_is_halted(monkeypatch):
 @pytest.mark.parametrize(
     "changes",
     [{}, {"stop_cost": 1.0, "rules": [mfrsp.rules.SiteLimit(1)]}],
-    ids=["plain", "touring"],
+    ids=["simple", "touring"],
 )
 @pytest.mark.parametrize("options", [{"model": "mad"}, {"model": "wasserstein", "radius": 30}])
 def test_an_ample_plan_stands_if_a_full_one_cannot_be_evaluated(

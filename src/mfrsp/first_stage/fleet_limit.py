@@ -47,6 +47,5 @@ def _with_rules(
     if net_cost < 0:
         return most_stops
     within_reach = demand.upper @ instance.worth_serving
-    return min(
-        most_stops, float(np.ceil(within_reach / vehicle_type.capacity).sum()) + rows.most_needed
-    )
+    needed = float(np.ceil(within_reach / vehicle_type.capacity).sum())
+    return min(most_stops, needed + rows.most_needed)

@@ -33,10 +33,8 @@ class VehicleFlow:
         self.most = np.minimum(stage.rows.most, largest) * (round_trip < np.inf)
         if not ordered:
             # A shift drives at least the longest of its stops' round trips, and so their mean.
-            cost = (
-                cost
-                + vehicle_type.driving_cost * np.nan_to_num(round_trip, posinf=0.0) / roads.shift
-            )
+            drive = vehicle_type.driving_cost * np.nan_to_num(round_trip, posinf=0.0)
+            cost = cost + drive / roads.shift
 
         self.fleet = int(builder.columns(vehicle_type.fixed_cost, *vehicle_type.fleet, True))
         self.on_duty = builder.columns(np.zeros(periods // roads.shift), 0, largest, True)
@@ -55,9 +53,9 @@ class VehicleFlow:
             builder.enter(nodes[balance.row], self._moves[balance.col], balance.data)
             builder.enter(nodes, np.concatenate([stops, stops, self.on_duty]), -1.0)
         else:
-            parked = builder.rows(np.zeros(periods))
-            builder.enter(parked, np.repeat(self.on_duty, roads.shift))
-            builder.enter(parked[:, None], self.stops, -1.0)
+            at_work = builder.rows(np.zeros(periods))
+            builder.enter(at_work, np.repeat(self.on_duty, roads.shift))
+            builder.enter(at_work[:, None], self.stops, -1.0)
 
     def enter_arrivals(self, builder: Builder, rows: Ints, neighbours: int) -> None:
         """Add to runs x sites `rows` at least the vehicles that come to the site in that run.
@@ -82,10 +80,8 @@ class VehicleFlow:
 
     def routes(self, values: Floats) -> Ints:
         """Vehicles x periods sites at an integer solution, which drive least."""
-        integer = np.rint(values).astype(np.int64)
-        return join_stops(
-            self.roads, integer[self.stops], integer[self.fleet], integer[self.on_duty]
-        )
+        x = np.rint(values).astype(np.int64)
+        return join_stops(self.roads, x[self.stops], x[self.fleet], x[self.on_duty])
 
 
 class Formulation:
@@ -109,8 +105,8 @@ class Formulation:
         for flow, days in zip(flows, rows.vehicle_days, strict=True):
             if days in rows.quantity and len(flow.on_duty) < rows.days:
                 raise InputError(
-                    "Working days cannot be limited while driving is priced or limited and there "
-                    "is no depot; give a depot, or drop the parked days."
+                    "Working days can be limited only if each day starts from a depot, or if "
+                    "driving has no cost and no limit; give a depot, or drop the working days."
                 )
         fleets, shifts = np.array([(flow.fleet, flow.shifts) for flow in flows]).T
         self.fleet = int(builder.sums(fleets, stage.fleet[1], stage.fleet[0]))
@@ -215,6 +211,5 @@ class Formulation:
             distinct[floor, matrix.indices[own].tobytes(), matrix.data[own].tobytes()] = k
         kept = np.array(list(distinct.values()), dtype=np.int64)
         entries = matrix[kept].tocoo()
-        self._builder.enter(
-            self._builder.rows(rows.floor[kept])[entries.row], entries.col, entries.data
-        )
+        numbers = self._builder.rows(rows.floor[kept])
+        self._builder.enter(numbers[entries.row], entries.col, entries.data)

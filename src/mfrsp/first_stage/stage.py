@@ -133,14 +133,10 @@ class FirstStage:
     @property
     def typical_stop(self) -> float:
         """About what one more stop costs, with the drive to it."""
-        vehicle_type = self.vehicle_types[0]
-        drives = (
-            vehicle_type.roads.to_site
-            if vehicle_type.roads.to_site.any()
-            else vehicle_type.roads.between
-        )
-        drive = vehicle_type.driving_cost and float(np.median(np.nan_to_num(drives, posinf=0.0)))
-        return max(float(np.median(self.stop_cost)), 0.0) + vehicle_type.driving_cost * drive
+        _, rate, _, roads = self.vehicle_types[0]
+        drives = roads.to_site if roads.to_site.any() else roads.between
+        drive = rate and float(np.median(np.nan_to_num(drives, posinf=0.0)))
+        return max(float(np.median(self.stop_cost)), 0.0) + rate * drive
 
     @property
     def stay_reward(self) -> float:

@@ -19,7 +19,7 @@ from mfrsp.recourse import transport
 from mfrsp.recourse.compiling import allocator, routine
 
 
-class LevelStructure(NamedTuple):
+class LevelData(NamedTuple):
     """What is the same in every scenario. Offers are numbered site by site, discounts last."""
 
     cost: Floats
@@ -68,46 +68,44 @@ def new_subproblem(rows: int, offers: int, customers: int) -> LevelSubproblem:
 
 
 @routine
-def divide(
-    structure: LevelStructure, problem: LevelSubproblem, occupancy: Floats, demand: Floats
-) -> int:
+def divide(data: LevelData, problem: LevelSubproblem, occupancy: Floats, demand: Floats) -> int:
     """Share each customer's demand out among the levels at its own site. Counts the rows."""
     for o in range(len(problem.offer)):
-        problem.offer[o] = structure.capacity
+        problem.offer[o] = data.capacity
     rows = 0
     for i in range(len(demand)):
-        j, left = structure.own_site[i], demand[i]
-        problem.own_cost[i] = structure.cost[i, j] if j >= 0 else 0.0
-        b = structure.first_level[j] if j >= 0 else -1
-        while left > 0 and (j < 0 or b < structure.first_level[j + 1] - 1):
+        j, left = data.own_site[i], demand[i]
+        problem.own_cost[i] = data.cost[i, j] if j >= 0 else 0.0
+        b = data.first_level[j] if j >= 0 else -1
+        while left > 0 and (j < 0 or b < data.first_level[j + 1] - 1):
             amount, share = left, np.inf
             if j >= 0:
-                amount, share = min(left, structure.capacity), 1 - occupancy[b]
-                problem.offer[structure.first_offer[j] + b - structure.first_level[j]] -= amount
+                amount, share = min(left, data.capacity), 1 - occupancy[b]
+                problem.offer[data.first_offer[j] + b - data.first_level[j]] -= amount
             problem.level[rows], problem.customer[rows] = b, i
             problem.amount[rows], problem.share[rows] = amount, share
             rows, b, left = rows + 1, b + 1, left - amount
     for o in range(len(problem.offer)):
-        problem.supply[o] = problem.offer[o] * occupancy[structure.level[o]]
+        problem.supply[o] = problem.offer[o] * occupancy[data.level[o]]
     return rows
 
 
 @routine
 def allow_discounts(
-    structure: LevelStructure, problem: LevelSubproblem, most: Floats, price: Floats, share: float
+    data: LevelData, problem: LevelSubproblem, most: Floats, price: Floats, share: float
 ) -> None:
     """Let each customer go short at `price`, by a `share` of the `most` that it ever may."""
     for i in range(len(most)):
-        o = structure.discount[i]
+        o = data.discount[i]
         problem.own_cost[i] = min(problem.own_cost[i], price[i])
         problem.surcharge[o] = price[i] - problem.own_cost[i]
-        problem.offer[o] = most[i] if price[i] < structure.shortage_cost else 0.0
+        problem.offer[o] = most[i] if price[i] < data.shortage_cost else 0.0
         problem.supply[o] = share * problem.offer[o]
 
 
 @routine
 def match(
-    structure: LevelStructure,
+    data: LevelData,
     problem: LevelSubproblem,
     rows: int,
     occupancy: Floats,
@@ -119,10 +117,7 @@ def match(
     for o in range(offers):
         node[o] = nodes
         if problem.supply[o] > 0:
-            at.share[nodes], at.full_capacity[nodes] = (
-                occupancy[structure.level[o]],
-                problem.offer[o],
-            )
+            at.share[nodes], at.full_capacity[nodes] = (occupancy[data.level[o]], problem.offer[o])
             at.capacity[nodes] = problem.supply[o]
             nodes += 1
     node[offers] = at.size[0] = nodes
@@ -135,7 +130,7 @@ def match(
     for row in range(rows):
         i, share = problem.customer[row], problem.share[row]
         if share > 0:
-            _list_nodes(structure, problem, i, at, r)
+            _list_nodes(data, problem, i, at, r)
             at.row_share[r], at.row_stretch[r] = share, 1 / min(share, 1.0)
             transport.add(at, flow, r, min(share, 1.0) * problem.amount[row])
             r += 1
@@ -152,10 +147,10 @@ def match(
 
 @routine
 def _list_nodes(
-    structure: LevelStructure, problem: LevelSubproblem, i: int, at: transport.Sites, r: int
+    data: LevelData, problem: LevelSubproblem, i: int, at: transport.Sites, r: int
 ) -> None:
     """Tell the transportation problem who can serve its row r, of customer i, cheapest first."""
-    node, first, own, rank = problem.node, structure.first_offer, structure.discount[i], 0
+    node, first, own, rank = problem.node, data.first_offer, data.discount[i], 0
     at.row_own[r] = -1
     for k in range(at.size[0]):
         at.cost[r, k] = np.inf
@@ -164,9 +159,9 @@ def _list_nodes(
         at.cost[r, node[own]] = at.near_cost[r, 0] = problem.own_cost[i]
         rank = 1
     for q in range(len(first) - 1):
-        j = structure.order[i, q]
-        for k in range(node[first[j]], node[first[j + 1]] if j != structure.own_site[i] else 0):
-            at.cost[r, k] = at.near_cost[r, rank] = structure.cost[i, j]
+        j = data.order[i, q]
+        for k in range(node[first[j]], node[first[j + 1]] if j != data.own_site[i] else 0):
+            at.cost[r, k] = at.near_cost[r, rank] = data.cost[i, j]
             at.near[r, rank] = k
             rank += 1
     if rank < at.size[0]:

@@ -15,7 +15,7 @@ import numpy as np
 
 from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse.level_cuts import level_cuts
-from mfrsp.recourse.level_subproblem import LevelStructure
+from mfrsp.recourse.level_subproblem import LevelData
 from mfrsp.recourse.network import CONSTANT, RHO_SLOPE, SLOPES, VALUE, Network, c_array, ranking
 
 # How near empty or full a level must be to pass for it.
@@ -63,7 +63,7 @@ class UnaryLevels:
         self._first = self.last + 1 - counts
         self._depth = np.arange(len(self.site)) - self._first[self.site]
         self.upper = np.where(self._depth == counts[self.site] - 1, np.inf, 1.0)
-        self._structures = self._structure(cost, False), self._structure(cost, True)
+        self._data = self._kernel_data(cost, False), self._kernel_data(cost, True)
 
     def fill(self, vehicles: Floats | Ints) -> Floats:
         """Periods x levels: the occupancy if `vehicles` take each site's levels in order."""
@@ -95,15 +95,12 @@ class UnaryLevels:
         table = np.zeros((len(weights), groups, SLOPES + len(self.site)))
         rounded = np.rint(occupancy)
         snapped = np.where(np.abs(occupancy - rounded) < _TRACE, rounded, occupancy)
-        structure, gamma = (
-            self._structures[discount is not None],
-            self._network.shortage_cost or 1.0,
-        )
+        data, gamma = (self._data[discount is not None], self._network.shortage_cost or 1.0)
         limit, price, rho = discount or (np.empty((0, 0)), np.empty((0, 0, 0)), 0.0)
         # At rho = 0 nothing may go short at the discount, and the kernel would give that offer no
         # dual. The slope in rho is made of those duals, so a trace is always allowed.
         allowed = c_array(limit), c_array(price), max(rho / gamma, _TRACE)
-        level_cuts(structure, c_array(snapped), c_array(demand), *allowed, c_array(weights), table)
+        level_cuts(data, c_array(snapped), c_array(demand), *allowed, c_array(weights), table)
         self._network.check_halt()
 
         table[..., RHO_SLOPE] /= gamma
@@ -111,7 +108,7 @@ class UnaryLevels:
         table[..., VALUE] += np.einsum("tgb,tb->tg", table[..., SLOPES:], occupancy)
         return table
 
-    def _structure(self, cost: Floats, discounts: bool) -> LevelStructure:
+    def _kernel_data(self, cost: Floats, discounts: bool) -> LevelData:
         sites, levels = len(self.last), len(self.site)
         customers = np.arange(len(self.own_site) if discounts else 0)
         site = np.append(self.site, np.where(self.own_site < 0, sites, self.own_site)[customers])
@@ -126,7 +123,7 @@ class UnaryLevels:
             level[offers],
             discount,
         )
-        return LevelStructure(
+        return LevelData(
             c_array(cost),
             ranking(cost),
             self._network.capacity,

@@ -1,7 +1,7 @@
 """Find some plan that keeps the rules, or else an irreducible infeasible subsystem (IIS)."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import groupby
 
@@ -19,6 +19,8 @@ _FLEET = ConstraintGroup(rule=-1, floor=False, site=NONE)
 
 # The most that is spent on making an infeasible subsystem smaller, and on one trial within that.
 _SECONDS, _TRIAL_SECONDS = 20.0, 3.0
+
+_Groups = list[ConstraintGroup]
 
 
 def find_some_plan(monitor: Monitor) -> None:
@@ -52,9 +54,8 @@ def _try(
 ) -> bool | None:
     """Whether some plan keeps the rules, or None if time ran out."""
     # Driving that is only priced rules nothing out, and leaving it out saves most of the columns.
-    in_order = stage.rows.budget < math.inf or any(
-        each.roads.limited for each in stage.vehicle_types
-    )
+    limited = any(each.roads.limited for each in stage.vehicle_types)
+    in_order = limited or stage.rows.budget < math.inf
     formulation = Formulation(replace(stage, in_order=in_order))
     program = formulation.program._replace(cost=formulation.program.cost * offer)
     result = solve_milp(program, monitor.deadline, mip_max_improving_sols=1, time_limit=seconds)
@@ -65,23 +66,20 @@ def _try(
     return True
 
 
-def _find_iis(stage: FirstStage, monitor: Monitor) -> list[ConstraintGroup]:
+def _find_iis(stage: FirstStage, monitor: Monitor) -> _Groups:
     """Constraint groups that no plan can keep together. If time allows, they are irreducible."""
     deadline, rows = monitor.deadline.at_most(_SECONDS), stage.rows
     enough = max(stage.fleet[1], stage.fleet[0] + rows.most_needed)
     unlimited = replace(stage, fleet=(stage.fleet[0], enough), limits=(enough,) * len(stage.limits))
 
-    def infeasible(groups: Sequence[ConstraintGroup]) -> bool:
+    def infeasible(groups: _Groups) -> bool:
         if (seconds := min(deadline.remaining, _TRIAL_SECONDS)) <= 0:
             return False
         fewer = replace(stage if _FLEET in groups else unlimited, only=frozenset(groups))
         return _try(fewer, monitor, seconds) is False
 
     instance = stage.instance
-    bounded = {
-        instance.max_fleet,
-        *(each.max_fleet for each in instance.types),
-    } != {None}
+    bounded = {instance.max_fleet, *(each.max_fleet for each in instance.types)} != {None}
     # Whole rules go first, and of those the ones about no site, which are the vaguest.
     groups = [_FLEET] * bounded + sorted(rows.parts, key=lambda group: group.site)
     for side in dict.fromkeys(group[:2] for group in groups):
@@ -90,11 +88,7 @@ def _find_iis(stage: FirstStage, monitor: Monitor) -> list[ConstraintGroup]:
     return _needed([], groups, infeasible)
 
 
-def _needed(
-    kept: list[ConstraintGroup],
-    groups: list[ConstraintGroup],
-    infeasible: Callable[[Sequence[ConstraintGroup]], bool],
-) -> list[ConstraintGroup]:
+def _needed(kept: _Groups, groups: _Groups, infeasible: Callable[[_Groups], bool]) -> _Groups:
     """Those of `groups` that `kept` needs to be infeasible, by halving (Junker's QuickXplain)."""
     if len(groups) == 1:
         return groups
@@ -104,12 +98,10 @@ def _needed(
     return early + late
 
 
-def _explain(stage: FirstStage, groups: list[ConstraintGroup]) -> str:
+def _explain(stage: FirstStage, groups: _Groups) -> str:
     """What the lower bounds ask, but what the upper bounds allow, and how to ease each."""
     instance, sides, remedies, subject = stage.instance, [], [], None
-    at_sites = [
-        group for group in groups if group.site != NONE and instance.rules[group.rule].about_sites
-    ]
+    at_sites = [g for g in groups if g.site != NONE and instance.rules[g.rule].about_sites]
     named = sorted({group.site for group in at_sites})
     ordered = sorted(groups, key=lambda group: (not group.floor, group.site == NONE, group))
     for floor, side in groupby(ordered, key=lambda group: group.floor):

@@ -1,6 +1,6 @@
 """The guard on the proof: no lower bound may lie above the cost of a plan that it covers.
 
-A search clamps its bound to its best plan's cost. Unchecked, that would turn any faulty bound into
+A search clamps its bound to the incumbent's cost. Unchecked, that would turn any faulty bound into
 the status "optimal", so every bound is held against the plans in hand before it is clamped.
 """
 

@@ -31,11 +31,7 @@ def scale(model: Model, money: float | None = None) -> tuple[Model, float]:
         return float(rounded(value / money))
 
     vehicle_types = [
-        VehicleType(
-            each.name,
-            float(amount(min(each.capacity, peak))),
-            cost(each.fixed_cost),
-        )
+        VehicleType(each.name, float(amount(min(each.capacity, peak))), cost(each.fixed_cost))
         for each in instance.types
     ]
     alone = len(vehicle_types) == 1

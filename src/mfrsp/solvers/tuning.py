@@ -325,7 +325,7 @@ class VolumeTuning:
     # Between these numbers of stages, it ends at one that closes less than this share of its gap.
     stages: tuple[int, int] = (2, 30)
     least_gain: float = 0.1
-    # Its first step is a cautious share of the way to the best plan's cost.
+    # Its first step is a cautious share of the way to the incumbent's cost.
     first_step: float = 0.02
     # How far a price may rise between shortlists, in shares of its start and of itself. More would
     # make the lists long.

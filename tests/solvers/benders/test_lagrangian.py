@@ -13,6 +13,7 @@ from mfrsp.solvers.benders.bounds.decoupling import worst_case
 from mfrsp.solvers.benders.bounds.lagrangian import LagrangianDual
 from mfrsp.solvers.benders.bounds.multipliers import Multipliers
 from mfrsp.solvers.benders.cuts.relaxation import Relaxation
+from mfrsp.solvers.benders.state import SearchState
 from mfrsp.solvers.benders.tree.branch_and_bound import Tree
 from mfrsp.solvers.benders.tree.branching import Brancher
 from support.brute_force import OPTIONS, every_plan, optimum, small_problem, towns
@@ -52,7 +53,7 @@ def dual_of(problem, run, heuristics, stops, counts):
     adversary = Adversary(problem, run)
     first = Multipliers(stops, adversary.learn(heuristics.incumbent.best.minima))
     return LagrangianDual(
-        problem, run, adversary, heuristics.fleet[0], first, counts, heuristics, unknown(heuristics)
+        heuristics, adversary, heuristics.fleet[0], first, counts, unknown(heuristics)
     )
 
 
@@ -100,9 +101,9 @@ def test_no_choice_of_the_adversary_costs_a_plan_more_than_its_objective(seed, o
 def test_no_fleet_is_bounded_above_its_optimum(seed, options, formulation):
     instance, demand = towns(np.random.default_rng(seed), 3, travel_periods=SLOW_MOVES, max_fleet=3)
     options = options | {"formulation": formulation}
-    problem, run, heuristics = guessed(instance, demand, **options)
-    tree, parts = planted(problem, run, heuristics, lambda: run.monitor.tolerance)
-    by_fleet = FleetBounds(*parts, tree.centre, unknown(heuristics))
+    *_, heuristics = guessed(instance, demand, **options)
+    state = SearchState(heuristics, unknown(heuristics))
+    tree, by_fleet = state.tree, FleetBounds(state)
     for _ in range(60):
         tree.exchange(by_fleet.fleets, by_fleet.bounds)
         by_fleet.step()

@@ -123,7 +123,8 @@ class Audit:
                 kind = f"{depth} on {'sites' if problem.unary_levels is None else 'levels'}"
                 self._note(kind, node.bound, problem.first_stage, self._costs[fleet])
 
-    def _new_volume(self, volume, network, demand, weights, vehicles, tuning):
+    def _new_volume(self, volume, term, vehicles, tuning):
+        network, demand, weights = term.network, term.demand[0], term.weight * term.weights[0]
         self._periods[volume] = network, demand, weights, int(vehicles.sum()), {}
 
     def _volume(self, volume, *_):

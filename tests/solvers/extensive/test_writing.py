@@ -8,8 +8,8 @@ import pytest
 import mfrsp
 from support.cases import load, problem
 
-PLAIN = load("tiny_optima")[0]
-WASSERSTEIN = next(e for e in PLAIN["optima"] if e["options"].get("radius") == 45)
+SIMPLE = load("tiny_optima")[0]
+WASSERSTEIN = next(e for e in SIMPLE["optima"] if e["options"].get("radius") == 45)
 
 
 def optimum_of(path):
@@ -23,10 +23,10 @@ def optimum_of(path):
 
 
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
-@pytest.mark.parametrize("entry", PLAIN["optima"], ids=lambda entry: str(entry["options"]))
+@pytest.mark.parametrize("entry", SIMPLE["optima"], ids=lambda entry: str(entry["options"]))
 def test_file_has_the_optimum_in_the_callers_units(tmp_path, entry, suffix):
     path = tmp_path / f"model{suffix}"
-    mfrsp.write_model(*problem(PLAIN), path, **entry["options"])
+    mfrsp.write_model(*problem(SIMPLE), path, **entry["options"])
     assert optimum_of(path) == pytest.approx(entry["objective"], rel=1e-6)
     assert list(tmp_path.iterdir()) == [path]
 
@@ -39,7 +39,7 @@ def test_file_has_the_optimum_in_the_callers_units(tmp_path, entry, suffix):
 @pytest.mark.parametrize(("suffix", "flag"), [(".lp", "--lp"), (".mps", "--freemps")])
 def test_another_solver_reads_the_file(tmp_path, suffix, flag):
     path, answer = tmp_path / f"model{suffix}", tmp_path / "answer.txt"
-    mfrsp.write_model(*problem(PLAIN), path, **WASSERSTEIN["options"])
+    mfrsp.write_model(*problem(SIMPLE), path, **WASSERSTEIN["options"])
     subprocess.run(["glpsol", flag, path, "-o", answer], check=True, capture_output=True)
     optimum = float(re.search(r"objective = (\S+)", answer.read_text())[1])
     assert optimum == pytest.approx(WASSERSTEIN["objective"], rel=1e-6)
@@ -48,7 +48,7 @@ def test_another_solver_reads_the_file(tmp_path, suffix, flag):
 def test_file_cut_short_says_what_it_is(tmp_path):
     path = tmp_path / "model.lp"
     with pytest.warns(UserWarning, match="only a lower bound"):
-        mfrsp.write_model(*problem(PLAIN), path, **WASSERSTEIN["options"], time_limit=0)
+        mfrsp.write_model(*problem(SIMPLE), path, **WASSERSTEIN["options"], time_limit=0)
     low, high = map(float, re.search(r"between (\S+) and (\S+)\.\n", path.read_text()).groups())
     assert low <= optimum_of(path) < WASSERSTEIN["objective"] <= high
 
@@ -60,12 +60,12 @@ def test_file_cut_short_says_what_it_is(tmp_path):
 def test_bad_path(tmp_path, name, message):
     (tmp_path / "a.lp").mkdir()
     with pytest.raises(mfrsp.InputError, match=message):
-        mfrsp.write_model(*problem(PLAIN), tmp_path / name)
+        mfrsp.write_model(*problem(SIMPLE), tmp_path / name)
 
 
 def test_bad_option_leaves_an_earlier_file(tmp_path):
     path = tmp_path / "model.lp"
     path.write_text("earlier")
     with pytest.raises(mfrsp.InputError, match="radius"):
-        mfrsp.write_model(*problem(PLAIN), path, model="wasserstein")
+        mfrsp.write_model(*problem(SIMPLE), path, model="wasserstein")
     assert path.read_text() == "earlier"

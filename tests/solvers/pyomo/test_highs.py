@@ -10,7 +10,7 @@ import pytest
 import mfrsp
 from support.cases import load, problem
 
-PLAIN = load("tiny_optima")[0]
+SIMPLE = load("tiny_optima")[0]
 _, _, MIDDLING, *_, LARGEST = load("paper_sized")
 METHODS = [
     {"method": "extensive", "model": "mad"},
@@ -32,9 +32,9 @@ def test_ctrl_c_between_iterations():
         if progress.iteration == 3:
             signal.raise_signal(signal.SIGINT)
 
-    solution = mfrsp.solve(*problem(PLAIN), **METHODS[1], gap=0, progress=press)
+    solution = mfrsp.solve(*problem(SIMPLE), **METHODS[1], gap=0, progress=press)
     assert (solution.status, solution.iterations) == ("interrupted", 3)
-    assert solution.bound < PLAIN["optima"][9]["objective"] <= solution.objective * (1 + 1e-6)
+    assert solution.bound < SIMPLE["optima"][9]["objective"] <= solution.objective * (1 + 1e-6)
 
 
 def test_ctrl_c_inside_highs_returns_the_best_plan_and_exits_cleanly():
@@ -55,8 +55,8 @@ print(solution.iterations, solution.status, solution.bound < solution.objective)
 
 
 def test_threads_may_change_between_solves_and_methods():
-    running, optimum = threading.active_count(), PLAIN["optima"][2]["objective"]
+    running, optimum = threading.active_count(), SIMPLE["optima"][2]["objective"]
     for method, threads in [("auto", 1), ("extensive", 2), ("auto", 2), ("extensive", 1)]:
-        solution = mfrsp.solve(*problem(PLAIN), method=method, threads=threads, gap=0)
+        solution = mfrsp.solve(*problem(SIMPLE), method=method, threads=threads, gap=0)
         assert solution.objective == pytest.approx(optimum, rel=1e-6)
     assert threading.active_count() <= running

@@ -14,7 +14,7 @@ from support import scip
 from support.brute_force import towns
 from support.cases import load, problem
 
-PLAIN = load("tiny_optima")[0]
+SIMPLE = load("tiny_optima")[0]
 PRESENT = {
     "highs": True,
     "glpk": shutil.which("glpsol"),
@@ -51,9 +51,9 @@ def scip_on_the_path(tmp_path, monkeypatch):
     "index", [1, 12, *(pytest.param(k, marks=pytest.mark.slow) for k in (4, 8))]
 )
 def test_known_optimum(solver, index):
-    entry = PLAIN["optima"][index]
+    entry = SIMPLE["optima"][index]
     options = {"method": "extensive", "solver": solver, "gap": 1e-6, "time_limit": 600}
-    solution = mfrsp.solve(*problem(PLAIN), **entry["options"], **options)
+    solution = mfrsp.solve(*problem(SIMPLE), **entry["options"], **options)
     assert solution.status == "optimal"
     assert solution.objective == pytest.approx(entry["objective"], rel=1e-6)
 
@@ -99,17 +99,17 @@ def test_a_failure_is_not_passed_off_as_the_time_limit(monkeypatch):
     results.solver.termination_condition = TerminationCondition.infeasible
     monkeypatch.setattr(NamedSession, "_run", lambda *_: (results, ""))
     with pytest.raises(RuntimeError, match="'cbc' ended with the status 'infeasible'"):
-        mfrsp.solve(*problem(PLAIN), method="extensive", solver="cbc", time_limit=30)
+        mfrsp.solve(*problem(SIMPLE), method="extensive", solver="cbc", time_limit=30)
 
 
 @pytest.mark.parametrize(("name", "message"), [("gurobbi", "did you mean 'gurobi'"), ("", "try")])
 def test_unknown_solver(name, message):
     with pytest.raises(mfrsp.InputError, match=f"does not know; {message}"):
-        mfrsp.solve(*problem(PLAIN), method="extensive", solver=name)
+        mfrsp.solve(*problem(SIMPLE), method="extensive", solver=name)
 
 
 @pytest.mark.skipif(shutil.which("baron") is not None, reason="BARON is installed")
 def test_solver_that_is_not_installed(capsys):
     with pytest.raises(mfrsp.InputError, match="'baron', which is not installed"):
-        mfrsp.solve(*problem(PLAIN), method="extensive", solver="baron")
+        mfrsp.solve(*problem(SIMPLE), method="extensive", solver="baron")
     assert capsys.readouterr().out == ""

@@ -72,8 +72,8 @@ def test_a_simulation_serves_each_block_from_all_its_stops(number):
         unit_costs(fields),
     )
     expected = sum(
-        cost_with_capacity(cost, room, shortage, amounts)
-        for room, amounts in zip(capacity, demand.upper, strict=True)
+        cost_with_capacity(cost, limits, shortage, amounts)
+        for limits, amounts in zip(capacity, demand.upper, strict=True)
     )
     assert row["second_stage_cost"] == pytest.approx(expected)
     assert row["first_stage_cost"] == pytest.approx(solution.plan.first_stage_cost(instance))

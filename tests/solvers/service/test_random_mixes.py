@@ -19,7 +19,7 @@ def seeds(quick, slow):
 
 @cache
 def drawn(seed):
-    """Fields, demand, a model, and the optimum: infinite if the rules clash."""
+    """Fields, demand, a model, and the optimum: infinite if no plan keeps the rules."""
     fields, demand = random_service(np.random.default_rng(seed))
     options = OPTIONS[seed % len(OPTIONS)]
     return fields, demand, options, Enumeration(fields, demand).optimum(**options)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mfrsp.ambiguity.terms.base import CutQuery, Piece, Term
-from mfrsp.ambiguity.terms.scenarios import plain_piece
+from mfrsp.ambiguity.terms.scenarios import single_layer
 from mfrsp.arrays import Floats
 from mfrsp.recourse import UnaryLevels
 from mfrsp.recourse.network import RHO_SLOPE, VALUE
@@ -37,7 +37,7 @@ class RaisedTerm(Term):
         samples = self.samples[period]
         raised = np.where(self._raised[period], self.upper[period], samples)
         return [
-            plain_piece(demand, self.network.shortage_costs, float(distance))
+            single_layer(demand, self.network.shortage_costs, float(distance))
             for demand, distance in zip(raised, (raised - samples).sum(axis=1), strict=True)
         ]
 

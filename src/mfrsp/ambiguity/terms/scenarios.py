@@ -68,7 +68,7 @@ class ScenarioTerm(Term):
 
     def pieces(self, period: int, vehicles: ArrayLike, rho: float) -> list[Piece]:
         used = self.demand[period][self.weights[period] > 0]
-        return [plain_piece(demand, self.network.shortage_costs) for demand in used]
+        return [single_layer(demand, self.network.shortage_costs) for demand in used]
 
     def fill(self, table: Floats, query: CutQuery) -> None:
         location, weights, own = query.location, query.weights, query.periods
@@ -144,7 +144,7 @@ def rising(means: Floats) -> Floats:
     return np.maximum.accumulate(means * (1 - 1e-14), axis=1)
 
 
-def plain_piece(demand: Floats, shortage_cost: Floats, distance: float = 0.0) -> Piece:
+def single_layer(demand: Floats, shortage_cost: Floats, distance: float = 0.0) -> Piece:
     """The piece with one layer, at the full shortage cost."""
     layer = demand[None]
     return Piece(layer, np.zeros_like(layer), shortage_cost[None], distance)

@@ -5,6 +5,7 @@ timetable, this takes over. Each round proves a bound, and each plan that it fin
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -73,13 +74,12 @@ def _round(
         elif monitor.report_is_due:
             monitor.report()
 
-    options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+    options: dict[str, Any] = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
     if not thorough:
         options["mip_abs_gap"] = run.tuning.milp.gap * monitor.tolerance
         options["mip_max_improving_sols"] = run.tuning.milp.plans
-    result = solve_milp(
-        program, run.deadline, watch, objective_bound=cutoff, **options, **_TOLERANCES
-    )
+    options |= {"objective_bound": cutoff, **_TOLERANCES}
+    result = solve_milp(program, run.deadline, watch, **options)
     monitor.prove(min(result.bound, cutoff))
     if result.values is not None:
         found.append(result.values)

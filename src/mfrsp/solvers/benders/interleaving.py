@@ -11,7 +11,6 @@ from mfrsp.first_stage import Fact
 from mfrsp.solvers.benders.bounds.by_fleet import FleetBounds
 from mfrsp.solvers.benders.bounds.period_decomposition import periods_come_apart
 from mfrsp.solvers.benders.cuts.relaxation import Relaxation
-from mfrsp.solvers.benders.heuristics.routes import RouteHeuristics
 from mfrsp.solvers.benders.problem import SearchProblem
 from mfrsp.solvers.benders.state import Phase, SearchState
 from mfrsp.solvers.benders.tree.branch_and_bound import Tree
@@ -32,14 +31,11 @@ class LagrangianSearch(Phase):
 
     @staticmethod
     def run(state: SearchState) -> None:
-        problem, run, heuristics, tree = state.problem, state.run, state.heuristics, state.tree
-        assert isinstance(heuristics, RouteHeuristics)
+        problem, run, tree = state.problem, state.run, state.tree
         monitor, tuning, overnight = run.monitor, run.tuning.search, problem.first_stage.overnight
         if not overnight:
             tree.grow(tuning.tree_head_start + 1)
-        by_fleet = FleetBounds(
-            state.relaxation, state.brancher, heuristics, tree.centre, state.bounds
-        )
+        by_fleet = FleetBounds(state)
         if overnight:
             # With many sites the tree's cuts are too slow to be of use, unless all else fails.
             many_sites = problem.num_sites >= tuning.many_sites

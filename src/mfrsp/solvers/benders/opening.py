@@ -14,10 +14,8 @@ from mfrsp.solvers.monitor import Monitor
 def open_search(heuristics: PrimalHeuristics) -> Floats:
     """Make the first plans, and return a bound on each fleet in the range."""
     problem, monitor = heuristics.problem, heuristics.run.monitor
-    tuning, slow = (
-        heuristics.run.tuning.heuristics,
-        any(term.searches_far for term in problem.terms),
-    )
+    tuning = heuristics.run.tuning.heuristics
+    slow = any(term.searches_far for term in problem.terms)
     try:
         with monitor.deadline.grace():
             # Where a good plan is slow to evaluate, one with ample capacity is not.
@@ -45,10 +43,8 @@ def prove_by_capacity(problem: SearchProblem, monitor: Monitor) -> Floats:
             network = term.network
             loads = (demand.sum(axis=2) - network.standing.sum(axis=1, keepdims=True)).ravel()
             order = np.argsort(-loads)
-            weights, capacity = (
-                term.weights.ravel()[order],
-                problem.most_count(1) * network.capacity,
-            )
+            weights = term.weights.ravel()[order]
+            capacity = problem.most_count(1) * network.capacity
             over = np.searchsorted(-loads[order], -capacity * fleets)
             mass, total = (
                 np.append(0.0, np.cumsum(each))[over] for each in (weights, weights * loads[order])

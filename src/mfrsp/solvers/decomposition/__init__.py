@@ -25,6 +25,5 @@ def solve_decomposition(model: Model, monitor: Monitor) -> None:
         # There is no vehicle to index, and the monitor holds the only plan.
         monitor.prove(monitor.objective)
     else:
-        solve_form(
-            SampleAverageForm if name == "sp" else partial(PaperMaster, monitor=monitor), monitor
-        )
+        form = SampleAverageForm if name == "sp" else partial(PaperMaster, monitor=monitor)
+        solve_form(form, monitor)

@@ -40,11 +40,8 @@ class Fleet:
         named = {"size": np.array(formulation.fleet), "parked": formulation.stops}
         if not np.array_equal(formulation.by_block, formulation.stops):
             named["stops"] = formulation.by_block
-        model.fleet, model.further, model.keeping = (
-            pyo.Block(),
-            pyo.Block(pyo.Any),
-            pyo.Block(pyo.Any),
-        )
+        model.fleet = pyo.Block()
+        model.further, model.keeping = pyo.Block(pyo.Any), pyo.Block(pyo.Any)
         for name, columns in named.items():
             self._add_columns(model.fleet, name, columns)
         session.add(model.fleet)

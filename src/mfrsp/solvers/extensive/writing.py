@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from mfrsp.ambiguity import Model, Piece
-from mfrsp.ambiguity.terms.scenarios import plain_piece
+from mfrsp.ambiguity.terms.scenarios import single_layer
 from mfrsp.atomic import replacing
+from mfrsp.deadline import Deadline
 from mfrsp.problem import Demand, InputError, Instance, Settings
 from mfrsp.solvers.extensive.form import ExtensiveForm, Place
 from mfrsp.solvers.feasibility import require_some_plan
@@ -44,8 +45,8 @@ def write_model(
 
     The file is the whole model, with one exception. The exact Wasserstein model has exponentially
     many scenarios, so it is solved first, and the file holds those that prove the bound. Its
-    optimum is then the true one to within `gap`, but it may price some plans too low. A comment at
-    the top of the file says which case it is.
+    optimum is then the true one to within `gap`, but it may understate some plans' costs. A comment
+    at the top of the file says which case it is.
 
     The options are those of `solve`. `gap`, `time_limit`, `threads` and `solver` apply only to that
     first solve; if the time limit ends it, the file is written with a warning. So is one whose
@@ -66,7 +67,7 @@ def write_model(
         parameters=parameters,
     )
     original = Model(instance, demand, settings)
-    form = ExtensiveForm(original, Session())
+    form = ExtensiveForm(original, Session(Deadline()))
     scaled, money = scale(original)
 
     notes = [
@@ -132,14 +133,14 @@ def _solve_first(
     def restore(piece: Piece) -> Piece:
         """A generated piece is a scenario, which holds at any shortage cost."""
         demand, distance = tidy(piece.demand[0] * quantity), float(tidy(piece.distance * quantity))
-        return plain_piece(demand, original.network.shortage_costs, distance)
+        return single_layer(demand, original.network.shortage_costs, distance)
 
     restored = [(place, restore(piece)) for place, piece in pieces]
     return restored, money * monitor.bound, money * monitor.objective, monitor.closed
 
 
 def _write(program: Any, notes: list[str], target: Path) -> None:
-    """Replace `target` only once the new file is integer."""
+    """Replace `target` only once the new file is complete."""
     suffix = target.suffix.lower()
     options = {"symbolic_solver_labels": True}
     if suffix == ".mps":

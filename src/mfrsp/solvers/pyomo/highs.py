@@ -7,7 +7,6 @@ redirect the process's output, which fails when two threads do so at once.
 
 import math
 import threading
-from collections.abc import Callable
 from typing import Any
 
 import highspy
@@ -16,10 +15,11 @@ import pyomo.environ as pyo
 from pyomo.contrib.appsi import solvers
 
 from mfrsp.arrays import Floats
+from mfrsp.deadline import Deadline
+from mfrsp.problem import Settings
 from mfrsp.recourse import StoppedError
 from mfrsp.solvers.highs import Highs, HighsRun
-from mfrsp.solvers.monitor import Monitor
-from mfrsp.solvers.pyomo.session import Session, SolveResult, Values
+from mfrsp.solvers.pyomo.session import Session, SolveResult, Values, Watcher
 
 # Rows or columns passed at once: HiGHS copies its matrix for each batch, and the clock waits.
 _BATCH = 2000
@@ -38,12 +38,10 @@ _Status = highspy.HighsModelStatus
 class HighsSession(Session):
     """Each row and column reaches HiGHS once, however often the model is solved."""
 
-    _monitor: Monitor
-
-    def __init__(self, monitor: Monitor) -> None:
-        super().__init__(monitor)
+    def __init__(self, settings: Settings, deadline: Deadline) -> None:
+        super().__init__(deadline)
         self._appsi = solvers.Highs(only_child_vars=True)
-        self._highs = Highs(threads=monitor.model.settings.threads, mip_abs_gap=0.0)
+        self._highs = Highs(threads=settings.threads, mip_abs_gap=0.0)
         self._appsi._solver_model = self._highs
         self._columns: list[Any] = []
         self._rows: list[Any] = []
@@ -59,10 +57,7 @@ class HighsSession(Session):
         self.pulse()
 
     def solve(
-        self,
-        gap: float = 0.0,
-        enough: float = math.inf,
-        watch: Callable[[SolveResult], None] | None = None,
+        self, gap: float = 0.0, enough: float = math.inf, watch: Watcher | None = None
     ) -> SolveResult:
         if self._abandoned:
             raise StoppedError
@@ -82,7 +77,7 @@ class HighsSession(Session):
             return SolveResult(None if values is None else self._point(values), bound)
 
         run = HighsRun(self._highs, enough)
-        if not run.follow(self._monitor.deadline, watch and (lambda *news: watch(outcome(*news)))):
+        if not run.follow(self._deadline, watch and (lambda *news: watch(outcome(*news)))):
             self._abandoned = True
             return outcome(run.best, run.bound)
 

@@ -42,9 +42,9 @@ class Form(ABC):
 
 def open_session(monitor: Monitor) -> Session:
     """An empty model on the solver that the settings name."""
-    if monitor.model.settings.solver in ("appsi_highs", "highs"):
-        return HighsSession(monitor)
-    return NamedSession(monitor)
+    settings = monitor.model.settings
+    session = HighsSession if settings.solver in ("appsi_highs", "highs") else NamedSession
+    return session(settings, monitor.deadline)
 
 
 def solve_form(form_of: Callable[[Model, Session], Form], monitor: Monitor) -> None:

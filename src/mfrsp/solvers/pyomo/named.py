@@ -4,7 +4,7 @@ import difflib
 import math
 import subprocess
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +16,11 @@ from pyomo.opt import TerminationCondition
 from pyomo.opt.solver import SystemCallSolver
 
 from mfrsp.arrays import Floats
-from mfrsp.problem import InputError
+from mfrsp.deadline import Deadline
+from mfrsp.problem import InputError, Settings
 from mfrsp.recourse import StoppedError
-from mfrsp.solvers.monitor import Monitor
 from mfrsp.solvers.pyomo.dialects import dialect_of
-from mfrsp.solvers.pyomo.session import Session, SolveResult
+from mfrsp.solvers.pyomo.session import Session, SolveResult, Watcher
 
 # Pyomo's other way to run CBC reports no bound.
 _ALIASES = {"appsi_cbc": "cbc"}
@@ -32,58 +32,52 @@ _OUT_OF_TIME = TerminationCondition.maxTimeLimit, TerminationCondition.intermedi
 class NamedSession(Session):
     """Hands the whole model to the solver for each solve."""
 
-    _monitor: Monitor
     # Handing the model over and reading the answer take up to twice as long as building it.
     _reserve = 2.0 + Session._reserve
 
-    def __init__(self, monitor: Monitor) -> None:
-        self._name = monitor.model.settings.solver
+    def __init__(self, settings: Settings, deadline: Deadline) -> None:
+        self._name, self._threads = settings.solver, settings.threads
         self._solver = _installed(_ALIASES.get(self._name, self._name))
         self._dialect = dialect_of(self._name)
-        super().__init__(monitor)
+        super().__init__(deadline)
 
     def solve(
-        self,
-        gap: float = 0.0,
-        enough: float = math.inf,
-        watch: Callable[[SolveResult], None] | None = None,
+        self, gap: float = 0.0, enough: float = math.inf, watch: Watcher | None = None
     ) -> SolveResult:
         self._built = True
         self.pulse()
-        monitor, seconds = self._monitor, self._seconds_left()
+        deadline, seconds = self._deadline, self._seconds_left()
         if math.isfinite(seconds):
             # Some solvers take only whole seconds, and 0 is no limit.
             seconds = max(math.floor(seconds), 1)
-        began = monitor.deadline.elapsed
+        began = deadline.elapsed
         try:
             results, log = self._run(0.0 if self._strict else gap, seconds)
         except subprocess.TimeoutExpired:
-            monitor.deadline.expire()
+            deadline.expire()
             return SolveResult()
         except ApplicationError:
             # Ctrl-C in a terminal reaches the solver's process too.
-            if monitor.deadline.stopped:
+            if deadline.stopped:
                 raise StoppedError from None
             raise
 
         condition = results.solver.termination_condition
         finished, bound = self._dialect.read(results, log)
-        if not (finished or monitor.deadline.stopped):
+        if not (finished or deadline.stopped):
             # Solvers have many words for running out of time, and some stop a little early.
-            timed_out = (
-                condition in _OUT_OF_TIME or monitor.deadline.elapsed - began >= 0.9 * seconds
-            )
+            timed_out = condition in _OUT_OF_TIME or deadline.elapsed - began >= 0.9 * seconds
             if not (timed_out and math.isfinite(seconds)):
                 raise RuntimeError(
                     f"Solver {self._name!r} ended with the status {str(condition)!r} on a model "
                     "that has an optimum; use solver='appsi_highs'."
                 )
-            monitor.deadline.expire()
+            deadline.expire()
         return SolveResult(_loaded_values if self._load(results) else None, bound, finished)
 
     def _run(self, gap: float, seconds: float) -> tuple[Any, str]:
         """Pyomo's results, and the solver's log if the dialect reads it."""
-        options = self._dialect.options(gap, self._monitor.model.settings.threads)
+        options = self._dialect.options(gap, self._threads)
         if self._name.endswith("_persistent"):
             self._solver.set_instance(self.program)
         extra: dict[str, Any] = {"timelimit": seconds} if math.isfinite(seconds) else {}

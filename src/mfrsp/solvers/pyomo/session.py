@@ -9,9 +9,9 @@ import psutil
 import pyomo.environ as pyo
 
 from mfrsp.arrays import Floats
+from mfrsp.deadline import Deadline
 from mfrsp.problem import InputError
 from mfrsp.recourse import StoppedError
-from mfrsp.solvers.monitor import Monitor
 
 # A solution: it gives the values of any variables.
 Values = Callable[[Iterable[Any]], Floats]
@@ -30,8 +30,11 @@ class SolveResult(NamedTuple):
     finished: bool = False
 
 
+Watcher = Callable[[SolveResult], None]
+
+
 class Session:
-    """A Pyomo model that grows block by block, within the monitor's time and the machine's memory.
+    """A Pyomo model that grows block by block, within the deadline and the machine's memory.
 
     This class only builds the model; its subclasses also solve it.
 
@@ -45,11 +48,10 @@ class Session:
     # What those steps may need, for each second of building.
     _reserve = 0.3
 
-    def __init__(self, monitor: Monitor | None = None) -> None:
+    def __init__(self, deadline: Deadline) -> None:
         self.program = pyo.ConcreteModel(name="mfrsp")
         self.building_seconds = 0.0
-        self._monitor = monitor
-        self._opened = monitor.deadline.elapsed if monitor else 0.0
+        self._deadline, self._opened = deadline, deadline.elapsed
         self._size = 0
         self._built = self._strict = False
 
@@ -61,11 +63,8 @@ class Session:
         """
         self._size += int(count)
         self.pulse()
-        monitor, memory = self._monitor, psutil.virtual_memory().total
-        if (
-            monitor
-            and self._size * _LEAST_SECONDS > self.building_seconds + monitor.deadline.remaining
-        ):
+        remaining, memory = self._deadline.remaining, psutil.virtual_memory().total
+        if self._size * _LEAST_SECONDS > self.building_seconds + remaining:
             self._give_up()
         if self._size * _BYTES > _SHARE_OF_MEMORY * memory:
             message = (
@@ -73,18 +72,17 @@ class Session:
                 f"too many for {memory / 2**30:.0f} GB of memory. Solve with method='auto', or "
                 "give fewer places, periods or samples."
             )
-            if monitor is None or monitor.deadline.remaining == math.inf:
+            if remaining == math.inf:
                 raise InputError(message)
             warnings.warn(f"{message} The best plan so far is returned.", stacklevel=1)
             self._give_up()
 
     def pulse(self) -> None:
         """Raise `StoppedError` if the search is over. Building can take longer than any solve."""
-        if (monitor := self._monitor) is not None:
-            if not self._built:
-                self.building_seconds = monitor.deadline.elapsed - self._opened
-            if monitor.deadline.stopped or self._seconds_left() <= 0:
-                self._give_up()
+        if not self._built:
+            self.building_seconds = self._deadline.elapsed - self._opened
+        if self._deadline.stopped or self._seconds_left() <= 0:
+            self._give_up()
 
     def add(self, block: Any) -> None:
         """Take in a finished block of `program`. It may use the variables of earlier ones."""
@@ -96,10 +94,7 @@ class Session:
         return changed
 
     def solve(
-        self,
-        gap: float = 0.0,
-        enough: float = math.inf,
-        watch: Callable[[SolveResult], None] | None = None,
+        self, gap: float = 0.0, enough: float = math.inf, watch: Watcher | None = None
     ) -> SolveResult:
         """Solve to a relative `gap`, or until the search is stopped.
 
@@ -114,10 +109,8 @@ class Session:
 
     def _seconds_left(self) -> float:
         """For building and solving."""
-        remaining = self._monitor.deadline.remaining if self._monitor else math.inf
-        return max(remaining - self._reserve * self.building_seconds, 0.0)
+        return max(self._deadline.remaining - self._reserve * self.building_seconds, 0.0)
 
     def _give_up(self) -> None:
-        if self._monitor is not None:
-            self._monitor.deadline.expire()
+        self._deadline.expire()
         raise StoppedError

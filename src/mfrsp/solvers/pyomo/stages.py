@@ -1,6 +1,6 @@
 """Solve with a huge shortage cost in stages, each with numbers that a solver can bear.
 
-A solver's tolerances are absolute. If a unit of demand costs many times an integer plan, they
+A solver's tolerances are absolute. If a unit of demand costs many times an entire plan, they
 outweigh the plan, and the solver proves wrong optima. A lower shortage cost gives a relaxation,
 which settles the model if its best plan leaves none of that demand unserved. Otherwise its bound
 shows that the optimum is large, and a larger unit of cost makes room for a higher shortage cost.

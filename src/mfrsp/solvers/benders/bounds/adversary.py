@@ -109,15 +109,11 @@ class Adversary:
         weights, periods = self.allowed(weights), self._problem.num_periods
         used = [np.flatnonzero((self.period == t) & (weights > 1e-12)) for t in range(periods)]
         width = max(1, *map(len, used))
-        demand, shares = (
-            np.zeros((periods, width, self._demand.shape[1])),
-            np.zeros((periods, width)),
-        )
+        shares = np.zeros((periods, width))
+        demand = np.zeros((*shares.shape, self._demand.shape[1]))
         for t, support in enumerate(used):
-            demand[t, : len(support)], shares[t, : len(support)] = (
-                self._demand[support],
-                weights[support],
-            )
+            demand[t, : len(support)] = self._demand[support]
+            shares[t, : len(support)] = weights[support]
         # A period that the adversary passes over keeps a scenario, one without demand.
         shares[~shares.any(axis=1), 0] = 1.0
         parts = [(1.0, (demand, shares))]

@@ -2,16 +2,13 @@
 
 import numpy as np
 
-from mfrsp.arrays import Floats
 from mfrsp.solvers.benders.bounds.adversary import Adversary
 from mfrsp.solvers.benders.bounds.decoupling import worst_case
 from mfrsp.solvers.benders.bounds.lagrangian import LagrangianDual
 from mfrsp.solvers.benders.bounds.multipliers import Multipliers
-from mfrsp.solvers.benders.cuts.relaxation import Relaxation
-from mfrsp.solvers.benders.cuts.separation import SeparationPoint
 from mfrsp.solvers.benders.heuristics.routes import RouteHeuristics
+from mfrsp.solvers.benders.state import SearchState
 from mfrsp.solvers.benders.tree.branch_and_bound import Tree
-from mfrsp.solvers.benders.tree.branching import Brancher
 
 
 class FleetBounds:
@@ -20,23 +17,17 @@ class FleetBounds:
     Attributes
     ----------
     fleets, bounds
-        Every fleet in the range, and what no plan with it can beat: at first what is `known`. A
+        Every fleet in the range, and what no plan with it can beat: at first the state's. A
         caller may raise `bounds`.
     """
 
-    def __init__(
-        self,
-        relaxation: Relaxation,
-        brancher: Brancher,
-        heuristics: RouteHeuristics,
-        centre: SeparationPoint,
-        known: Floats,
-    ) -> None:
-        self._parts, self._centre = (relaxation, brancher, heuristics), centre
-        self._relaxation, self._run, self._heuristics = relaxation, relaxation.run, heuristics
-        self.fleets = np.arange(heuristics.fleet[0], heuristics.fleet[1] + 1)
-        self._incumbent = heuristics.incumbent
-        self.bounds = known.copy()
+    def __init__(self, state: SearchState) -> None:
+        assert isinstance(state.heuristics, RouteHeuristics)
+        self._relaxation, self._run, self._incumbent = state.relaxation, state.run, state.incumbent
+        self._heuristics, self._centre = state.heuristics, state.tree.centre
+        self._parts = state.relaxation, state.brancher, state.heuristics
+        self.fleets = np.arange(state.heuristics.fleet[0], state.heuristics.fleet[1] + 1)
+        self.bounds = state.bounds.copy()
         self._duals: dict[int, LagrangianDual | None] = {}
 
     @property
@@ -56,8 +47,7 @@ class FleetBounds:
             self._duals[fleet] = self._open(fleet)
         elif (dual := self._duals[fleet]) is not None:
             dual.step()
-            place = fleet - self.fleets[0]
-            self.bounds[place] = dual.bound
+            self.bounds[fleet - self.fleets[0]] = dual.bound
         self._run.monitor.prove_by_fleet(self.fleets, self.bounds)
 
     def _next_fleet(self) -> int:
@@ -86,10 +76,8 @@ class FleetBounds:
             np.maximum(self.bounds, proof.bounds(self.fleets), out=self.bounds)
             if tree.finished:
                 return None
-            counts, vehicles = (
-                relaxation.master.count(tree.centre.location),
-                self._incumbent.best.counts,
-            )
+            counts = relaxation.master.count(tree.centre.location)
+            vehicles = self._incumbent.best.counts
             paid = proof.stop_cost * (not problem.first_stage.overnight)
             weights = relaxation.weights(proof)
         if not Adversary.can_be_fixed(problem):
@@ -98,4 +86,4 @@ class FleetBounds:
         if adversary.tied:
             support = adversary.learn(worst_case(problem, run, vehicles, weights))
         start = Multipliers(paid, support), counts
-        return LagrangianDual(problem, run, adversary, fleet, *start, self._heuristics, self.bounds)
+        return LagrangianDual(self._heuristics, adversary, fleet, *start, self.bounds)

@@ -25,8 +25,6 @@ from mfrsp.solvers.benders.bounds.oracle import HeuristicOracle
 from mfrsp.solvers.benders.bounds.subproblem import Subproblems
 from mfrsp.solvers.benders.heuristics.routes import RouteHeuristics
 from mfrsp.solvers.benders.masters.base import all_integer
-from mfrsp.solvers.benders.problem import SearchProblem
-from mfrsp.solvers.benders.run import Run
 from mfrsp.solvers.benders.tree.branching import Brancher, Node
 
 
@@ -52,23 +50,21 @@ class LagrangianDual:
 
     def __init__(
         self,
-        problem: SearchProblem,
-        run: Run,
+        heuristics: RouteHeuristics,
         adversary: Adversary,
         fleet: int,
         first: Multipliers,
         counts: Floats,
-        heuristics: RouteHeuristics,
         known: Floats,
     ) -> None:
+        problem, run, self._incumbent = heuristics.problem, heuristics.run, heuristics.incumbent
         self._problem, self._adversary, self._heuristics = problem, adversary, heuristics
         self._run, self._tuning, self._counts = run, run.tuning.lagrangian, counts
         self._master = master = MultiplierMaster(problem, run, fleet, adversary)
-        self._oracle = HeuristicOracle(problem, run, master, heuristics, known)
+        self._oracle = HeuristicOracle(heuristics, master, known)
         self._subproblems = Subproblems(problem, run, master)
         self._brancher = Brancher(problem, run.tuning.branching)
         self._leaves = [_Leaf(Node((fleet, fleet)), first)]
-        self._incumbent = heuristics.incumbent
         self._known, self._place = known, fleet - problem.first_stage.fleet[0]
         self._rested_at, self._stride = np.inf, 0.0
         self._steps = self._search()
@@ -85,7 +81,7 @@ class LagrangianDual:
 
     @property
     def resting(self) -> bool:
-        """Whether there is nothing to do until the best plan changes."""
+        """Whether there is nothing to do until the incumbent changes."""
         return self._rested_at == self._incumbent.cost
 
     def step(self) -> None:
@@ -148,16 +144,16 @@ class LagrangianDual:
         self._oracle.stop_volume()
 
     def _prove(self, leaf: _Leaf, roughly: float) -> Iterator[None]:
-        """Go on until the leaf is ruled out, or else until what is left to prove is only this share
-        of what it lacks for that. A proof that finds much better location vectors is given up.
+        """Solve the periods exactly until the leaf is pruned. If its estimate cannot prune it, stop
+        once the bound is within the share `roughly` of the estimate's distance to the cutoff, or
+        once much better location vectors have turned up.
         """
         node, hoped, routes = leaf.node, leaf.node.bound, self._master.routes(leaf.centre)
         for bound, cost in self._subproblems.solve(leaf.centre, self._counts):
             leaf.proven, node.bound = max(leaf.proven, routes + bound), routes + cost
-            if leaf.proven > self._incumbent.cost and self._brancher.contains(
-                node, self._incumbent.best
-            ):
-                self._run.monitor.check(leaf.proven, self._incumbent.cost, "A Lagrangian bound")
+            best = self._incumbent.best
+            if leaf.proven > best.cost and self._brancher.contains(node, best):
+                self._run.monitor.check(leaf.proven, best.cost, "A Lagrangian bound")
             yield
             gap, short = node.bound - leaf.proven, self._short_of(node.bound)
             lost = hoped - node.bound - self._negligible(node.bound)
@@ -193,11 +189,9 @@ class LagrangianDual:
         self._stride = max(self._stride, stride)
 
     def _short_of(self, bound: float) -> float:
-        return (
-            self._incumbent.cost
-            - self._run.tuning.search.tree_tolerance * self._run.monitor.tolerance
-            - bound
-        )
+        """How far `bound` is below the cutoff."""
+        tolerance = self._run.tuning.search.tree_tolerance * self._run.monitor.tolerance
+        return self._incumbent.cost - tolerance - bound
 
     def _negligible(self, estimate: float | None) -> float:
         """A gain on this estimate, or on any, that is not worth another round."""

@@ -129,12 +129,8 @@ class MultiplierMaster:
         """Multipliers under `limits` within about `stride` of `centre`, or that if HiGHS fails."""
         self._catch_up()
         self._restrict(limits, centre, stride)
-        highs, tuning, adversary, found = (
-            self._highs,
-            self._run.tuning.lagrangian,
-            self.adversary,
-            centre,
-        )
+        highs, adversary, found = self._highs, self.adversary, centre
+        tuning = self._run.tuning.lagrangian
         away, paid = stride * np.array(tuning.stride_marks)[:, None], centre.stops.ravel()
         costs = np.vstack([away + paid, away - paid])[:, : self._stops].ravel() / self._unit
         weights, away = adversary.allowed(centre.support), adversary.strides()
@@ -151,9 +147,8 @@ class MultiplierMaster:
             found = Multipliers(centre.stops, duals[self._support_rows], branches)
             if not self._stops:
                 break
-            found = found._replace(
-                stops=self._unit * duals[: self._stops].reshape(centre.stops.shape)
-            )
+            stops = self._unit * duals[: self._stops].reshape(centre.stops.shape)
+            found = found._replace(stops=stops)
             lengths, routes = cheapest_routes(found.stops, self._problem.first_stage.travel)
             going_rate = self._unit * duals[self._stops + len(self._periods)]
             cheaper = lengths < going_rate - tuning.least_route_gain * stride
@@ -179,8 +174,8 @@ class MultiplierMaster:
                 self._branches[branch] = int(rows[0]), int(columns[0])
         prices = {branch: price for branch, _, price in centre.branches}
         for branch, (row, column) in self._branches.items():
-            row_lower = branch.sign * limits[branch] if branch in limits else -np.inf
-            self._highs.changeRowBounds(row, row_lower, np.inf)
+            lower = branch.sign * limits[branch] if branch in limits else -np.inf
+            self._highs.changeRowBounds(row, lower, np.inf)
             most = prices.get(branch, 0.0) + self._run.tuning.lagrangian.branch_stride * stride
             self._highs.changeColCost(column, most / self._unit)
 
@@ -193,9 +188,8 @@ class MultiplierMaster:
     def _catch_up(self) -> None:
         """Evaluate the new support points and location vectors, and put them into the LP."""
         adversary, problem, known = self.adversary, self._problem, len(self._support_rows)
-        self._support_rows = np.append(
-            self._support_rows, np.zeros(adversary.size - known, np.int64)
-        )
+        new_rows = np.zeros(adversary.size - known, np.int64)
+        self._support_rows = np.append(self._support_rows, new_rows)
         self._support_slacks = np.resize(self._support_slacks, (adversary.size, 2))
         for t, own in enumerate(self._periods):
             if len(support := known + np.flatnonzero(adversary.period[known:] == t)):
@@ -235,13 +229,10 @@ class MultiplierMaster:
         self._support_rows[support] = rows
         for side, sign in enumerate((1.0, -1.0)):
             entry = np.full((len(support), 1), sign)
-            self._support_slacks[support, side] = self._add(
-                np.zeros(len(support)), rows[:, None], entry
-            )
-        own.support, own.support_costs = (
-            np.append(own.support, support),
-            np.hstack([own.support_costs, costs]),
-        )
+            slacks = self._add(np.zeros(len(support)), rows[:, None], entry)
+            self._support_slacks[support, side] = slacks
+        own.support = np.append(own.support, support)
+        own.support_costs = np.hstack([own.support_costs, costs])
 
     def _add_locations(
         self, period: int, counts: Ints, costs: Floats, support_costs: Floats
@@ -249,10 +240,8 @@ class MultiplierMaster:
         own, sites = self._periods[period], self._stops // len(self._periods)
         branches = [branch for branch in self._branches if branch.period == period]
         rows = [*range(period * sites, (period + 1) * sites), self._stops + period]
-        rows += [
-            *self._support_rows[own.support],
-            *(self._branches[branch][0] for branch in branches),
-        ]
+        rows += self._support_rows[own.support].tolist()
+        rows += [self._branches[branch][0] for branch in branches]
         parts = counts[:, :sites], np.ones(len(counts)), -self._in_units(support_costs)
         entries = np.column_stack([*parts, *(counts @ self._coefficients(b) for b in branches)])
         columns = self._add(self._in_units(costs), np.broadcast_to(rows, entries.shape), entries)
@@ -275,14 +264,14 @@ class MultiplierMaster:
         return first + np.arange(count)
 
     def _add_rows(
-        self, row_lowers: Floats, more: float = 0.0, within: tuple[Ints, Floats] | None = None
+        self, lower: Floats, more: float = 0.0, within: tuple[Ints, Floats] | None = None
     ) -> Ints:
-        """Add rows that may exceed their `row_lowers` by `more`, and return their numbers.
+        """Add rows that may exceed their `lower` by `more`, and return their numbers.
 
         `within` has each one's columns and entries, if it has any yet.
         """
-        first, nowhere = self._highs.getNumRow(), np.empty((len(row_lowers), 0), dtype=np.int64)
+        first, nowhere = self._highs.getNumRow(), np.empty((len(lower), 0), dtype=np.int64)
         columns, entries = within or (nowhere, nowhere)
         matrix = packed(columns, entries.astype(np.float64))
-        self._highs.addRows(len(row_lowers), row_lowers, row_lowers + more, *matrix)
-        return first + np.arange(len(row_lowers))
+        self._highs.addRows(len(lower), lower, lower + more, *matrix)
+        return first + np.arange(len(lower))

@@ -21,30 +21,20 @@ class HeuristicOracle:
     """
 
     def __init__(
-        self,
-        problem: SearchProblem,
-        run: Run,
-        master: MultiplierMaster,
-        heuristics: RouteHeuristics,
-        known: Floats,
+        self, heuristics: RouteHeuristics, master: MultiplierMaster, known: Floats
     ) -> None:
-        self._problem, self._run, self._master = problem, run, master
-        self._heuristics, self._known = heuristics, known
-        self._incumbent = heuristics.incumbent
-        overnight, tuning = problem.first_stage.overnight, run.tuning
-        self._uses_volume = overnight and problem.num_sites >= tuning.search.many_sites
-        self._restarts = (
-            tuning.lagrangian.restarts[0] if master.adversary.tied and not overnight else 0
-        )
+        self._problem, self._run = problem, run = heuristics.problem, heuristics.run
+        self._heuristics, self._master, self._known = heuristics, master, known
+        self._tuning, overnight = run.tuning.lagrangian, problem.first_stage.overnight
+        self._uses_volume = overnight and problem.num_sites >= run.tuning.search.many_sites
+        self._restarts = self._tuning.restarts[0] if master.adversary.tied and not overnight else 0
         self._random = np.random.default_rng(0)
 
     def begin(self, multipliers: Multipliers, counts: Floats) -> None:
         """Give each period its first location vectors, near periods x sites `counts`."""
         master, clusters = self._master, self._problem.clusters
-        master.share(
-            clusters.round(v.mean(axis=0), master.fleet)
-            for v in (counts, self._incumbent.best.counts)
-        )
+        starts = counts, self._heuristics.incumbent.best.counts
+        master.share(clusters.round(start.mean(axis=0), master.fleet) for start in starts)
         for t, own in enumerate(counts):
             master.learn(t, clusters.round(own, master.fleet))
         self.search(multipliers, counts)
@@ -60,16 +50,12 @@ class HeuristicOracle:
             return master.share(vehicles)
 
         stop_cost = problem.first_stage.stop_cost - master.paid(multipliers)
-        trials = run.tuning.lagrangian.swap_trials * (
-            1 + min(self._restarts, run.tuning.lagrangian.restarts[0])
-        )
-        master.share(self._incumbent.best.counts)
+        trials = self._tuning.swap_trials * (1 + min(self._restarts, self._tuning.restarts[0]))
+        master.share(self._heuristics.incumbent.best.counts)
         for t, start in enumerate(starts):
             period = period_problem(problem, terms, t), run, stop_cost[t], master.fleet_in(t)
-            for location in [
-                start,
-                *self._random.permutation(master.locations(t))[: self._restarts],
-            ]:
+            others = self._random.permutation(master.locations(t))[: self._restarts]
+            for location in [start, *others]:
                 master.share([descend(*period, location, trials)])
 
     def stop_volume(self) -> None:
@@ -77,7 +63,7 @@ class HeuristicOracle:
 
     def try_harder(self) -> None:
         """Note that a proof has found location vectors that were missed here."""
-        self._restarts = min(self._restarts + 1, self._run.tuning.lagrangian.restarts[1])
+        self._restarts = min(self._restarts + 1, self._tuning.restarts[1])
 
 
 def descend(

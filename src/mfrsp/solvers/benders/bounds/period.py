@@ -105,8 +105,8 @@ class Period:
         heuristics, run, tuning = self._heuristics[fleet], self._run, self._tuning.volume
         term = self._problem.terms[0].rough
         assert isinstance(term, ScenarioTerm)
-        scenarios, bound = (term.demand[0], term.weight * term.weights[0]), -np.inf
-        volume = VolumeAlgorithm(term.network, *scenarios, self.best(fleet).counts[0], tuning)
+        bound = -np.inf
+        volume = VolumeAlgorithm(term, self.best(fleet).counts[0], tuning)
         least, most = tuning.stages
         for stages in range(1, most + 1):
             before, cost = bound, self.best(fleet).cost
@@ -128,6 +128,5 @@ class Period:
 
     @cached_property
     def _shared(self) -> tuple[Relaxation, Brancher]:
-        return Relaxation(self._problem, self._run), Brancher(
-            self._problem, self._run.tuning.branching
-        )
+        problem, run = self._problem, self._run
+        return Relaxation(problem, run), Brancher(problem, run.tuning.branching)

@@ -78,16 +78,12 @@ class Subproblems:
             rounder.offer(locations[t, None])
             centre = rounder.first_centre(relaxation.master, counts[t, None])
             parts = relaxation, self._brancher, rounder, self._tolerance, centre
-            self._searches.append(
-                (best, Tree(*parts, slack=run.tuning.lagrangian.subproblem_slack))
-            )
+            tree = Tree(*parts, slack=run.tuning.lagrangian.subproblem_slack)
+            self._searches.append((best, tree))
         self._multipliers = multipliers
 
     def _tolerance(self) -> float:
         """Of one period. Its LP could not prove a much smaller one."""
         monitor = self._run.monitor
-        total = max(
-            self._run.tuning.lagrangian.left_open * monitor.tolerance,
-            SMALLEST_GAP * monitor.size / 2,
-        )
-        return total / self._problem.num_periods
+        left_open = self._run.tuning.lagrangian.left_open * monitor.tolerance
+        return max(left_open, SMALLEST_GAP * monitor.size / 2) / self._problem.num_periods

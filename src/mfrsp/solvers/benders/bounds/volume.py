@@ -5,7 +5,6 @@ import numpy as np
 from mfrsp.ambiguity.terms import ScenarioTerm
 from mfrsp.arrays import Floats, Ints
 from mfrsp.first_stage import Fact
-from mfrsp.recourse import Network
 from mfrsp.recourse.network import c_array
 from mfrsp.recourse.volume import BOUND, Iterate, VolumeData, shortlist, take_steps
 from mfrsp.solvers.benders.problem import SearchProblem
@@ -14,8 +13,7 @@ from mfrsp.solvers.tuning import Tuning, VolumeTuning
 
 
 class VolumeAlgorithm(Technique):
-    """Drives `recourse.volume` on weighted scenarios x customers `demand`, for the fleet that
-    stands as `vehicles` in some fair plan.
+    """Drives `recourse.volume` on a term of one period, for the fleet of the counts `vehicles`.
 
     A price starts at the cost from the nearest site that is likely to have a vehicle. Where the
     fleet cannot hold a scenario's demand it starts at the cost of shortage, far from there.
@@ -24,14 +22,8 @@ class VolumeAlgorithm(Technique):
     # A site's capacity is its count times one number.
     needs = Fact.ONE_TYPE | Fact.NO_STANDING
 
-    def __init__(
-        self,
-        network: Network,
-        demand: Floats,
-        weights: Floats,
-        vehicles: Ints,
-        tuning: VolumeTuning,
-    ) -> None:
+    def __init__(self, term: ScenarioTerm, vehicles: Ints, tuning: VolumeTuning) -> None:
+        network, demand, weights = term.network, term.demand[0], term.weight * term.weights[0]
         self._network, self._tuning, self._fleet = network, tuning, int(vehicles.sum())
         self._demand, self._weights = c_array(demand[weights > 0]), c_array(weights[weights > 0])
         sites, most = len(vehicles), network.shortage_costs

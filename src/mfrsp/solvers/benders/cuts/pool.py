@@ -17,7 +17,7 @@ class CutPool:
 
     @property
     def cuts(self) -> LpRows:
-        return self._rows.take(np.flatnonzero(self._rows.row_lower[: self._size] > -np.inf))
+        return self._rows.take(np.flatnonzero(self._rows.lower[: self._size] > -np.inf))
 
     def store(self, cuts: LpRows) -> None:
         """Keep cuts, in place of old ones once the pool is full."""
@@ -50,6 +50,6 @@ class CutPool:
             rank = np.arange(len(found)) - np.searchsorted(costs, costs)
             found, first = found[rank < each], found[rank == 0]
         cuts = self._rows.take(found)
-        self._rows.row_lower[found] = -np.inf
+        self._rows.lower[found] = -np.inf
         self._free.extend(found.tolist())
         return cuts, violation[first]

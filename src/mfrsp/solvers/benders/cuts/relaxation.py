@@ -27,7 +27,7 @@ MASTERS: tuple[type[Master], ...] = DenseMaster, LevelMaster, RouteMaster, Compa
 
 
 class RescaleError(Exception):
-    """The best plan is now so much cheaper than the LP's unit that its tolerances are too wide."""
+    """The incumbent is now so much cheaper than the LP's unit that its tolerances are too wide."""
 
 
 class Relaxation:
@@ -53,7 +53,6 @@ class Relaxation:
         ]
         size = run.tuning.cuts.pool_cuts * (min(periods, run.tuning.cuts.pool_periods) + 1)
         self.pool = CutPool(self.master.positions, size)
-        self._separations = 0
 
     def switch(self, problem: SearchProblem) -> None:
         """Keep the cuts for a problem that differs only in its travel times or stop costs."""
@@ -92,11 +91,9 @@ class Relaxation:
         accuracy: Accuracy = Accuracy.FRACTIONAL,
     ) -> tuple[SeparationPoint, int]:
         """Evaluate `where`, and add the cuts made there that `point` violates. Counts them."""
-        thorough = self._separations % self.run.tuning.cuts.all_samples_every == 0
-        self._separations += 1
         value, added = self.master.first_stage_cost(where.location, where.first_stage_cost), 0
         for separator, rho in zip(self._separators, where.rhos, strict=True):
-            part, cuts = separator.separate(where.location, rho, point, accuracy, thorough=thorough)
+            part, cuts = separator.separate(where.location, rho, point, accuracy)
             value += part
             if point is not None:
                 cuts = _violated(cuts, point)

@@ -27,9 +27,8 @@ class SeparationPoint(NamedTuple):
     def towards(self, other: "SeparationPoint", step: float, sliver: float) -> "SeparationPoint":
         """A mix of the two. An entry within `sliver` of an integer in `other` takes that value."""
         location = self.location + step * (other.location - self.location)
-        settled = (np.abs(other.location - np.rint(other.location)) < 1e-9) & (
-            np.abs(location - other.location) < sliver
-        )
+        integer = np.abs(other.location - np.rint(other.location)) < 1e-9
+        settled = integer & (np.abs(location - other.location) < sliver)
         if settled.any():
             left = np.where(settled, other.location - location, 0.0)
             # The other positions make up for it, in so far as they are on their way to `other`.
@@ -84,13 +83,7 @@ class Separator:
         return self._term.weights
 
     def separate(
-        self,
-        location: Floats,
-        rho: float,
-        point: LpSolution | None,
-        accuracy: Accuracy,
-        *,
-        thorough: bool,
+        self, location: Floats, rho: float, point: LpSolution | None, accuracy: Accuracy
     ) -> tuple[float, LpRows]:
         """The term's value at a point, which may be too low, and cuts made there."""
         term = self._term
@@ -154,13 +147,11 @@ class Separator:
         rows = LpRows.blank(len(table), 0)
         rows.variables[:, 0], rows.factors[:, 0] = costs, 1.0
         if self._rho is not None:
-            rows.variables[:, 1], rows.factors[:, 1] = (
-                self._rho,
-                -self._rho_unit * table[:, RHO_SLOPE],
-            )
+            rows.variables[:, 1] = self._rho
+            rows.factors[:, 1] = -self._rho_unit * table[:, RHO_SLOPE]
         # One whole vehicle cannot save more than the entire cost.
         savings = (-table[:, SLOPES:]).clip(0.0, np.maximum(table[:, CONSTANT, None], 0.0))
-        return rows._replace(period=periods, positions=savings, row_lower=table[:, CONSTANT])
+        return rows._replace(period=periods, positions=savings, lower=table[:, CONSTANT])
 
 
 class TailSeparator(Separator):
@@ -170,19 +161,16 @@ class TailSeparator(Separator):
     """
 
     _separate = True
+    _calls = 0
 
     def separate(
-        self,
-        location: Floats,
-        rho: float,
-        point: LpSolution | None,
-        accuracy: Accuracy,
-        *,
-        thorough: bool,
+        self, location: Floats, rho: float, point: LpSolution | None, accuracy: Accuracy
     ) -> tuple[float, LpRows]:
-        """Unless `thorough`, looks only at the samples that were near the tail last time."""
+        """Most calls look only at the samples that were near the tail when all were last seen."""
         term = self._term
-        watched = np.ones_like(self._near) if thorough or accuracy is Accuracy.EXACT else self._near
+        thorough = self._calls % self._tuning.all_samples_every == 0 or accuracy is Accuracy.EXACT
+        self._calls += 1
+        watched = np.ones_like(self._near) if thorough else self._near
         weights = np.tile(watched.astype(np.float64), (len(location), 1))
         table = self._table(location, rho, weights, accuracy)
         totals = table[..., VALUE].sum(axis=0)

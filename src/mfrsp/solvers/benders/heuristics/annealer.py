@@ -23,8 +23,6 @@ from mfrsp.recourse.annealing import (
     PULL,
     STEPS,
     TEMPERATURE,
-    CutBounds,
-    TimetableData,
 )
 from mfrsp.recourse.network import CONSTANT, SLOPES, VALUE, c_array
 from mfrsp.solvers.benders.heuristics.surrogate import Surrogate
@@ -61,10 +59,8 @@ class Annealer(Technique):
                 if site != NOT_PARKED and own[types[vehicle], site]:
                     routes[vehicle, block, period] = site
                     own[types[vehicle], site] -= 1
-            for vehicle_type, stops in enumerate(own):
-                free = np.argwhere(
-                    (routes[:, block] == NOT_PARKED) & (types == vehicle_type)[:, None]
-                )
+            for k, stops in enumerate(own):
+                free = np.argwhere((routes[:, block] == NOT_PARKED) & (types == k)[:, None])
                 sites = np.repeat(np.arange(len(stops)), stops)[: len(free)]
                 routes[free[: len(sites), 0], block, free[: len(sites), 1]] = sites
         return self._cool(routes.reshape(len(types), len(target) * waiting), target, effort)
@@ -77,7 +73,7 @@ class Annealer(Technique):
         stages = max(tuning.stages, math.ceil(steps / tuning.steps_a_call))
         # Where the order of the stops is free, nothing beats each at its cheapest.
         goal = -math.inf if self._drives else np.vdot(self._cheapest, target) + 1e-9 * scale
-        nothing = CutBounds._make(np.empty((0,) * axes) for axes in (2, 2, 2, 3))
+        nothing = annealing.CutBounds._make(np.empty((0,) * axes) for axes in (2, 2, 2, 3))
         for temperature in scale * np.geomspace(*tuning.scheduling_temperature, stages):
             state[TEMPERATURE] = temperature
             self._anneal(nothing, target, math.ceil(steps / stages), 0, state, routes, best, best)
@@ -98,10 +94,8 @@ class Annealer(Technique):
         hot, cold = tuning.improving_temperature
         lowest, quiet = math.inf, 0
         while (done := (run.ticks - started) / ticks) < 1:
-            state[TEMPERATURE], state[BEST] = (
-                scale * hot * (cold / hot) ** done,
-                lowest - second_stage.value,
-            )
+            state[TEMPERATURE] = scale * hot * (cold / hot) ** done
+            state[BEST] = lowest - second_stage.value
             steps = quiet + tuning.steps_a_call // tuning.stages
             parts = second_stage.counts, steps, quiet, state, routes, best, proposal
             proposed = self._anneal(second_stage.cuts(), *parts)
@@ -115,7 +109,13 @@ class Annealer(Technique):
         return best
 
     def _anneal(
-        self, cuts: CutBounds, target: Ints, steps: int, quiet: int, state: Floats, *routes: Ints
+        self,
+        cuts: annealing.CutBounds,
+        target: Ints,
+        steps: int,
+        quiet: int,
+        state: Floats,
+        *routes: Ints,
     ) -> bool:
         self._run.deadline.check()
         before, target = state[STEPS], c_array(target, np.int64)
@@ -162,11 +162,11 @@ class _SecondStage:
         self._cuts = np.repeat(self._here[..., None], run.tuning.annealing.remembered_cuts, axis=2)
         self._made = np.zeros(len(counts), dtype=np.int64)
 
-    def cuts(self) -> CutBounds:
+    def cuts(self) -> annealing.CutBounds:
         slopes = c_array(self._cuts[:, SLOPES:])
         heights = self._cuts[:, CONSTANT] + np.einsum("bjk,bj->bk", slopes, self.counts)
         heights = c_array((heights - self._here[:, VALUE, None]).clip(max=0.0))
-        return CutBounds(*self._margins, heights, slopes)
+        return annealing.CutBounds(*self._margins, heights, slopes)
 
     def consider(self, counts: Ints, allowance: float) -> bool:
         """Move to `counts` if that adds less than `allowance`."""
@@ -190,7 +190,7 @@ class _SecondStage:
         self._margins = c_array(self._gradient @ margins[0]), c_array(self._gradient @ margins[1])
 
 
-def _timetable_data(problem: SearchProblem) -> TimetableData:
+def _timetable_data(problem: SearchProblem) -> annealing.TimetableData:
     """For no vehicles yet."""
     stage = problem.first_stage
     rows, vehicle_types, sites = stage.rows, stage.vehicle_types, stage.num_sites
@@ -208,7 +208,7 @@ def _timetable_data(problem: SearchProblem) -> TimetableData:
     def integers(values: ArrayLike) -> Ints:
         return c_array(values, np.int64)
 
-    return TimetableData(
+    return annealing.TimetableData(
         day=vehicle_types[0].roads.day,
         waiting=problem.stops_per_period,
         budget=math.inf,

@@ -13,7 +13,7 @@ from mfrsp.solvers.benders.cuts.separation import SeparationPoint
 from mfrsp.solvers.benders.heuristics.base import PrimalHeuristics
 from mfrsp.solvers.benders.heuristics.local_search import LocalSearch
 from mfrsp.solvers.benders.heuristics.surrogate import Surrogate
-from mfrsp.solvers.benders.masters.base import INTEGER_TOLERANCE, LpSolution, Master
+from mfrsp.solvers.benders.masters.base import INTEGRALITY, LpSolution, Master
 from mfrsp.solvers.benders.problem import SearchProblem
 from mfrsp.solvers.incumbent import EvaluatedPlan
 from mfrsp.solvers.tuning import Tuning
@@ -94,7 +94,7 @@ class RouteHeuristics(PrimalHeuristics):
             self.offer(integer)
 
     def recentre(self) -> None:
-        """Move every vehicle of the best plan to the best site for those whom it serves.
+        """Move every vehicle of the incumbent to the best site for those whom it serves.
 
         That is quick where a descent is not. It serves only the mean demand, and parks the fleet
         unless moves are overnight.
@@ -125,7 +125,7 @@ class RouteHeuristics(PrimalHeuristics):
             return
         with self.effort.timed():
             self.round(vehicles)
-            if not self._stage.overnight and np.ptp(vehicles, axis=0).max() > INTEGER_TOLERANCE:
+            if not self._stage.overnight and np.ptp(vehicles, axis=0).max() > INTEGRALITY:
                 self._offer_routes(self._round_routes(vehicles))
             if self.run.ticks < self._tuning.quick_ticks:
                 return
@@ -145,7 +145,7 @@ class RouteHeuristics(PrimalHeuristics):
                 self._perturb()
 
     def polish(self) -> None:
-        """Search around the best plan."""
+        """Search around the incumbent."""
         self._descend(self._search(self.incumbent.best.routes, self.incumbent.best.minima))
         self._polished = self.incumbent.cost
 
@@ -159,7 +159,7 @@ class RouteHeuristics(PrimalHeuristics):
             self._note_candidate(plan)
 
     def _perturb(self) -> None:
-        """Perturb the best plan, or now and then the best of a fleet next to it, and descend."""
+        """Perturb the incumbent, or now and then the best of a fleet next to it, and descend."""
         random, fleet, start = self._random, self.incumbent.fleet_size, self.incumbent.best
         others = [m for m in (fleet - 1, fleet + 1) if max(self.fleet[0], 1) <= m <= self.fleet[1]]
         if others and random.random() < self._tuning.other_fleet:
@@ -173,7 +173,7 @@ class RouteHeuristics(PrimalHeuristics):
         self._descend(search)
 
     def _search(self, routes: Ints, minima: Sequence[Minimum]) -> LocalSearch:
-        """Searches from the best plan share their surrogate, and what it remembers."""
+        """Searches from the incumbent share their surrogate, and what it remembers."""
         problem, run = self.problem, self.run
         if minima is not self.incumbent.best.minima:
             return LocalSearch(problem, run, routes, Surrogate(problem, run, minima))

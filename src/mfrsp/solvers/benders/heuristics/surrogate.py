@@ -43,10 +43,8 @@ class Surrogate:
         """Periods x groups cuts, with rho folded into the constant."""
         self._run.deadline.check()
         self._run.count_kernel(0, self._parts[0].term.network)
-        if (
-            len(self._known) * self.num_groups * vehicles.shape[1]
-            > self._run.tuning.local_search.surrogate_memory
-        ):
+        remembered = len(self._known) * self.num_groups * vehicles.shape[1]
+        if remembered > self._run.tuning.local_search.surrogate_memory:
             self._known.clear()
         keys = [(t, row.tobytes()) for t, row in enumerate(vehicles)]
         if (new := np.array([key not in self._known for key in keys])).any():
@@ -94,10 +92,8 @@ def _part(term: Term, minimum: Minimum, tuning: Tuning) -> _Part:
     if term.level is None:
         return _Part(term.rough, minimum.rho, term.rough.weights, np.zeros(1, dtype=np.int64))
     _, tangent = max(minimum.support, key=lambda part: part[0])
-    count = (
-        math.ceil(tuning.cuts.tail_margin * np.count_nonzero(tangent.weights[0]))
-        + tuning.local_search.spare_samples
-    )
+    count = math.ceil(tuning.cuts.tail_margin * np.count_nonzero(tangent.weights[0]))
+    count += tuning.local_search.spare_samples
     watched = np.argsort(-tangent.totals, kind="stable")[:count]
     weights = np.zeros_like(term.weights)
     weights[:, watched] = 1.0

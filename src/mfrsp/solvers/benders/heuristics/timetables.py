@@ -8,7 +8,7 @@ from mfrsp.problem import Plan
 from mfrsp.solvers.benders.cuts.separation import SeparationPoint
 from mfrsp.solvers.benders.heuristics.annealer import Annealer
 from mfrsp.solvers.benders.heuristics.base import PrimalHeuristics
-from mfrsp.solvers.benders.masters.base import INTEGER_TOLERANCE, LpSolution, Master
+from mfrsp.solvers.benders.masters.base import INTEGRALITY, LpSolution, Master
 from mfrsp.solvers.benders.problem import SearchProblem
 from mfrsp.solvers.incumbent import EvaluatedPlan
 
@@ -82,7 +82,7 @@ class TimetableHeuristics(PrimalHeuristics):
             pass
 
     def improve(self) -> bool:
-        """Anneal from the best plan and the best new one in turn, ever longer, if that may pay."""
+        """Anneal from the incumbent and the best new plan in turn, ever longer, if it may pay."""
         run, tuning, start = self.run, self._tuning, self.incumbent.best
         self.effort.failures += 1
         if self._improvements % 2 and self._candidate is not None:
@@ -139,8 +139,8 @@ def round_fleets(problem: SearchProblem, wanted: Floats) -> Ints:
     """By type: `wanted` rounded up, as far as the bounds allow."""
     stage = problem.first_stage
     least, most = np.array([each.fleet for each in stage.vehicle_types]).T
-    total = min(max(np.ceil(wanted.sum() - INTEGER_TOLERANCE), stage.fleet[0]), stage.fleet[1])
-    fleets = np.floor(wanted + INTEGER_TOLERANCE).astype(np.int64).clip(least, most)
+    total = min(max(np.ceil(wanted.sum() - INTEGRALITY), stage.fleet[0]), stage.fleet[1])
+    fleets = np.floor(wanted + INTEGRALITY).astype(np.int64).clip(least, most)
     while step := int(np.sign(total - fleets.sum())):
         free = (fleets + step).clip(least, most) != fleets
         fleets[np.where(free, step * (wanted - fleets), -np.inf).argmax()] += step

@@ -39,7 +39,7 @@ Limits = dict[Branch, int]
 
 
 class LpRows(NamedTuple):
-    """positions[k] . n[period[k]] + factors[k] . y[variables[k]] >= row_lower[k], for each k.
+    """positions[k] . n[period[k]] + factors[k] . y[variables[k]] >= lower[k], for each k.
 
     n is the location vector, and y holds the master's continuous variables. In a cut the first
     variable is the cost that it bounds.
@@ -49,7 +49,7 @@ class LpRows(NamedTuple):
     positions: Floats
     variables: Ints
     factors: Floats
-    row_lower: Floats
+    lower: Floats
 
     @classmethod
     def blank(cls, count: int, positions: int, width: int = 2) -> "LpRows":
@@ -63,7 +63,7 @@ class LpRows(NamedTuple):
 
     @property
     def size(self) -> int:
-        return len(self.row_lower)
+        return len(self.lower)
 
     def take(self, which: Any) -> "LpRows":
         return LpRows(*(column[which] for column in self))
@@ -74,9 +74,7 @@ class LpRows(NamedTuple):
     def violation(self, location: Floats, values: Floats) -> Floats:
         """By how much each row fails at a point."""
         planned = np.einsum("kj,kj->k", self.positions, location[self.period])
-        return (
-            self.row_lower - planned - np.einsum("kw,kw->k", self.factors, values[self.variables])
-        )
+        return self.lower - planned - np.einsum("kw,kw->k", self.factors, values[self.variables])
 
 
 class Certificate(NamedTuple):
@@ -139,13 +137,13 @@ class Certificate(NamedTuple):
 CUT, PERMANENT = -1, -2
 
 # A count this near an integer is one, within the LP's tolerances.
-INTEGER_TOLERANCE = 1e-6
+INTEGRALITY = 1e-6
 
 _NONE = np.empty(0)
 
 
 def all_integer(numbers: Floats) -> bool:
-    return bool(np.abs(numbers - np.rint(numbers)).max() <= INTEGER_TOLERANCE)
+    return bool(np.abs(numbers - np.rint(numbers)).max() <= INTEGRALITY)
 
 
 class LpSolution(NamedTuple):
@@ -160,7 +158,7 @@ class LpSolution(NamedTuple):
     duals
         Those of the fixed rows, in the model's units.
     base, position_cost
-        No plan of the node costs less than base + f * fleet + position_cost . location vector.
+        No plan of the node costs less than base + f * fleet + position_cost . location.
     auxiliaries
         Auxiliary variables that are integer in any plan, such as the vehicles of each type.
     """

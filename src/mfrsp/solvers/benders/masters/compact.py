@@ -30,16 +30,13 @@ class CompactMaster(HighsMaster):
     needs = Fact.NONE
     formulation: Formulation
     # The lower bounds of the last fixed rows: now, and under no branch.
-    _row_lowers: Floats
+    _lower: Floats
     _widest: Floats
     _original: tuple[Program, Ints]
 
     def __init__(self, problem: SearchProblem, run: Run, unit: float, width: int) -> None:
         super().__init__(problem, run, unit, width)
-        self.cost_groups, self.recalls = (
-            run.tuning.masters.compact_groups,
-            run.tuning.masters.compact_recalls,
-        )
+        self.cost_groups, self.recalls = self._tuning.compact_groups, self._tuning.compact_recalls
 
     def first_stage_cost(self, location: Floats, mixed: float) -> float:
         return mixed
@@ -49,19 +46,17 @@ class CompactMaster(HighsMaster):
 
     def restrict(self, fleet: tuple[int, int], limits: Limits) -> None:
         super().restrict((0, 0), {b: limit for b, limit in limits.items() if b.period != AUXILIARY})
-        row_lowers = self._widest.copy()
-        row_lowers[:, 0] = fleet[0], -fleet[1]
+        lower = self._widest.copy()
+        lower[:, 0] = fleet[0], -fleet[1]
         for branch, limit in limits.items():
             if branch.period == AUXILIARY:
-                row_lowers[int(branch.upper), 1 + branch.cluster] = branch.sign * limit
-        for k in np.flatnonzero(row_lowers != self._row_lowers).tolist():
-            self._highs.changeRowBounds(
-                len(self._program.row_lower) + k, row_lowers.flat[k], math.inf
-            )
-        self._row_lowers = row_lowers
+                lower[int(branch.upper), 1 + branch.cluster] = branch.sign * limit
+        for k in np.flatnonzero(lower != self._lower).tolist():
+            self._highs.changeRowBounds(len(self._program.row_lower) + k, lower.flat[k], math.inf)
+        self._lower = lower
 
     def solve(self) -> LpSolution:
-        return super().solve()._replace(auxiliaries=self._solution[self._auxiliaries[1:]])
+        return super().solve()._replace(auxiliaries=self._solution[self._branched[1:]])
 
     def integer_program(self, cuts: LpRows) -> tuple[Program, Ints, Ints]:
         """The original MILP with this LP's cuts and those given, in the model's units.
@@ -73,7 +68,7 @@ class CompactMaster(HighsMaster):
         variables = np.full(len(self._cost), -1)
         variables[2:] = builder.columns(self.unit * self._cost[2:], 0.0, self._upper[2:])
         for rows in (self._rows.take(self._tags < 0), cuts):
-            numbers = builder.rows(rows.row_lower)[:, None]
+            numbers = builder.rows(rows.lower)[:, None]
             builder.enter(numbers, location[rows.period], rows.positions)
             builder.enter(numbers, variables[rows.variables], rows.factors)
         return builder.finish(), location, variables
@@ -93,11 +88,8 @@ class CompactMaster(HighsMaster):
         fleets, shifts = zip(*((f.fleet, f.shifts) for f in formulation.flows), strict=True)
         auxiliaries = np.append(formulation.fleet, stage.choose_auxiliaries(fleets, shifts))
         program, place = aggregate(program, np.append(location, auxiliaries))
-        self._program, self._location, self._auxiliaries = (
-            program,
-            place[location],
-            place[auxiliaries],
-        )
+        self._program, self._location = program, place[location]
+        self._branched = place[auxiliaries]
         self._transposed = program.matrix.T.tocsr()
 
         highs, matrix, count = self._highs, program.matrix, len(program.cost)
@@ -112,16 +104,13 @@ class CompactMaster(HighsMaster):
         highs.changeColsBounds(count, first + np.arange(count, dtype=np.int32), *program[1:3])
         entries = matrix.nnz, matrix.indptr[:-1], first + matrix.indices, matrix.data
         highs.addRows(len(program.row_lower), program.row_lower, program.row_upper, *entries)
-        self._widest = np.array(
-            [program.lower[self._auxiliaries], -program.upper[self._auxiliaries]]
-        )
-        self._row_lowers = self._widest
+        self._widest = np.array([program.lower[self._branched], -program.upper[self._branched]])
+        self._lower = self._widest
         signs = np.repeat([1.0, -1.0], len(auxiliaries))
-        columns = np.column_stack(
-            [first + np.tile(self._auxiliaries, 2), np.full(len(signs), ELASTIC)]
-        )
+        bounded = first + np.tile(self._branched, 2)
+        columns = np.column_stack([bounded, np.full(len(signs), ELASTIC)])
         ends = packed(columns, np.column_stack([signs, np.ones(len(signs))]))
-        highs.addRows(len(signs), self._row_lowers.ravel(), np.full(len(signs), math.inf), *ends)
+        highs.addRows(len(signs), self._lower.ravel(), np.full(len(signs), math.inf), *ends)
 
     def _entries(self, rows: LpRows) -> tuple[Ints, Floats]:
         return self._first_column + self._location[rows.period], rows.positions
@@ -131,9 +120,7 @@ class CompactMaster(HighsMaster):
         return self._solution[self._location]
 
     def _fleet_and_cost(self, vehicles: Floats) -> tuple[float, float]:
-        return float(self._solution[self._auxiliaries[0]]), float(
-            self._program.cost @ self._solution
-        )
+        return float(self._solution[self._branched[0]]), float(self._program.cost @ self._solution)
 
     def _certify(
         self, base: float, by_rows: Floats, duals: Floats, charges: Floats
@@ -144,8 +131,8 @@ class CompactMaster(HighsMaster):
         ends = duals[len(own) :].clip(0.0).reshape(2, -1)
         reduced = program.cost - self._transposed @ prices
         reduced[self._location] += by_rows
-        reduced[self._auxiliaries] -= ends[0] - ends[1]
-        base += float(prices @ program.row_lower + np.vdot(ends, self._row_lowers))
+        reduced[self._branched] -= ends[0] - ends[1]
+        base += float(prices @ program.row_lower + np.vdot(ends, self._lower))
         base += float(np.minimum(reduced * program.lower, reduced * program.upper).sum())
         return by_rows, Certificate(base, _NO_STOPS, 0.0, _NO_ROUTES, charges)
 

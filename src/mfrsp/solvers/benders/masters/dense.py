@@ -76,7 +76,7 @@ class DenseMaster(Master):
         self._size = max(self._size, int(slots.max()) + 1)
         self._useful[slots - self._fixed] = self._solves + 1
         lp.columns[:first, slots] = np.arange(first)[:, None] == rows.variables[:, 0]
-        lp.columns[first:, slots], lp.row_lower[slots] = rows.positions.T, rows.row_lower
+        lp.columns[first:, slots], lp.row_lower[slots] = rows.positions.T, rows.lower
         lp.urgency[slots] = (1e-6 + np.einsum("kj,kj->k", rows.positions, rows.positions)) ** -0.5
 
     def restrict(self, fleet: tuple[int, int], limits: Limits) -> None:
@@ -93,9 +93,8 @@ class DenseMaster(Master):
                 low[cluster] = max(low[cluster], limit)
         ends = np.array([low, high], dtype=np.float64)
         low[-1], high[-1] = max(low[-1], fleet[0]), min(high[-1], fleet[1])
-        lp.lower[len(self._costs) :], lp.upper[len(self._costs) :] = self.locate(
-            ends[:, : problem.num_sites]
-        )
+        first = len(self._costs)
+        lp.lower[first:], lp.upper[first:] = self.locate(ends[:, : problem.num_sites])
         ends[:, -1] = low[-1], high[-1]
         lp.row_lower[: self._fixed] = (ends[:, self._first_cluster :] * [[1], [-1]]).ravel()
         self._feasible = problem.clusters.admit(low, high)

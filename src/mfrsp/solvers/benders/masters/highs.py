@@ -73,10 +73,7 @@ class HighsMaster(Master):
 
     def __init__(self, problem: SearchProblem, run: Run, unit: float, width: int) -> None:
         super().__init__(problem, run, unit, width)
-        stage, elastic_cost = (
-            problem.first_stage,
-            run.tuning.masters.elastic_cost * problem.num_periods,
-        )
+        stage, elastic_cost = problem.first_stage, self._tuning.elastic_cost * problem.num_periods
         self._cost = np.array([stage.fixed_cost / unit, elastic_cost])
         self._upper = np.array([stage.fleet[1], np.inf])
         # The lower bound of a branch's row while no node asks for it.
@@ -113,7 +110,7 @@ class HighsMaster(Master):
         columns, entries = self._entries(rows)
         columns = np.hstack([columns, self._position[rows.variables]])
         matrix = packed(columns, np.hstack([entries, rows.factors]))
-        _accepted(self._highs.addRows(count, rows.row_lower, np.full(count, np.inf), *matrix))
+        _accepted(self._highs.addRows(count, rows.lower, np.full(count, np.inf), *matrix))
         self._rows = self._rows.join(rows)
         self._tags = np.concatenate([self._tags, np.broadcast_to(tags, count)])
         self._row_idle = np.concatenate([self._row_idle, np.zeros(count, dtype=np.int64)])
@@ -128,20 +125,20 @@ class HighsMaster(Master):
             # Deleting a row that binds would lose the basis, so it is made slack instead.
             branch = missing.pop(int(self._tags[row]), None)
             row_lower = self._lifted if branch is None else branch.sign * limits[branch]
-            if row_lower != self._rows.row_lower[row]:
-                self._rows.row_lower[row] = row_lower
+            if row_lower != self._rows.lower[row]:
+                self._rows.lower[row] = row_lower
                 self._highs.changeRowBounds(self._num_fixed + row, row_lower, np.inf)
         for tag, branch in missing.items():
             limit, members = LpRows.blank(1, self.positions), self._problem.clusters.members
             limit.positions[0] = branch.sign * self.spread(members[branch.cluster])
-            limit.period[0], limit.row_lower[0] = branch.period, branch.sign * limits[branch]
+            limit.period[0], limit.lower[0] = branch.period, branch.sign * limits[branch]
             limit.variables[0, 0], limit.factors[0, 0] = ELASTIC, 1.0
             self.add_rows(limit, tag)
 
     def solve(self) -> LpSolution:
         solution, fixed = self._optimise(), self._num_fixed
         columns, duals = np.array(solution.col_value), np.array(solution.row_dual)
-        slack = np.array(solution.row_value)[fixed:] - self._rows.row_lower
+        slack = np.array(solution.row_value)[fixed:] - self._rows.lower
         self._row_idle = np.where(slack > 1e-7, self._row_idle + 1, 0)
         dear = np.array(solution.col_dual)[self._is_vehicle] > 1e-7
         self._column_idle = np.where(dear, self._column_idle + 1, 0)
@@ -170,10 +167,9 @@ class HighsMaster(Master):
             self._is_vehicle = np.delete(self._is_vehicle, columns)
             self._position = np.flatnonzero(~self._is_vehicle)
 
-        lifted = self._rows.row_lower == self._lifted
-        stale = (self._row_idle > self._row_patience) & (
-            (self._tags == CUT) | (self._tags >= 0) & lifted
-        )
+        lifted = self._rows.lower == self._lifted
+        droppable = (self._tags == CUT) | (self._tags >= 0) & lifted
+        stale = (self._row_idle > self._row_patience) & droppable
         if not self._worth_purging(stale):
             return None
         doomed = self._num_fixed + np.flatnonzero(stale)
@@ -261,7 +257,7 @@ class HighsMaster(Master):
         np.add.at(charges, rows.variables, rows.factors * prices[:, None])
         reduced = self._cost - charges
         # The fleet is left to the certificate, and the elastic variable is 0 in any real plan.
-        base = prices @ rows.row_lower + np.minimum(reduced[2:], 0.0) @ self._upper[2:]
+        base = prices @ rows.lower + np.minimum(reduced[2:], 0.0) @ self._upper[2:]
 
         spread = np.zeros((problem.num_periods, len(prices)))
         spread[rows.period, np.arange(len(prices))] = prices

@@ -14,7 +14,7 @@ import numpy as np
 
 from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.first_stage import Fact
-from mfrsp.solvers.benders.masters.base import INTEGER_TOLERANCE, Certificate, LpRows, LpSolution
+from mfrsp.solvers.benders.masters.base import INTEGRALITY, Certificate, LpRows, LpSolution
 from mfrsp.solvers.benders.masters.highs import HighsMaster
 from mfrsp.solvers.benders.problem import SearchProblem
 from mfrsp.solvers.benders.run import Run
@@ -50,7 +50,7 @@ class LevelMaster(HighsMaster):
         if len(new := new[reduced.flat[new] < -1e-8 * self.unit]):
             self._add_moves(new)
             return True
-        if not self._strict and (self._departures > point.vehicles + INTEGER_TOLERANCE).any():
+        if not self._strict and (self._departures > point.vehicles + INTEGRALITY).any():
             self._strict = True
             self._build()
             return True
@@ -110,9 +110,8 @@ class LevelMaster(HighsMaster):
         if self._moving:
             leaving, used = self._moves // self._problem.num_sites, columns[self._num_lasting :]
             self._departures.flat[:] = np.bincount(leaving, used, self._departures.size)
-        location = (
-            columns[: self._num_lasting].reshape(-1, self.positions).clip(0.0, self._levels.upper)
-        )
+        location = columns[: self._num_lasting].reshape(-1, self.positions)
+        location = location.clip(0.0, self._levels.upper)
         return np.repeat(location, self._problem.num_periods // self._copies, axis=0)
 
     def _certify(

@@ -22,7 +22,7 @@ class Tree:
     Parameters
     ----------
     tolerance
-        How far under the best plan a node's bound may be for the node to be left alone.
+        How far under the incumbent a node's bound may be for the node to be left alone.
     centre
         A guess at the relaxation's optimum.
     on_root
@@ -55,7 +55,7 @@ class Tree:
         self._current: Node | None = self.root
         self._steps = self._search()
         self.nodes = self._done = 0
-        # The best plan's cost when it was last held against the nodes, and when one was dropped.
+        # The incumbent's cost when it was last held against the nodes, and when one was dropped.
         self._checked, self._dropped_at = heuristics.incumbent.cost, -math.inf
 
     @property
@@ -163,19 +163,19 @@ class Tree:
         return children
 
     def _on_solved(self, node: Node, point: LpSolution) -> None:
-        if node.bound > self._incumbent.cost and self._holds_best_plan(node):
+        if node.bound > self._incumbent.cost and self._holds_incumbent(node):
             self._check(node.bound)
         if node.near_root and self._on_root is not None:
             self._on_root(point)
 
     def _check_new_plan(self) -> None:
-        """A new best plan is in an open node, or else in one that should not have been dropped."""
+        """A new incumbent is in an open node, or else in one that should not have been dropped."""
         self._checked = self._incumbent.cost
-        if self._holds_best_plan(self.root):
-            bounds = (node.bound for node in self._nodes() if self._holds_best_plan(node))
+        if self._holds_incumbent(self.root):
+            bounds = (node.bound for node in self._nodes() if self._holds_incumbent(node))
             self._check(next(bounds, self._dropped_at))
 
-    def _holds_best_plan(self, node: Node) -> bool:
+    def _holds_incumbent(self, node: Node) -> bool:
         vehicles = self._incumbent.best.counts
         if self._relaxation.problem.first_stage.parked and (vehicles != vehicles[0]).any():
             return False

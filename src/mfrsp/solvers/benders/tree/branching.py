@@ -10,7 +10,7 @@ import numpy as np
 from mfrsp.arrays import Floats, Ints
 from mfrsp.solvers.benders.masters.base import (
     AUXILIARY,
-    INTEGER_TOLERANCE,
+    INTEGRALITY,
     Branch,
     Certificate,
     Limits,
@@ -71,12 +71,9 @@ class Brancher:
 
     def learn(self, node: Node) -> None:
         """Record by how much the branch that made `node` raised the bound."""
-        if (
-            node.origin is not None
-            and node.origin.branch.period != AUXILIARY
-            and node.bound < np.inf
-        ):
-            branch, distance, before = node.origin
+        origin = node.origin
+        if origin is not None and origin.branch.period != AUXILIARY and node.bound < np.inf:
+            branch, distance, before = origin
             where = branch.cluster, int(branch.upper)
             distance = max(distance, self._tuning.least_branch_distance)
             self._gains[where] += (node.bound - before) / distance
@@ -86,19 +83,14 @@ class Brancher:
     def split(self, node: Node, point: LpSolution) -> list[Node]:
         """Children that exclude a fractional point, the most promising first."""
         fleet = point.fleet
-        if abs(fleet - round(fleet)) > INTEGER_TOLERANCE and node.fleet[0] < fleet < node.fleet[1]:
+        if abs(fleet - round(fleet)) > INTEGRALITY and node.fleet[0] < fleet < node.fleet[1]:
             return _by_fleet(node, int(fleet))[:: 1 if fleet % 1 < 0.5 else -1]
 
         off = np.abs(point.auxiliaries - np.rint(point.auxiliaries))
-        for auxiliary in np.argsort(-off, kind="stable")[
-            : (off > INTEGER_TOLERANCE).sum()
-        ].tolist():
-            value, (low, high) = (
-                float(point.auxiliaries[auxiliary]),
-                self._range(node, AUXILIARY, auxiliary),
-            )
+        for k in np.argsort(-off, kind="stable")[: (off > INTEGRALITY).sum()].tolist():
+            value, (low, high) = float(point.auxiliaries[k]), self._range(node, AUXILIARY, k)
             if low < value < high:
-                children = _by_count(node, AUXILIARY, auxiliary, int(value), value)
+                children = _by_count(node, AUXILIARY, k, int(value), value)
                 return children[:: 1 if value % 1 < 0.5 else -1]
 
         return next(self.by_count(node, point.vehicles), None) or self.isolate(node, point)
@@ -111,7 +103,7 @@ class Brancher:
         cost = (self._gains + scale * self._prior[:, None]) / (self._trials + 1)
         score = np.sqrt(cost[:, 0] * down * cost[:, 1] * (1 - down))
         score *= self._reach @ score
-        score[np.minimum(down, 1 - down) <= INTEGER_TOLERANCE / 2] = -1.0
+        score[np.minimum(down, 1 - down) <= INTEGRALITY / 2] = -1.0
         while score.max() >= 0:
             period, cluster = divmod(int(score.argmax()), len(self._members))
             count, below = float(counts[period, cluster]), int(counts[period, cluster])

@@ -23,7 +23,7 @@ class Ending(Enum):
     """Why cutting ended."""
 
     PRUNED = "the bound has reached the cutoff"
-    INTEGER = "the point is whole, and nothing cuts it off"
+    INTEGER = "the point is integer, and nothing cuts it off"
     FRACTIONAL = "more cuts would gain too little"
 
 

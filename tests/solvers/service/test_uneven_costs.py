@@ -1,4 +1,4 @@
-"""Priorities and unreachable pairs leave the first stage plain, so its searches must heed them."""
+"""Priorities and unreachable pairs deny the first stage no fact, so its searches must heed them."""
 
 import numpy as np
 import pytest
