@@ -1,4 +1,4 @@
-"""Does a history count the people served, where more would have come?"""
+"""Detect censored demand: counts that pile up where the vehicles were full."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -8,7 +8,8 @@ import numpy as np
 from mfrsp.arrays import Floats
 from mfrsp.forecasting.cleaning import smallest_count
 
-# A pile holds this many counts, this share of them, and this many times its neighbours'.
+# To be a pile, one value must occur this often, in this share of all figures, and this many times
+# as often as the values near it.
 _FEWEST, _SHARE, _HEIGHT = 6, 0.03, 4
 
 

@@ -1,10 +1,10 @@
-"""Find what in a history says nothing about the cycles to come."""
+"""Clean a history of closures, holidays and outliers, and find its shifts of level."""
 
 import numpy as np
 
 from mfrsp.arrays import Bools, Floats
 
-# A run of zeros is no accident once it lacks this many of the smallest counts.
+# A run of zeros counts as a closure once the demand missed in it is this many people.
 _MISSED = 10
 # A cycle under this share of the usual total was closed; a block under this one, a holiday.
 _CLOSED, _HOLIDAY = 0.05, 0.5

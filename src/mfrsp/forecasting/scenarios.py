@@ -1,4 +1,4 @@
-"""Move past cycles to the level and the shares that are forecast."""
+"""Make scenarios by rescaling past cycles to a forecast of total demand and of its shares."""
 
 import math
 from dataclasses import dataclass
@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri, stdtrit
 
-import mfrsp
 from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.forecasting import cleaning
 from mfrsp.forecasting.smoothing import Smoothed, around, smooth
 from mfrsp.problem import Demand, InputError, Instance, Plan, checks
+from mfrsp.simulation import simulate
 
 #: The share of cycles that a range is meant to hold.
 COVERAGE = 0.8
@@ -20,10 +20,11 @@ _ENDS = ((1 - COVERAGE) / 2, (1 + COVERAGE) / 2)
 _FEWEST_SCENARIOS, _MOST_SCENARIOS = 16, 52
 # Cycles before these are forgotten, unless a year and a quarter holds more.
 _LONGEST = 210
-# The share of the level's usual error that the scenarios to plan on allow for.
+# The scenarios to plan on spread by this share of the forecast's usual error.
 _PLANNED_ERROR = 0.5
 # A cycle tests the forecasts from several earlier ones, so it is worth more than one observation.
 _LEVEL_EVIDENCE = 1.5
+# The half-life, in cycles, of the weights on past errors.
 _ERROR_MEMORY = 13.0
 # The most numbers in `Forecast.outcomes`, and the most scenarios.
 _OUTCOME_CELLS, _MOST_OUTCOMES = 200_000, 240
@@ -77,7 +78,7 @@ class Forecast(Demand):
 
     def cost_range(self, instance: Instance, plan: Plan) -> tuple[float, float]:
         """The costs between which a plan should fall in 80% of the coming cycles."""
-        low, high = np.quantile(mfrsp.simulate(instance, plan, self.outcomes)["total_cost"], _ENDS)
+        low, high = np.quantile(simulate(instance, plan, self.outcomes)["total_cost"], _ENDS)
         return float(low), float(high)
 
 
@@ -212,15 +213,18 @@ class _Level:
             errors = actual[known] - ahead[origins[known], step]
             square = np.average(errors**2, weights=recent[known])
             typical = min(float(cleaning.spread(errors[-26:])) ** 2, square)
-            # The scenarios bring the noise of their own cycles with them.
+            # Each scenario is a past cycle and has its noise already, so that is subtracted.
             self.errors[step] = math.sqrt(max(math.sqrt(square * typical) - noise, 0))
-            # A run of misses on one side is no reason to guard against the other.
+            # Centred, since errors that all have one sign show a bias and not a wider spread.
             scatter = float(cleaning.spread(errors[-26:] - np.median(errors[-26:]))) ** 2
             self.usual_errors[step] = math.sqrt(max(min(typical, scatter) - noise, 0))
         self.freedom = max(recent.sum() / 2, 3)
 
     def to_plan_on(self, cycles: Ints) -> Floats:
-        """A factor for each cycle. All are moved to the mean level if they are too few to share."""
+        """A factor for each past cycle that rescales it to the level of one of the coming cycles.
+
+        The coming cycles are taken in turn; past ones left over go to their mean level.
+        """
         rounds = len(cycles) // len(self.coming)
         levels = np.full(len(cycles), self.coming.mean())
         levels[: rounds * len(self.coming)] = np.tile(self.coming, rounds)

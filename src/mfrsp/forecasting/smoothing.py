@@ -1,4 +1,4 @@
-"""Exponential smoothers, each trusted as far as it has foreseen the series so far."""
+"""An average of exponential smoothers, each weighted by how well it has forecast the series."""
 
 import math
 from collections.abc import Iterator
@@ -10,18 +10,19 @@ from scipy.linalg import toeplitz
 
 from mfrsp.arrays import Floats, Ints
 
-# In cycles. The last is the plain mean, which holds half of the trust at the outset.
+# In cycles. The last is the plain mean, which has half of the prior weight.
 HALF_LIVES = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, math.inf)
 _TREND_HALF_LIVES = (3.0, 12.0)
 # Trends end: the next cycle gets this share of the slope, and each later one a little less.
 _CARRIED, _DAMPING = 0.5, 0.9
-# That share rises to all of it as the trend lasts from the one number of cycles to the other.
+# That share rises to 1 as the age of the trend grows from the first of these to the second.
 _PROVEN = (13, 39)
 # The half-life of the slope that shows whether a trend has turned.
 _LATELY = 0.75
 _TREND_PRIOR = 0.25
 _SEASON_PRIORS = {0.0: 0.6, 0.5: 0.2, 1.0: 0.2}
-# The half-life of a smoother's record, and how many cycles ahead it is judged on at most.
+# The half-life of the weights on a smoother's past errors, and the most cycles ahead for
+# which an error counts.
 _MEMORY, _JUDGED = 26.0, 4
 
 
@@ -52,7 +53,7 @@ def smooth(
     Parameters
     ----------
     eras
-        A number for each cycle. When it changes, the smoothers forget the level and the trend.
+        For each cycle, the shifts of level so far. At each, the level and the trend start afresh.
     year
         The cycles in a year, if the season may be used.
     evidence

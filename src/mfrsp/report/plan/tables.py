@@ -69,7 +69,7 @@ def shortage_columns(evaluation: Evaluation) -> tuple[str, ...]:
 
 
 def shortage(evaluation: Evaluation) -> list[ShortageRow]:
-    """The places that go shortest, the rest together, and last the total. Empty if none does."""
+    """The places with most unmet demand, the rest together, and the total. Empty if all is met."""
     demand, stretches = evaluation.outcome.mean_demand, len(shortage_columns(evaluation))
     unmet = evaluation.shortage.reshape(stretches, -1, demand.shape[1]).sum(axis=1)
     totals, names = unmet.sum(axis=0), evaluation.case.data.customer_names
@@ -107,12 +107,12 @@ def situations(result: PlanResult) -> list[Situation]:
     elif evaluation.basis == "forecast":
         rows.append(_situation(f"The average coming {cycle}, as forecast", evaluation.outcome))
     if result.worst_case is not None:
-        name = f"The average {cycle} under the model's worst demand"
+        name = f"The average {cycle} under the worst demand that the model guards against"
         rows.append(_situation(name, result.worst_case))
     calendar = result.case.data.calendar
     always = "" if calendar.block_noun == "cycle" else f" in every {calendar.block_noun}"
     if result.peak is not None:
-        rows.append(_situation(f"Every place at the top of its range{always}", result.peak))
+        rows.append(_situation(f"Every place at its highest demand{always}", result.peak))
     return sorted(rows, key=lambda row: row.cost)
 
 

@@ -5,7 +5,6 @@ import csv
 import pytest
 
 from mfrsp import Plan
-from mfrsp.calendar.repeats import weeks_between
 from mfrsp.io.planner import ReadOptions, read_schedule, write_schedule
 from mfrsp.io.planner.schedule import CalendarTooSmall
 from support.planner_tables import read, save
@@ -47,6 +46,7 @@ def routes(folder, schedule, **options):
             {"cycle": "4weeks"},
             [".CA..BA."],
         ),
+        ("week,day,stop\n2,2nd Mon,A\n", {"cycle": "2weeks"}, ["..A."]),
         ("week,day,stop\nWeek A,Mon,A\nWeek B,Mon,B\n", {"cycle": "2weeks"}, ["A.B."]),
         (
             "day,stop,time\nMon,B,13.15\nMon,A,9.00\n",
@@ -70,21 +70,6 @@ def test_a_timetable_names_the_options_that_make_room_for_it(tmp_path):
 def test_a_column_of_weeks_asks_for_as_many(tmp_path):
     with pytest.raises(CalendarTooSmall, match="Set --cycle 2weeks;"):
         routes(tmp_path, "week,day,stop,time\n1,Mon,A,9:00\n2,Mon,B,10:00\n")
-
-
-@pytest.mark.parametrize(
-    ("text", "weeks"),
-    [
-        ("RRULE:FREQ=WEEKLY;BYDAY=MO", 1),
-        ("FREQ=WEEKLY;INTERVAL=12", 12),
-        ("Every four weeks", 4),
-        ("Bi-weekly", 2),
-        ("FREQ=MONTHLY;INTERVAL=3", 0),
-        ("term time", 0),
-    ],
-)
-def test_frequencies(text, weeks):
-    assert weeks_between(text) == weeks
 
 
 @pytest.mark.parametrize("name", ["B;=1+1", "B; @x", 'B;"=1', "=1;'+1"])

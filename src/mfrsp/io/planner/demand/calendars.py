@@ -89,7 +89,7 @@ def with_blocks(calendar: Calendar, file: DemandFile) -> Calendar:
     options, calendar = file.options, replace(calendar, hours=file.hours)
     if options.cycle_weeks > 1 and calendar.weeks != options.cycle_weeks:
         message = (
-            f"The {counted(len(calendar.periods), 'period')} of the demand's own cycle do "
+            f"The demand file has cycles of {counted(len(calendar.periods), 'period')}, which do "
             f"not make {options.cycle_weeks} weeks."
         )
         raise refusal(None, message, "Leave out --cycle, or give their days with --weekdays.")
@@ -112,7 +112,8 @@ def with_blocks(calendar: Calendar, file: DemandFile) -> Calendar:
         days += f" of {calendar.periods_per_day} stops" if calendar.periods_per_day > 1 else ""
         file.findings.assume(
             f"The plan has {days if calendar.has_days else counted(periods, 'period')}. "
-            f"The demand of a {waits} can be served by any stop in that {waits}, and is then lost."
+            f"Any stop in a {waits} can serve that {waits}'s demand. What is not served by the end "
+            f"of the {waits} is lost."
         )
     return replace(calendar, block_noun=waits, waiting_periods=periods // blocks)
 

@@ -223,7 +223,8 @@ def _of_days(
     closed = ~np.isin(weekday_of(records.day), rhythm.weekdays) & (calendar.block_noun != "day")
     if (closed | ~rhythm.is_open(records.second)).any():
         file.findings.assume(
-            f"Demand outside the days and hours of service in {file.name} waits too."
+            f"Demand outside the days and hours of service in {file.name} is kept: those people "
+            "are taken to wait for a stop, as the others do."
         )
     return calendar, starts, stops
 

@@ -42,7 +42,7 @@ def without_duplicates(
                 "to an earlier one of the same site and time."
             )
         if unwanted.any():
-            why = "total" if options.duplicates == "sum" else "repeat"
+            why = "are totals of" if options.duplicates == "sum" else "repeat"
             findings.warn(f"{file}: left out {records.describe(unwanted)} that {why} others.")
         return records[~unwanted]
 

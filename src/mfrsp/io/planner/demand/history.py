@@ -57,7 +57,8 @@ def read_history(
     if not len(records):
         if len(findings.problems) > before:
             return None
-        raise file.refusal("It holds no demand of a demand point.", "Check its names and figures.")
+        message = "None of its rows gives the demand of a listed place."
+        raise file.refusal(message, "Check its names and figures.")
 
     span, nouns = (0, 0), _nouns(tables[0], layouts[0])
     if options.cumulative and len(findings.problems) == before:
@@ -172,8 +173,8 @@ def _history(
                 "and say with --demand-waits how long people wait for one."
             )
         file.warn(
-            f"counted {counted(int(absent.sum()), 'absent figure')} (a site in a {noun}) "
-            f"as 0, of {size:,}: {listed(worst, quote='')}.{hint}"
+            f"counted {counted(int(absent.sum()), 'absent figure')} as 0, out of {size:,} (one for "
+            f"each place and {noun}). They are missing for {listed(worst, quote='')}.{hint}"
         )
     if len(idle := np.flatnonzero(~filled.any(axis=(0, 2)))):
         findings.warn(
@@ -196,7 +197,7 @@ def _history(
 def _from_visits(
     samples: Floats, filled: Ints, past: list[PastCycle], noun: str, file: DemandFile
 ) -> tuple[Floats, Ints, list[PastCycle]]:
-    """Read a log. Any visit meets the demand of its whole block; without one that is unknown."""
+    """Read a log of visits. In a block without one, a site's demand is taken to be its mean."""
     running = filled.sum(axis=(1, 2)) > 0
     if not running.any():
         raise file.refusal("No whole cycle has a visit.", "Add history, or change --cycle.")

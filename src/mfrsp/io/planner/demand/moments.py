@@ -49,7 +49,7 @@ def read_moments(table: Table, layout: Layout, places: Places) -> Moments:
         customer[later] = UNLISTED
     kept = customer != UNLISTED
     if not kept.any():
-        raise file.refusal("It holds no demand of a demand point.", "Check its names.")
+        raise file.refusal("None of its rows names a place that has demand.", "Check its names.")
     customer = customer[kept]
     cells = {kind: table.cells(column)[kept] for kind, column in layout.moments.items()}
     columns = [f"{kind.noun} in '{table.label(column)}'" for kind, column in layout.moments.items()]
@@ -88,7 +88,7 @@ def read_moments(table: Table, layout: Layout, places: Places) -> Moments:
         arrays = arrays.reshape(4, blocks, -1, arrays.shape[2]).sum(axis=2)
         findings.assume(
             f"The figures of the periods in a {calendar.block_noun} are added up, "
-            "as if their deviations all went one way."
+            "and so are their spreads, as if all were busy or quiet together."
         )
     lower, upper, mean, mad = arrays
     return Moments(lower, upper, mean, mad, calendar)
@@ -135,7 +135,9 @@ def _complete(cells: dict[Kind, Cells], table: Table) -> Floats:
         mad = given[MAD]
     elif SD in given:
         mad = given[SD]
-        findings.assume("The standard deviation serves as a bound on the mean absolute deviation.")
+        findings.assume(
+            "The standard deviation is used for the mean absolute deviation, which is never larger."
+        )
     else:
         mad = 2 * (upper - mean) * (mean - lower) / np.where(upper > lower, upper - lower, 1)
         findings.assume("No deviation is given, so it may be as large as the range allows.")

@@ -42,8 +42,9 @@ def differenced(records: Records, file: DemandFile) -> Records:
     count[heads] = np.concatenate([_rises(place) for place in places])
     if falls:
         file.warn(
-            f"a running total falls {counted(falls, 'time')}. A fall by over half that "
-            "lasts starts a new count; any other corrects the figures next to it."
+            f"a running total falls {counted(falls, 'time')}. Where it falls by over half and "
+            "stays down, it is taken to have been reset. Any other fall is taken for a mistake, "
+            "and the totals next to it are levelled so that no demand is negative."
         )
     records = replace(records, count=count)
     if (start := file.options.start_date) and start.toordinal() > records.day.min() > 0:
@@ -51,12 +52,12 @@ def differenced(records: Records, file: DemandFile) -> Records:
     # Without its first day a daily history would lose a whole week.
     if 1 in np.diff(np.unique(records.day)) or (records.period[0] and records.cycle[0]):
         file.warn(
-            "the first figure of each place only sets its level, so its demand counts as "
-            "0. A later --start-date leaves that out."
+            "the first running total of each place has no earlier one to subtract, so its demand "
+            "counts as 0. A later --start-date leaves that out."
         )
         return records
     file.findings.assume(
-        f"{file.name} holds running totals, whose first figures only set the level."
+        f"{file.name} holds running totals. Demand is their rise from the first figures on."
     )
     return records[(time != time[:, np.lexsort(time[::-1])[:1]]).any(axis=0)]
 

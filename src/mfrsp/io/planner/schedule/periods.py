@@ -57,7 +57,7 @@ def _column(noun: str, cells: Cells, calendar: Calendar) -> list[str | When]:
         text = as_clock(text) if noun == "stop" else text
         number = (noun == "week" and week_number(text)) or readings(text)[0]
         if number % 1 == 0 and noun != "period":
-            return When()._replace(**{noun: int(number) - 1})  # type: ignore[arg-type]
+            return When._make(int(number) - 1 if part == noun else None for part in When._fields)
         return text
 
     def is_date(text: str) -> bool:
@@ -72,7 +72,9 @@ def _column(noun: str, cells: Cells, calendar: Calendar) -> list[str | When]:
     first = int(times.day[times.day > 0].min(initial=10**9))
     first -= (first - 1 - (calendar.weekdays or (0,))[0]) % 7
     if calendar.several_weeks:
-        cells.table.findings.warn(f"{cells.table.name}: the week of its first date is week 1.")
+        cells.table.findings.warn(
+            f"{cells.table.name}: the week of its earliest date is taken as week 1 of the cycle."
+        )
     for index, day, second in zip(np.flatnonzero(dated), times.day, times.second, strict=True):
         date = When(int(day - first) // 7 if calendar.several_weeks else None, int(day - 1) % 7)
         timed = date._replace(second=second // 60 * 60)

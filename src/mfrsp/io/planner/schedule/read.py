@@ -71,7 +71,7 @@ def read_schedule(
     if 0 < (unparked := int((routes == NOT_PARKED).sum())) < routes.size and not instance.tours:
         findings.warn(
             f"{path}: a vehicle has no stop, and serves nobody, in {unparked:,} of "
-            f"{counted(routes.size, 'vehicle-period')}."
+            f"{counted(routes.size, 'period')}, counting each vehicle's periods separately."
         )
     for notes, new in ((warnings, findings.warnings), (assumptions, findings.assumptions)):
         if notes is not None:
@@ -107,7 +107,8 @@ def read_timetable(
         findings.warn(f"{file}: no row names a site, so its vehicles cost money and serve nobody.")
     if list(map(_vehicle_key, read.vehicles)) != [str(k + 1) for k in range(len(routes))]:
         findings.warn(
-            f"{file}: the results number its vehicles from 1: {listed(read.vehicles, 12)}."
+            f"{file}: in place of their names, the results number its vehicles from 1: "
+            f"{listed(read.vehicles, 12)}."
         )
     return Timetable(routes, tuple(read.vehicles), types)
 
@@ -135,9 +136,14 @@ def read_stops(source: Source, option: str, data: PlannerData) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class _Routes:
-    """Vehicles x periods: the site, and which of the `stays` names it.
+    """A schedule's routes, and the cells from which they were read.
 
-    `vehicle` is the vehicle of each of the `stays`, and `type_column` that of the table.
+    Attributes
+    ----------
+    routes, stay
+        Vehicles x periods: the site, and which of the `stays` names it.
+    vehicle, vehicles
+        The number of each stay's vehicle, and the name of each vehicle.
     """
 
     routes: Ints
@@ -201,7 +207,7 @@ def _read_types(read: _Routes, names: Names) -> Ints | None:
         return None
     types = np.full(len(read.vehicles), UNLISTED)
     if column is not None:
-        cells = Cells(table, rows, np.full(len(rows), column))
+        cells = read.stays.vehicles.in_column(column)
         given = cells.map(names.find, int)
         unknown = (given == UNLISTED) & ~cells.map(DASHES.__contains__, bool)
         cells.complain(unknown, "{} is not a type in the table of vehicles.", names.suggestion)

@@ -38,13 +38,14 @@ def read_periods(stays: Stays, vehicle: Ints, site: Ints, calendar: Calendar) ->
     every = np.zeros_like(vehicle) if frequencies is None else _read_frequencies(frequencies)
     _require_room(stays, vehicle, every, calendar)
     if (every > 1).any() and not calendar.weeks:
-        raise refusal(table.name, "Its frequencies need a cycle of whole weeks.", WHOLE_WEEKS)
+        message = "Some of its stops recur after several weeks, and the cycle is not in weeks."
+        raise refusal(table.name, message, WHOLE_WEEKS)
     times, made = read_stay_times(stays.when, calendar), np.arange(len(vehicle))
     if every.any() and (calendar.weeks or 1) > 1:
         if any(times[stay].when.week is None for stay in np.flatnonzero(every > 1)):
             table.findings.warn(
                 f"{table.name} does not say in which week its less frequent stops are made, so "
-                "each takes the first that is free. Add a column 'week' to choose."
+                "each is put in the first week that has room. Add a column 'week' to choose."
             )
         made, times = _repeated(times, list(zip(vehicle, site, strict=True)), every, calendar)
     parts = [cells[made] for cells in stays.when.values()]
@@ -55,7 +56,9 @@ def read_periods(stays: Stays, vehicle: Ints, site: Ints, calendar: Calendar) ->
 
     stays.state({"frequencies": frequencies, "departures": departures if more else None})
     if departures is not None and not more:
-        table.findings.assume(f"Each stay in {table.name} is one period, however long it lasts.")
+        table.findings.assume(
+            f"Each stay in {table.name} counts as one period, whatever its time of departure."
+        )
     stay, later = np.array(more, dtype=np.int64).reshape(-1, 2).T
     return np.append(made, stay), np.append(period, later)
 

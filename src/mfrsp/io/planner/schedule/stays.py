@@ -41,7 +41,7 @@ class Stays:
         self, kind: kinds.Kind, holds: Callable[[str], object] | None = None
     ) -> Cells | None:
         """Return each stay's cell in a column of some kind, or that `holds` such texts, if any."""
-        table, rows = self.sites.table, self.sites.rows
+        table = self.sites.table
         column = table.chosen(kind)
         if column is None:
             ranks = [kind.rank(header) for header in table.headers]
@@ -51,7 +51,7 @@ class Stays:
             others = [c for c in table.columns if c not in self.sites.columns]
             full = [c for c in others if not table.cells(c).blank.any()]
             column = next((c for c in full if table.share(c, holds) > 0.5), None)
-        return None if column is None else Cells(table, rows, np.full(len(rows), column))
+        return None if column is None else self.sites.in_column(column)
 
     def state(self, others: dict[str, Cells | None]) -> None:
         """Say which columns were read, with some `others` by what they hold."""
@@ -82,7 +82,7 @@ def find_stays(table: Table, names: Names, calendar: Calendar) -> Stays:
         noun = "day" if "day" in parts else list(parts)[-1]
         del parts[noun]
     vehicles, periods, sites = _find_cells(table.reserving(parts.values()), names, calendar)
-    when = {n: Cells(sites.table, sites.rows, np.full(len(sites), c)) for n, c in parts.items()}
+    when = {n: sites.in_column(c) for n, c in parts.items()}
     if noun == "period" and "day" in parts and "week" not in parts:
         noun = "stop" if calendar.periods_per_day > 1 else "week"
     elif noun == "period" and parts:
@@ -221,6 +221,5 @@ def _timetable(
 ) -> tuple[Cells, Cells, Cells]:
     table = without_totals(table, [side], Names())
     sites = table.cells(*(c for c in columns if not is_total(table.headers[c])))
-    down = Cells(table, sites.rows, np.full(len(sites), side))
-    along = table.header_cells(sites.columns)
+    down, along = sites.in_column(side), table.header_cells(sites.columns)
     return (down, along, sites) if periods_across else (along, down, sites)

@@ -98,7 +98,8 @@ def read_date_parts(parts: dict[str, Cells], needed: Bools) -> Ints:
     remedy = "Correct it, or give a column of whole dates."
     if "week" in parts:
         remedy += " For weeks that are not ISO's, name their column with --cycle-column."
-    columns[-1].complain(needed & (day == 0), "{} makes no date with the rest of its row.", remedy)
+    message = "{} and the year or month beside it do not make a date."
+    columns[-1].complain(needed & (day == 0), message, remedy)
     return day
 
 

@@ -181,6 +181,10 @@ class Cells:
     def __getitem__(self, which: Any) -> "Cells":
         return Cells(self.table, self.rows[which], self.columns[which])
 
+    def in_column(self, column: int) -> "Cells":
+        """Return the cell that each one's row has in some column."""
+        return Cells(self.table, self.rows, np.full(len(self), column))
+
     @cached_property
     def codes(self) -> NDArray[np.int32]:
         """The position of each cell's text among the words of the grid."""
