@@ -112,7 +112,9 @@ def situations(result: PlanResult) -> list[Situation]:
     calendar = result.case.data.calendar
     always = "" if calendar.block_noun == "cycle" else f" in every {calendar.block_noun}"
     if result.peak is not None:
-        rows.append(_situation(f"Every place at its highest demand{always}", result.peak))
+        rows.append(
+            _situation(f"Every place at the top of its range of demand{always}", result.peak)
+        )
     return sorted(rows, key=lambda row: row.cost)
 
 
