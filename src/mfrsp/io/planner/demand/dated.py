@@ -6,7 +6,7 @@ import numpy as np
 
 from mfrsp.arrays import Bools, Ints
 from mfrsp.calendar import Calendar
-from mfrsp.calendar.clock import DAY, MONTH, WEEK, duration_label
+from mfrsp.calendar.clock import DAY, MONTH, WEEK
 from mfrsp.calendar.dates import iso_date
 from mfrsp.calendar.repeats import CycleLength
 from mfrsp.io.planner.demand.calendars import for_monthly_totals, for_weekly_totals, with_blocks
@@ -280,7 +280,7 @@ def _kept_cycles(empty: Ints, step: int, gappy: Bools, file: DemandFile) -> Bool
     """Return which cycles to keep, given the `empty` days, weeks or months in the `gappy` ones."""
     if not len(empty) or file.options.visit_log:
         return np.ones_like(gappy)
-    noun = duration_label(step).removeprefix("a ")
+    noun = {DAY: "day", WEEK: "week", MONTH: "month"}[step]
     text = (
         f"{file.name} has no record for any site {'on' if step == DAY else 'in'} "
         f"{counted(len(empty), noun)}: {listed([*map(iso_date, empty)], 12, quote='')}."

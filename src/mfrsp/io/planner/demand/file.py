@@ -3,8 +3,9 @@
 from mfrsp.calendar.clock import parse_hours, parse_period
 from mfrsp.calendar.names import parse_weekday, parse_weekdays
 from mfrsp.calendar.repeats import parse_cycle
-from mfrsp.io.planner.problems import InputProblems, flag, refusal
+from mfrsp.io.planner.problems import InputProblems, refusal
 from mfrsp.io.planner.tables.table import Table
+from mfrsp.option import flag
 
 
 class DemandFile:

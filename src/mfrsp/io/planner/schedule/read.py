@@ -11,7 +11,7 @@ from mfrsp.arrays import Ints
 from mfrsp.io.planner import limits
 from mfrsp.io.planner.data import PlannerData, Timetable
 from mfrsp.io.planner.names import UNLISTED, Names, name_key
-from mfrsp.io.planner.options import ReadOptions, schedule_options
+from mfrsp.io.planner.options import ReadOptions, ScheduleOptions
 from mfrsp.io.planner.problems import Findings, InputProblems, refusal
 from mfrsp.io.planner.schedule.recurrence import read_periods
 from mfrsp.io.planner.schedule.stays import Stays, find_stays
@@ -62,7 +62,7 @@ def read_schedule(
     InputProblems
         With every unknown site or period, double booking and impossible move.
     """
-    open_choices = schedule_options()
+    open_choices = set(ScheduleOptions.model_fields)
     source = Source(ReadOptions(**options.model_dump(include=open_choices) if options else {}))
     source.names, findings = data.site_names, source.findings
     moves = (instance.travel_periods, instance.periods_per_day)

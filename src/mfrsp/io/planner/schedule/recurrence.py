@@ -11,11 +11,12 @@ from mfrsp.calendar import Calendar
 from mfrsp.calendar.clock import DAY, as_clock, is_clock, parse_clock
 from mfrsp.calendar.repeats import WHOLE_WEEKS, week_number, weeks_between
 from mfrsp.calendar.when import When
-from mfrsp.io.planner.problems import InputProblems, Problem, flag, refusal
+from mfrsp.io.planner.problems import InputProblems, Problem, refusal
 from mfrsp.io.planner.schedule.periods import StayTime, find_periods, read_stay_times
 from mfrsp.io.planner.schedule.stays import Stays
 from mfrsp.io.planner.tables.table import Cells
 from mfrsp.io.planner.tables.vocabulary import ARRIVAL, DEPARTURE, FREQUENCY, WEEK
+from mfrsp.option import flag
 from mfrsp.problem.routes import NOT_PARKED
 from mfrsp.words import counted, listed
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from mfrsp.io.planner import limits
 from mfrsp.io.planner.options import ReadOptions
-from mfrsp.io.planner.problems import Findings, InputProblems, flag, refusal
+from mfrsp.io.planner.problems import Findings, InputProblems, refusal
 from mfrsp.io.planner.tables.decoding import decode, read_bytes
 from mfrsp.io.planner.tables.delimited import read_delimited
 from mfrsp.io.planner.tables.features import kml_in, read_features
@@ -18,6 +18,7 @@ from mfrsp.io.planner.tables.grid import Grid
 from mfrsp.io.planner.tables.table import Table
 from mfrsp.io.planner.tables.vocabulary import Kind, header_key
 from mfrsp.io.planner.tables.workbook import Workbook
+from mfrsp.option import flag
 from mfrsp.words import listed
 
 

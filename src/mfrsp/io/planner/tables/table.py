@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from mfrsp.arrays import Bools, Ints
 from mfrsp.io.planner.options import ReadOptions
-from mfrsp.io.planner.problems import Findings, InputProblems, Problem, flag, refusal
+from mfrsp.io.planner.problems import Findings, InputProblems, Problem, refusal
 from mfrsp.io.planner.tables.grid import Grid, clean
 from mfrsp.io.planner.tables.vocabulary import Kind, header_key
+from mfrsp.option import flag
 from mfrsp.words import listed, shortened
 
 

@@ -1,2 +1,0 @@
-# SHIM: use mfrsp.calendar.dates
-from mfrsp.calendar.dates import single_date as single_date

@@ -1,2 +1,0 @@
-# SHIM: use mfrsp.io.planner.schedule
-from mfrsp.io.planner.schedule import CalendarTooSmall as CalendarTooSmall
