@@ -10,7 +10,7 @@ from mfrsp.study.jobs import Jobs
 from mfrsp.study.registry import EXPERIMENTS
 from mfrsp.study.watching import Watcher, lift_default_rate_limit
 
-min_version("9.0")
+min_version("9.14.8")
 
 
 configfile: Path(workflow.basedir, "config", "config.yaml")
