@@ -102,16 +102,9 @@ def test_a_solve_counts_what_it_reaches_through_lazy_packages():
 
 
 def test_no_reader_counts_for_the_papers_instances():
-    readers = (
-        "io/planner/tables/",
-        "io/planner/places/",
-        "io/planner/demand/",
-        "roads/",
-        "forecast",
-    )
     for stage in GENERATED:
         whole = [file for file, name in sources(stage) if not name]
-        assert [file for file in whole if file.startswith(readers)] == []
+        assert [file for file in whole if file.startswith(("io/", "roads/", "forecasting/"))] == []
 
 
 def test_a_readers_edit_leaves_the_papers_instances_alone(changed_by):
