@@ -67,7 +67,7 @@ def ending_with_the_smallest_fleet(monkeypatch, models):
         judge = Model(instance, demand, solution.settings)
         plan = judge.first_stage.smallest_plan()
         return replace(
-            solution, status="time_limit", plan=plan, objective=judge.price(plan), bound=0
+            solution, status="time_limit", plan=plan, objective=judge.evaluate(plan), bound=0
         )
 
     monkeypatch.setattr(dispatch, "solve", cut_short)
@@ -150,7 +150,7 @@ def test_a_robust_model_without_the_time_gives_way_to_sp(town, monkeypatch, faul
     case = make_case(town, model=model, **QUICK)
     best = mfrsp.solve(case.instance, case.demand, "sp")
     if fault == "evaluation":
-        monkeypatch.setattr(Model, "price", halted)
+        monkeypatch.setattr(Model, "evaluate", halted)
     elif fault == "search":
         ending_with_the_smallest_fleet(monkeypatch, ["mad"])
     else:
@@ -193,7 +193,7 @@ def test_compare_begins_no_round_that_cannot_end(town, slow):
 
 def test_the_radius_is_timed_on_a_plan_with_vehicles(town, monkeypatch):
     case, fleets = make_case(town, fixed_cost=400, forecast="none"), []
-    monkeypatch.setattr(Model, "price", lambda _, plan: fleets.append(plan.fleet_size) or 0.0)
+    monkeypatch.setattr(Model, "evaluate", lambda _, plan: fleets.append(plan.fleet_size) or 0.0)
     assert radius.split_fits(case.instance, case.demand, Deadline(), "exact")
     assert fleets[0] > 0
 

@@ -42,7 +42,7 @@ def evaluate_within(deadline: Deadline, model: Model, plan: Plan) -> float | Non
 
     def work() -> float:
         watched(model.network)
-        return model.price(plan)
+        return model.evaluate(plan)
 
     return deadline.attempt(work)
 

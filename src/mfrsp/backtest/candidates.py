@@ -66,7 +66,7 @@ class Candidates:
     def __post_init__(self) -> None:
         # With one period nothing can move, so parking changes nothing. A service that tours has no
         # such choice: its nights are free, and its rules may force it to move.
-        may_park = self.periods > 1 and not self.instance.tours
+        may_park = self.periods > 1 and not self.instance.beyond_paper
         self.names = [*AMBIGUITY_SETS, MEAN] + [PARKED] * may_park + [HISTORY] * self.forecasts
         self._radius_of_forecast = self.forecasts and self.radius is None
 

@@ -7,13 +7,16 @@ import click
 
 from mfrsp.cli.failures import explaining_failures
 from mfrsp.cli.options import GroupedCommand, setting_options
-from mfrsp.planning.settings import CREWS, EXTRAS, SOLVER
+from mfrsp.planning.settings.outputs import CrewOptions
+from mfrsp.planning.settings.solving import CheckOptions, SolverOptions
 
 _FILES = ("comparison.csv", "comparison.json", "comparison.html")
 
 
 @click.command(cls=GroupedCommand)
-@setting_options(without=("model", CREWS, EXTRAS, SOLVER), aliases={"backtest_gap": "--gap"})
+@setting_options(
+    without=("model", CrewOptions, CheckOptions, SolverOptions), aliases={"backtest_gap": "--gap"}
+)
 @explaining_failures
 def compare(settings_file: Path | None, out: Path, quiet: bool, **flags: Any) -> None:
     """Plan on earlier cycles, score on later ones, and recommend a model.

@@ -90,19 +90,14 @@ class Case:
     @property
     def cycle_noun(self) -> str:
         """What a reader would call one cycle: week, fortnight, day, period, or else cycle."""
-        labels = self.data.period_labels
-        if self.settings.cycle in ("day", "week"):
-            return self.settings.cycle
-        if self.settings.tours and self.data.calendar.weeks:
-            return {1: "week", 2: "fortnight"}.get(self.data.calendar.weeks, "cycle")
-        if len(labels) == 1:
+        cycle, calendar = self.settings.cycle, self.data.calendar
+        if cycle in ("day", "week"):
+            return cycle
+        if self.settings.tours and calendar.weeks:
+            return {1: "week", 2: "fortnight"}.get(calendar.weeks, "cycle")
+        if len(calendar.periods) == 1:
             return "period"
-        if self.settings.cycle is None:
-            if all(label.endswith("day") for label in labels):
-                return "week"
-            if all(label[:2].isdigit() and label[2:3] == ":" for label in labels):
-                return "day"
-        return "cycle"
+        return calendar.implied_noun if cycle is None else "cycle"
 
     @property
     def break_even(self) -> Floats:

@@ -42,13 +42,13 @@ class Evaluation:
         return "past" if self.cycle_labels else "forecast" if self.case.forecast else "worst"
 
     @property
-    def tours(self) -> bool:
+    def is_round(self) -> bool:
         """Whether to show it as a round. A depot alone changes no cost, but is to be seen."""
         case = self.case
         # Access, a budget or a mixed fleet widen the model, but do not make it a round.
         asked = case.settings.model_copy(update={"access_within": None}).tours
         drives = any(kind.driving_cost or kind.depot for kind in case.instance.types)
-        return drives or (asked and case.instance.tours)
+        return drives or (asked and case.instance.beyond_paper)
 
     @cached_property
     def vehicle_names(self) -> list[str]:

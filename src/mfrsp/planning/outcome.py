@@ -91,7 +91,7 @@ class Scorer:
         if not self._model.ambiguity.robust:
             return self.breakdown(plan).total
         watched(self._model.network)
-        return self._model.price(plan)
+        return self._model.evaluate(plan)
 
     def breakdown(self, plan: Plan) -> CostBreakdown:
         model = self._model

@@ -109,7 +109,7 @@ def evaluation_record(score: Score, warnings: list[str]) -> Record:
 
 def stop_details(evaluation: Evaluation) -> dict[str, NDArray[Any]]:
     """The further columns of ``schedule.csv``, each vehicles x periods, if the service tours."""
-    if not evaluation.tours:
+    if not evaluation.is_round:
         return {}
     itinerary, labels = evaluation.itinerary, evaluation.case.data.period_labels
     return {
@@ -213,7 +213,7 @@ def _itinerary(evaluation: Evaluation) -> Record:
 
     def served_from(site: int) -> dict[str, float] | None:
         # Without blocks to sum over, the table of every place and site can be very large.
-        if not evaluation.tours:
+        if not evaluation.is_round:
             return None
         return {data.customer_names[p]: served for p, served in evaluation.catchment(site).items()}
 

@@ -31,7 +31,7 @@ def score_plan(case: Case, plan: Plan) -> Score:
     against = None
     if (today := case.current) is not None:
         before = Outcome.of(case.instance, today, distribution)
-        against = AgainstToday.of(evaluation, before, model.price(today))
+        against = AgainstToday.of(evaluation, before, model.evaluate(today))
     return Score(evaluation, model.settings, model.breakdown(plan), against)
 
 

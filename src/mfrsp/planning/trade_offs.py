@@ -234,7 +234,7 @@ def _resized(instance: Instance, plan: Plan, size: int) -> Plan | None:
         return None
     copied = np.arange(size) % plan.fleet_size
     routes = plan.routes[copied]
-    if instance.tours:
+    if instance.beyond_paper:
         # A repeated route may break a rule or cost more than it saves. An idle vehicle cannot.
         routes[plan.fleet_size :] = NOT_PARKED
     return Plan.from_routes(instance, routes, plan.types[copied])

@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from mfrsp.option import flag as flag  # SHIM: use mfrsp.option.flag
 from mfrsp.problem.errors import InputError
 from mfrsp.words import counted
 

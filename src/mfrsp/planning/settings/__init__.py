@@ -8,8 +8,8 @@ from mfrsp.io.planner.options import ReadOptions, ServiceOptions, needed_without
 from mfrsp.io.planner.options.base import option
 from mfrsp.io.planner.options.service import shortage_cost_option
 from mfrsp.option import CustomerPrice, Heading
-from mfrsp.planning.settings.outputs import CrewOptions, OutputOptions
-from mfrsp.planning.settings.solving import CheckOptions, SolveOptions, SolverOptions
+from mfrsp.planning.settings.outputs import OutputOptions
+from mfrsp.planning.settings.solving import SolveOptions
 
 
 class CostOptions(ServiceOptions):
@@ -60,6 +60,3 @@ class PlanSettings(OutputOptions, SolveOptions, CostOptions, ReadOptions):
 
     A field's name is its key in a settings file and in ``summary.json`` and, with dashes, its flag.
     """
-
-
-CREWS, EXTRAS, SOLVER = CrewOptions, CheckOptions, SolverOptions  # SHIM: use these classes

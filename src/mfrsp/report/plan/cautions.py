@@ -4,7 +4,7 @@ import numpy as np
 
 from mfrsp.ambiguity.registry import AMBIGUITY_SETS, model_options
 from mfrsp.backtest.rolling import MIN_CYCLES
-from mfrsp.io.planner.problems import flag
+from mfrsp.option import flag
 from mfrsp.planning.case import FROM_MOMENTS, Case
 from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.results import PlanResult, Score
@@ -104,7 +104,7 @@ def _no_vehicle(case: Case) -> str:
         )
     if instance.standing_capacity.any():
         return f"No vehicle was found to pay for itself beside the standing capacity. {costs}."
-    if instance.tours:
+    if instance.beyond_paper:
         return (
             f"No vehicle was found to pay for itself. {costs}, and any stops and driving on top. "
             f"{check} and --stop-cost for one stop, raise --shortage-cost, or set --min-visits."

@@ -196,7 +196,7 @@ def _frame(evaluation: Evaluation, view: View, layout: _Layout, peak: float) -> 
         pins[name] = Pin(x, y, int(counts[site]), f"{name}: {tip}")
 
     catchments = []
-    if evaluation.tours:
+    if evaluation.is_round:
         flows = evaluation.outcome.flows
         kept = np.isin(flows.block, view.blocks)
         in_use = counts + evaluation.case.instance.standing(plan.num_periods).sum(axis=0) > 0

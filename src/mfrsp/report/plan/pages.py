@@ -83,7 +83,7 @@ def _schedule_parts(evaluation: Evaluation, level: float) -> dict[str, Any]:
         cost_chart = charts.line_chart(
             range(len(labels)), costs, labels, level=level, from_zero=True
         )
-    tours = evaluation.tours
+    tours = evaluation.is_round
     alone = tours or len(views) == 1
     return {
         "evaluation": evaluation,

@@ -64,7 +64,7 @@ def stops(evaluation: Evaluation, period: int) -> list[tuple[str, list[int]]]:
 def shortage_columns(evaluation: Evaluation) -> tuple[str, ...]:
     """The blocks of demand; or the days, in a round of several days with several blocks each."""
     calendar = evaluation.case.data.calendar
-    many = evaluation.tours and len(calendar.block_labels) > len(calendar.day_labels) > 1
+    many = evaluation.is_round and len(calendar.block_labels) > len(calendar.day_labels) > 1
     return calendar.day_labels if many else calendar.block_labels
 
 

@@ -75,7 +75,7 @@ def evaluation_summary(score: Score) -> str:
             f"({evaluation.cycle_labels[int(costs.argmax())]}) cost {amount(costs.max())}."
         )
     fleet = plan.describe_fleet()
-    if not evaluation.tours:
+    if not evaluation.is_round:
         fleet += f" and {counted(plan.num_moves, 'move')}"
     parts = [
         f"The schedule has {fleet}.",

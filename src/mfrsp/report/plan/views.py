@@ -28,7 +28,7 @@ def views_of(evaluation: Evaluation) -> list[View]:
     def view(label: str, periods: range, whole: bool = False) -> View:
         return View(label, periods, range(periods[0] // waiting, periods[-1] // waiting + 1), whole)
 
-    if not evaluation.tours:
+    if not evaluation.is_round:
         return [view(label, range(at, at + 1)) for at, label in enumerate(case.data.period_labels)]
     each = [view(*pair) for pair in zip(case.data.calendar.day_labels, days, strict=True)]
     if len(each) == 1:

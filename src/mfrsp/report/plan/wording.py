@@ -171,7 +171,7 @@ def _objective(value: float, settings: Settings, overstated: bool, case: Case) -
 def the_round(evaluation: Evaluation) -> list[str]:
     """The stops and the driving of a service that tours."""
     case, itinerary, size = evaluation.case, evaluation.itinerary, evaluation.plan.fleet_size
-    if not (evaluation.tours and itinerary.num_stops):
+    if not (evaluation.is_round and itinerary.num_stops):
         return []
     visited, sites = sum(bool(site.days) for site in itinerary.sites), len(itinerary.sites)
     where = f"{visited} of the {sites} sites" if visited < sites else f"all {sites} sites"

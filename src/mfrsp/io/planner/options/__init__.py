@@ -23,7 +23,3 @@ class ReadOptions(ServiceOptions, FileOptions):
     Every option is a keyword and an attribute. Its name is also its key in a settings file and,
     with dashes, its flag.
     """
-
-
-def schedule_options() -> set[str]:  # SHIM: use ScheduleOptions.model_fields
-    return set(ScheduleOptions.model_fields)

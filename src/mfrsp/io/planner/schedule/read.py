@@ -68,7 +68,10 @@ def read_schedule(
     moves = (instance.travel_periods, instance.periods_per_day)
     timetable = read_timetable(source, Path(path), sheet, "schedule", data, *moves)
     routes = timetable.routes
-    if 0 < (unparked := int((routes == NOT_PARKED).sum())) < routes.size and not instance.tours:
+    if (
+        0 < (unparked := int((routes == NOT_PARKED).sum())) < routes.size
+        and not instance.beyond_paper
+    ):
         findings.warn(
             f"{path}: a vehicle has no stop, and serves nobody, in {unparked:,} of "
             f"{counted(routes.size, 'period')}, counting each vehicle's periods separately."
