@@ -25,5 +25,6 @@ from .simulation import simulate as simulate
 from .solvers.dispatch import price as price
 from .solvers.dispatch import solve as solve
 from .solvers.extensive import write_model as write_model
+from .solvers.tuning import Tuning as Tuning
 
 __version__: str

@@ -80,8 +80,6 @@ class Model:
         """The plan's objective."""
         return self.evaluate_with_minima(plan)[0]
 
-    price = evaluate  # SHIM: use evaluate
-
     def evaluate_with_minima(self, plan: Plan) -> tuple[float, Sequence[Minimum]]:
         """The plan's objective, and where each term is least."""
         restated = self._restated
