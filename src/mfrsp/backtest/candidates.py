@@ -8,15 +8,7 @@ from time import perf_counter
 from typing import Any
 
 from mfrsp.ambiguity import AMBIGUITY_SETS, Model
-from mfrsp.backtest.batches import (
-    Listener,
-    evaluate_within,
-    found_nothing,
-    hopeless,
-    side_by_side,
-    solve_within,
-    unless_interrupted,
-)
+from mfrsp.backtest import batches
 from mfrsp.backtest.radius import cross_validate_radius, split_fits
 from mfrsp.deadline import Deadline
 from mfrsp.forecasting import Forecast
@@ -79,7 +71,7 @@ class Candidates:
         if not self.deadline.fits(1 + math.ceil((len(self.names) - 1) / self.jobs)):
             return
         nominal = self._solve(NOMINAL, demand, None, None)
-        if hopeless(nominal):
+        if batches.hopeless(nominal):
             return
         yield NOMINAL, nominal
         wanted = self._radius_of_forecast and any(map(takes_radius, self.names))
@@ -88,7 +80,7 @@ class Candidates:
         if not self._prepared:
             self._prepare_radius(demand)
 
-        def plan(name: str, listener: Listener | None) -> Solution | None:
+        def plan(name: str, listener: batches.Listener | None) -> Solution | None:
             if takes_radius(name) and self.radius == 0 and nominal.settings.formulation == "exact":
                 # The same model: a second solve could differ only by the solver's chance.
                 return nominal
@@ -103,8 +95,10 @@ class Candidates:
             return self._solve(name, history if name == HISTORY else demand, start, listener)
 
         others = [name for name in self.names if name != NOMINAL]
-        for name, solution in zip(others, side_by_side(plan, others, self.jobs), strict=True):
-            if solution is None or found_nothing(solution):
+        for name, solution in zip(
+            others, batches.side_by_side(plan, others, self.jobs), strict=True
+        ):
+            if solution is None or batches.found_nothing(solution):
                 return
             yield name, solution
 
@@ -117,7 +111,7 @@ class Candidates:
             return None
         settings = replace(nominal.settings, model=name, radius=self.radius)
         model = Model(self.instance, demand, settings)
-        if (objective := evaluate_within(self.deadline, model, nominal.plan)) is None:
+        if (objective := batches.evaluate_within(self.deadline, model, nominal.plan)) is None:
             return None
         solution = replace(nominal, objective=objective, settings=settings)
         return solution if solution.gap <= settings.gap else None
@@ -139,10 +133,10 @@ class Candidates:
         self.calibration_seconds = perf_counter() - began
 
     def _solve(
-        self, name: str, demand: Demand, start: Solution | None, listener: Listener | None
+        self, name: str, demand: Demand, start: Solution | None, listener: batches.Listener | None
     ) -> Solution:
         turns = math.ceil((len(self.names) - self.names.index(name)) / self.jobs)
-        solution = solve_within(
+        solution = batches.solve_within(
             self.deadline,
             self.instance.parked() if name == PARKED else self.instance,
             Demand(demand.mean[None]) if name == MEAN else demand,
@@ -153,4 +147,4 @@ class Candidates:
             start=None if start is None else start.plan,
             **self.options,
         )
-        return unless_interrupted(solution)
+        return batches.unless_interrupted(solution)

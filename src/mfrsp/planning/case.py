@@ -53,6 +53,11 @@ class Case:
         """The labels of the cycles that the plan is made on."""
         return self.data.cycle_labels[self.used]
 
+    @property
+    def totals(self) -> list[float]:
+        """The demand of each past cycle."""
+        return [] if self.data.samples is None else self.data.samples.sum(axis=(1, 2)).tolist()
+
     @cached_property
     def history(self) -> Demand:
         """The demand as the files give it."""

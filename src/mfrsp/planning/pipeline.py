@@ -12,6 +12,7 @@ from mfrsp.backtest.candidates import takes_radius
 from mfrsp.backtest.rolling import MIN_CYCLES
 from mfrsp.backtest.verdict import Comparison, judge
 from mfrsp.deadline import Deadline
+from mfrsp.planning import time_shares as shares
 from mfrsp.planning.case import Case
 from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.observer import Observer
@@ -19,13 +20,6 @@ from mfrsp.planning.outcome import Outcome, Scorer, equally_likely
 from mfrsp.planning.results import ChosenBy, Figure, PlanResult, Skipped
 from mfrsp.planning.sensitivity import Answer, SensitivityRuns
 from mfrsp.planning.solving import PlanSolver
-from mfrsp.planning.time_shares import (
-    ALL_SENSITIVITY_RUNS,
-    BACKTEST_SOLVES,
-    CHECKING_MODEL,
-    CHOOSING_MODEL,
-    RESERVE_FOR_CHECKING_MODEL,
-)
 from mfrsp.planning.today import AgainstToday
 from mfrsp.planning.trade_offs import GAP, TradeOffs, asks_beyond_fleet
 from mfrsp.problem import InputError, Plan, Solution
@@ -74,7 +68,7 @@ class _Run(PlanSolver):
 
     def result(self) -> PlanResult:
         named = self.settings.model != "auto"
-        comparison = None if named else self.compare(CHOOSING_MODEL)
+        comparison = None if named else self.compare(shares.CHOOSING_MODEL)
         if isinstance(comparison, Comparison) and comparison.history_won:
             self.case = self.case.without_forecast()
         case = self.case
@@ -98,7 +92,7 @@ class _Run(PlanSolver):
         trade_offs = TradeOffs(case, runs, scorer)
         self.explore(trade_offs, first.plan, backtest_to_come)
         solution = self.best_of(first, runs.answer(case.instance))
-        comparison = comparison or self.compare(0 if hopeless(solution) else CHECKING_MODEL)
+        comparison = comparison or self.compare(0 if hopeless(solution) else shares.CHECKING_MODEL)
 
         self.observer.finishing()
         instance, plan, forecast = case.instance, solution.plan, case.forecast
@@ -163,7 +157,7 @@ class _Run(PlanSolver):
         if reason := self.why_no_backtest():
             return reason
         deadline = self.time.allow(share)
-        if not deadline.fits(BACKTEST_SOLVES):
+        if not deadline.fits(shares.BACKTEST_SOLVES):
             return "time_limit"
         with self.interruptible():
             choosing = self.settings.model == "auto"
@@ -184,11 +178,11 @@ class _Run(PlanSolver):
             return
         wider = asks_beyond_fleet(self.case)
         deadline = self.time.allow(
-            0 if self.interrupted else ALL_SENSITIVITY_RUNS if wider else share
+            0 if self.interrupted else shares.ALL_SENSITIVITY_RUNS if wider else share
         )
         if wider and backtest_to_come:
             deadline = deadline.at_most(
-                self.time.solving.remaining - RESERVE_FOR_CHECKING_MODEL * limit
+                self.time.solving.remaining - shares.RESERVE_FOR_CHECKING_MODEL * limit
             )
         if not deadline.spent:
             self.observer.step(f"Trying other {'fleets and rules' if wider else 'fleet sizes'}")

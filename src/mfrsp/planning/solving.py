@@ -18,19 +18,10 @@ from mfrsp.backtest.candidates import NOMINAL, takes_radius
 from mfrsp.backtest.radius import cross_validate_radius, split_fits
 from mfrsp.backtest.verdict import Comparison
 from mfrsp.deadline import Deadline, halting
+from mfrsp.planning import time_shares as shares
 from mfrsp.planning.case import Case
 from mfrsp.planning.observer import Observer
 from mfrsp.planning.results import Fallback, Skipped
-from mfrsp.planning.time_shares import (
-    BACKTEST_SOLVES,
-    CHECKING_MODEL,
-    CHOOSING_RADIUS,
-    CURVE_SOLVES,
-    FLEET_CURVE,
-    RESERVE_FOR_CHECKING_MODEL,
-    RESERVE_FOR_TRADE_OFFS,
-    TimeShares,
-)
 from mfrsp.planning.trade_offs import asks_beyond_fleet
 from mfrsp.problem import NoPlanError, Plan, Settings, Solution
 from mfrsp.recourse import StoppedError
@@ -51,15 +42,15 @@ class PlanSolver:
 
     def __init__(self, case: Case, observer: Observer) -> None:
         self.case, self.settings, self.observer = case, case.settings, observer
-        self.began, self.time = monotonic(), TimeShares(case)
+        self.began, self.time = monotonic(), shares.TimeShares(case)
         self.interrupted = False
         self.fallback: Fallback | None = None
         # Today's timetable, the history and the range of the cost take a pass each.
         passes = (case.current is not None) + 2 * (case.forecast is not None)
         self.for_figures = passes * self.time.one_pass
         self.time.hold_back(self.for_figures)
-        self.for_sensitivity = FLEET_CURVE * self.settings.fleet_curve
-        self.for_sensitivity += RESERVE_FOR_TRADE_OFFS * asks_beyond_fleet(case)
+        self.for_sensitivity = shares.FLEET_CURVE * self.settings.fleet_curve
+        self.for_sensitivity += shares.RESERVE_FOR_TRADE_OFFS * asks_beyond_fleet(case)
 
     def options(self, model: str, radius: float | None = None) -> dict[str, Any]:
         return self.settings.shared_options | {"model": model, "radius": radius}
@@ -99,7 +90,7 @@ class PlanSolver:
                     radius = cross_validate_radius(
                         case.instance,
                         case.demand,
-                        self.time.allow(CHOOSING_RADIUS),
+                        self.time.allow(shares.CHOOSING_RADIUS),
                         _RADIUS_SPLITS,
                         seed=self.settings.seed,
                         gap=self.settings.backtest_gap,
@@ -172,9 +163,9 @@ class PlanSolver:
         self, options: dict[str, Any], start: Plan | None, backtest_to_come: bool
     ) -> Solution:
         settings, time = self.settings, self.time
-        reserve = time.reserve(self.for_sensitivity, CURVE_SOLVES)
-        if backtest_to_come and time.allow(CHECKING_MODEL).fits(BACKTEST_SOLVES):
-            reserve += RESERVE_FOR_CHECKING_MODEL * time.limit
+        reserve = time.reserve(self.for_sensitivity, shares.CURVE_SOLVES)
+        if backtest_to_come and time.allow(shares.CHECKING_MODEL).fits(shares.BACKTEST_SOLVES):
+            reserve += shares.RESERVE_FOR_CHECKING_MODEL * time.limit
         hurried = min(_HURRIED_SOLVE, settings.time_limit)
         solution = None
         if not self.interrupted:

@@ -9,8 +9,7 @@ from mfrsp.planning import records
 from mfrsp.planning.pipeline import make_plan
 from mfrsp.planning.scoring import score_plan
 from mfrsp.report.plan import cautions, numbers, pages, people, terminal, today
-from mfrsp.report.plan.map import draw_map
-from mfrsp.report.plan.views import views_of
+from mfrsp.report.plan.map import draw_map, views_of
 from support.town import (
     AWKWARD_NAMES,
     make_case,

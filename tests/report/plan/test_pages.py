@@ -10,9 +10,8 @@ from scipy.spatial.distance import pdist
 from mfrsp.planning import records
 from mfrsp.planning.pipeline import make_plan
 from mfrsp.report.plan import cautions, tables, terminal
-from mfrsp.report.plan.map import draw_map
+from mfrsp.report.plan.map import draw_map, views_of
 from mfrsp.report.plan.pages import plan_page
-from mfrsp.report.plan.views import views_of
 from support.town import AWKWARD_NAMES, history, make_case, write_town
 
 QUICK = {"backtest": False, "fleet_curve": False}

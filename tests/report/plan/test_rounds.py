@@ -8,8 +8,7 @@ import mfrsp
 from mfrsp.planning.pipeline import make_plan
 from mfrsp.planning.scoring import score_plan
 from mfrsp.report.plan import cautions, pages, rounds, tables, terminal
-from mfrsp.report.plan.map import draw_map
-from mfrsp.report.plan.views import views_of
+from mfrsp.report.plan.map import draw_map, views_of
 from support.town import AWKWARD_NAMES, history, make_case, write_round, write_town
 
 QUICK = {"model": "sp", "backtest": False, "fleet_curve": False}

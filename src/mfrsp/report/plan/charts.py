@@ -9,6 +9,7 @@ import numpy as np
 
 from mfrsp.backtest.verdict import Verdict
 from mfrsp.forecasting import Forecast
+from mfrsp.planning.case import Case
 from mfrsp.report.plan import numbers
 from mfrsp.report.plan.wording import name
 
@@ -123,11 +124,20 @@ def line_chart(
     )
 
 
-def forecast_chart(totals: Sequence[float], labels: Sequence[str], forecast: Forecast) -> LineChart:
+def by_cycle(
+    values: Sequence[float], labels: Sequence[str], level: float | None = None
+) -> LineChart | None:
+    """Lay out a value for each past cycle, if there are several."""
+    if len(labels) < 2:
+        return None
+    return line_chart(range(len(labels)), values, labels, level=level, from_zero=True)
+
+
+def forecast_chart(case: Case, forecast: Forecast) -> LineChart:
     """Lay out the latest totals, and after them the forecast in its range."""
     horizon = len(forecast.totals)
     shown = max(_CYCLES_SHOWN, 2 * horizon)
-    totals, labels = totals[-shown:], labels[-shown:]
+    totals, labels = case.totals[case.used][-shown:], case.cycle_labels[-shown:]
     past, steps = len(totals), [f"{step + 1} ahead" for step in range(horizon)]
     # One layout for all, so that they share their scales.
     x = [*range(past), *3 * list(range(past, past + horizon))]

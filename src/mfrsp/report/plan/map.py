@@ -8,16 +8,15 @@ import numpy as np
 
 from mfrsp.arrays import Floats
 from mfrsp.io.planner.data import PlannerData
+from mfrsp.io.planner.units import KILOMETRES
 from mfrsp.planning.evaluation import Evaluation
 from mfrsp.problem.plan import DEPOT
 from mfrsp.report.plan import numbers
 from mfrsp.report.plan.backdrop import draw_backdrop
 from mfrsp.report.plan.map_labels import Box, Label, Spot, place_labels
-from mfrsp.report.plan.views import View
 from mfrsp.words import counted
 
 _KM_A_DEGREE = 111.195
-_KM_IN = {"km": 1.0, "mi": 1.609344, "m": 1e-3, "ft": 3.048e-4}
 # Half the width of a marker, and how far it rises above its place.
 _PIN, _DOT, _DEPOT = (9, 22), (4, 4), (8, 8)
 # The strip below the places that holds OpenStreetMap's credit.
@@ -28,6 +27,21 @@ _FEW_PLACES = 40
 _FEW_STOPS = 100
 # A place is joined to a stop that serves at least this share of its demand.
 _NOTABLE_SHARE = 0.2
+
+
+class View(NamedTuple):
+    """Some periods, and the blocks of demand that their stops serve.
+
+    Attributes
+    ----------
+    whole
+        Whether it sums up several days, and so shows visits in place of vehicles and drives.
+    """
+
+    label: str
+    periods: range
+    blocks: range
+    whole: bool = False
 
 
 class Circle(NamedTuple):
@@ -90,6 +104,22 @@ class _Layout:
     largest_radius: float
 
 
+def views_of(evaluation: Evaluation) -> list[View]:
+    """Each period; or, for a service that tours, the whole cycle and then each day."""
+    case, days = evaluation.case, evaluation.itinerary.days
+    waiting = case.instance.waiting_periods
+
+    def view(label: str, periods: range, whole: bool = False) -> View:
+        return View(label, periods, range(periods[0] // waiting, periods[-1] // waiting + 1), whole)
+
+    if not evaluation.is_round:
+        return [view(label, range(at, at + 1)) for at, label in enumerate(case.data.period_labels)]
+    each = [view(*pair) for pair in zip(case.data.calendar.day_labels, days, strict=True)]
+    if len(each) == 1:
+        return each
+    return [view(f"Whole {case.cycle_noun}", range(evaluation.plan.num_periods), True), *each]
+
+
 def draw_map(evaluation: Evaluation, views: list[View], width: int) -> Map | None:
     """Lay out every view `width` pixels wide. None if the places cannot be positioned."""
     data = evaluation.case.data
@@ -122,7 +152,7 @@ def draw_map(evaluation: Evaluation, views: list[View], width: int) -> Map | Non
     places = set(data.customer_names)
     only_stops = [name not in places for name in data.site_names]
     bar = None
-    if data.site_xy is not None and span.any() and data.distance_unit in _KM_IN:
+    if data.site_xy is not None and span.any() and data.distance_unit in KILOMETRES:
         length = numbers.round_length(width / 5 / zoom)
         bar = round(length * zoom, 1), f"{numbers.amount(length)} {data.distance_unit}"
     standing = sites[evaluation.case.instance.standing(evaluation.plan.num_periods).any(axis=0)]
@@ -153,7 +183,7 @@ def _project(data: PlannerData, points: Floats) -> Floats:
     # Longitudes are taken from the first place, so that a map may span the date line.
     east = (points[:, 0] - places[0, 0] + 180) % 360 - 180
     flat = np.column_stack([east * np.cos(np.radians(places[:, 1].mean())), points[:, 1]])
-    return flat * _KM_A_DEGREE / _KM_IN.get(data.distance_unit, 1.0)
+    return flat * _KM_A_DEGREE / KILOMETRES.get(data.distance_unit, 1.0)
 
 
 def _depots(data: PlannerData, sites: Floats, placed: Floats) -> dict[str, Floats]:

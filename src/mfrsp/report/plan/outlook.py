@@ -1,5 +1,7 @@
 """The forecast in plain sentences: what it expects, why it was used, and when to plan again."""
 
+from statistics import fmean
+
 from mfrsp.backtest.verdict import Comparison
 from mfrsp.forecasting import COVERAGE
 from mfrsp.forecasting.dated import MIN_CYCLES
@@ -87,14 +89,14 @@ def replanning(comparison: Comparison, case: Case, candidate: str) -> list[str]:
 
 def demand(case: Case) -> list[str]:
     """What the forecast expects, and what it made of the history."""
-    forecast, cycle, history = case.forecast, case.cycle_noun, case.history.samples
-    if forecast is None or history is None:
+    forecast, cycle = case.forecast, case.cycle_noun
+    if forecast is None:
         return []
-    totals, names = history.sum(axis=(1, 2)), case.data.customer_names
+    totals, names = case.totals[case.used], case.data.customer_names
     sentences = [
         f"Demand is expected to be about {amount(forecast.totals.mean())} a {cycle} over "
         f"{coming(case)}. It was {quantity(totals[-1])} in the last {cycle}, and "
-        f"{amount(totals.mean())} on average."
+        f"{amount(fmean(totals))} on average."
     ]
     if forecast.half_life < _STEADY:
         sentences.append(f"The level has been changing, so recent {cycle}s count most.")

@@ -19,14 +19,12 @@ from mfrsp.report.plan import (
     outlook,
     people,
     rounds,
-    rules,
     tables,
     today,
     trade_offs,
     wording,
 )
-from mfrsp.report.plan.map import draw_map
-from mfrsp.report.plan.views import views_of
+from mfrsp.report.plan.map import draw_map, views_of
 from mfrsp.words import counted, joined
 
 # Phones and paper get a map of their own, as shrinking the wide one would shrink its text.
@@ -54,14 +52,15 @@ def plan_page(result: PlanResult, warnings: list[str]) -> str:
         against=result.against,
         objective=result.solution.objective,
         planned=True,
-        **_backtest_parts(comparison),
+        comparison=comparison,
     )
 
 
 def comparison_page(case: Case, comparison: Comparison, warnings: list[str]) -> str:
     """The content of ``comparison.html``."""
-    parts = _backtest_parts(comparison)
-    return _render("comparison.html", case, cautions.about_case(case), warnings, **parts)
+    return _render(
+        "comparison.html", case, cautions.about_case(case), warnings, comparison=comparison
+    )
 
 
 def evaluation_page(score: Score, warnings: list[str], schedule: str) -> str:
@@ -76,58 +75,31 @@ def evaluation_page(score: Score, warnings: list[str], schedule: str) -> str:
 
 
 def _schedule_parts(evaluation: Evaluation, level: float) -> dict[str, Any]:
-    labels, views = evaluation.cycle_labels, views_of(evaluation)
-    cost_chart = None
-    if len(labels) > 1:
-        costs = evaluation.outcome.table["total_cost"].tolist()
-        cost_chart = charts.line_chart(
-            range(len(labels)), costs, labels, level=level, from_zero=True
-        )
-    tours = evaluation.is_round
-    alone = tours or len(views) == 1
-    return {
+    case, views, tours = evaluation.case, views_of(evaluation), evaluation.is_round
+    costs = evaluation.outcome.table["total_cost"].tolist()
+    wide = _ONLY_MAP if tours or len(views) == 1 else _WIDE_MAP
+    parts = {
         "evaluation": evaluation,
         "tours": tours,
         "views": views,
         "maps": {
-            "wide": draw_map(evaluation, views, _ONLY_MAP if alone else _WIDE_MAP),
+            "wide": draw_map(evaluation, views, wide),
             "narrow": draw_map(evaluation, views, _NARROW_MAP),
         },
-        **(_round_tables(evaluation) if tours else _period_tables(evaluation)),
         "shortage": tables.shortage(evaluation),
         "shortage_columns": tables.shortage_columns(evaluation),
-        "cost_chart": cost_chart,
-        "forecast_chart": _forecast_chart(evaluation.case),
+        "cost_chart": charts.by_cycle(costs, evaluation.cycle_labels, level),
+        "forecast_chart": case.forecast and charts.forecast_chart(case, case.forecast),
     }
-
-
-def _forecast_chart(case: Case) -> charts.LineChart | None:
-    if case.forecast is None or case.history.samples is None:
-        return None
-    totals = case.history.samples.sum(axis=(1, 2)).tolist()
-    return charts.forecast_chart(totals, case.cycle_labels, case.forecast)
-
-
-def _period_tables(evaluation: Evaluation) -> dict[str, Any]:
-    periods = range(evaluation.plan.num_periods)
-    return {
-        "stops": [tables.stops(evaluation, period) for period in periods],
-        "timetable": tables.timetable(evaluation),
-    }
-
-
-def _round_tables(evaluation: Evaluation) -> dict[str, Any]:
-    return {
+    if not tours:
+        stops = [tables.stops(evaluation, period) for period in range(evaluation.plan.num_periods)]
+        return parts | {"stops": stops, "timetable": tables.timetable(evaluation)}
+    return parts | {
         "days": rounds.days(evaluation),
         "vehicle_groups": rounds.vehicle_groups(evaluation),
         "visited": rounds.visited_sites(evaluation),
         "unvisited": rounds.unvisited_sites(evaluation),
     }
-
-
-def _backtest_parts(comparison: Comparison | None) -> dict[str, Any]:
-    chart = comparison and charts.extra_cost_chart(comparison.verdict)
-    return {"comparison": comparison, "extra_cost_chart": chart}
 
 
 def _setting_text(value: Any) -> str:
@@ -157,11 +129,7 @@ def _environment() -> jinja2.Environment:
 
 
 def _render(template: str, case: Case, doubts: list[str], warnings: list[str], **parts: Any) -> str:
-    demand_chart, block = None, case.data.calendar.block_noun
-    if case.data.samples is not None and case.num_cycles > 1:
-        totals = case.data.samples.sum(axis=(1, 2)).tolist()
-        cycles = range(case.num_cycles)
-        demand_chart = charts.line_chart(cycles, totals, case.data.cycle_labels, from_zero=True)
+    block = case.data.calendar.block_noun
     page = _environment().get_template(template)
     return page.render(
         case=case,
@@ -174,12 +142,13 @@ def _render(template: str, case: Case, doubts: list[str], warnings: list[str], *
         cycle=case.cycle_noun,
         block_noun=case.cycle_noun if block == "cycle" else block,
         day_noun="day" if case.data.calendar.has_days else "period",
-        rules=rules.given(case),
+        rules=tables.rules(case),
         cautions=doubts,
         warnings=warnings,
-        demand_chart=demand_chart,
+        demand_chart=charts.by_cycle(case.totals, case.data.cycle_labels),
         as_given=numbers.as_given,
         joined=joined,
+        charts=charts,
         say=wording,
         outlook=outlook,
         people=people,

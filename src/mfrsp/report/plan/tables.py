@@ -1,13 +1,16 @@
 """The rows of the report's tables."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from mfrsp.arrays import Floats
+from mfrsp.planning.case import Case
 from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.outcome import Outcome
 from mfrsp.planning.results import PlanResult
+from mfrsp.report.plan.numbers import as_given
 
 _PLACES_SHOWN = 12
 _SHADES = 4
@@ -35,6 +38,22 @@ class Situation(NamedTuple):
     demand: float
     share_served: float
     cost: float
+
+
+def rules(case: Case) -> list[tuple[str, str]]:
+    """The meaning of each option that makes a rule, with its value or the column that holds it."""
+    data, rows = case.data, []
+    words = {"cycle": case.cycle_noun, "gaps": data.calendar.gap_unit, "unit": data.distance_unit}
+    for name in (name for options in data.rule_options for name in options):
+        value = getattr(case.settings, name)
+        if isinstance(value, Path):
+            value = value.name
+        elif name in case.settings.site_columns:
+            value = f"column '{value}'"
+        elif not isinstance(value, str):
+            value = as_given(value)
+        rows.append((case.settings.declared()[name].label.format(**words), value))
+    return rows
 
 
 def timetable(evaluation: Evaluation) -> list[list[TimetableCell]]:

@@ -9,8 +9,9 @@ import numpy as np
 from mfrsp.backtest.batches import HOPELESS_GAP
 from mfrsp.planning.results import PlanResult
 from mfrsp.planning.sensitivity import Span
+from mfrsp.planning.settings import PlanSettings
 from mfrsp.planning.trade_offs import CurvePoint, Question
-from mfrsp.report.plan import charts, rules
+from mfrsp.report.plan import charts
 from mfrsp.report.plan.numbers import amount, between, percent, signed, signed_range
 from mfrsp.rules import Access
 from mfrsp.words import counted, joined
@@ -74,11 +75,16 @@ def _label(result: PlanResult, question: Question, point: CurvePoint) -> str:
     if question == "one_type":
         return str(point.at)
     if question == "lifted":
-        subject = rules.subject(point.at) if _one_rule(result, point) else "all the rules"
+        subject = _subject(point.at) if _one_rule(result, point) else "all the rules"
         return subject[0].upper() + subject[1:]
     if point.at == math.inf:
         return "No limit"
     return amount(point.at) + f" {result.case.data.distance_unit}" * (question == "access")
+
+
+def _subject(options: Sequence[str]) -> str:
+    """What the rule that these options make is about."""
+    return PlanSettings.declared()[options[0]].subject
 
 
 def _one_rule(result: PlanResult, point: CurvePoint) -> bool:
@@ -150,20 +156,18 @@ def rule_costs(result: PlanResult) -> list[str]:
     """What access and the other rules cost."""
     points, sentences = result.curves.get("lifted", ()), access_promise(result)
     each = [point for point in points if _one_rule(result, point)]
-    others = [point for point in each if rules.subject(point.at) != "access"]
+    others = [point for point in each if _subject(point.at) != "access"]
     if access := [point for point in each if point not in others]:
         sentences[-1] += f" That {_cost_of_rule(result, access[0])}."
     if len(each) > 1:
         proven = sorted((p for p in others if p.extra.high < 0), key=lambda p: p.extra.found)
         alone = "".join(
-            f" Dropping only the rule on {rules.subject(p.at)} would save {between(*-p.extra)}."
+            f" Dropping only the rule on {_subject(p.at)} would save {between(*-p.extra)}."
             for p in proven[:_RULES_NAMED]
         )
         sentences.append(f"Keeping all the rules {_cost_of_rule(result, points[0])}.{alone}")
     elif others:
-        sentences.append(
-            f"The rule on {rules.subject(each[0].at)} {_cost_of_rule(result, each[0])}."
-        )
+        sentences.append(f"The rule on {_subject(each[0].at)} {_cost_of_rule(result, each[0])}.")
     return sentences
 
 
