@@ -14,6 +14,7 @@ import inspect
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import fields, is_dataclass
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
@@ -228,9 +229,13 @@ def edit_page(app: Sphinx, page: str, source: list[str]) -> None:
         app.env.note_reread()
 
 
-def hide_signature(app: Sphinx, what: str, name: str, member: Any, *_: Any) -> Any:
-    """The hundred keywords of a pydantic model are on the page of commands."""
-    return ("(**options)", None) if what == "class" and issubclass(member, BaseModel) else None
+def shorten_signature(app: Sphinx, what: str, name: str, member: Any, *_: Any) -> Any:
+    """Leave out a hundred keywords that are listed as flags, or a hundred defaults of tuning."""
+    if what == "class" and issubclass(member, BaseModel):
+        return "(**options)", None
+    if is_dataclass(member) and any(is_dataclass(field.default) for field in fields(member)):
+        return f"(*, {', '.join(f'{field.name}=...' for field in fields(member))})", None
+    return None
 
 
 def escape_bars(app: Sphinx, what: str, name: str, member: Any, _: Any, lines: list[str]) -> None:
@@ -241,4 +246,4 @@ def escape_bars(app: Sphinx, what: str, name: str, member: Any, _: Any, lines: l
 def setup(app: Sphinx) -> None:
     app.connect("source-read", edit_page)
     app.connect("autodoc-process-docstring", escape_bars)
-    app.connect("autodoc-process-signature", hide_signature)
+    app.connect("autodoc-process-signature", shorten_signature)

@@ -93,7 +93,7 @@ def test_the_reference_has_every_config_key(site):
     assert missing <= ReadOptions.model_fields.keys()
 
 
-@pytest.mark.parametrize("name", ["CHANGELOG"])
+@pytest.mark.parametrize("name", ["CONTRIBUTING", "CHANGELOG"])
 def test_the_files_at_the_top_of_the_repository_are_pages(site, name):
     title = (ROOT / f"{name}.md").read_text(encoding="utf-8").splitlines()[0].removeprefix("# ")
     assert f"<h1>{title}" in page(site, name.lower())
