@@ -25,13 +25,9 @@ def simulate_nearest(instance: Instance, plan: Plan, scenarios: ArrayLike) -> "p
     No scenario costs less than it does in `simulate`.
     """
     demand, unmet, assignment = _serve(instance, plan, scenarios)
-    return cost_table(
-        plan.first_stage_cost(instance),
-        assignment,
-        unmet.sum(axis=1) @ instance.shortage_costs,
-        demand.sum(axis=(1, 2)),
-        unmet.sum(axis=(1, 2)),
-    )
+    shortage = unmet.sum(axis=1) @ instance.shortage_costs
+    totals = demand.sum(axis=(1, 2)), assignment, shortage, unmet.sum(axis=(1, 2))
+    return cost_table(plan.first_stage_cost(instance), *totals)
 
 
 def expected_shortage_nearest(

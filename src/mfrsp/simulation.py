@@ -1,7 +1,6 @@
 """Score a fixed plan on scenarios that it was not made for."""
 
 import math
-from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import TYPE_CHECKING, NamedTuple
@@ -56,12 +55,11 @@ def simulate(
             values = _shaped(instance, plan, block)
             parts.append(_serve(network, stops, values, pool, threads))
 
-    demand, assignment, shortage, unmet = np.concatenate(parts, axis=1)
-    return cost_table(plan.first_stage_cost(instance), assignment, shortage, demand, unmet)
+    return cost_table(plan.first_stage_cost(instance), *np.concatenate(parts, axis=1))
 
 
 def cost_table(
-    first_stage: float, assignment: Floats, shortage: Floats, demand: Floats, unmet: Floats
+    first_stage: float, demand: Floats, assignment: Floats, shortage: Floats, unmet: Floats
 ) -> "pd.DataFrame":
     """The table of `simulate`, from its parts by scenario."""
     import pandas as pd
@@ -117,8 +115,7 @@ def simulate_in_detail(
         unmet[own] = service.unmet_by_place
         at = np.nonzero(service.served)
         flows.append((at[0] + block, at[1], sites[at[2]], service.served[at]))
-    demand, assignment, shortage, short = totals
-    table = cost_table(plan.first_stage_cost(instance), assignment, shortage, demand, short)
+    table = cost_table(plan.first_stage_cost(instance), *totals)
     return table, unmet, Flows(*map(np.concatenate, zip(*flows, strict=True)))
 
 
@@ -158,14 +155,11 @@ def _serve(network: Network, stops: Ints, values: Floats, pool: Executor, thread
     """Each scenario's demand, two costs and unmet demand. The caller is one thread."""
     totals, vehicles = np.empty((4, len(values))), stops.astype(np.float64)
     step = max(1, _CHUNK // math.prod(values.shape[1:]))
-    waiting = deque(range(0, len(values), step))
+    # The threads share this iterator, so each takes whichever chunk is next.
+    starts = iter(range(0, len(values), step))
 
     def work() -> None:
-        while True:
-            try:
-                first = waiting.popleft()
-            except IndexError:
-                return
+        for first in starts:
             part = slice(first, first + step)
             totals[:, part] = network.serve(vehicles, values[part])[:4]
 
@@ -173,8 +167,8 @@ def _serve(network: Network, stops: Ints, values: Floats, pool: Executor, thread
     try:
         work()
     finally:
-        # After Ctrl-C the helpers find nothing left to do.
-        waiting.clear()
+        # Use it up, so that after Ctrl-C the helpers find nothing left to do.
+        list(starts)
     for helper in helpers:
         helper.result()
     if np.isnan(totals[0]).any():

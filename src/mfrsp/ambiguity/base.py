@@ -57,7 +57,8 @@ class AmbiguitySet(ABC):
     needs_samples
         False if the range and the moments of demand are enough.
     takes_radius
-        Whether it needs `radius`, which the command and the study can choose by cross-validation.
+        Whether it needs `radius`, which is in units of demand. Such a set must contain the samples'
+        own distribution. An automatic radius is cross-validated on the Wasserstein model.
     robust
         False if the samples are its only distribution, so that there is no worst case to show.
     """

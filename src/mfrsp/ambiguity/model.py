@@ -70,11 +70,7 @@ class Model:
 
     def second_stage_cost(self, stops: Ints) -> float:
         """The sum of the terms for blocks x stations `stops`."""
-        return self._second_stage(stops)[0]
-
-    def _second_stage(self, stops: Ints) -> tuple[float, Sequence[Minimum]]:
-        minima = [CostCurve(term, stops).minimise() for term in self.terms]
-        return sum(t.weight * m.value for t, m in zip(self.terms, minima, strict=True)), minima
+        return sum(term.weight * CostCurve(term, stops).minimise().value for term in self.terms)
 
     def evaluate(self, plan: Plan) -> float:
         """The plan's objective."""
@@ -84,7 +80,9 @@ class Model:
         """The plan's objective, and where each term is least."""
         restated = self._restated
         first = restated.cost(plan) if restated else plan.first_stage_cost(self.instance)
-        second, minima = self._second_stage(plan.stops(self.instance))
+        stops = plan.stops(self.instance)
+        minima = [CostCurve(term, stops).minimise() for term in self.terms]
+        second = sum(t.weight * m.value for t, m in zip(self.terms, minima, strict=True))
         return first + second, minima
 
     def remember(self, plan: Plan, minima: Sequence[Minimum]) -> None:

@@ -1,5 +1,6 @@
 """The one description of the first stage, which every method reads."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -9,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from mfrsp.arrays import Floats, Ints
 from mfrsp.first_stage.facts import Fact, facts_of
-from mfrsp.first_stage.fleet_limit import fleet_limits
 from mfrsp.problem import Demand, InputError, Instance, Plan
 from mfrsp.problem.checks import rounded
 from mfrsp.problem.plan import count_vehicles
@@ -19,7 +19,7 @@ from mfrsp.recourse.routing import cheapest_routes
 from mfrsp.rules import breaches
 from mfrsp.rules.rows import ConstraintGroup, Rows
 
-# Choosing among more drives than this takes seconds and heeds no clock, so the tours then stand.
+# Choosing among more drives than this takes seconds and cannot be stopped, so the tours stay.
 _MOST_DRIVES = 60_000
 
 
@@ -75,7 +75,7 @@ class FirstStage:
     @classmethod
     def of(cls, instance: Instance, demand: Demand) -> "FirstStage":
         periods = demand.num_periods * instance.waiting_periods
-        (least, most), limits = instance.fleet_range, fleet_limits(instance, demand)
+        (least, most), limits = instance.fleet_range, _fleet_limits(instance, demand)
         return cls(
             instance=instance,
             fleet=(least, int(min(most, sum(limits)))),
@@ -251,3 +251,41 @@ class FirstStage:
         """The least fleet, doing nothing that costs. Rules that ask for stops rule it out."""
         types = np.repeat(np.arange(len(self.vehicle_types)), self.instance.smallest_fleet())
         return self.tidy(np.full((len(types), self.num_periods), NOT_PARKED), types)
+
+
+def _fleet_limits(instance: Instance, demand: Demand) -> tuple[int, ...]:
+    """For each type, a number of vehicles that some optimal plan does not exceed.
+
+    Raises `InputError` if the stay reward pays for vehicles without end.
+    """
+    periods = demand.num_periods * instance.waiting_periods
+    earnings = (instance.stay_reward - instance.stop_costs(periods)).max(axis=1).clip(0.0)
+    (least, most), rows, limits = instance.fleet_range, Rows(instance, periods), []
+    for vehicle_type in instance.types:
+        net_cost = vehicle_type.fixed_cost - math.fsum(earnings)
+        allowed = most if vehicle_type.max_fleet is None else min(most, vehicle_type.max_fleet)
+        if facts_of(instance) != Fact.ALL:
+            enough = float(rows.most.sum())
+            if net_cost >= 0:
+                # A vehicle can be dropped unless a rule or a customer needs one of its stops.
+                within_reach = demand.upper @ instance.worth_serving
+                needed = float(np.ceil(within_reach / vehicle_type.capacity).sum())
+                enough = min(enough, needed + rows.most_needed)
+        elif net_cost < 0 or (net_cost == 0 and allowed == math.inf):
+            enough = math.inf
+        else:
+            # This many, parked, serve every customer's peak from its nearest site.
+            enough = np.ceil(demand.upper.max(axis=0) / vehicle_type.capacity).sum()
+            if net_cost > 0:
+                savings = instance.shortage_costs.max() * demand.upper.sum()
+                enough = min(enough, least + np.ceil(savings / net_cost))
+
+        if min(enough, allowed) == math.inf:
+            of = f" of {vehicle_type.name!r}" if instance.vehicle_types else ""
+            raise InputError(
+                f"max_fleet is None, but fixed_cost{of} ({vehicle_type.fixed_cost:g}) is no more "
+                f"than stay_reward ({instance.stay_reward:g}) times {periods} periods, so vehicles "
+                "are free; set max_fleet, or raise fixed_cost."
+            )
+        limits.append(int(min(max(least, enough), allowed)))
+    return tuple(limits)

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import fields
 from functools import partial
 from typing import Any
 
@@ -93,23 +94,7 @@ def solve(
     RuntimeError
         If a bound turns out to be above the cost of a plan, so that nothing is proven.
     """
-    settings = Settings(
-        model=model,
-        formulation=formulation,
-        method=method,
-        radius=radius,
-        mean_weight=mean_weight,
-        cvar_level=cvar_level,
-        gap=gap,
-        time_limit=time_limit,
-        threads=threads,
-        solver=solver,
-        multi_cut=multi_cut,
-        lower_bound_rows=lower_bound_rows,
-        order_vehicles=order_vehicles,
-        order_first_sites=order_first_sites,
-        parameters=parameters,
-    )
+    settings = settings_among(locals())
     if not isinstance(tuning, Tuning):
         raise InputError(
             f"tuning is a {type(tuning).__name__}; give an mfrsp.Tuning, such as "
@@ -149,18 +134,16 @@ def price(
     **parameters: Any,
 ) -> float:
     """The objective of any plan, even one that breaks rules. The options are those of `solve`."""
-    settings = Settings(
-        model=model,
-        formulation=formulation,
-        radius=radius,
-        mean_weight=mean_weight,
-        cvar_level=cvar_level,
-        parameters=parameters,
-    )
-    chosen = Model(instance, demand, settings)
+    chosen = Model(instance, demand, settings_among(locals()))
     require_plan("plan", plan)
     plan.require_fit(instance, chosen.num_periods)
     return chosen.evaluate(plan)
+
+
+def settings_among(arguments: dict[str, Any], **fixed: Any) -> Settings:
+    """The settings among a function's `arguments`, which are its `locals()` on entry."""
+    names = [field.name for field in fields(Settings) if field.name in arguments]
+    return Settings(**{name: arguments[name] for name in names}, **fixed)
 
 
 def _method(name: str, tuning: Tuning) -> Callable[[Model, Monitor], None]:

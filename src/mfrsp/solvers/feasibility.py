@@ -60,7 +60,7 @@ def _try(
     program = formulation.program._replace(cost=formulation.program.cost * offer)
     result = solve_milp(program, monitor.deadline, mip_max_improving_sols=1, time_limit=seconds)
     if result.values is None:
-        return False if result.finished else None
+        return False if result.bound == math.inf else None
     if offer:
         monitor.offer(formulation.plan(result.values))
     return True

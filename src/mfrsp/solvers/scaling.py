@@ -35,6 +35,9 @@ def scale(model: Model, money: float | None = None) -> tuple[Model, float]:
         for each in instance.types
     ]
     alone = len(vehicle_types) == 1
+    # The paper's own methods read one number, so equal costs become one.
+    shortage = instance.shortage_costs
+    shortage = shortage if np.ptp(shortage) else shortage[0]
     scaled = instance.replace(
         distance=rounded(instance.unit_cost * (quantity / money)),
         assignment_cost=1.0,
@@ -43,7 +46,7 @@ def scale(model: Model, money: float | None = None) -> tuple[Model, float]:
         vehicle_types=None if alone else vehicle_types,
         standing_capacity=amount(instance.standing_capacity),
         stay_reward=cost(instance.stay_reward),
-        shortage_cost=rounded(_one_if_equal(instance.shortage_costs) * quantity / money),
+        shortage_cost=rounded(shortage * quantity / money),
         min_fleet=model.first_stage.fleet[0],
         max_fleet=model.max_fleet,
         site_distance=instance.driving_distance,
@@ -65,17 +68,9 @@ def _rough_cost(model: Model, capacity: float) -> float:
     periods = model.num_periods
     vehicle = max(model.first_stage.fixed_cost, instance.stay_reward * periods)
     vehicle += periods * model.first_stage.typical_stop
-    unit = _mean_within_reach(instance.unit_cost) + vehicle / (capacity * periods)
+    reachable = instance.unit_cost < np.inf
+    assignment = instance.unit_cost.sum(axis=1, where=reachable) / reachable.sum(axis=1).clip(1)
+    unit = assignment + vehicle / (capacity * periods)
     served = float((demand.upper @ np.minimum(unit, instance.shortage_cost)).sum())
     everything_short = model.network.shortage_cost * float(demand.upper.sum())
     return served + vehicle * instance.fleet_range[0] or everything_short or vehicle or 1.0
-
-
-def _mean_within_reach(cost: Floats) -> Floats:
-    reachable = cost < np.inf
-    return np.asarray(cost.sum(axis=1, where=reachable) / reachable.sum(axis=1).clip(1))
-
-
-def _one_if_equal(values: Floats) -> Floats:
-    """The paper's own methods read one number."""
-    return values if np.ptp(values) else values[0]

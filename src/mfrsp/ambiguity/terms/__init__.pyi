@@ -10,6 +10,6 @@ from .chain import ChainTerm as ChainTerm
 from .chain import list_chain as list_chain
 from .cost_curve import CostCurve as CostCurve
 from .cost_curve import Minimum as Minimum
-from .raised import RaisedTerm as RaisedTerm
 from .scenarios import LayeredTerm as LayeredTerm
+from .scenarios import RaisedTerm as RaisedTerm
 from .scenarios import ScenarioTerm as ScenarioTerm

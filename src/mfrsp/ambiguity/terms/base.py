@@ -66,6 +66,9 @@ class Term(ABC):
 
         weight * min over rho in [0, gamma] of { rho_cost * rho + risk_s [ sum_t g_ts(n_t, rho) ] }
 
+    g_ts is the second-stage cost of period t in scenario s, with n_t vehicles by site. gamma is the
+    greatest shortage cost, and rho is what the worst case is charged to move a unit of demand.
+
     Attributes
     ----------
     weights
@@ -85,8 +88,7 @@ class Term(ABC):
     # Whether `pieces` depend on the point; if not, one call gives the whole model.
     adaptive = False
 
-    # Whether an evaluation takes thousands of shortest paths, which are long where vehicles are
-    # full.
+    # Whether an evaluation takes thousands of shortest paths, which are long if vehicles are full.
     searches_far = False
 
     @property

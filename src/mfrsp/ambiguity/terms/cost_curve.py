@@ -9,12 +9,27 @@ from mfrsp.ambiguity.terms.base import CutQuery, Term, tail_weights
 from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.recourse.network import RHO_SLOPE, VALUE
 
+_TOLERANCE = 1e-10
+
+# Scenarios x customers x sites that are solved between two calls of `pulse`.
+_AT_ONCE = 300_000
+
+# Transportation problems that it takes to prove one scenario's maximum, roughly.
+_EXACT_WORK = 10
+
+# The first exact look is this far under the best rho so far, which makes later ones cheap.
+_MARGIN = 0.998
+
+# How hard an adaptive term is looked at: by the lines found so far, local maxima, or exact ones.
+_RECALL, _LOCAL, _EXACT = 0, 1, 2
+
 
 class ScenarioLines:
     """Whatever the adversary does to a scenario gives a line under its curve, at every rho.
 
     The curve is convex and falls, so it is known wherever it has the same slope on both sides.
-    The first look must be at gamma, where every scenario is left alone.
+    A *look* is a worst-case separation at one rho. The first must be at gamma, the greatest
+    shortage cost, where no demand is raised.
     """
 
     def __init__(self, shape: tuple[int, ...]) -> None:
@@ -46,32 +61,14 @@ class ScenarioLines:
         seen = self._start > -np.inf
         if exact:
             seen &= self._exact[:, None, None]
-        left = self._slope.max(axis=0, where=seen & self._on(self._rhos <= rho), initial=-np.inf)
-        right = self._slope.min(axis=0, where=seen & self._on(self._rhos >= rho), initial=np.inf)
+        rhos = self._rhos[:, None, None]
+        left = self._slope.max(axis=0, where=seen & (rhos <= rho), initial=-np.inf)
+        right = self._slope.min(axis=0, where=seen & (rhos >= rho), initial=np.inf)
         return np.asarray(left < right)
 
     def need_margin(self, rho: float) -> bool:
         """Whether an exact look at `rho` would be the first, and would have work to do."""
         return not self._exact[1:].any() and bool(self.unsettled(rho, True).any())
-
-    @staticmethod
-    def _on(looks: Bools) -> Bools:
-        return looks[:, None, None]
-
-
-_TOLERANCE = 1e-10
-
-# Scenarios x customers x sites that are solved without a pulse in between.
-_AT_ONCE = 300_000
-
-# Transportation problems that it takes to prove one scenario's maximum, roughly.
-_EXACT_WORK = 10
-
-# The first exact look is this far under the best rho so far, which makes later ones cheap.
-_MARGIN = 0.998
-
-# How hard an adaptive term is looked at: by the lines found so far, local maxima, or exact ones.
-_RECALL, _LOCAL, _EXACT = 0, 1, 2
 
 
 class Tangent(NamedTuple):
@@ -82,7 +79,7 @@ class Tangent(NamedTuple):
     slope: float
     weights: Floats  # periods x scenarios
     totals: Floats  # by sample, for a CVaR
-    note: Any
+    note: Any  # see `Term.note`
 
 
 class Minimum(NamedTuple):
@@ -131,7 +128,7 @@ class CostCurve:
         if term.radius is None:
             return Minimum(self._tangents[0].value, 0.0, [(1.0, self._tangents[0])])
 
-        # Each look is far dearer than the one before, so it only confirms what that has located.
+        # Each kind of look takes far longer than the last, so it only checks that one's minimum.
         looks = [_LOCAL] if self._lines is None else [_RECALL, _LOCAL] + [_EXACT] * exact
         while True:
             lowest = self._lowest(rho_cost)

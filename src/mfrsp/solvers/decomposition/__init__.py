@@ -4,13 +4,10 @@ from functools import partial
 
 from mfrsp.ambiguity import Model
 from mfrsp.problem import InputError
-from mfrsp.solvers.decomposition.master import PaperMaster
-from mfrsp.solvers.decomposition.objectives import OBJECTIVES
+from mfrsp.solvers.decomposition.master import OBJECTIVES, PaperMaster
 from mfrsp.solvers.decomposition.sample_average import SampleAverageForm
 from mfrsp.solvers.monitor import Monitor
 from mfrsp.solvers.pyomo.loop import solve_form
-
-__all__ = ["solve_decomposition"]
 
 
 def solve_decomposition(model: Model, monitor: Monitor) -> None:

@@ -8,7 +8,6 @@ import pyomo.environ as pyo
 from scipy.sparse.csgraph import shortest_path
 
 from mfrsp.ambiguity import Model
-from mfrsp.arrays import Ints
 from mfrsp.problem import Plan
 from mfrsp.problem.routes import NOT_PARKED, park_when_idle
 from mfrsp.solvers.pyomo.session import Session, Values
@@ -44,7 +43,9 @@ class NamedFleet:
         if instance.min_fleet:
             fleet.least = pyo.Constraint(expr=size >= instance.min_fleet)
         if model.settings.order_vehicles:
-            self._order_vehicles(fleet)
+            fleet.vehicle_order = pyo.ConstraintList()
+            for earlier, later in pairwise(self.vehicles):
+                fleet.vehicle_order.add(later.used <= earlier.used)
         if model.settings.order_first_sites:
             self._order_first_sites(fleet)
         session.add(fleet)
@@ -56,21 +57,18 @@ class NamedFleet:
         """sum_m x[j, m, t]."""
         return pyo.quicksum(vehicle.parked[period, site] for vehicle in self.vehicles)
 
-    def counts(self, point: Values) -> Ints:
-        """Periods x sites: how many vehicles the point parks."""
-        return self._parked(point).sum(axis=0)
-
     def plan(self, point: Values) -> Plan:
         """The point's routes, after parking each vehicle whenever it is idle.
 
         X lets a vehicle in use stand nowhere. A plan does not, and parking never costs more.
         """
         used = point(vehicle.used for vehicle in self.vehicles) > 0.5
-        parked = self._parked(point)[used]
+        parked = self.parked(point)[used]
         routes = np.where(parked.any(axis=2), parked.argmax(axis=2), NOT_PARKED)
         return Plan.from_routes(self._instance, park_when_idle(self._instance, routes))
 
-    def _parked(self, point: Values) -> Any:
+    def parked(self, point: Values) -> Any:
+        """Vehicles x periods x sites: where the point parks each."""
         values = point(x for vehicle in self.vehicles for x in vehicle.parked.values())
         return values.reshape(-1, len(self.periods), len(self.sites)) > 0.5
 
@@ -94,12 +92,6 @@ class NamedFleet:
                     block.travel.add(x[t, j] + x[s, k] <= allowance)
         self._session.add(block)
         return block
-
-    def _order_vehicles(self, block: Any) -> None:
-        """y[m + 1] <= y[m]."""
-        block.vehicle_order = pyo.ConstraintList()
-        for earlier, later in pairwise(self.vehicles):
-            block.vehicle_order.add(later.used <= earlier.used)
 
     def _order_first_sites(self, block: Any) -> None:
         """Vehicle m + 1 starts at the site of vehicle m, at a later site, or nowhere."""

@@ -13,7 +13,8 @@ from mfrsp.ambiguity import Model, Piece
 from mfrsp.ambiguity.terms.scenarios import single_layer
 from mfrsp.atomic import replacing
 from mfrsp.deadline import Deadline
-from mfrsp.problem import Demand, InputError, Instance, Settings
+from mfrsp.problem import Demand, InputError, Instance
+from mfrsp.solvers.dispatch import settings_among
 from mfrsp.solvers.extensive.form import ExtensiveForm, Place
 from mfrsp.solvers.feasibility import require_some_plan
 from mfrsp.solvers.monitor import Monitor
@@ -53,19 +54,7 @@ def write_model(
     shortage cost is too large for a solver's tolerances.
     """
     target = _checked(path)
-    settings = Settings(
-        model=model,
-        formulation=formulation,
-        method="extensive",
-        radius=radius,
-        mean_weight=mean_weight,
-        cvar_level=cvar_level,
-        gap=gap,
-        time_limit=time_limit,
-        threads=threads,
-        solver=solver,
-        parameters=parameters,
-    )
+    settings = settings_among(locals(), method="extensive")
     original = Model(instance, demand, settings)
     form = ExtensiveForm(original, Session(Deadline()))
     scaled, money = scale(original)

@@ -10,7 +10,6 @@ import threading
 from typing import Any
 
 import highspy
-import numpy as np
 import pyomo.environ as pyo
 from pyomo.contrib.appsi import solvers
 
@@ -18,10 +17,12 @@ from mfrsp.arrays import Floats
 from mfrsp.deadline import Deadline
 from mfrsp.problem import Settings
 from mfrsp.recourse import StoppedError
-from mfrsp.solvers.highs import Highs, HighsRun
+from mfrsp.solvers.highs import Highs
+from mfrsp.solvers.milp import run_highs
 from mfrsp.solvers.pyomo.session import Session, SolveResult, Values, Watcher
 
-# Rows or columns passed at once: HiGHS copies its matrix for each batch, and the clock waits.
+# Rows or columns passed at once: HiGHS copies its matrix for each batch, and the deadline is
+# checked only between batches.
 _BATCH = 2000
 # appsi finds the variables of an expression with one visitor for the whole process.
 _VISITOR = threading.Lock()
@@ -73,15 +74,14 @@ class HighsSession(Session):
         # An LP's limit would add up over its solves, so only a callback stops those.
         self._highs.set(time_limit=self._seconds_left() if self._is_mip else math.inf)
 
-        def outcome(values: Floats | None, bound: float) -> SolveResult:
-            return SolveResult(None if values is None else self._point(values), bound)
+        def report(values: Floats | None, bound: float) -> None:
+            if watch is not None:
+                watch(self._point(values), bound)
 
-        run = HighsRun(self._highs, enough)
-        if not run.follow(self._deadline, watch and (lambda *news: watch(outcome(*news)))):
+        values, bound, status = run_highs(self._highs, self._deadline, report, enough)
+        if status is None:
             self._abandoned = True
-            return outcome(run.best, run.bound)
-
-        status, info = self._highs.getModelStatus(), self._highs.getInfo()
+            return SolveResult(self._point(values), bound)
         if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
             if self.tighten():
                 return self.solve(gap, enough, watch)
@@ -89,14 +89,14 @@ class HighsSession(Session):
                 f"HiGHS ended with the status {self._highs.modelStatusToString(status)!r}. The "
                 "costs may span too many orders of magnitude for this method; use method='auto'."
             )
-        finished = status == _Status.kOptimal
-        found = finished or info.primal_solution_status == highspy.kSolutionStatusFeasible
-        point = self._point(self._highs.getSolution().col_value) if found else None
-        return SolveResult(point, info.mip_dual_bound if self._is_mip else -math.inf, finished)
+        bound = self._highs.getInfo().mip_dual_bound if self._is_mip else -math.inf
+        return SolveResult(self._point(values), bound, finished=status == _Status.kOptimal)
 
-    def _point(self, values: Any) -> Values:
-        column, solution = self._appsi._pyomo_var_to_solver_var_map, np.asarray(values)
-        return lambda variables: solution[[column[id(variable)] for variable in variables]]
+    def _point(self, values: Floats | None) -> Values | None:
+        if values is None:
+            return None
+        column = self._appsi._pyomo_var_to_solver_var_map
+        return lambda variables: values[[column[id(variable)] for variable in variables]]
 
     def _flush(self) -> None:
         appsi = self._appsi

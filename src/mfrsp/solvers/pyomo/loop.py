@@ -12,7 +12,7 @@ from mfrsp.solvers.feasibility import find_some_plan
 from mfrsp.solvers.monitor import SMALLEST_GAP, Monitor
 from mfrsp.solvers.pyomo.highs import HighsSession
 from mfrsp.solvers.pyomo.named import NamedSession
-from mfrsp.solvers.pyomo.session import Session, SolveResult, Values
+from mfrsp.solvers.pyomo.session import Session, Values
 from mfrsp.solvers.pyomo.stages import CappedModel, stages
 
 # The building time of a model that is worth a collection of garbage.
@@ -66,18 +66,18 @@ def _search(form: Form, stage: CappedModel, monitor: Monitor) -> None:
     # A relaxation that is still growing needs part of the gap for what it lacks.
     gap = asked * (0.89 if form.complete else 0.5)
 
-    def take(outcome: SolveResult) -> None:
-        if outcome.point is not None:
-            monitor.offer(form.plan(outcome.point))
-        monitor.prove(stage.unit * outcome.bound)
+    def take(point: Values | None, bound: float) -> None:
+        if point is not None:
+            monitor.offer(form.plan(point))
+        monitor.prove(stage.unit * bound)
 
-    def watch(outcome: SolveResult) -> None:
+    def watch(point: Values | None, bound: float) -> None:
         before = monitor.objective, monitor.bound
-        take(outcome)
+        take(point, bound)
         if monitor.objective < before[0] or (monitor.report_is_due and monitor.bound > before[1]):
             monitor.report()
 
-    def needs_dearer_shortage(plan: Plan, bound: float) -> bool:
+    def needs_higher_shortage_cost(plan: Plan, bound: float) -> bool:
         """Whether the stage's optimum is known, and is of a plan that truly costs more."""
         cost = stage.model.evaluate(plan)
         margin = max(asked, _ROUGH_GAP) * abs(cost)
@@ -85,13 +85,13 @@ def _search(form: Form, stage: CappedModel, monitor: Monitor) -> None:
 
     while not (monitor.closed or monitor.deadline.stopped):
         enough = (monitor.objective - monitor.tolerance) / stage.unit
-        outcome = session.solve(gap, enough, watch if form.watched else None)
-        take(outcome)
+        point, bound, finished = session.solve(gap, enough, watch if form.watched else None)
+        take(point, bound)
         monitor.record()
-        if monitor.closed or not outcome.finished or outcome.point is None:
+        if monitor.closed or not finished or point is None:
             continue
-        if stage.relaxed and needs_dearer_shortage(form.plan(outcome.point), outcome.bound):
+        if stage.relaxed and needs_higher_shortage_cost(form.plan(point), bound):
             return
         # With nothing missing, only the solver's tolerances can be holding the gap open.
-        if not (form.refine(outcome.point) or session.tighten()):
+        if not (form.refine(point) or session.tighten()):
             return

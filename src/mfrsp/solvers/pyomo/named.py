@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 import subprocess
 import tempfile
 from collections.abc import Iterable
@@ -19,11 +20,20 @@ from mfrsp.arrays import Floats
 from mfrsp.deadline import Deadline
 from mfrsp.problem import InputError, Settings
 from mfrsp.recourse import StoppedError
-from mfrsp.solvers.pyomo.dialects import dialect_of
 from mfrsp.solvers.pyomo.session import Session, SolveResult, Watcher
 
 # Pyomo's other way to run CBC reports no bound.
 _ALIASES = {"appsi_cbc": "cbc"}
+
+# By family of solver: its options for the relative gap and the number of threads. GLPK keeps its
+# defaults, as Pyomo reads no bound from it unless it finishes the whole search.
+_OPTION_NAMES = {
+    "cbc": ("ratioGap", "threads"),
+    "cplex": ("mip_tolerances_mipgap", "threads"),
+    "gurobi": ("MIPGap", "Threads"),
+    "scip": ("limits/gap", "lp/threads"),
+    "xpress": ("miprelstop", "threads"),
+}
 
 _NO_SOLUTION = TerminationCondition.intermediateNonInteger, TerminationCondition.infeasible
 _OUT_OF_TIME = TerminationCondition.maxTimeLimit, TerminationCondition.intermediateNonInteger
@@ -38,7 +48,7 @@ class NamedSession(Session):
     def __init__(self, settings: Settings, deadline: Deadline) -> None:
         self._name, self._threads = settings.solver, settings.threads
         self._solver = _installed(_ALIASES.get(self._name, self._name))
-        self._dialect = dialect_of(self._name)
+        self._family = next((family for family in _OPTION_NAMES if family in self._name), None)
         super().__init__(deadline)
 
     def solve(
@@ -63,7 +73,7 @@ class NamedSession(Session):
             raise
 
         condition = results.solver.termination_condition
-        finished, bound = self._dialect.read(results, log)
+        finished, bound = self._proven(results, log)
         if not (finished or deadline.stopped):
             # Solvers have many words for running out of time, and some stop a little early.
             timed_out = condition in _OUT_OF_TIME or deadline.elapsed - began >= 0.9 * seconds
@@ -76,8 +86,11 @@ class NamedSession(Session):
         return SolveResult(_loaded_values if self._load(results) else None, bound, finished)
 
     def _run(self, gap: float, seconds: float) -> tuple[Any, str]:
-        """Pyomo's results, and the solver's log if the dialect reads it."""
-        options = self._dialect.options(gap, self._threads)
+        """Pyomo's results, and the solver's log if it runs as a program of its own."""
+        # The cutoffs of Xpress would leave a gap of their own.
+        options = {"miprelcutoff": 0.0, "mipaddcutoff": 0.0} if self._family == "xpress" else {}
+        if self._family is not None:
+            options.update(zip(_OPTION_NAMES[self._family], (gap, self._threads), strict=True))
         if self._name.endswith("_persistent"):
             self._solver.set_instance(self.program)
         extra: dict[str, Any] = {"timelimit": seconds} if math.isfinite(seconds) else {}
@@ -89,6 +102,24 @@ class NamedSession(Session):
                 self.program, load_solutions=False, options=options, **extra
             )
             return results, log.read_text(errors="replace") if log.exists() else ""
+
+    def _proven(self, results: Any, log: str) -> tuple[bool, float]:
+        """Whether the gap asked for was reached, and the bound."""
+        finished = results.solver.termination_condition == TerminationCondition.optimal
+        bound = results.problem.lower_bound
+        if not (isinstance(bound, int | float) and math.isfinite(bound)):
+            bound = -math.inf
+        if self._family == "cbc":
+            # When CBC stops at the gap, Pyomo gives an early bound, or even the solution's cost.
+            if finished and (gaps := re.findall(r"Exiting as integer gap of (\S+)", log)):
+                bound = results.problem.upper_bound - max(0.0, *map(float, gaps))
+        elif self._family == "scip":
+            # Unless SCIP closes the whole gap, Pyomo gives no bound, and the status "other".
+            finished = finished or "[gap limit reached]" in log
+            found = re.search(r"^Dual Bound +: (\S+)", log, re.M)
+            if found and abs(float(found[1])) < 1e20:  # SCIP's infinity
+                bound = float(found[1])
+        return finished, float(bound)
 
     def _load(self, results: Any) -> bool:
         """Put the solution in the variables. False if there is none, or only that of an LP."""

@@ -15,6 +15,8 @@ from mfrsp.recourse import StoppedError
 
 # A solution: it gives the values of any variables.
 Values = Callable[[Iterable[Any]], Floats]
+# Receives a new solution or None, and a bound.
+Watcher = Callable[[Values | None, float], None]
 
 # For each variable or row. The time is a quarter of that measured, so that no machine beats it.
 _LEAST_SECONDS, _BYTES = 5e-6, 1500
@@ -28,9 +30,6 @@ class SolveResult(NamedTuple):
     point: Values | None = None
     bound: float = -math.inf
     finished: bool = False
-
-
-Watcher = Callable[[SolveResult], None]
 
 
 class Session:

@@ -18,7 +18,7 @@ from mfrsp.solvers.monitor import Monitor
 from mfrsp.solvers.scaling import scale
 
 # In scaled units: what a plan costs, the first stage's shortage cost, and the most of any stage.
-_PLAN, _FIRST, _DEAREST = 1e4, 1e5, 1e7
+_PLAN, _FIRST, _HIGHEST = 1e4, 1e5, 1e7
 # The least that the shortage cost grows by from one stage to the next.
 _GROWTH = 10.0
 
@@ -33,7 +33,7 @@ class CappedModel(NamedTuple):
 
 def excess(model: Model, unit: float = 1.0) -> float:
     """The power of ten to divide a scaled model's shortage cost by, for a solver to bear it."""
-    return 10.0 ** math.ceil(math.log10(max(model.network.shortage_cost / (_DEAREST * unit), 1.0)))
+    return 10.0 ** math.ceil(math.log10(max(model.network.shortage_cost / (_HIGHEST * unit), 1.0)))
 
 
 def stages(monitor: Monitor) -> Iterator[CappedModel]:
@@ -52,7 +52,7 @@ def stages(monitor: Monitor) -> Iterator[CappedModel]:
             return
         unit = max(monitor.bound / _PLAN, 1.0)
         cap = min(max(_GROWTH * cap, _FIRST * unit), costs.max())
-        if cap > _DEAREST * unit:
+        if cap > _HIGHEST * unit:
             raise InputError(
                 f"shortage_cost is too large for method {model.settings.method!r} to prove "
                 "anything: a sliver of unserved demand outweighs all the other costs. Divide it by "
