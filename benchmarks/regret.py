@@ -49,7 +49,7 @@ class History:
     def plan(self, origin: int, options: list[str], checkout: Path) -> tuple[mfrsp.Plan, Any]:
         """The plan and summary of `mfrsp plan`, given a file that ends at the origin."""
         data = self.data
-        days = pd.date_range(data.cycle_labels[0], periods=7 * origin, name="date")
+        days = pd.date_range(data.calendar.sample_starts[0], periods=7 * origin, name="date")
         counts = pd.DataFrame(data.samples[:origin].reshape(len(days), -1), days, data.site_names)
         flags = [f"--{name.replace('_', '-')}={value}" for name, value in self.costs.items()]
         with tempfile.TemporaryDirectory() as folder:
