@@ -83,9 +83,11 @@ class Findings:
         if text not in self.assumptions:
             self.assumptions.append(text)
 
-    def refuse(self, message: str, remedy: str) -> None:
-        """Record a fault in the options."""
-        self.problems.append(Problem(None, None, None, message, remedy))
+    def refuse(
+        self, message: str, remedy: str, file: str | None = None, row: int | None = None
+    ) -> None:
+        """Record a fault in a file, or else in the options."""
+        self.problems.append(Problem(file, row, None, message, remedy))
 
     def add_each(self, cases: Any, describe: Callable[[Any], Problem]) -> None:
         """Record the first few of a sequence of like faults, and count the rest."""

@@ -1,8 +1,7 @@
 """Read all of a planner's files: the places, the demand, the travel, and then the service."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import reduce
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,21 +14,13 @@ from mfrsp.io.planner.demand.join import join
 from mfrsp.io.planner.demand.moments import Moments, read_moments
 from mfrsp.io.planner.names import Names
 from mfrsp.io.planner.options import ReadOptions
-from mfrsp.io.planner.options.base import Options
-from mfrsp.io.planner.places.columns import read_columns, read_groups
-from mfrsp.io.planner.places.depot import DepotPlace, find_depot, with_depot
-from mfrsp.io.planner.places.matrix import (
-    Matrix,
-    find_entries,
-    places_in,
-    read_matrix,
-    wanted_matrix,
-)
-from mfrsp.io.planner.places.reach import find_reach
-from mfrsp.io.planner.places.roads import read_roads, times_for_moves
+from mfrsp.io.planner.places import matrix
+from mfrsp.io.planner.places.columns import read_column, read_groups
+from mfrsp.io.planner.places.depot import find_depot
+from mfrsp.io.planner.places.roads import read_roads
 from mfrsp.io.planner.places.sites import SITES, Places, read_sites
-from mfrsp.io.planner.places.travel import Distances, find_distances, find_travel_periods
-from mfrsp.io.planner.problems import Findings, InputProblems, refusal
+from mfrsp.io.planner.places.travel import Geography, find_reach, find_travel_periods
+from mfrsp.io.planner.problems import InputProblems, refusal
 from mfrsp.io.planner.schedule import default_type, read_stops, read_timetable
 from mfrsp.io.planner.service import has_free_nights, with_service
 from mfrsp.io.planner.tables.source import Source
@@ -40,17 +31,6 @@ from mfrsp.option import flag
 from mfrsp.problem.plan import count_vehicles
 
 _MATRICES = ("distances", "travel_times")
-
-
-@dataclass(frozen=True, eq=False)
-class _Geography:
-    """The places and the ways between them. `matrices` are by the name of their option."""
-
-    places: Places
-    matrices: dict[str, Matrix]
-    distances: Distances
-    depot: DepotPlace | None
-    type_depots: tuple[DepotPlace | None, ...]
 
 
 def read_planner_files(options: ReadOptions) -> PlannerData:
@@ -79,32 +59,39 @@ def read_planner_files(options: ReadOptions) -> PlannerData:
     if vehicles and (vehicles.drives or any(vehicles.depots)):
         # As --depot and --driving-cost do, these make it a service that tours.
         source.options = options.model_copy(update={"free_nights": True})
-    columns = read_columns(places, options, findings) if places else {}
-    groups = group_name = demand = None
-    if places and options.group_column:
-        with findings.collecting():
-            groups, group_name = read_groups(places, options.group_column)
+    columns, groups, group_name, demand, geography = {}, None, None, None, None
+    if places:
+        for option, header in options.site_columns.items():
+            with findings.collecting():
+                columns[option] = read_column(places, option, header)
+        if options.group_column:
+            with findings.collecting():
+                groups, group_name = read_groups(places, options.group_column)
     with findings.collecting():
         demand = _read_demand(source, demand_path, places)
-    geography = _measure(source, places, matrices, vehicles) if places else None
+    with findings.collecting():
+        if places and (geography := _measure(source, places, matrices)):
+            depot = find_depot(options.depot, geography) if options.depot else None
+            depots = find_type_depots(vehicles, geography, depot) if vehicles else (depot,)
     findings.raise_problems()
-    assert geography is not None
-    assert demand is not None
+    assert geography is not None and demand is not None
 
     free_nights = has_free_nights(demand.calendar, source.options)
-    data = _combine(source, geography, demand, free_nights)
-    data = _with_reach(source, data, geography, columns.get("reach"))
+    data = _combine(geography, demand, free_nights, columns.get("reach"))
+    data = replace(data, groups=groups, group_name=group_name, type_depots=depots)
+    if depot:
+        data = replace(data, depot_name=depot.name, depot_xy=depot.xy)
     if vehicles:
-        types = vehicle_types(vehicles, data.type_depots, data.distance_unit, data.calendar)
+        types = vehicle_types(vehicles, depots, data.distance_unit, data.calendar)
         default_type(vehicles.names, options)
-        data = replace(data, service={"vehicle_types": types})
+        data.service["vehicle_types"] = types
     stops, current = _read_schedules(source, data, free_nights)
-    data = with_service(data, options, {**columns, **stops}, geography.depot, free_nights, findings)
-    _warn_of_unused_columns(options, findings)
+    data = with_service(data, options, {**columns, **stops}, depot, free_nights, findings)
+    for each in options.given():
+        if each.is_column and getattr(options, each.name) and each.name not in findings.used:
+            findings.warn(f"{flag(each.name)}: no effect, given the layout of the files.")
     return replace(
         data,
-        groups=groups,
-        group_name=group_name,
         current=current,
         warnings=_without_folders(findings.warnings, options),
         assumptions=_without_folders(findings.assumptions, options),
@@ -113,7 +100,7 @@ def read_planner_files(options: ReadOptions) -> PlannerData:
 
 def _read_places(
     source: Source, demand_path: Path
-) -> tuple[Places | None, dict[str, Matrix], Vehicles | None]:
+) -> tuple[Places | None, dict[str, matrix.Matrix], Vehicles | None]:
     """Read the places and their matrices, and the vehicles, whose depots are places too."""
     options, places, matrices, vehicles = source.options, None, {}, None
     if options.sites:
@@ -123,24 +110,25 @@ def _read_places(
             table = _reserving(table)
             places = read_sites(table, holds_demand=demand_path == options.sites and same_sheet)
             source.names = places.names.names
-    with source.findings.collecting():
-        vehicles = read_vehicles(source)
+    if options.vehicles:
+        with source.findings.collecting():
+            vehicles = read_vehicles(source, options.vehicles)
     depots = [options.depot, *(vehicles.depots if vehicles else ())]
     if places:
-        places = reduce(with_depot, depots, places)
+        places = places.with_depots(depots)
         source.names = places.names.names
     for subject in _MATRICES:
         if path := getattr(options, subject):
             with source.findings.collecting():
                 names = places.names if places else Names()
                 sheet = getattr(options, f"{subject}_sheet")
-                (table,) = source.tables(path, sheet, wanted_matrix(subject, names))
-                entries = find_entries(table, subject, names)
+                (table,) = source.tables(path, sheet, matrix.wanted_matrix(subject, names))
+                entries = matrix.find_entries(table, subject, names)
                 if places is None and not options.sites:
-                    places = reduce(with_depot, depots, places_in(entries))
+                    places = matrix.places_in(entries).with_depots(depots)
                     source.names = places.names.names
                 if places is not None:
-                    matrices[subject] = read_matrix(entries, subject, places)
+                    matrices[subject] = matrix.read_matrix(entries, subject, places)
     return places, matrices, vehicles
 
 
@@ -191,9 +179,9 @@ def _stand_in(table: Table) -> Places | None:
 
 
 def _measure(
-    source: Source, places: Places, matrices: dict[str, Matrix], vehicles: Vehicles | None
-) -> _Geography | None:
-    """Find the distances and the depots; None if a file that they rest on has a fault."""
+    source: Source, places: Places, matrices: dict[str, matrix.Matrix]
+) -> Geography | None:
+    """Find the distances; None if a file that they rest on has a fault."""
     options, findings = source.options, source.findings
     # A faulty cell would show up a second time, as a missing pair.
     faulty = {problem.file for problem in findings.problems}
@@ -201,68 +189,46 @@ def _measure(
     drives = None
     if options.roads and places.file not in faulty:
         with findings.collecting():
-            bases = [options.depot, *(vehicles.depots if vehicles else ())]
-            drives, measured = read_roads(places, bases, options, findings)
+            drives, measured = read_roads(places, options, findings)
             matrices = matrices | measured
-    if complete and not faulty & {places.file, *(matrix.file for matrix in matrices.values())}:
-        with findings.collecting():
-            lengths, times = map(matrices.get, _MATRICES)
-            distances = find_distances(places, lengths, times, options, findings)
-            distances, depot = replace(distances, roads=drives), None
-            if options.depot:
-                depot = find_depot(options.depot, places, distances, options, findings)
-            depots = find_type_depots(vehicles, places, distances, depot) if vehicles else (depot,)
-            return _Geography(places, matrices, distances, depot, depots)
-    return None
+    if not complete or faulty & {places.file, *(each.file for each in matrices.values())}:
+        return None
+    lengths, times = map(matrices.get, _MATRICES)
+    return Geography(places, lengths, times, drives, options, findings)
 
 
 def _combine(
-    source: Source, geography: _Geography, demand: History | Moments, free_nights: bool
+    geography: Geography, demand: History | Moments, free_nights: bool, reaches: Floats | None
 ) -> PlannerData:
-    """Put the places and the demand together, with the periods that each move costs."""
-    options, findings, calendar = source.options, source.findings, demand.calendar
-    places, distances, depot = geography.places, geography.distances, geography.depot
-    times = times_for_moves(geography.matrices.get("travel_times"), calendar, options, findings)
-    travel = find_travel_periods(places, distances, times, calendar, free_nights, options, findings)
-    names = np.array(places.names.names, dtype=object)
+    """Put the places and the demand together. `reaches` is the column of ``--reach``, if any."""
+    places, calendar = geography.places, demand.calendar
+    pairs = np.ix_(places.is_customer, places.is_site)
     data = PlannerData(
-        site_names=tuple(names[places.is_site]),
-        customer_names=tuple(names[places.is_customer]),
+        site_names=tuple(places.names_of(places.is_site)),
+        customer_names=tuple(places.names_of(places.is_customer)),
         site_xy=None if places.xy is None else places.xy[places.is_site],
         customer_xy=None if places.xy is None else places.xy[places.is_customer],
         geographic=places.geographic,
-        distance_unit=distances.unit,
-        distance=distances.to_customers,
-        site_distance=distances.between_sites,
-        travel_periods=travel,
+        distance_unit=geography.unit,
+        distance=geography.distance[pairs],
+        site_distance=geography.between_sites,
+        travel_periods=find_travel_periods(geography, calendar, free_nights),
         period_labels=calendar.period_labels,
         calendar=calendar,
-        depot_name=depot.name if depot else None,
-        depot_xy=depot.xy if depot else None,
-        type_depots=geography.type_depots,
-        roads=distances.roads,
+        roads=geography.roads,
     )
+    far = None
+    if (given := geography.options.reach) is not None:
+        reach, unit, far = find_reach(geography, float(given) if reaches is None else reaches)
+        data = replace(data, reach=reach, reach_unit=unit, out_of_reach=far)
+    # Nor can people go to a stop to which there is no road.
+    way = geography.lengths or (geography.times if geography.unit not in KILOMETRES else None)
+    if way and way.no_road is not None:
+        cut_off = way.no_road[pairs]
+        data = replace(data, out_of_reach=cut_off if far is None else cut_off | far)
     if isinstance(demand, History):
         return replace(data, cycle_labels=demand.cycle_labels, samples=demand.samples)
     return replace(data, lower=demand.lower, upper=demand.upper, mean=demand.mean, mad=demand.mad)
-
-
-def _with_reach(
-    source: Source, data: PlannerData, geography: _Geography, column: Floats | None
-) -> PlannerData:
-    """Mark the stops that people cannot go to: those past their reach, or with no road there."""
-    options, places = source.options, geography.places
-    lengths, times = map(geography.matrices.get, _MATRICES)
-    if options.reach is not None:
-        given = float(options.reach) if column is None else column
-        reach = find_reach(given, places, geography.distances, times, options, source.findings)
-        data = replace(data, reach=reach.limit, reach_unit=reach.unit, out_of_reach=reach.beyond)
-    way = lengths or (times if data.distance_unit not in KILOMETRES else None)
-    if way and way.no_road is not None:
-        cut_off = way.no_road[np.ix_(places.is_customer, places.is_site)]
-        far = data.out_of_reach
-        data = replace(data, out_of_reach=cut_off if far is None else cut_off | far)
-    return data
 
 
 def _read_schedules(
@@ -286,13 +252,7 @@ def _read_schedules(
     return stops, current
 
 
-def _warn_of_unused_columns(options: Options, findings: Findings) -> None:
-    for each in options.given():
-        if each.is_column and getattr(options, each.name) and each.name not in findings.used:
-            findings.warn(f"{flag(each.name)}: no effect, given the layout of the files.")
-
-
-def _without_folders(notes: list[str], options: Options) -> list[str]:
+def _without_folders(notes: list[str], options: ReadOptions) -> list[str]:
     """Call the files by their names alone, since the notes go into a report that is passed on."""
     if len({path.name for path in options.files}) == len(options.files):
         for path in sorted(options.files, key=lambda path: -len(str(path))):

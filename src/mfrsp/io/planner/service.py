@@ -15,19 +15,14 @@ from mfrsp.calendar.clock import duration_label
 from mfrsp.calendar.names import weekday_bits
 from mfrsp.calendar.repeats import WHOLE_WEEKS
 from mfrsp.io.planner.data import PlannerData
-from mfrsp.io.planner.options import ReadOptions, ServiceOptions
+from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.places.columns import require_unit
 from mfrsp.io.planner.places.depot import DepotPlace
 from mfrsp.io.planner.problems import Findings
 from mfrsp.option import Implies, Need, Option, flag
-from mfrsp.problem import VehicleType
 from mfrsp.rules import RULES, Rule
 from mfrsp.rules.context import RuleContext
 from mfrsp.words import counted
-
-#: By the name of an option, what a file gave for it: a column of the sites file with NaN for an
-#: empty cell, or a schedule as periods x sites counts of stops.
-FromFiles = Mapping[str, Floats | Ints]
 
 
 def has_free_nights(calendar: Calendar, options: ReadOptions) -> bool:
@@ -44,12 +39,16 @@ def has_free_nights(calendar: Calendar, options: ReadOptions) -> bool:
 def with_service(
     data: PlannerData,
     options: ReadOptions,
-    from_files: FromFiles,
+    from_files: Mapping[str, Floats | Ints],
     depot: DepotPlace | None,
     free_nights: bool,
     findings: Findings,
 ) -> PlannerData:
-    """Return `data` with the `service` that the options describe, and its `rule_options`."""
+    """Return `data` with the `service` that the options describe, and its `rule_options`.
+
+    `from_files` has what a file gave for an option: a column of the sites file with NaN for an
+    empty cell, or a schedule as periods x sites counts of stops.
+    """
     for warning in options.idle_warnings():
         findings.warn(warning)
     service = dict(data.service)
@@ -62,10 +61,21 @@ def with_service(
     if not (options.tours or options.vehicles or fields or asked):
         return replace(data, service=service)
 
-    context, calendar = _context(data, findings), data.calendar
+    context = RuleContext(
+        calendar=data.calendar,
+        site_names=data.site_names,
+        distance=data.distance,
+        site_distance=data.site_distance,
+        unit=data.distance_unit,
+        depots=tuple(place.as_depot() if place else None for place in data.type_depots),
+        has_reach=data.reach is not None,
+        notes=findings,
+    )
+    calendar = data.calendar
+    types_drive = any(kind.driving_cost for kind in service.get("vehicle_types", ()))
     used = [*fields, *(each for _, own in asked for each in own)]
-    values = {each.name: _value(each, options, from_files) for each in used}
-    _refuse_unmet_needs(used, service.get("vehicle_types", ()), context)
+    values = {each.name: from_files.get(each.name, getattr(options, each.name)) for each in used}
+    _refuse_unmet_needs(used, types_drive, context)
     for _, own in asked:
         _refuse_crossed_bounds(own, values, context)
     findings.raise_problems()
@@ -88,23 +98,9 @@ def with_service(
     }
     if free_nights:
         service |= {"periods_per_day": calendar.periods_per_day, "day_names": calendar.day_labels}
-    _explain(used, options, context)
-    _warn_of_idle_depot(used, options, service.get("vehicle_types", ()), context)
+    _explain(used, options, types_drive, context)
     rule_options = tuple(tuple(each.name for each in own) for _, own in asked)
     return replace(data, service=service, rule_options=rule_options)
-
-
-def _context(data: PlannerData, findings: Findings) -> RuleContext:
-    return RuleContext(
-        calendar=data.calendar,
-        site_names=data.site_names,
-        distance=data.distance,
-        site_distance=data.site_distance,
-        unit=data.distance_unit,
-        depots=tuple(place.as_depot() if place else None for place in data.type_depots),
-        has_reach=data.reach is not None,
-        notes=findings,
-    )
 
 
 def _rules_asked_for(active: list[Option]) -> Iterator[tuple[type[Rule], list[Option]]]:
@@ -118,14 +114,10 @@ def _rules_asked_for(active: list[Option]) -> Iterator[tuple[type[Rule], list[Op
         yield from ((kind, own) for own in by_subject.values() if any(o.implies for o in own))
 
 
-def _value(option: Option, options: ServiceOptions, from_files: FromFiles) -> Any:
-    """Return an option's value, with weekdays as bits whether they are a column or one list."""
-    value = from_files.get(option.name, getattr(options, option.name))
-    return weekday_bits(value) if option.by_place and isinstance(value, str) else value
-
-
 def _argument(option: Option, value: Any, context: RuleContext) -> Any:
     """Return what a value becomes for its rule or the instance, and warn if it changes nothing."""
+    if option.by_place and isinstance(value, str):
+        value = weekday_bits(value)  # As a column of weekdays is read.
     is_empty = isinstance(value, np.ndarray) and np.isnan(value).all()
     argument = option.convert(value, context) if option.convert else value
     if is_empty:
@@ -137,9 +129,7 @@ def _argument(option: Option, value: Any, context: RuleContext) -> Any:
     return argument
 
 
-def _refuse_unmet_needs(
-    used: list[Option], types: tuple[VehicleType, ...], context: RuleContext
-) -> None:
+def _refuse_unmet_needs(used: list[Option], types_drive: bool, context: RuleContext) -> None:
     calendar = context.calendar
     unmet: dict[Need | None, tuple[str, str]] = {}
     if not calendar.has_days:
@@ -156,7 +146,7 @@ def _refuse_unmet_needs(
         unmet[Need.STOP_DISTANCES] = "needs the distances between stops", remedy
 
     needs = {flag(each.name): each.needs for each in used}
-    if any(kind.driving_cost for kind in types):
+    if types_drive:
         needs["A driving cost in --vehicles"] = Need.STOP_DISTANCES
     for who, need in needs.items():
         if need in unmet:
@@ -173,8 +163,10 @@ def _refuse_crossed_bounds(own: list[Option], values: dict[str, Any], context: R
             context.notes.refuse(message, "Change one of them.")
 
 
-def _explain(used: list[Option], options: ReadOptions, context: RuleContext) -> None:
-    """State the span of time that figures are for, and warn of options that the calendar voids."""
+def _explain(
+    used: list[Option], options: ReadOptions, types_drive: bool, context: RuleContext
+) -> None:
+    """State the span of time that figures are for, and warn of options that others void."""
     calendar, notes = context.calendar, context.notes
     if (standing := options.standing_capacity) is not None:
         periods = counted(len(calendar.periods), "period")
@@ -195,18 +187,9 @@ def _explain(used: list[Option], options: ReadOptions, context: RuleContext) -> 
         notes.warn(
             "--free-nights: no effect, since it needs several days, each of several periods."
         )
-
-
-def _warn_of_idle_depot(
-    used: list[Option],
-    options: ServiceOptions,
-    types: tuple[VehicleType, ...],
-    context: RuleContext,
-) -> None:
-    priced = options.driving_cost or any(kind.driving_cost for kind in types)
     limited = any(each.subject and each.needs is Need.STOP_DISTANCES for each in used)
-    if any(context.depots) and not (priced or limited):
-        context.notes.warn(
+    if any(context.depots) and not (options.driving_cost or types_drive or limited):
+        notes.warn(
             f"{'--depot' if options.depot else 'A depot in --vehicles'}: no effect on the choice "
             "of stops without --driving-cost or --longest-drive; it only adds to the distances "
             "that are reported."

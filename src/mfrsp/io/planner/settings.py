@@ -60,11 +60,18 @@ def load_settings(path: str | Path) -> dict[str, Any]:
             written = unicodedata.normalize("NFKC", str(loader.construct_object(key_node)))
             key = re.sub(r"[-\s]+", "_", written.strip("- ").lower())
             value = loader.construct_object(value_node, deep=True)
-            with findings.collecting():
-                _check(file, row, key, value, rows)
+            words = value if isinstance(value, str) else ""
+            if key in rows:
+                message = f"'{key}' is already set in row {rows[key]}."
+                findings.refuse(message, "Remove one.", file, row)
+            elif key != "delimiter" and re.search(r"[\0-\x1f]", words.rstrip()):
+                message = f"The value of '{key}' holds a backslash code or a line break: {words!r}."
+                findings.refuse(message, "Write it on one line, without double quotes.", file, row)
             rows.setdefault(key, row)
             if value is not None:
-                settings[key] = _unquoted(value)
+                # A word processor puts curly quotes in place of straight ones.
+                quoted = re.fullmatch("\u201c.*\u201d|\u2018.*\u2019", words)
+                settings[key] = words[1:-1] if quoted else value
     except (yaml.YAMLError, RecursionError, ValueError, KeyError) as error:
         mark = getattr(error, "problem_mark", None)
         cause = getattr(error, "problem", None) or "it holds a forbidden character or tag"
@@ -74,18 +81,3 @@ def load_settings(path: str | Path) -> dict[str, Any]:
         raise refusal(file, "This is not a list of settings.", _FORM, root.start_mark.line + 1)
     findings.raise_problems()
     return settings
-
-
-def _check(file: str, row: int, key: str, value: Any, rows: dict[str, int]) -> None:
-    if key in rows:
-        raise refusal(file, f"'{key}' is already set in row {rows[key]}.", "Remove one.", row)
-    if isinstance(value, str) and key != "delimiter" and re.search(r"[\0-\x1f]", value.rstrip()):
-        message = f"The value of '{key}' holds a backslash code or a line break: {value!r}."
-        raise refusal(file, message, "Write it on one line, without double quotes.", row)
-
-
-def _unquoted(value: Any) -> Any:
-    """Remove the curly quotes that a word processor puts in place of straight ones."""
-    if isinstance(value, str) and re.fullmatch("\u201c.*\u201d|\u2018.*\u2019", value):
-        return value[1:-1]
-    return value

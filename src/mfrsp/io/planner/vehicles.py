@@ -1,6 +1,7 @@
 """Read the table of vehicle types."""
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,7 @@ from mfrsp.calendar.clock import DAY, MONTH, WEEK
 from mfrsp.io.planner import limits
 from mfrsp.io.planner.names import Names, name_key
 from mfrsp.io.planner.places.depot import DepotPlace, find_depot
-from mfrsp.io.planner.places.sites import Places
-from mfrsp.io.planner.places.travel import Distances
+from mfrsp.io.planner.places.travel import Geography
 from mfrsp.io.planner.problems import InputProblems, refusal
 from mfrsp.io.planner.tables import vocabulary as kinds
 from mfrsp.io.planner.tables.framing import require_rows, without_totals
@@ -53,18 +53,15 @@ class Vehicles:
         return bool(np.any(self.numbers.get("driving_cost", 0.0) > 0))
 
 
-def read_vehicles(source: Source) -> Vehicles | None:
-    """Read the table that the options name, if they do."""
-    options = source.options
-    if options.vehicles is None:
-        return None
+def read_vehicles(source: Source, path: Path) -> Vehicles:
+    """Read the table of ``--vehicles``."""
     wanted = Wanted(
         "vehicles",
         tuple(kinds.VEHICLE_TYPE_KINDS.values()),
         lambda table: bool(_find_columns(table)),
         "vehicles vehicletypes types fleet",
     )
-    (table,) = source.tables(options.vehicles, options.vehicles_sheet, wanted)
+    (table,) = source.tables(path, source.options.vehicles_sheet, wanted)
     columns = _find_columns(table)
     table = without_totals(table, [columns["name"]], Names())
     require_rows(table)
@@ -102,7 +99,7 @@ def read_vehicles(source: Source) -> Vehicles | None:
 
 
 def find_type_depots(
-    vehicles: Vehicles, places: Places, distances: Distances, default: DepotPlace | None
+    vehicles: Vehicles, geography: Geography, default: DepotPlace | None
 ) -> tuple[DepotPlace | None, ...]:
     """Return the depot of each type: its own, or else that of ``--depot``."""
     table = vehicles.table
@@ -110,8 +107,7 @@ def find_type_depots(
     for row, text in enumerate(vehicles.depots):
         if name_key(text) not in found:
             try:
-                owner = vehicles.names.names[row]
-                depot = find_depot(text, places, distances, table.options, table.findings, owner)
+                depot = find_depot(text, geography, owner=vehicles.names.names[row])
             except InputProblems as error:
                 depot, cell = None, table.cells(vehicles.columns["depot"]).problem(row, "", "")
                 table.findings.problems += [

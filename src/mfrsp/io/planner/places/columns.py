@@ -10,7 +10,7 @@ from mfrsp.calendar.names import weekday_bits
 from mfrsp.io.planner.names import UNLISTED, name_key
 from mfrsp.io.planner.options import ServiceOptions
 from mfrsp.io.planner.places.sites import Places
-from mfrsp.io.planner.problems import Findings, InputProblems, refusal
+from mfrsp.io.planner.problems import InputProblems, refusal
 from mfrsp.io.planner.tables.numbers import CURRENCIES, DASHES, read_numbers, readings
 from mfrsp.io.planner.tables.table import Cells
 from mfrsp.io.planner.tables.vocabulary import header_words
@@ -21,12 +21,37 @@ from mfrsp.words import counted, listed
 UNGROUPED = "Not stated"
 
 
-def read_columns(places: Places, options: ServiceOptions, findings: Findings) -> dict[str, Floats]:
-    """Return each such option's values by site or by demand point, with NaN for an empty cell."""
-    values = {}
-    for option, header in options.site_columns.items():
-        with findings.collecting():
-            values[option] = _read_column(places, option, header)
+def read_column(places: Places, option: str, header: str) -> Floats:
+    """Return an option's values by site or by demand point, with NaN for an empty cell."""
+    kind = ServiceOptions.declared()[option].by_place
+    assert kind is not None
+    wanted = places.is_site if kind.of == "site" else places.is_customer
+    cells, place = _find(places, option, header, wanted)
+    table, column = cells.table, int(cells.columns[0])
+    values = _one_each(cells, place, _values(cells, kind), wanted)
+    if kind.empty is None:
+        lacking = np.isin(place, np.flatnonzero(wanted)[np.isnan(values)])
+        message = f"{flag(option)} needs a value for every place with demand."
+        cells.complain(lacking & cells.map(DASHES.__contains__, bool), message, "Fill it in.")
+    if option == "standing_capacity":
+        others, _ = _find(places, option, header, ~wanted)
+        others.complain(
+            others.map(lambda text: np.fmax(*readings(text)) > 0, bool),
+            "{} is standing capacity at a place that is not a stop.",
+            "Make it a stop; a 0 in a column for --max-vehicles keeps vehicles away.",
+        )
+    empty = counted(int(np.isnan(values).sum()), "empty cell")
+    rest = f", with {empty} for {kind.empty}" if np.isnan(values).any() else ""
+    table.findings.assume(
+        f"{flag(option)} is column '{table.label(column)}' of {table.name}{rest}."
+    )
+    dashes = cells.map(DASHES.__contains__, bool) & ~cells.blank
+    if dashes.any() and kind.empty == "no limit":
+        zero = "closed" if kind.holds == "weekdays" else "0"
+        table.findings.warn(
+            f"{table.name}: took {counted(int(dashes.sum()), 'cell')} with a dash in column "
+            f"'{table.label(column)}' for no limit. Write {zero} where that is meant."
+        )
     return values
 
 
@@ -95,39 +120,6 @@ def _one_each(cells: Cells, place: Ints, read: Floats, wanted: Bools) -> Floats:
     differs = ~np.isnan(read) & (read != values[place])
     cells.complain(differs, "{} differs from an earlier row of this place.", "Give it one value.")
     return values[wanted]
-
-
-def _read_column(places: Places, option: str, header: str) -> Floats:
-    kind = ServiceOptions.declared()[option].by_place
-    assert kind is not None
-    wanted = places.is_site if kind.of == "site" else places.is_customer
-    cells, place = _find(places, option, header, wanted)
-    table, column = cells.table, int(cells.columns[0])
-    values = _one_each(cells, place, _values(cells, kind), wanted)
-    if kind.empty is None:
-        lacking = np.isin(place, np.flatnonzero(wanted)[np.isnan(values)])
-        message = f"{flag(option)} needs a value for every place with demand."
-        cells.complain(lacking & cells.map(DASHES.__contains__, bool), message, "Fill it in.")
-    if option == "standing_capacity":
-        others, _ = _find(places, option, header, ~wanted)
-        others.complain(
-            others.map(lambda text: np.fmax(*readings(text)) > 0, bool),
-            "{} is standing capacity at a place that is not a stop.",
-            "Make it a stop; a 0 in a column for --max-vehicles keeps vehicles away.",
-        )
-    empty = counted(int(np.isnan(values).sum()), "empty cell")
-    rest = f", with {empty} for {kind.empty}" if np.isnan(values).any() else ""
-    table.findings.assume(
-        f"{flag(option)} is column '{table.label(column)}' of {table.name}{rest}."
-    )
-    dashes = cells.map(DASHES.__contains__, bool) & ~cells.blank
-    if dashes.any() and kind.empty == "no limit":
-        zero = "closed" if kind.holds == "weekdays" else "0"
-        table.findings.warn(
-            f"{table.name}: took {counted(int(dashes.sum()), 'cell')} with a dash in column "
-            f"'{table.label(column)}' for no limit. Write {zero} where that is meant."
-        )
-    return values
 
 
 def _values(cells: Cells, kind: ByPlace) -> Floats:

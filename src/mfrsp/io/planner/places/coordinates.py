@@ -15,7 +15,6 @@ from mfrsp.io.planner.tables.features import centre
 from mfrsp.io.planner.tables.headers import is_decimal
 from mfrsp.io.planner.tables.numbers import DASHES, is_number, read_numbers, require_filled
 from mfrsp.io.planner.tables.table import Table
-from mfrsp.io.planner.units import KILOMETRES
 from mfrsp.words import listed
 
 EARTH_RADIUS_KM = 6371.0088
@@ -150,11 +149,6 @@ def great_circle(origins: Floats, destinations: Floats) -> Floats:
     across = np.sin((end[..., 0] - start[..., 0]) / 2) ** 2
     haversine = along + np.cos(start[..., 1]) * np.cos(end[..., 1]) * across
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
-
-
-def flat_unit(table: Table, axes: Axes) -> str | None:
-    """Return the unit that the header of x names, unless the options do."""
-    return table.options.xy_unit or kinds.header_unit(table.headers[axes.x], KILOMETRES)
 
 
 def check_positions(table: Table, axes: Axes, xy: Floats, names: list[str]) -> None:

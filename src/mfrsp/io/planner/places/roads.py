@@ -1,15 +1,12 @@
 """Fill the matrices from an OpenStreetMap extract, and name the places that it serves badly."""
 
-from collections.abc import Iterable
 from math import nan
+from pathlib import Path
 
 import numpy as np
 
 from mfrsp.arrays import Bools, Floats
-from mfrsp.calendar import Calendar
-from mfrsp.calendar.clock import DAY
 from mfrsp.io.planner.options import FileOptions
-from mfrsp.io.planner.places.depot import parse_position
 from mfrsp.io.planner.places.matrix import Matrix
 from mfrsp.io.planner.places.sites import Places
 from mfrsp.io.planner.problems import Findings, refusal
@@ -26,7 +23,7 @@ _ANOTHER = "Download an .osm.pbf extract that covers the places and the roads be
 
 
 def read_roads(
-    places: Places, depots: Iterable[str | None], options: FileOptions, findings: Findings
+    places: Places, options: FileOptions, findings: Findings
 ) -> tuple[Drives, dict[str, Matrix]]:
     """Return the drives between places and depots, and the matrices that they make."""
     file = str(options.roads)
@@ -36,12 +33,12 @@ def read_roads(
         raise refusal(None, message, remedy)
     located = np.isfinite(places.xy).all(axis=1)
     named = dict(zip(places.names.names, places.xy, strict=True))
-    for text in filter(None, depots):
-        if text not in places.names and (at := parse_position(text, places)) is not None:
+    for text in places.depots:
+        if text not in places.names and (at := places.position(text)) is not None:
             named[f"the depot at {text}"] = at
     named = {name: xy for name, xy in named.items() if np.isfinite(xy).all()}
     points = np.array(list(named.values()))
-    drives = _find_drives(options, points)
+    drives = _find_drives(file, points)
     _warn_of_remote_places(drives, drives.index(points), list(named), options, findings)
 
     rows, matrices = drives.index(places.xy[located]), {}
@@ -65,27 +62,9 @@ def read_roads(
     return drives, matrices
 
 
-def times_for_moves(
-    times: Matrix | None, calendar: Calendar, options: FileOptions, findings: Findings
-) -> Matrix | None:
-    """Return the times that set the periods lost by a move; those of roads only where they can."""
-    if options.travel_times or not options.roads:
-        return times
-    minutes = calendar.period_minutes
-    if options.speed or minutes is None or (minutes >= DAY and options.free_time is None):
-        return None
-    if options.free_time is None and len(calendar.periods) > 1:
-        findings.warn(
-            "With the driving times of --roads, even a short move within a day costs a whole "
-            "period. Give the minutes that there are for it with --free-time."
-        )
-    return times
-
-
-def _find_drives(options: FileOptions, points: Floats) -> Drives:
-    assert options.roads is not None
+def _find_drives(file: str, points: Floats) -> Drives:
     try:
-        return find_drives(options.roads, points)
+        return find_drives(Path(file), points)
     except ModuleNotFoundError as error:
         if error.name != "osmium":
             raise
@@ -94,9 +73,9 @@ def _find_drives(options: FileOptions, points: Floats) -> Drives:
         raise refusal(None, message, remedy) from None
     except OSError as error:
         message = f"It cannot be opened ({error.strerror})."
-        raise refusal(str(options.roads), message, "Check the path of --roads.") from None
+        raise refusal(file, message, "Check the path of --roads.") from None
     except InputError as error:
-        raise refusal(str(options.roads), str(error), _ANOTHER) from None
+        raise refusal(file, str(error), _ANOTHER) from None
 
 
 def _warn_of_remote_places(

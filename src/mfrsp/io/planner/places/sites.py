@@ -1,6 +1,8 @@
 """Read the list of places: their names, coordinates and roles."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from math import nan
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from mfrsp.io.planner.tables.framing import require_rows, without_rows
 from mfrsp.io.planner.tables.numbers import is_number, readings
 from mfrsp.io.planner.tables.source import Wanted
 from mfrsp.io.planner.tables.table import Cells, Table, repeats
+from mfrsp.io.planner.units import KILOMETRES
 from mfrsp.words import counted, listed
 
 _YES = {"yes", "y", "true", "t", "1", "1.0", "x", "\u2713", "ja", "oui", "si", "s\u00ed", "wahr"}
@@ -43,6 +46,8 @@ class Places:
         The names that were left out for want of coordinates.
     rows
         The name in each row of the sites file, if there is one.
+    depots
+        The names and positions of depots, as the options and the table of vehicles give them.
     """
 
     file: str
@@ -55,6 +60,33 @@ class Places:
     keys: dict[str, Names] = field(default_factory=dict)
     unplaced: Names = field(default_factory=Names)
     rows: Cells | None = None
+    depots: tuple[str, ...] = ()
+
+    def names_of(self, marked: Bools) -> np.ndarray:
+        """Return the names of the marked places."""
+        return np.array(self.names.names, dtype=object)[marked]
+
+    def position(self, text: str) -> Floats | None:
+        """Return a pair of numbers as a row of `xy`, and None for a name."""
+        if pair := coordinates.parse_pair(text):
+            # A pair is read as latitude and longitude, and a flat map gives x first.
+            return np.array(pair if self.geographic else pair[::-1])
+        return None
+
+    def with_depots(self, depots: Iterable[str | None]) -> "Places":
+        """Note the depots. One that only a matrix may know becomes a place, to keep its row."""
+        places = replace(self, depots=tuple(filter(None, depots)))
+        for name in places.depots:
+            if name not in places.names and self.position(name) is None:
+                places = replace(
+                    places,
+                    names=Names([*places.names.names, name]),
+                    keys={header: Names([*key.names, name]) for header, key in places.keys.items()},
+                    is_customer=np.append(places.is_customer, False),
+                    is_site=np.append(places.is_site, False),
+                    xy=None if places.xy is None else np.vstack([places.xy, (nan, nan)]),
+                )
+        return places
 
 
 def _fits(table: Table) -> bool:
@@ -138,14 +170,12 @@ def read_sites(table: Table, holds_demand: bool) -> Places:
             f"{table.name}: left out {counted(len(unplaced), 'place')} without coordinates: "
             f"{listed(unplaced.names)}."
         )
-    keys = _read_keys(table, name, taken)
-    places = Places(table.name, placed, is_customer, is_site, keys=keys, unplaced=unplaced)
-    places = replace(places, rows=whole.cells(name))
+    keys, unit = _read_keys(table, name, taken), None
     if axes is not None and xy is not None:
         with table.findings.collecting():
             coordinates.check_positions(table, axes, xy, names)
-        unit = None if axes.geographic else coordinates.flat_unit(table, axes)
-        places = replace(places, xy=xy, geographic=axes.geographic, unit=unit)
+        if not geographic:
+            unit = table.options.xy_unit or kinds.header_unit(table.headers[axes.x], KILOMETRES)
         columns = [axes.y, axes.x] if axes.geographic else [axes.x, axes.y]
         summary += f", with coordinates in {table.labels(list(dict.fromkeys(columns)))}"
     if is_customer.all() and is_site.all():
@@ -154,7 +184,8 @@ def read_sites(table: Table, holds_demand: bool) -> Places:
         stops = counted(int(is_site.sum()), "candidate stop")
         roles = f"They give {counted(int(is_customer.sum()), 'demand point')} and {stops}."
     table.findings.assume(f"{summary}. {roles}")
-    return places
+    places = Places(table.name, placed, is_customer, is_site, xy, geographic, unit)
+    return replace(places, keys=keys, unplaced=unplaced, rows=whole.cells(name))
 
 
 def _name_column(table: Table, taken: list[int]) -> int:
