@@ -1,7 +1,6 @@
-from mfrsp.cli.evaluate import evaluate
 from mfrsp.cli.init import init
 from mfrsp.cli.options import describe
-from mfrsp.cli.plan import plan
+from mfrsp.cli.planning import evaluate, plan
 from mfrsp.option import Heading, flag
 from mfrsp.planning.settings import PlanSettings
 

@@ -1,8 +1,8 @@
 import pytest
 
-from mfrsp.roads import cache
+from mfrsp.roads import drives
 
 
 @pytest.fixture(autouse=True)
 def own_cache(tmp_path, monkeypatch):
-    monkeypatch.setattr(cache, "folder", lambda: tmp_path / "cache")
+    monkeypatch.setattr(drives, "cache_folder", lambda: tmp_path / "cache")

@@ -3,7 +3,7 @@ import pytest
 from scipy.sparse.csgraph import dijkstra
 
 from mfrsp.io.planner.places.coordinates import great_circle
-from mfrsp.roads import cache, drives, shortest_paths
+from mfrsp.roads import drives, shortest_paths
 from mfrsp.roads.network import RoadNetwork
 from mfrsp.roads.profile import road_of
 from support.streets import degrees, street, write_extract
@@ -120,8 +120,8 @@ def test_the_cache_notices_each_change_and_survives_damage(tmp_path, monkeypatch
     assert westward() == (1, [])
     assert westward([(0.5, 0), (1.6, 0)]) == (1.1, ["_measure"])
     assert westward(oneway="yes") == (5, ["_measure", "_read"])
-    for path in cache.folder().iterdir():
+    for path in drives.cache_folder().iterdir():
         path.write_bytes(path.read_bytes()[:200])
     assert westward() == (1, ["_measure", "_read"])
-    monkeypatch.setattr(cache, "folder", lambda: tmp_path / "a.osm.pbf" / "unwritable")
+    monkeypatch.setattr(drives, "cache_folder", lambda: tmp_path / "a.osm.pbf" / "unwritable")
     assert westward() == (1, ["_measure", "_read"])

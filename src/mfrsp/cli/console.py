@@ -5,7 +5,7 @@ import signal
 import sys
 import threading
 from collections.abc import Iterable
-from types import TracebackType
+from dataclasses import dataclass, field
 from typing import Self
 
 import click
@@ -21,29 +21,21 @@ _ROW = "  {:>8}  {:>14}  {:>14}  {:>8}"
 _PATIENCE = 4.0
 
 
+@dataclass
 class Console(Observer):
     """Live progress: lines that are rewritten on a terminal, and a few whole ones in a log."""
 
-    def __init__(self, quiet: bool) -> None:
-        self._quiet = quiet
-        self._live = sys.stderr.isatty()
-        self._pending = ""
-        self._next_row: float | None = None
-        self._holding_interrupts = False
+    case: Case
+    warnings: Iterable[str]
+    quiet: bool
+    _live: bool = field(default_factory=lambda: sys.stderr.isatty())
+    _pending: str = ""
+    _next_row: float | None = None
+    _holding_interrupts: bool = False
 
     def __enter__(self) -> Self:
-        return self
-
-    def __exit__(
-        self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
-    ) -> None:
-        self._settle()
-        if self._holding_interrupts:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    def begin(self, case: Case, warnings: Iterable[str]) -> None:
         """Say what was read, and load the kernels, which is not counted against the time limit."""
-        data = case.data
+        case, data = self.case, self.case.data
         history = f"{counted(case.num_cycles, case.cycle_noun)} of" if case.num_cycles else "no"
         self.step(
             f"Read {counted(len(data.customer_names), 'place')} with demand, "
@@ -52,7 +44,7 @@ class Console(Observer):
         )
         for text in data.assumptions:
             self.step(f"  {text}")
-        self.warn(warnings)
+        self.warn(self.warnings)
         _ = case.instance  # Checking its tables is the last of the reading.
         notice = threading.Timer(_PATIENCE, self.step, ["Compiling the solver (first run only)"])
         notice.start()
@@ -60,6 +52,12 @@ class Console(Observer):
             warm_up()
         finally:
             notice.cancel()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._settle()
+        if self._holding_interrupts:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def warn(self, warnings: Iterable[str]) -> None:
         """Show warnings, however quiet."""
@@ -109,5 +107,5 @@ class Console(Observer):
             self._pending = ""
 
     def _say(self, text: str, nl: bool = True) -> None:
-        if not self._quiet:
+        if not self.quiet:
             click.echo(text, err=True, nl=nl)

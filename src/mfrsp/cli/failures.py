@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from mfrsp.io.planner.problems import InputProblems
 from mfrsp.option import flag
 from mfrsp.problem.errors import InputError
 
@@ -49,7 +50,6 @@ def explaining_failures(command: Callable[..., None]) -> Callable[..., None]:
 
 def _with_flags(error: Exception) -> str:
     """The library names its arguments; a user of the command knows them as options."""
-    from mfrsp.io.planner.problems import InputProblems
     from mfrsp.planning.settings import PlanSettings
 
     if isinstance(error, InputProblems):
@@ -58,9 +58,6 @@ def _with_flags(error: Exception) -> str:
     text = re.sub(rf"\b({names})\b", lambda match: flag(match[0]), str(error))
     # A name of one word, such as model, is an option only where a quoted value follows.
     words = "|".join(name for name in PlanSettings.model_fields if "_" not in name)
-    text = re.sub(rf"(?<![\w-])({words})(?:=|( is ))'(\w+)'", _as_option, text)
+    quoted = rf"(?<![\w-])({words})(?:=|( is ))'(\w+)'"
+    text = re.sub(quoted, lambda match: f"--{match[1]}{match[2] or ' '}{match[3]}", text)
     return text.replace(" is None", " is not given")
-
-
-def _as_option(match: re.Match[str]) -> str:
-    return f"--{match[1]}{match[2] or ' '}{match[3]}"

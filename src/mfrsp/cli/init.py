@@ -7,6 +7,8 @@ import click
 
 from mfrsp.cli.bundled import example_folder
 from mfrsp.cli.failures import explaining_failures
+from mfrsp.cli.output import staged
+from mfrsp.io.planner.problems import Findings
 
 _PLAN = "mfrsp plan --settings settings.yaml    # one plan and its report"
 # What to say of each example's data, and what to run on it.
@@ -42,22 +44,16 @@ def init(folder: Path, example: str, force: bool) -> None:
     touring is a library that people wait for: fourteen invented villages, a depot, a round of two
     weeks and a few rules.
     """
-    from mfrsp.cli.output import staged
-    from mfrsp.io.planner.problems import InputProblems, Problem
-
     files = {path.name: path.read_bytes() for path in sorted(example_folder(example).iterdir())}
-    problems = []
+    findings = Findings()
     for name, content in files.items():
         path = folder / name
         if path.is_dir():
-            problems.append(
-                Problem(str(path), None, None, "This is a folder.", "Name another one.")
-            )
+            findings.refuse("This is a folder.", "Name another one.", str(path))
         elif path.exists() and not force and path.read_bytes() != content:
             remedy = "Name another folder, or add --force to replace it."
-            problems.append(Problem(str(path), None, None, "This file already exists.", remedy))
-    if problems:
-        raise InputProblems(problems)
+            findings.refuse("This file already exists.", remedy, str(path))
+    findings.raise_problems()
     with staged(folder) as new:
         for name, content in files.items():
             (new / name).write_bytes(content)

@@ -1,6 +1,6 @@
 """From the command line and the settings file to a `Case`, or to one list of problems."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
@@ -11,12 +11,11 @@ from pydantic_core import ErrorDetails
 
 from mfrsp.cli.output import obstacles
 from mfrsp.io.planner import ReadOptions, load_settings, read_planner_files
-from mfrsp.io.planner.problems import Findings, Problem
+from mfrsp.io.planner.problems import Findings
 from mfrsp.option import flag
 from mfrsp.planning.case import Case
 from mfrsp.planning.settings import PlanSettings
 
-_PATHS = [name for name, each in PlanSettings.declared().items() if Path in each.kinds]
 _REMEDIES = {
     "float_parsing": "Give a plain number, such as 7000 or 0.25.",
     "float_type": "Give a plain number, such as 7000 or 0.25.",
@@ -31,12 +30,9 @@ def load_case(
     outputs: Iterable[Path],
     other_inputs: Iterable[Path] = (),
 ) -> Case:
-    """Check the settings, the files and the places of the `outputs`, all before any solve.
+    """Check the settings, the files, and that the `outputs` can be written, before any solve.
 
-    Parameters
-    ----------
-    flags
-        The command line's values by setting; None or empty where it gave none.
+    `flags` has the command line's value for each setting: None or empty where it gave none.
     """
     given = {name: value for name, value in flags.items() if value not in (None, ())}
     from_file = {} if settings_file is None else _read_settings(settings_file)
@@ -50,7 +46,7 @@ def load_case(
         for fault in error.errors():
             name = str(fault["loc"][0]) if fault["loc"] else ""
             source = settings_file if name in from_file and name not in given else None
-            findings.problems.extend(_explain(fault, name, source))
+            _explain(fault, name, source, findings)
 
     reading = _reading_options(values)
     if reading is not None:
@@ -77,9 +73,9 @@ def load_case(
 
 def _read_settings(path: Path) -> dict[str, Any]:
     """The file's values. Its paths start from its own folder, so that it works from anywhere."""
-    values = {name: value for name, value in load_settings(path).items() if value is not None}
-    for name in _PATHS:
-        if isinstance(values.get(name), str):
+    values = load_settings(path)
+    for name, declared in PlanSettings.declared().items():
+        if Path in declared.kinds and isinstance(values.get(name), str):
             values[name] = path.parent / Path(values[name]).expanduser()
     return values
 
@@ -93,11 +89,11 @@ def _reading_options(values: dict[str, Any]) -> ReadOptions | None:
     return None
 
 
-def _explain(fault: ErrorDetails, name: str, source: Path | None) -> Iterator[Problem]:
+def _explain(fault: ErrorDetails, name: str, source: Path | None, findings: Findings) -> None:
     file, called = (None, flag(name)) if source is None else (str(source), name)
     if fault["type"] == "missing":
         meaning = PlanSettings.model_fields[name].description
-        yield Problem(None, None, None, f"{called} is missing. {meaning}", "Give it a value.")
+        findings.refuse(f"{called} is missing. {meaning}", "Give it a value.")
     elif fault["type"] in ("extra_forbidden", "invalid_key"):
         near = get_close_matches(name, PlanSettings.model_fields, n=1)
         remedy = (
@@ -105,10 +101,10 @@ def _explain(fault: ErrorDetails, name: str, source: Path | None) -> Iterator[Pr
         )
         if name in ("out", "quiet", "debug", "schedule"):
             remedy = f"Give {flag(name)} on the command line."
-        yield Problem(file, None, None, f"{name} is not a setting.", remedy)
+        findings.refuse(f"{name} is not a setting.", remedy, file)
     elif fault["type"] == "value_error":
         for line in str(fault["ctx"]["error"]).splitlines():
-            yield Problem(file, None, None, f"{called}: {line}." if name else f"{line}.", "")
+            findings.refuse(f"{called}: {line}." if name else f"{line}.", "", file)
     else:
         remedy = _REMEDIES.get(fault["type"], f"{fault['msg'].replace('Input', 'It', 1)}.")
-        yield Problem(file, None, None, f"{called} is {fault['input']!r}.", remedy)
+        findings.refuse(f"{called} is {fault['input']!r}.", remedy, file)

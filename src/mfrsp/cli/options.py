@@ -1,6 +1,6 @@
 """Command-line options made from the fields of `PlanSettings`, so that the two cannot differ."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from datetime import date
 from functools import partial
 from itertools import groupby
@@ -14,6 +14,8 @@ from mfrsp.io.planner.options.base import Options
 from mfrsp.option import Heading, Option, flag
 from mfrsp.planning.settings import PlanSettings
 
+PATH = click.Path(path_type=Path, readable=False)
+_OUT = "Folder to write to. Default: plan."
 _METAVARS = {Path: "FILE", date: "DATE", float: "NUMBER", int: "N"}
 
 
@@ -99,8 +101,8 @@ def _show_all(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
 
 def setting_options(
     without: Collection[str | type[Options]] = (), aliases: dict[str, str] | None = None
-) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Add ``--settings``, ``--out``, ``--quiet``, and an option for each setting.
+) -> list[Flag]:
+    """Return ``--settings``, ``--out``, ``--quiet``, and an option for each setting.
 
     Parameters
     ----------
@@ -109,31 +111,18 @@ def setting_options(
     aliases
         A second flag for some settings.
     """
-    path = click.Path(path_type=Path, readable=False)
     general = [
-        click.option(
-            "--settings",
-            "--config",
-            "settings_file",
-            cls=Flag,
+        Flag(
+            ["--settings", "--config", "settings_file"],
             metavar="FILE",
-            type=path,
+            type=PATH,
             help="YAML file with any of the options below. The command line overrides it.",
             brief="YAML file with any of the options.",
         ),
-        click.option(
-            "--out",
-            cls=Flag,
-            metavar="FOLDER",
-            type=path,
-            default="plan",
-            help="Folder to write to. Default: plan.",
-            brief="Folder to write to. Default: plan.",
-        ),
-        click.option("--quiet", is_flag=True, help="Show no progress."),
-        click.option(
-            "--help-all",
-            cls=Flag,
+        Flag(["--out"], metavar="FOLDER", type=PATH, default="plan", help=_OUT, brief=_OUT),
+        Flag(["--quiet"], is_flag=True, help="Show no progress."),
+        Flag(
+            ["--help-all"],
             is_flag=True,
             is_eager=True,
             expose_value=False,
@@ -146,14 +135,7 @@ def setting_options(
     used = [each for name, each in PlanSettings.declared().items() if name not in unused]
     # Under each heading, what a first plan needs comes first, and the details of files last.
     used.sort(key=lambda each: 0 if each.brief else 1 + (each.name in FileOptions.model_fields))
-    specific = [_option(each, (aliases or {}).get(each.name)) for each in used]
-
-    def decorate(command: Callable[..., None]) -> Callable[..., None]:
-        for option in reversed([*general, *specific]):
-            command = option(command)
-        return command
-
-    return decorate
+    return [*general, *(_flag(each, (aliases or {}).get(each.name)) for each in used)]
 
 
 def _default(declared: Option) -> str:
@@ -165,19 +147,19 @@ def _default(declared: Option) -> str:
     return f"{default:g}" if isinstance(default, float) else str(default)
 
 
-def _option(declared: Option, alias: str | None) -> Callable[..., Any]:
+def _flag(declared: Option, alias: str | None) -> Flag:
     """Values stay text: pydantic checks them, and so all faults come in one list."""
     name, kinds, text = declared.name, declared.kinds, declared.help
     if declared.default is ...:
         text += " Required."
     elif (default := _default(declared)) and declared.default is not False:
         text += f" Default: {default}."
-    option = partial(click.option, cls=Flag, heading=declared.heading, brief=declared.brief)
+    option = partial(Flag, heading=declared.heading, brief=declared.brief, help=text)
     if kinds == [bool]:
-        return option(f"{flag(name)}/{flag(f'no_{name}')}", name, default=None, help=text)
+        return option([f"{flag(name)}/{flag(f'no_{name}')}", name], default=None)
     words = [kind for kind in kinds if isinstance(kind, str)]
     metavar = "|".join([*(_METAVARS[kind] for kind in _METAVARS if kind in kinds), *words])
     if declared.by_place:
         metavar = f"{metavar or 'DAYS'}|COLUMN"
     flags = filter(None, (flag(name), alias))
-    return option(*flags, name, metavar=metavar or "TEXT", multiple=tuple in kinds, help=text)
+    return option([*flags, name], metavar=metavar or "TEXT", multiple=tuple in kinds)

@@ -7,10 +7,10 @@ from .instance import Instance as Instance
 from .plan import DEPOT as DEPOT
 from .plan import Plan as Plan
 from .plan import require_plan as require_plan
-from .settings import Settings as Settings
 from .solution import CostBreakdown as CostBreakdown
 from .solution import Distribution as Distribution
 from .solution import Progress as Progress
+from .solution import Settings as Settings
 from .solution import Solution as Solution
 from .solution import WorstCase as WorstCase
 from .vehicles import Depot as Depot

@@ -1,5 +1,10 @@
-"""The drives between a set of places, and the map around them."""
+"""The drives between a set of places, and the map around them, kept on disk once found."""
 
+import hashlib
+import os
+import zipfile
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -7,14 +12,15 @@ from typing import Any
 import numpy as np
 
 from mfrsp.arrays import Floats, Ints
+from mfrsp.atomic import replacing
 from mfrsp.problem.errors import InputError
-from mfrsp.roads import cache
 from mfrsp.roads.network import Lines, RoadNetwork
 
 #: Km/h on the straight line between a place and its road.
 OFF_ROAD_SPEED = 15
 # The map shows this many times the places' extent on each side of their middle.
 _SURROUNDINGS = 2
+_FILES_KEPT = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +60,8 @@ def find_drives(extract: Path, xy: Floats) -> Drives:
     InputError
         If it is no extract, or holds no roads.
     """
-    points, key = np.unique(np.asarray(xy, dtype=float), axis=0), cache.digest(extract)
-    arrays = cache.cached(key + points.tobytes(), lambda: _measure(extract, key, points))
+    points, key = np.unique(np.asarray(xy, dtype=float), axis=0), _digest(extract)
+    arrays = _cached(key + points.tobytes(), lambda: _measure(extract, key, points))
     return Drives(lines=_unpack(Lines, arrays), points=points, **arrays)
 
 
@@ -63,7 +69,7 @@ def _measure(extract: Path, key: bytes, points: Floats) -> dict[str, Any]:
     from mfrsp.roads.joining import find_joints, with_joints
     from mfrsp.roads.shortest_paths import quickest
 
-    arrays = cache.cached(key, lambda: _read(extract))
+    arrays = _cached(key, lambda: _read(extract))
     network, lines = _unpack(RoadNetwork, arrays), _unpack(Lines, arrays)
     found = find_joints(network, points) if len(network.ends) else None
     if found is None:
@@ -101,3 +107,34 @@ def _pack(record: RoadNetwork | Lines) -> dict[str, Any]:
 def _unpack(kind: Any, arrays: dict[str, Any]) -> Any:
     """Take a record out of `arrays`."""
     return kind(*(arrays.pop(f"{kind.__name__}.{field.name}") for field in fields(kind)))
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "mfrsp/roads")
+
+
+def _digest(extract: Path) -> bytes:
+    """Identify an extract by its content, and the code that reads it by its own."""
+    with extract.open("rb") as file:
+        content = hashlib.file_digest(file, "sha256")
+    for source in sorted(Path(__file__).parent.glob("*.py")):
+        content.update(source.read_bytes())
+    return content.digest()
+
+
+def _cached(key: bytes, make: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+    """Return what `make` returns, or once did. A damaged or unwritable cache only costs time."""
+    path = cache_folder() / f"{hashlib.sha256(key).hexdigest()[:32]}.npz"
+    with suppress(OSError, ValueError, EOFError, zipfile.BadZipFile):
+        with path.open("rb") as file:
+            arrays = dict(np.load(file))
+        with suppress(OSError):
+            path.touch()
+        return arrays
+    arrays = make()
+    with suppress(OSError):
+        with replacing(path) as scratch, scratch.open("wb") as new:
+            np.savez(new, **arrays)
+        for old in sorted(path.parent.glob("*.npz"), key=os.path.getmtime)[:-_FILES_KEPT]:
+            old.unlink()
+    return arrays

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from mfrsp.lazy import np
 from mfrsp.option import CustomerCount, CustomerDistance, Heading, Option
 from mfrsp.rules import wording
-from mfrsp.rules.base import Breach, Clause, Rule
-from mfrsp.rules.context import RuleContext
+from mfrsp.rules.base import Breach, Clause, Rule, RuleContext
 from mfrsp.rules.rows import NONE, Rows
 from mfrsp.words import counted
 
@@ -41,12 +40,12 @@ class Access(Rule):
     about_sites: ClassVar = False
 
     subject: ClassVar = "access"
+    heading: ClassVar = Heading.PEOPLE
     options: ClassVar = (
         Option(
             "access_within",
             CustomerDistance,
             "Every place must have a stop within this distance.",
-            heading=Heading.PEOPLE,
             argument="within",
             label="From any place to a stop in {unit}, at most",
         ),
@@ -54,7 +53,6 @@ class Access(Rule):
             "access_days",
             CustomerCount,
             "Fewest days with a stop within --access-within, in a whole cycle. Default: 1.",
-            heading=Heading.PEOPLE,
             only_with="access_within",
             argument="days",
             no_effect=lambda days, _: (days == 0, "it asks for no day"),

@@ -1,4 +1,4 @@
-"""What a rule provides."""
+"""What a rule provides, and what it can see of a planner's files."""
 
 from __future__ import annotations
 
@@ -6,17 +6,18 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol
 
 from mfrsp import problem
 from mfrsp.lazy import np
 from mfrsp.option import Heading, Implies, Option, flag
-from mfrsp.rules.context import RuleContext
 from mfrsp.rules.rows import Rows
+from mfrsp.words import counted, listed
 
 if TYPE_CHECKING:
-    from mfrsp.arrays import Floats
-    from mfrsp.problem import Instance, Plan
+    from mfrsp.arrays import Bools, Floats
+    from mfrsp.calendar import Calendar
+    from mfrsp.problem import Depot, Instance, Plan
 
 
 class Breach(NamedTuple):
@@ -44,6 +45,62 @@ class Clause(NamedTuple):
     remedy: str
 
 
+class Notes(Protocol):
+    """Takes what the planner is to be told, in the terminal and in the report."""
+
+    def assume(self, text: str) -> None:
+        """State how an option was understood."""
+
+    def warn(self, text: str) -> None:
+        """Caution against a value that may not do what was meant."""
+
+    def refuse(self, message: str, remedy: str) -> None:
+        """Record a fault, after which no plan is made."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RuleContext:
+    """The days and places for which the options are given.
+
+    Attributes
+    ----------
+    distance, site_distance
+        Customers x sites, and sites x sites if known. Both are in `unit`.
+    depots
+        The depot of each type of vehicle, or None.
+    has_reach
+        Whether people go only so far to a stop.
+    """
+
+    calendar: Calendar
+    site_names: tuple[str, ...]
+    distance: Floats
+    site_distance: Floats | None
+    unit: str
+    depots: tuple[Depot | None, ...]
+    has_reach: bool
+    notes: Notes
+
+    @property
+    def days(self) -> int:
+        """The days of service in a cycle."""
+        return len(self.calendar.days)
+
+    @property
+    def only_round_trips(self) -> bool:
+        """Whether every drive is between a depot and the day's one stop."""
+        return all(self.depots) and self.calendar.periods_per_day == 1
+
+    def sites(self, marked: Bools) -> str:
+        """The names of the marked sites, for a message."""
+        return listed([self.site_names[site] for site in np.flatnonzero(marked)])
+
+
+def allows_every_day(most: Any, context: RuleContext) -> tuple[Any, str]:
+    """The `Option.no_effect` of an upper bound on a number of days."""
+    return most >= context.days, f"a cycle has {counted(context.days, 'day')}"
+
+
 @dataclass(frozen=True, eq=False)
 class Rule(ABC):
     """Something that every plan must keep.
@@ -64,8 +121,8 @@ class Rule(ABC):
         The limits that are lower bounds, and those that need not be integers.
     about_sites
         False if its rows are about customers, which then stand wherever sites are named.
-    subject
-        What it is about, as the end of "The rule on ...".
+    subject, heading
+        What it is about, as the end of "The rule on ...", and where the help lists its flags.
     options
         Its flags. One of type int or float is a number of 0 or more, and one of type Path is a
         schedule. Each implies `Implies.DAYS` if the rule `needs_days`, and else
@@ -79,6 +136,7 @@ class Rule(ABC):
     fractional: ClassVar[tuple[str, ...]] = ()
     about_sites: ClassVar[bool] = True
     subject: ClassVar[str] = ""
+    heading: ClassVar[Heading] = Heading.TOURS
     options: ClassVar[tuple[Option, ...]] = ()
 
     def __post_init__(self) -> None:
@@ -102,7 +160,7 @@ class Rule(ABC):
         """Yield its `options` with their defaults filled in, and a sheet for each schedule."""
         implies = Implies.DAYS if cls.needs_days else Implies.BEYOND_PAPER
         for own in cls.options:
-            heading = own.heading or Heading.TOURS
+            heading = own.heading or cls.heading
             yield replace(
                 own,
                 heading=heading,

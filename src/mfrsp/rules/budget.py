@@ -30,12 +30,12 @@ class Budget(Rule):
     fractional: ClassVar = ("most",)
 
     subject: ClassVar = "the budget"
+    heading: ClassVar = Heading.COSTS
     options: ClassVar = (
         Option(
             "budget",
             float,
             "Most to spend on vehicles, stops and driving, in a whole cycle.",
-            heading=Heading.COSTS,
             argument="most",
             label="Spent on vehicles, stops and driving in a {cycle}, at most",
         ),

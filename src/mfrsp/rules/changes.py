@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from mfrsp.lazy import np
 from mfrsp.option import Heading, Implies, Option
 from mfrsp.rules import wording
-from mfrsp.rules.base import Breach, Clause, Rule
-from mfrsp.rules.context import RuleContext
+from mfrsp.rules.base import Breach, Clause, Rule, RuleContext
 from mfrsp.rules.rows import Rows
 from mfrsp.words import counted
 
@@ -38,12 +37,12 @@ class Changes(Rule):
     floors: ClassVar = ("timetable",)
 
     subject: ClassVar = "changes"
+    heading: ClassVar = Heading.TODAY
     options: ClassVar = (
         Option(
             "current",
             Path,
             "Today's schedule, to set the plan against.",
-            heading=Heading.TODAY,
             implies=Implies.NOTHING,
             argument="timetable",
             label="Today's timetable",
@@ -52,7 +51,6 @@ class Changes(Rule):
             "max_changes",
             int,
             "Most of today's stops that the plan may drop or move. New stops are free.",
-            heading=Heading.TODAY,
             only_with="current",
             argument="most",
             label="Today's stops that are dropped, at most",

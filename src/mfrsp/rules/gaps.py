@@ -11,8 +11,7 @@ from mfrsp.calendar.repeats import WHOLE_WEEKS
 from mfrsp.lazy import np
 from mfrsp.option import Heading, Need, Option, SiteCount
 from mfrsp.rules import wording
-from mfrsp.rules.base import Breach, Clause, Rule
-from mfrsp.rules.context import RuleContext
+from mfrsp.rules.base import Breach, Clause, Rule, RuleContext
 from mfrsp.rules.rows import NONE, Rows
 from mfrsp.words import counted
 
@@ -45,13 +44,13 @@ class Gaps(Rule):
     needs_days: ClassVar = True
 
     subject: ClassVar = "gaps between visits"
+    heading: ClassVar = Heading.SITE_RULES
     options: ClassVar = (
         Option(
             "min_gap",
             SiteCount,
             "Fewest days from one visit to the next: calendar days in a cycle of whole weeks, "
             "else days of service.",
-            heading=Heading.SITE_RULES,
             needs=Need.DAYS_OR_WEEKS,
             argument="least",
             no_effect=lambda least, _: (least <= 1, "two visits are always a day apart or more"),
@@ -61,7 +60,6 @@ class Gaps(Rule):
             "max_gap",
             SiteCount,
             "Most days from one visit to the next, so that there is at least one visit.",
-            heading=Heading.SITE_RULES,
             needs=Need.DAYS_OR_WEEKS,
             argument="most",
             label="Gap between visits in {gaps}, at most",

@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from mfrsp import problem
 from mfrsp.lazy import np
-from mfrsp.option import Heading, Implies, Need, Option
+from mfrsp.option import Implies, Need, Option
 from mfrsp.rules import wording
-from mfrsp.rules.base import Breach, Clause, Rule
-from mfrsp.rules.context import RuleContext
+from mfrsp.rules.base import Breach, Clause, Rule, RuleContext
 from mfrsp.rules.rows import Rows
 
 if TYPE_CHECKING:
@@ -47,7 +46,6 @@ class LongestDrive(Rule):
             "longest_drive",
             float,
             "Greatest distance of one drive, between two stops or to or from the depot.",
-            heading=Heading.TOURS,
             implies=Implies.TOURING,
             needs=Need.STOP_DISTANCES,
             argument="most",
@@ -74,21 +72,18 @@ class LongestDrive(Rule):
         rows.drives_at_most(float(self.limit("most", rows.instance)))
 
     def breaches(self, instance: Instance, plan: Plan) -> Iterator[Breach]:
-        for leg in plan.legs(instance):
-            if self.most is not None and leg.distance > self.most:
-                ends = leg.origin, leg.target
+        for vehicle, period, origin, target, distance in plan.legs(instance):
+            if self.most is not None and distance > self.most:
                 start, end = (
-                    "the depot" if j == problem.DEPOT else wording.site(instance, j) for j in ends
+                    "the depot" if j == problem.DEPOT else wording.site(instance, j)
+                    for j in (origin, target)
                 )
-                driven, most = (wording.distance(instance, d) for d in (leg.distance, self.most))
+                driven, most = (wording.distance(instance, d) for d in (distance, self.most))
                 message = (
-                    f"{wording.vehicle(instance, leg.vehicle)} drives {driven} from "
-                    f"{start} to {end} {wording.when(instance, leg.period)}, but no drive may be "
-                    f"longer than {most}."
+                    f"{wording.vehicle(instance, vehicle)} drives {driven} from {start} to {end} "
+                    f"{wording.when(instance, period)}, but no drive may be longer than {most}."
                 )
-                yield Breach(
-                    self, message, leg.origin if leg.target == problem.DEPOT else leg.target
-                )
+                yield Breach(self, message, origin if target == problem.DEPOT else target)
 
     def clause(self, instance: Instance, periods: int, sites: list[int], floor: bool) -> Clause:
         predicate = f"may be longer than {wording.distance(instance, self.most or 0)}"

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from mfrsp.lazy import np
-from mfrsp.option import Heading, Implies, Option
+from mfrsp.option import Implies, Option
 from mfrsp.rules import wording
 from mfrsp.rules.base import Breach, Clause, Rule
 from mfrsp.rules.rows import Rows
@@ -38,7 +38,6 @@ class RequiredStops(Rule):
             "keep",
             Path,
             "Schedule whose stops every plan must make.",
-            heading=Heading.TOURS,
             implies=Implies.TOURING,
             argument="least",
             no_effect=lambda least, _: (least == 0, "its schedule has no stop"),

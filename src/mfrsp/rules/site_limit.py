@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from mfrsp.lazy import np
 from mfrsp.option import Heading, Implies, Need, Option, SiteCount, SiteWeekdays
 from mfrsp.rules import wording
-from mfrsp.rules.base import Breach, Clause, Rule
-from mfrsp.rules.context import RuleContext
+from mfrsp.rules.base import Breach, Clause, Rule, RuleContext
 from mfrsp.rules.rows import Rows
 from mfrsp.words import counted
 
@@ -50,12 +49,12 @@ class SiteLimit(Rule):
 
     axes: ClassVar = {"most": "periods x sites"}
 
+    heading: ClassVar = Heading.SITE_RULES
     options: ClassVar = (
         Option(
             "max_vehicles",
             SiteCount,
             "Most vehicles at a site at one time; 0 closes it.",
-            heading=Heading.SITE_RULES,
             implies=Implies.TOURING,
             argument="most",
             subject="vehicles at a site",
@@ -65,7 +64,6 @@ class SiteLimit(Rule):
             "open_days",
             SiteWeekdays,
             "Weekdays open to a stop, such as mon-fri or Tue,Thu.",
-            heading=Heading.SITE_RULES,
             implies=Implies.TOURING,
             needs=Need.WEEKDAYS,
             argument="most",

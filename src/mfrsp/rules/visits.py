@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from mfrsp.lazy import np
 from mfrsp.option import Heading, Option, SiteCount
 from mfrsp.rules import wording
-from mfrsp.rules.base import Breach, Clause, Rule
-from mfrsp.rules.context import allows_every_day
+from mfrsp.rules.base import Breach, Clause, Rule, allows_every_day
 from mfrsp.rules.rows import Rows
 from mfrsp.words import counted
 
@@ -35,12 +34,12 @@ class Visits(Rule):
     needs_days: ClassVar = True
 
     subject: ClassVar = "visits"
+    heading: ClassVar = Heading.SITE_RULES
     options: ClassVar = (
         Option(
             "min_visits",
             SiteCount,
             "Fewest days with a stop at a site, in a whole cycle.",
-            heading=Heading.SITE_RULES,
             per_cycle=True,
             argument="least",
             no_effect=lambda least, _: (least == 0, "it asks for no visit"),
@@ -50,7 +49,6 @@ class Visits(Rule):
             "max_visits",
             SiteCount,
             "Most days with a stop at a site, in a whole cycle.",
-            heading=Heading.SITE_RULES,
             per_cycle=True,
             argument="most",
             no_effect=allows_every_day,

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from mfrsp.lazy import np
-from mfrsp.option import Heading, Need, Option
+from mfrsp.option import Need, Option
 from mfrsp.rules import wording
-from mfrsp.rules.base import Breach, Clause, Rule
-from mfrsp.rules.context import RuleContext, allows_every_day
+from mfrsp.rules.base import Breach, Clause, Rule, RuleContext, allows_every_day
 from mfrsp.rules.rows import Rows
 from mfrsp.words import counted
 
@@ -42,7 +41,6 @@ class WorkingDays(Rule):
             "working_days",
             int,
             "Most days on which one vehicle has stops, in a whole cycle.",
-            heading=Heading.TOURS,
             needs=Need.DAYS,
             per_cycle=True,
             argument="most",

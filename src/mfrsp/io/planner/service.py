@@ -21,7 +21,7 @@ from mfrsp.io.planner.places.depot import DepotPlace
 from mfrsp.io.planner.problems import Findings
 from mfrsp.option import Implies, Need, Option, flag
 from mfrsp.rules import RULES, Rule
-from mfrsp.rules.context import RuleContext
+from mfrsp.rules.base import RuleContext
 from mfrsp.words import counted
 
 

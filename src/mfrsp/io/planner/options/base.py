@@ -27,10 +27,7 @@ _BOUNDS = ("gt", "ge", "lt", "le", "validate_default")
 def option(heading: Heading, help: str, default: Any = None, **traits: Any) -> Any:
     """Declare a field, whose name and annotation complete its `Option`.
 
-    Parameters
-    ----------
-    **traits
-        Other attributes of `Option`, and pydantic's bounds, such as ``ge=0``.
+    `traits` are other attributes of `Option`, and pydantic's bounds, such as ``ge=0``.
     """
     bounds = {key: traits.pop(key) for key in _BOUNDS if key in traits}
     return _field(Option("", Any, help, default, heading=heading, **traits), **bounds)
@@ -48,10 +45,7 @@ def _field(declared: Option, **bounds: Any) -> Any:
 
 
 class Options(BaseModel):
-    """Options that are checked together. Classes of them are composed by inheritance.
-
-    A field's name is its key in a settings file and, with dashes, its flag.
-    """
+    """Options that are checked together. Classes of them are composed by inheritance."""
 
     model_config = ConfigDict(
         frozen=True,
@@ -137,10 +131,7 @@ class Options(BaseModel):
 def options_class(name: str, options: Iterable[Option], **bounds: Any) -> type[Options]:
     """A class with a field for each of the options that rules or models declare.
 
-    Parameters
-    ----------
-    **bounds
-        Pydantic's bounds, for each option that is a plain number.
+    Pydantic's `bounds`, such as ``ge=0``, hold for each option that is a plain number.
     """
     fields: dict[str, Any] = {}
     for each in options:

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import ValidationInfo, field_validator, model_validator
-from pydantic_core import PydanticKnownError
 
 from mfrsp.calendar.clock import DAY, parse_hours, parse_period
 from mfrsp.calendar.names import parse_weekday, parse_weekdays
@@ -237,15 +236,3 @@ class ServiceOptions(RuleOptions, OperationOptions, CycleOptions):
     def beyond_paper(self) -> bool:
         """Whether any option asks for more than the paper's model has."""
         return self.implied >= Implies.BEYOND_PAPER
-
-
-def service_numbers() -> list[str]:
-    """Return the options of the service that take a number, which a study may sweep."""
-    return [name for name, o in ServiceOptions.declared().items() if {int, float} & {*o.kinds}]
-
-
-def needed_without_vehicles(value: float | None, info: ValidationInfo) -> float | None:
-    """Check a capacity or a fixed cost, which a table of vehicles makes needless."""
-    if value is None and info.data.get("vehicles") is None:
-        raise PydanticKnownError("missing")
-    return value

@@ -3,16 +3,16 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from math import nan
+from typing import NamedTuple
 
 import numpy as np
 
-from mfrsp.arrays import Bools, Floats
+from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.calendar.names import weekday_number
 from mfrsp.io.planner import limits
 from mfrsp.io.planner.names import Names, is_total, name_key
 from mfrsp.io.planner.places import coordinates
 from mfrsp.io.planner.places.coordinates import Axes
-from mfrsp.io.planner.places.grouping import Groups, centres, group_rows
 from mfrsp.io.planner.problems import refusal
 from mfrsp.io.planner.tables import vocabulary as kinds
 from mfrsp.io.planner.tables.dates import looks_like_date
@@ -28,6 +28,17 @@ _NO = {"no", "n", "false", "f", "0", "0.0", "", "-", "nein", "non", "falsch"}
 _DEMAND_WORDS = {"demand", "customer", "client", "both"}
 _STOP_WORDS = {"stop", "candidate", "site", "facility", "both"}
 _JOINING_WORDS = {"and", "only", "point"}
+# About 500 m: more than rounding moves a place, and less than lies between two of one name.
+_DEGREES = 0.005
+_SHARE_OF_MAP = 0.002
+
+
+class _Groups(NamedTuple):
+    """Rows that share a name are one place: repeats, or events with their own coordinates."""
+
+    place: Ints  # by row
+    first: Ints  # by place: its first row
+    apart: Bools  # by row: too far from the first of its place to be the same spot
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +145,7 @@ def read_sites(table: Table, holds_demand: bool) -> Places:
     table, xy = _with_positions(table, name, axes)
 
     geographic = bool(axes and axes.geographic)
-    groups = group_rows(table.cells(name), xy, geographic)
+    groups = _group_rows(table.cells(name), xy, geographic)
     many = len(table.body) >= 3 * len(groups.first)
     scattered = 2 * len(table.body) > events[table.body].sum()
     is_log = holds_demand and (
@@ -144,7 +155,7 @@ def read_sites(table: Table, holds_demand: bool) -> Places:
     if clash and (header := _longer_name(table, name, groups, xy, geographic, taken)):
         whole, rows, table = (part.joining(header) for part in (whole, rows, table))
         name = len(table.headers) - 1
-        groups = group_rows(table.cells(name), xy, geographic)
+        groups = _group_rows(table.cells(name), xy, geographic)
     remedy = "Group nearby places, or plan one region at a time."
     limits.require_within(table.name, len(groups.first), limits.PLACES, "places", remedy)
     roles_by_row = _read_roles(table, [name, *taken], holds_demand)
@@ -152,7 +163,7 @@ def read_sites(table: Table, holds_demand: bool) -> Places:
     if xy is not None:
         if not (is_log or groups.apart.any()) and (xy != xy[groups.first][groups.place]).any():
             table.findings.assume(f"{table.name}: a place's rows differ a little in position.")
-        xy = centres(groups, xy, events[table.body])
+        xy = _centres(groups, xy, events[table.body])
     if is_log and groups.apart.any():
         table.findings.assume(f"{table.name} lists events: each place is the centre of its own.")
     elif not holds_demand and len(whole.body) - len(first) + len(table.body) > len(groups.first):
@@ -229,8 +240,34 @@ def _with_positions(table: Table, name: int, axes: Axes | None) -> tuple[Table, 
     return replace(table, body=table.body[~zero]), xy[~zero]
 
 
+def _group_rows(names: Cells, xy: Floats | None, geographic: bool) -> _Groups:
+    """Group rows by name, in the order in which the names first appear."""
+    keys: dict[str, int] = {}
+    key = names.map(lambda text: keys.setdefault(name_key(text), len(keys)), int)
+    _, first, place = np.unique(key, return_index=True, return_inverse=True)
+    place, first = np.argsort(np.argsort(first))[place], np.sort(first)
+    if xy is None:
+        return _Groups(place, first, np.zeros(len(place), dtype=bool))
+    near = _DEGREES if geographic else _SHARE_OF_MAP * np.ptp(np.nan_to_num(xy), axis=0).max()
+    return _Groups(place, first, np.hypot(*(xy - xy[first][place]).T) > near)
+
+
+def _centres(groups: _Groups, xy: Floats, weights: Floats) -> Floats:
+    """Return the mean position of each place, without the events that lie far from the rest."""
+    start, place = xy[groups.first], groups.place
+
+    def mean(values: Floats, weights: Floats) -> Floats:
+        return np.asarray(np.bincount(place, values * weights) / np.bincount(place, weights))
+
+    offsets = (xy - start[place]).T
+    middle = np.array([mean(axis, weights) for axis in offsets])
+    away = np.hypot(*(offsets - middle[:, place]))
+    weights = weights * ~(away > 4 * mean(away, weights)[place])
+    return start + np.column_stack([mean(axis, weights) for axis in offsets])
+
+
 def _longer_name(
-    table: Table, name: int, groups: Groups, xy: Floats | None, geographic: bool, taken: list[int]
+    table: Table, name: int, groups: _Groups, xy: Floats | None, geographic: bool, taken: list[int]
 ) -> str | None:
     """Return two columns that tell apart the places of one name, or else record a problem."""
     remedy = "Remove one or rename it, or choose a column of distinct names with --name-column."
@@ -239,7 +276,7 @@ def _longer_name(
     for column in sorted(others, key=lambda c: kinds.NAME.rank(table.headers[c]) is None):
         header = ",".join(table.headers[c] for c in sorted((name, column)))
         both = table.joining(header)
-        if not group_rows(both.cells(len(both.headers) - 1), xy, geographic).apart.any():
+        if not _group_rows(both.cells(len(both.headers) - 1), xy, geographic).apart.any():
             if kinds.NAME.rank(table.headers[column]) is not None and not table.options.name_column:
                 return header
             remedy = f'Remove one or rename it, or set --name-column "{header}".'

@@ -1,15 +1,24 @@
-"""The options that say how to plan: the fleet, the model, the time allowed and the checks."""
+"""Every setting of `mfrsp plan`, `compare` and `evaluate`. Light to import, for `--help`.
+
+They come in groups, so that a command can leave out those that it has no use for.
+"""
 
 import math
+import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
+from datetime import date, timedelta
 from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import field_validator
 
 from mfrsp.ambiguity.registry import AMBIGUITY_SETS, model_options
+from mfrsp.calendar.dates import single_date
+from mfrsp.io.planner.options import ReadOptions, ServiceOptions, needed_without_vehicles
 from mfrsp.io.planner.options.base import Options, option, options_class
-from mfrsp.option import Heading
+from mfrsp.io.planner.options.service import shortage_cost_option
+from mfrsp.option import CustomerPrice, Heading
 
 if TYPE_CHECKING:
     ModelName = str
@@ -19,6 +28,49 @@ else:
     ModelParameters = options_class(
         "ModelParameters", (replace(o, heading=Heading.MODEL) for o in model_options().values())
     )
+
+
+class CostOptions(ServiceOptions):
+    """The costs that price a plan, of which a table of vehicles or a column may give some."""
+
+    capacity: float | None = option(
+        Heading.COSTS,
+        "Demand that one vehicle can serve in one period. Required without --vehicles.",
+        gt=0,
+        brief="Demand that one vehicle serves in one period.",
+        validate_default=True,
+    )
+    fixed_cost: float | None = option(
+        Heading.COSTS,
+        "Cost of running one vehicle for one whole cycle. Required without --vehicles.",
+        ge=0,
+        brief="Cost of one vehicle for one whole cycle.",
+        validate_default=True,
+    )
+    assignment_cost: float = option(
+        Heading.COSTS,
+        "Cost of one unit of demand travelling one unit of distance to a stop.",
+        ...,
+        ge=0,
+        brief="Cost of one unit of demand travelling 1 km.",
+    )
+    shortage_cost: CustomerPrice = shortage_cost_option(...)
+    stay_reward: float = option(
+        Heading.COSTS,
+        "Credit for each period that a vehicle spends at a stop, not on the road.",
+        0.0,
+        ge=0,
+    )
+
+    _needed = field_validator("capacity", "fixed_cost")(needed_without_vehicles)
+
+    @property
+    def costs(self) -> dict[str, Any]:
+        """The arguments of `mfrsp.Instance` that price a plan, other than those read from files."""
+        names = ["assignment_cost", "stay_reward"]
+        names += [] if self.vehicles else ["capacity", "fixed_cost"]
+        names += [] if "shortage_cost" in self.site_columns else ["shortage_cost"]
+        return self.pick(*names)
 
 
 class FleetOptions(Options):
@@ -95,11 +147,9 @@ class ModelOptions(ModelParameters):
     def _number_or_auto(cls, value: Any) -> Any:
         if str(value).strip().lower() == "auto":
             return "auto"
-        try:
+        with suppress(TypeError, ValueError):
             if 0 <= float(value) < math.inf:
                 return float(value)
-        except (TypeError, ValueError):
-            pass
         raise ValueError(f"{value!r} is not a radius; give auto, or a number of 0 or more")
 
 
@@ -168,7 +218,7 @@ class SolverOptions(Options):
 class SolveOptions(
     SolverOptions, CheckOptions, BacktestOptions, TimeLimitOptions, ModelOptions, FleetOptions
 ):
-    """All that says how to plan. A command leaves out the classes that it has no use for."""
+    """All that says how to plan."""
 
     @property
     def shared_options(self) -> dict[str, Any]:
@@ -191,3 +241,55 @@ class SolveOptions(
             yield "--method decomposition needs --formulation published; add it"
         if self.method == "auto" and self.solver != "appsi_highs":
             yield f"--solver {self.solver} needs --method extensive; add it"
+
+
+class CrewOptions(Options):
+    """The dates on which the timetable runs, for the calendars of the crews and the public."""
+
+    first_day: date | None = option(
+        Heading.CREWS, "Day on which the timetable starts (YYYY-MM-DD): writes iCalendar files."
+    )
+    last_day: date | None = option(
+        Heading.CREWS, "Day on which the timetable ends. Default: never.", only_with="first_day"
+    )
+    closed_dates: tuple[str, ...] = option(
+        Heading.CREWS,
+        "Days to leave out of the calendars, such as 2027-05-31,2027-12-24..2027-12-31.",
+        (),
+        only_with="first_day",
+    )
+
+    @property
+    def closed(self) -> set[date]:
+        """The days that the calendars leave out."""
+        return {day for text in self.closed_dates for day in _days_in(text)}
+
+    @field_validator("closed_dates", mode="before")
+    @classmethod
+    def _clear_dates(cls, value: Any) -> Any:
+        listed = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value or "")
+        texts = tuple(filter(None, map(str.strip, re.split("[,;]", listed))))
+        for text in texts:
+            _days_in(text)
+        return texts
+
+    def _conflicts(self) -> Iterator[str]:
+        yield from super()._conflicts()
+        if self.first_day and self.last_day and self.first_day > self.last_day:
+            yield "--first-day is after --last-day; change one of them"
+
+
+class PlanSettings(CrewOptions, SolveOptions, CostOptions, ReadOptions):
+    """What to read, what things cost, how to plan and what to write.
+
+    A field's name is its key in a settings file and in ``summary.json`` and, with dashes, its flag.
+    """
+
+    title: str | None = option(Heading.REPORT, "A name for the top of the report.")
+
+
+def _days_in(text: str) -> list[date]:
+    first, last = (single_date(text.split("..", 1)[end].strip()) for end in (0, -1))
+    if not 0 <= (last - first).days <= 366:
+        raise ValueError(f"{text!r} must run forwards, for a year at most")
+    return [first + timedelta(day) for day in range((last - first).days + 1)]
