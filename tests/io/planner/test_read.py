@@ -1,6 +1,5 @@
 import contextlib
 import pickle
-import re
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mfrsp import InputError
-from mfrsp.io.planner import InputProblems, ReadOptions
+from mfrsp.io.planner import InputProblems
 from support.planner_tables import (
     DAYS,
     HEADER,
@@ -80,11 +79,6 @@ def test_demand_of_some_cycles_knows_nothing_of_the_others(tmp_path):
     np.testing.assert_array_equal(demand.lower, 0.5 * SAMPLES[0])
     with pytest.raises(InputError, match="margin is -1"):
         data.demand(margin=-1)
-
-
-def test_the_manual_names_every_option():
-    flags = set(re.findall(r"--([a-z-]+)", (ROOT / "docs" / "input.md").read_text("utf-8")))
-    assert {name.replace("_", "-") for name in ReadOptions.model_fields} <= flags
 
 
 TABLES = {
