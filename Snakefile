@@ -7,8 +7,8 @@ from mfrsp.problem.errors import InputError
 from mfrsp.study.config import validate_config
 from mfrsp.study.fingerprints import fingerprint
 from mfrsp.study.jobs import Jobs
+from mfrsp.study.progress import Watcher, lift_default_rate_limit
 from mfrsp.study.registry import EXPERIMENTS
-from mfrsp.study.watching import Watcher, lift_default_rate_limit
 
 min_version("9.14.8")
 

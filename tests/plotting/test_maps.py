@@ -1,7 +1,8 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from mfrsp.plotting import PALETTE, plot_routes, plot_timetable
+from mfrsp.plotting.maps import plot_routes, plot_timetable
+from mfrsp.plotting.style import PALETTE
 
 # Vehicle 1 joins vehicle 2 at Birch after a period on the road.
 STOPS = pd.DataFrame(

@@ -88,10 +88,11 @@ def test_every_experiment_gives_tables_and_labelled_figures(tmp_path, name):
 def test_planning_a_study_loads_no_slow_library():
     code = """
 import sys, yaml
-from mfrsp.study import config, fingerprints, jobs, watching
+from mfrsp.study import config, fingerprints, jobs, progress
 
 study = jobs.Jobs(config.validate_config(yaml.safe_load(open("config/config.yaml"))))
-study.settings("risk"), study.figure_settings("risk"), fingerprints.fingerprint("report")
+study.settings("risk"), fingerprints.fingerprint("figures", "risk")
+fingerprints.fingerprint("report")
 assert not {"numpy", "pandas", "matplotlib", "scipy", "numba", "pyomo"} & set(sys.modules)
 """
     run = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
@@ -147,8 +148,7 @@ def test_a_registered_model_is_explained_and_is_no_evidence_on_the_paper(tmp_pat
     # Its published formulation is the exact one.
     assert len({point.solve.key for point in jobs.points["penalty"]}) == 2
     folder = run_experiment(jobs)
-    settings = jobs.figure_settings("penalty")
-    write_figures(EXPERIMENTS["penalty"].figures, folder / "data", folder / "figures", settings)
+    write_figures(EXPERIMENTS["penalty"].module, folder / "data", folder / "figures", [])
     found = find({"penalty": folder / "data"})
     assert not any(finding.ran for finding in found.findings)
     write_report(found, ["penalty"], [folder / "tables"], [folder / "figures"], tmp_path / "page")

@@ -16,7 +16,7 @@ from mfrsp.study.registry import EXPERIMENTS
 CLAIMS = [
     claim._replace(source=f"{name}/{claim.source}")
     for name, experiment in EXPERIMENTS.items()
-    for claim in experiment.claims
+    for claim in experiment.module.CLAIMS
 ]
 CAUTION = {"sp": 0, "wasserstein": 1, "wasserstein_cv": 1, "mad": 2}
 MODELS, TEST_SETS = list(CAUTION), ["lognormal", "uniform_0", "uniform_0.5"]

@@ -26,9 +26,9 @@ def files(stage):
 def hashes():
     forget()
     found = {stage: fingerprint(stage) for stage in fingerprints._STAGES}
-    for name, experiment in EXPERIMENTS.items():
-        found[f"{name} tables"] = fingerprint("tables", experiment.tables)
-        found[f"{name} figures"] = fingerprint("figures", *experiment.figures)
+    for name in EXPERIMENTS:
+        found[f"{name} tables"] = fingerprint("tables", name)
+        found[f"{name} figures"] = fingerprint("figures", name)
     return found
 
 
@@ -76,6 +76,11 @@ def test_a_listed_source_that_is_gone_is_an_error(source, tmp_path, monkeypatch)
     forget()
 
 
+def test_an_experiment_without_a_file_is_an_error():
+    with pytest.raises(FileNotFoundError, match="'absent' has no file"):
+        fingerprint("tables", "absent")
+
+
 def test_no_import_that_grimp_finds_is_missed():
     graph = grimp.build_graph("mfrsp", cache_dir=None)
 
@@ -120,6 +125,7 @@ def test_a_readers_edit_leaves_the_papers_instances_alone(changed_by):
         ("capacity.py", "against capacity", {"capacity figures"}),
         ("capacity.py", "always runs more", set()),
         ("capacity.csv", "As printed", {"capacity tables", "capacity figures"}),
+        ("penalty.py", "Penalty", {"penalty figures"}),
         # A constant, a helper, and what another experiment borrows.
         ("ablation.py", '("-", "*")', {"ablation figures"}),
         ("solve_times.py", "at the time limit", {"solve_times tables"}),

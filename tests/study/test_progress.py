@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 from snakemake.logging import LogEvent
 
-from mfrsp.study import progress, watching
+from mfrsp.study import progress
 from mfrsp.study.progress import RunProgress, duration, expected_seconds
 from mfrsp.study.tasks import store_path
 from support.study import toy
@@ -93,7 +93,7 @@ def workflow_of(count):
 @pytest.mark.parametrize("count", [3, 30])
 def test_a_long_run_keeps_errors_and_progress_on_the_terminal(jobs, terminal, count):
     logger, shown = terminal
-    watcher = watching.Watcher(jobs, logger)
+    watcher = progress.Watcher(jobs, logger)
     watcher.start(workflow_of(count))
     for job in range(count // 3):
         logger.info("finished", extra={"event": LogEvent.JOB_FINISHED, "job_id": job})
@@ -113,8 +113,8 @@ def test_a_snakemake_with_other_insides_keeps_its_own_lines(jobs, terminal, monk
         workflow.dag.needrun_jobs = lambda finished: []
     else:
         monkeypatch.setitem(sys.modules, "snakemake.settings.enums", None)
-    watching.lift_default_rate_limit(workflow)
-    watcher = watching.Watcher(jobs, logger)
+    progress.lift_default_rate_limit(workflow)
+    watcher = progress.Watcher(jobs, logger)
     watcher.start(workflow)
     logger.info("finished", extra={"event": LogEvent.JOB_FINISHED, "job_id": 0})
     watcher.stop()

@@ -43,7 +43,7 @@ def test_results_are_those_of_the_library_at_the_labelled_settings(tmp_path):
 
         scenarios = draw_test_set(region, point.problem.samples.instance, "uniform_0.5", 60)
         expected = mfrsp.simulate(instance, results.plan(point), scenarios)["total_cost"]
-        assert dict(results.simulations(point))["uniform_0.5"]["total_cost"].equals(expected)
+        assert results.simulations(point)["uniform_0.5"]["total_cost"].equals(expected)
 
 
 def test_a_batch_that_grows_solves_only_what_is_new(tmp_path, calls):
@@ -103,7 +103,7 @@ def test_w_dro_at_its_own_radius_is_compared_with_sp_on_the_same_scenarios(tmp_p
     direct = mfrsp.solve(results.instance(own), results.demand(own), "wasserstein", radius=radius)
     assert results.row(own)["objective"] == pytest.approx(direct.objective, rel=1e-4)
 
-    ours, sp = (next(results.simulations(p))[1]["total_cost"] for p in (own, exact["sp"]))
+    ours, sp = (results.simulations(p)["uniform_0.5"]["total_cost"] for p in (own, exact["sp"]))
     row = read_artefact(folder / "data/against_sp.parquet").set_index("model").loc["wasserstein_cv"]
     assert row["total_cost_share"] == pytest.approx(ours.mean() / sp.mean() - 1)
     assert row["radius"] == radius and row["total_cost_sign"] == -1

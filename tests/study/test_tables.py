@@ -70,7 +70,7 @@ def test_solve_times_are_those_at_which_each_gap_was_first_proven(tmp_path):
         history = [{"seconds": at, "iteration": 10 * at, "gap": gap} for at, gap in run]
         results.record(point).update(history[-1], history=history, status="time_limit")
 
-    data, (totals, cells) = solve_times.EXPERIMENT.tables(results)
+    data, (totals, cells) = solve_times.tabulate(results)
     assert list(data["solves"]["loose_iterations"]) == [20, 40]
     assert cells.frame["seconds to 1%: exact"].item() == "2 / 3 / 4"
     row = totals.frame.iloc[0]
@@ -88,7 +88,7 @@ def test_statistics_histograms_and_differences_describe_the_simulations(tmp_path
     jobs = toy(tmp_path, "out_of_sample", **grid)
     run_steps(jobs)
     results = Results(jobs.points["out_of_sample"], jobs.experiment_inputs("out_of_sample"))
-    sp, mad = (next(results.simulations(p))[1]["total_cost"] for p in results.points)
+    sp, mad = (results.simulations(p)["uniform_0.5"]["total_cost"] for p in results.points)
 
     row = statistics(results).iloc[0]
     low, high = stats.ttest_1samp(sp, 0).confidence_interval()

@@ -14,8 +14,7 @@ from mfrsp.study.steps.calibrate import calibrate_batch
 from mfrsp.study.steps.instances import draw_samples, make_instance
 from mfrsp.study.steps.simulate import simulate_batch
 from mfrsp.study.steps.solve import solve_batch
-from mfrsp.study.tables.results import Results
-from mfrsp.study.tables.writing import write_tables
+from mfrsp.study.tables.results import Results, write_tables
 
 ROOT = Path(__file__).parents[2]
 
@@ -60,7 +59,9 @@ def run_experiment(jobs):
     run_steps(jobs)
     folder = jobs.config.results / name
     inputs = Results(jobs.points[name], jobs.experiment_inputs(name)), jobs.settings(name)
-    write_tables(name, EXPERIMENTS[name].tables, *inputs, folder / "data", folder / "tables")
+    write_tables(
+        name, EXPERIMENTS[name].module.tabulate, *inputs, folder / "data", folder / "tables"
+    )
     return folder
 
 
@@ -69,7 +70,7 @@ def tidy_data(folder):
 
 
 def drawings(name, data):
-    return [drawing for draw in EXPERIMENTS[name].figures for drawing in draw(data)]
+    return [drawing for draw in EXPERIMENTS[name].module.FIGURES for drawing in draw(data)]
 
 
 def planner_section(folder, weeks=6, **more):

@@ -5,7 +5,7 @@ import pytest
 
 SNAKEFILE = """
 import threading
-from mfrsp.study.watching import lift_default_rate_limit
+from mfrsp.study.progress import lift_default_rate_limit
 
 timers, start = [], threading.Timer.start
 threading.Timer.start = lambda timer: timers.append(timer) or start(timer)

@@ -45,7 +45,8 @@ rule plot_experiment:
         mem_mb=MEMORY,
         runtime=RUNTIME,
     params:
-        settings=lambda wildcards: JOBS.figure_settings(wildcards.experiment),
+        formats=STUDY.figure_formats,
+        code=lambda wildcards: fingerprint("figures", wildcards.experiment),
     script:
         "../scripts/plot_experiment.py"
 

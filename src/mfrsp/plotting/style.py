@@ -1,13 +1,9 @@
-"""The palette, and what all figures share: panels, legends and ticks."""
+"""The palette, and what all figures share: fonts, grids, entries of legends, and ticks."""
 
-from contextlib import AbstractContextManager
 from typing import Any, NamedTuple
 
-import matplotlib
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 
@@ -35,7 +31,8 @@ PALETTE = (
 )
 INK = "#333333"
 
-_RC: dict[Any, Any] = {
+# Matplotlib's settings while a figure is drawn and saved.
+RC: dict[Any, Any] = {
     "font.size": 9,
     "figure.titlesize": 10.5,
     "axes.titlesize": 9.5,
@@ -53,37 +50,9 @@ _RC: dict[Any, Any] = {
 }
 
 
-def styled() -> AbstractContextManager[None]:
-    """The fonts, grids and resolution, for the figures that are drawn and saved in the block."""
-    return matplotlib.rc_context(_RC)
-
-
-def panels(
-    rows: int, columns: int, size: tuple[float, float], **sharing: Any
-) -> tuple[Figure, Any]:
-    """A figure and its rows x columns array of axes, each of `size` inches."""
-    inches = (max(size[0] * columns, 6.5), size[1] * rows + 0.8)
-    figure = Figure(figsize=inches, layout="constrained")
-    return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
-
-
 def key(label: str, colour: str = INK, line: Any = "-", marker: str = "", **more: Any) -> Line2D:
     """A legend's entry for a line or a marker."""
     return Line2D([], [], color=colour, linestyle=line, marker=marker, label=label, **more)
-
-
-def patch_key(label: str, **fill: Any) -> Patch:
-    """A legend's entry for a bar or a band."""
-    return Patch(label=label, **fill)
-
-
-def legend(figure: Figure, keys: list[Any], **layout: Any) -> None:
-    """Put the entries below the figure, by default in as many columns as fit."""
-    layout = {
-        "ncols": min(len(keys), int(figure.get_figwidth() / 1.25)),
-        "handlelength": 2.6,
-    } | layout
-    figure.legend(handles=keys, loc="outside lower center", **layout)
 
 
 def plain_numbers(ax: Axes, which: str = "y", whole: bool = False) -> None:

@@ -1,12 +1,11 @@
 """The columns that place a row in an experiment's grid, and how people read them."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
-from mfrsp.study.catalogue import instance_title, model_title
-from mfrsp.study.lazy import pd
+import pandas as pd
+
+from mfrsp.study.catalogue import LEHIGH, PLANE_SIZES, model_title
 
 TITLES = {
     "instance": "instance",
@@ -80,7 +79,7 @@ def show(axis: str, value: Any) -> str:
     if pd.isna(value):
         return "own"
     if axis == "instance":
-        return instance_title(value)
+        return value.replace("_", " ").capitalize() if value in [*PLANE_SIZES, *LEHIGH] else value
     if axis == "model":
         return model_title(value)
     return value.replace("_", " ") if isinstance(value, str) else f"{value:,.10g}"

@@ -39,13 +39,6 @@ OWN_RADIUS = "_cv"
 BASELINE = next(name for name, kind in AMBIGUITY_SETS.items() if not kind.robust)
 
 
-def instance_title(name: str) -> str:
-    """How tables and figures refer to an instance."""
-    if name in PLANE_SIZES or name in LEHIGH:
-        return name.replace("_", " ").capitalize()
-    return name
-
-
 def ambiguity_set(model: str) -> type[AmbiguitySet]:
     """The declaration behind a value of the column `model`."""
     return AMBIGUITY_SETS.get(model) or AMBIGUITY_SETS[model.removesuffix(OWN_RADIUS)]
@@ -63,12 +56,3 @@ def in_paper(model: str) -> bool:
 def model_title(model: str) -> str:
     """How tables and figures refer to a model."""
     return ambiguity_set(model).words.abbreviation + (" (CV)" if at_own_radius(model) else "")
-
-
-def models_that(**declared: bool) -> list[str]:
-    """The names of the models whose attributes have these values."""
-    return [
-        name
-        for name, kind in AMBIGUITY_SETS.items()
-        if all(getattr(kind, attribute) == value for attribute, value in declared.items())
-    ]

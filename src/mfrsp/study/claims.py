@@ -1,15 +1,14 @@
 """What a claim is, the one rule that gives its verdict, and tests that experiments share."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from mfrsp.lazy import np
+import numpy as np
+import pandas as pd
+
 from mfrsp.study.axes import axes_of, describe, distinct_plans, groups
 from mfrsp.study.catalogue import DECISIVE_GAP, at_own_radius
-from mfrsp.study.lazy import pd
 
 FORMULATIONS = ("published", "exact")
 # A pattern for the names of the test sets that come from the source of the training samples.
@@ -186,7 +185,11 @@ def larger_fleet(source: str, text: str, first: str, second: str, **more: Any) -
 def fleet_trend(source: str, text: str, axis: str, direction: int) -> Claim:
     """The claim that the fleet grows (`direction` 1) or shrinks (-1) as `axis` rises."""
 
+    @claim(source, text)
     def judge(rows: pd.DataFrame) -> Evidence:
+        """A case is each problem and model whose fleet changes along the sweep. It holds if no step
+        goes the other way. If no fleet changes at all, the verdict is no.
+        """
         both = steps(distinct_plans(rows), axis)
         both = both.assign(step=direction * change(both, "fleet_size"))
         lines = both.groupby(axes_of(both, [axis]), sort=False, dropna=False, as_index=False).agg(
@@ -199,8 +202,4 @@ def fleet_trend(source: str, text: str, axis: str, direction: int) -> Claim:
         unchanged = f"the fleet stays the same in {flat.sum()} of {len(flat)} sweeps"
         return judged(lines, holds, unchanged if flat.any() else "", "" if holds.all() else by_cost)
 
-    rule = (
-        "A case is each problem and model whose fleet changes along the sweep. It holds if no step "
-        "goes the other way. If no fleet changes at all, the verdict is no."
-    )
-    return Claim(source, text, rule, judge)
+    return judge

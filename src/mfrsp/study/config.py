@@ -137,4 +137,12 @@ def _grid_conflicts(
         yield f"variants: none of these applies to {kinds[0].name}; add paper, or another model."
     if experiment.simulates and not grid.test_sets:
         yield "test_sets: this experiment needs one at least, such as nominal."
-    yield from experiment.conflicts(grid)
+    with_radius = [model for model, kind in AMBIGUITY_SETS.items() if kind.takes_radius]
+    if experiment.calibrates and not set(grid.models) <= set(with_radius):
+        yield f"models: only {' or '.join(with_radius)} has a radius; remove the others."
+    if experiment.mixes and len(grid.capacities) < 2:
+        yield "capacities: this experiment mixes them; list two at least."
+    if experiment.mixes and grid.formulations != ["exact"]:
+        yield "formulations: published has no vehicle types; give [exact]."
+    if experiment.compares and len(grid.formulations) < 2:
+        yield "formulations: this experiment compares the two; list published and exact."

@@ -1,26 +1,27 @@
 """What the experiments draw their figures with, and how those are saved."""
 
-from __future__ import annotations
-
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from types import ModuleType
+from typing import Any, NamedTuple
 
-from mfrsp import plotting
+import matplotlib
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
 from mfrsp.ambiguity.registry import AMBIGUITY_SETS
 from mfrsp.atomic import replacing, write_text
+from mfrsp.io.artefacts import read_artefact
+from mfrsp.plotting import style
 from mfrsp.study.axes import INSTANCE, axes_of, describe, groups, rows_of, shared, show, varying
 from mfrsp.study.catalogue import OWN_RADIUS, in_paper, model_title
-from mfrsp.study.lazy import pd
 from mfrsp.study.tables.layout import caveat
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
 # An experiment's tidy data, by file stem.
-Data = Mapping[str, "pd.DataFrame"]
+Data = Mapping[str, pd.DataFrame]
 
 LINES = {"exact": "-", "published": "--"}
 LABELS = {
@@ -35,7 +36,6 @@ LABELS = {
     "samples": "Training samples N",
 }
 HOLLOW_NOTE = "A hollow marker is a solve that met its time limit."
-_PANEL_INCHES = (3.4, 2.5)
 
 
 class Drawing(NamedTuple):
@@ -44,17 +44,21 @@ class Drawing(NamedTuple):
     figure: Figure
 
 
+Drawings = Iterator[Drawing]
+
+
 class Sheet:
     """One figure in the making. Lay out its panels, plot its `rows` on them, and `finish` it."""
 
     def __init__(self, rows: pd.DataFrame, title: str, suffix: str) -> None:
         self.rows, self._title, self._suffix = rows, title, suffix
 
-    def panels(self, rows: int, columns: int, size: Any = _PANEL_INCHES, **sharing: Any) -> Any:
+    def panels(self, rows: int, columns: int, size: Any = (3.4, 2.5), **sharing: Any) -> Any:
         """A rows x columns array of axes, each of `size` inches."""
-        self.figure, axes = plotting.panels(rows, columns, size, **sharing)
+        inches = (max(size[0] * columns, 6.5), size[1] * rows + 0.8)
+        self.figure = Figure(figsize=inches, layout="constrained")
         self.figure.suptitle(self._title)
-        return axes
+        return self.figure.subplots(rows, columns, squeeze=False, **sharing)
 
     def bands(
         self, by: list[str], columns: int, **layout: Any
@@ -78,7 +82,9 @@ class Sheet:
     def finish(self, name: str, caption: str, keys: Sequence[Any] = (), **layout: Any) -> Drawing:
         """Add a legend of `keys`. The file's name also says which part of the grid it shows."""
         if keys:
-            plotting.legend(self.figure, list(keys), **layout)
+            fitting = min(len(keys), int(self.figure.get_figwidth() / 1.25))
+            layout = {"ncols": fitting, "handlelength": 2.6} | layout
+            self.figure.legend(handles=keys, loc="outside lower center", **layout)
         return Drawing(name + self._suffix, caption, self.figure)
 
 
@@ -100,24 +106,24 @@ def sheets(frame: pd.DataFrame, shown: Sequence[str]) -> Iterator[Sheet]:
         yield Sheet(rows, describe(shared(rows, shown)), suffix)
 
 
-def look(model: str) -> plotting.Look:
+def look(model: str) -> style.Look:
     """A model's colour and marker. The paper's models take theirs first, and so keep them."""
     order = []
     for name in sorted(AMBIGUITY_SETS, key=in_paper, reverse=True):
         order += [name, name + OWN_RADIUS] if AMBIGUITY_SETS[name].takes_radius else [name]
-    return plotting.PALETTE[order.index(model) % len(plotting.PALETTE)]
+    return style.PALETTE[order.index(model) % len(style.PALETTE)]
 
 
 def model_keys(rows: pd.DataFrame, markers: bool = True) -> list[Any]:
     """The legend's entries for the models in `rows`."""
     return [
-        plotting.key(model_title(m), look(m).colour, marker=look(m).marker if markers else "")
+        style.key(model_title(m), look(m).colour, marker=look(m).marker if markers else "")
         for m in rows["model"].unique()
     ]
 
 
 def formulation_keys(rows: pd.DataFrame) -> list[Any]:
-    return [plotting.key(name, line=LINES[name]) for name in rows["formulation"].unique()]
+    return [style.key(name, line=LINES[name]) for name in rows["formulation"].unique()]
 
 
 def plot_lines(ax: Axes, frame: pd.DataFrame, x: str, y: str) -> None:
@@ -137,12 +143,12 @@ def plot_sweep(ax: Axes, frame: pd.DataFrame, x: str, y: str) -> None:
     ticks = sorted(frame[x].unique())
     if len(ticks) <= 8:
         ax.set_xticks(ticks, [f"{tick:,g}" for tick in ticks])
-    plotting.plain_numbers(ax, whole=y == "fleet_size")
+    style.plain_numbers(ax, whole=y == "fleet_size")
 
 
 def sweep_figures(
     name: str, caption: str, frame: pd.DataFrame, x: str, measures: Sequence[str]
-) -> Iterator[Drawing]:
+) -> Drawings:
     """A row of panels for each fixed cost, and a column for each measure."""
     for sheet in sheets(frame, [x, "fixed_cost", "model", "formulation"]):
         for axes, values, rows in sheet.bands(["fixed_cost"], len(measures)):
@@ -160,10 +166,10 @@ def dodge(model: str, models: Sequence[str]) -> float:
 
 def label_cases(ax: Axes, names: Sequence[str], xlabel: str) -> None:
     """Finish a plot of differences from 0 that has case k at the height k, the first on top."""
-    ax.axvline(0, color=plotting.INK, linewidth=0.8)
+    ax.axvline(0, color=style.INK, linewidth=0.8)
     ax.set_yticks(range(len(names)), names)
     ax.set(xlabel=xlabel, ylim=(len(names) - 0.5, -0.5))
-    plotting.plain_numbers(ax, "x")
+    style.plain_numbers(ax, "x")
 
 
 def plot_histograms(ax: Axes, rows: pd.DataFrame, outcome: str) -> None:
@@ -175,17 +181,17 @@ def plot_histograms(ax: Axes, rows: pd.DataFrame, outcome: str) -> None:
         if neutral:
             ax.stairs(shares, row["edges"], color=colour, fill=True, alpha=0.18)
     ax.set(xlabel=LABELS[outcome], ylabel="Scenarios (%)")
-    plotting.plain_numbers(ax, "x")
+    style.plain_numbers(ax, "x")
     if outcome == "disappointment":
         # The bar at zero would flatten the rest.
         ax.set_yscale("symlog", linthresh=1, linscale=0.4)
         ax.set(ylim=(0, 130), ylabel="Scenarios (%, log scale)")
-        plotting.plain_numbers(ax)
+        style.plain_numbers(ax)
 
 
 def histogram_figures(
     caption: str, frame: pd.DataFrame, outcomes: Sequence[str], also: Sequence[str] = ()
-) -> Iterator[Drawing]:
+) -> Drawings:
     """A row of panels for each test set, and a column for each outcome.
 
     A panel holds all models, and all values of the axes in `also`.
@@ -198,8 +204,8 @@ def histogram_figures(
         keys = model_keys(sheet.rows, markers=False)
         weights = sorted(sheet.rows["mean_weight"].unique())
         if len(weights) > 1:
-            keys.append(plotting.key(f"mean weight {weights[-1]:g}"))
-            keys.append(plotting.key(f"mean weight {weights[0]:g}", line="--"))
+            keys.append(style.key(f"mean weight {weights[-1]:g}"))
+            keys.append(style.key(f"mean weight {weights[0]:g}", line="--"))
         stopped = sheet.rows[sheet.rows["status"] != "optimal"].groupby("model")["gap"].max()
         notes = [
             f" {model_title(str(model))} met its time limit, with a gap of {gap:.2%}."
@@ -218,8 +224,6 @@ def plan_of(data: Data, solve: Mapping[Any, Any]) -> tuple[pd.DataFrame, pd.Data
     sites = places.loc[places["role"] == "site", ["name", "x", "y"]]
     sites = sites.assign(number=range(1, len(sites) + 1)).set_index("name")
     depots = places.loc[places["role"] == "depot"].set_index("name")[["x", "y"]]
-    # Data from before there were depots has no such column.
-    stops = stops.assign(depot=stops.get("depot", ""))
     return places, stops.join(sites, on="site").join(depots.add_prefix("depot_"), on="depot")
 
 
@@ -228,24 +232,16 @@ def plan_title(solve: Mapping[Any, Any]) -> str:
 
 
 def write_figures(
-    figures: Iterable[Callable[[Data], Iterable[Drawing]]],
-    data: str | Path,
-    output: str | Path,
-    settings: Mapping[str, Any],
+    experiment: ModuleType, data: str | Path, output: str | Path, formats: Sequence[str]
 ) -> None:
-    """Draw from the folder `data`, and write each figure and an index with their captions.
-
-    `settings` has the experiment's `title`, and the `formats` that are wanted besides PNG.
-    """
-    from mfrsp.io.artefacts import read_artefact
-
+    """Draw from the folder `data`. Write each figure as PNG and in `formats`, and an index."""
     tables = {path.stem: read_artefact(path) for path in Path(data).glob("*.parquet")}
     index = []
-    with plotting.styled():
-        for name, caption, figure in (drawing for draw in figures for drawing in draw(tables)):
-            title = f"{settings['title']}: {figure.get_suptitle()}".removesuffix(": ")
+    with matplotlib.rc_context(style.RC):
+        for name, caption, figure in chain(*(draw(tables) for draw in experiment.FIGURES)):
+            title = f"{experiment.TITLE}: {figure.get_suptitle()}".removesuffix(": ")
             figure.suptitle(title, wrap=True)
-            for suffix in dict.fromkeys(["png", *settings["formats"]]):
+            for suffix in dict.fromkeys(["png", *formats]):
                 with replacing(Path(output) / f"{name}.{suffix}") as scratch:
                     figure.savefig(scratch, format=suffix)
             index.append({"name": name, "title": title, "caption": caption})

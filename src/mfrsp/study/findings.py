@@ -93,10 +93,12 @@ def find(data: Mapping[str, str | Path]) -> StudyFindings:
     findings = [
         Finding(name, claim, judge(claim, rows(name, claim.source)))
         for name in sorted(EXPERIMENTS, key=lambda name: EXPERIMENTS[name].precedence)
-        for claim in EXPERIMENTS[name].claims
+        for claim in EXPERIMENTS[name].module.CLAIMS
     ]
     proofs = {name: read_artefact(Path(folder, "proofs.parquet")) for name, folder in data.items()}
-    return StudyFindings(findings, _worst_gap(proofs), _proof_table(proofs))
+    distinct = pd.concat(proofs.values()).drop_duplicates("key")
+    named = [(EXPERIMENTS[name].title, frame) for name, frame in proofs.items()]
+    return StudyFindings(findings, _worst_gap(distinct), _proof_table([*named, ("All", distinct)]))
 
 
 def write_findings(found: StudyFindings, markdown: str | Path, csv: str | Path) -> None:
@@ -143,9 +145,8 @@ def _readable(name: str, findings: Sequence[Finding]) -> TextTable:
     return TextTable(name, f"Target {name}: {EXPERIMENTS[name].question}", pd.DataFrame(rows))
 
 
-def _proof_table(proofs: Mapping[str, pd.DataFrame]) -> TextTable:
-    """`proofs` holds the tidy table of that name, by experiment."""
-    named = [(EXPERIMENTS[name].title, frame) for name, frame in proofs.items()]
+def _proof_table(proofs: Sequence[tuple[str, pd.DataFrame]]) -> TextTable:
+    """`proofs` holds tidy tables of that name, each with a title for its rows."""
     rows = [
         {
             "experiment": title,
@@ -155,7 +156,7 @@ def _proof_table(proofs: Mapping[str, pd.DataFrame]) -> TextTable:
             "worst gap": _rounded_up(members["gap"].max()),
             "seconds": amount(members["seconds"].sum()),
         }
-        for title, frame in [*named, ("All", _distinct(proofs))]
+        for title, frame in proofs
         for kind, members in frame.groupby("kind", sort=False)
     ]
     caption = (
@@ -166,9 +167,9 @@ def _proof_table(proofs: Mapping[str, pd.DataFrame]) -> TextTable:
     return TextTable("proofs", caption, pd.DataFrame(rows))
 
 
-def _worst_gap(proofs: Mapping[str, pd.DataFrame]) -> str:
+def _worst_gap(proofs: pd.DataFrame) -> str:
     """A sentence on the widest gap that branch-and-Benders-cut left."""
-    fast = _distinct(proofs).query("kind != 'Pyomo'")
+    fast = proofs.query("kind != 'Pyomo'")
     if fast.empty:
         return "No solve ran on the fast path."
     return (
@@ -176,10 +177,6 @@ def _worst_gap(proofs: Mapping[str, pd.DataFrame]) -> str:
         f"{_rounded_up(fast['gap'].max())}; {(fast['gap'] > _GAPS[0]).sum():,} of them are above "
         f"{gap_text(_GAPS[0])}."
     )
-
-
-def _distinct(proofs: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat(proofs.values()).drop_duplicates("key")
 
 
 def _rounded_up(gap: float) -> str:

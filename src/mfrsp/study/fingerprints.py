@@ -7,20 +7,25 @@ inside functions and through the stubs of lazy packages.
 import ast
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cache
+from glob import glob
 from hashlib import sha256
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 
 class _StageCode(NamedTuple):
-    """Files or folders at which to start and to stop, and libraries whose versions count."""
+    """Files or folders at which to start and to stop, and libraries whose versions count.
+
+    `entries` are the definitions in an experiment's file at which to start too.
+    """
 
     starts: tuple[str, ...]
     stops: tuple[str, ...] = ()
     libraries: tuple[str, ...] = ()
+    entries: tuple[str, ...] = ()
 
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -34,15 +39,13 @@ _STAGES = {
     "readers": _StageCode(("study/generation/planner.py",), stops=("forecasting",)),
     "forecast": _StageCode(("forecasting",)),
     "calibration": _StageCode(("study/steps/calibrate.py",), libraries=("highspy",)),
-    # A solve's key holds its options, and the keys of its splits if its radius is calibrated.
+    # A solve's key holds the keys of its splits, if its radius is calibrated.
     "solve": _StageCode(
-        ("study/steps/solve.py",),
-        stops=("study/catalogue.py", "calibration.py"),
-        libraries=("highspy", "pyomo"),
+        ("study/steps/solve.py",), stops=("calibration.py",), libraries=("highspy", "pyomo")
     ),
     "simulation": _StageCode(("study/steps/simulate.py",)),
-    "tables": _StageCode(("study/tables/writing.py",)),
-    "figures": _StageCode(("study/figures.py",)),
+    "tables": _StageCode(("study/tables/results.py",), entries=("tabulate",)),
+    "figures": _StageCode(("study/figures.py",), entries=("TITLE", "FIGURES")),
     "report": _StageCode(("report/study", "study/experiments")),
 }
 # These name, store and log results, and have no say in their values.
@@ -59,21 +62,24 @@ Piece = tuple[str, str]
 
 
 @cache
-def fingerprint(stage: str, *functions: Callable[..., Any]) -> str:
+def fingerprint(stage: str, experiment: str = "") -> str:
     """A hash of the `sources`, and of the versions of the stage's libraries."""
-    digest = sha256(" ".join(function.__name__ for function in functions).encode())
-    for piece, text in sorted(sources(stage, *functions).items()):
+    digest = sha256()
+    for piece, text in sorted(sources(stage, experiment).items()):
         digest.update(f"{piece}{text}".encode())
     for library in _STAGES[stage].libraries:
         digest.update(version(library).encode())
     return digest.hexdigest()[:16]
 
 
-def sources(stage: str, *functions: Callable[..., Any]) -> dict[Piece, str]:
-    """The text of all code that a stage, and any `functions` of an experiment, depend on."""
-    starts, stops, _ = _STAGES[stage]
+def sources(stage: str, experiment: str = "") -> dict[Piece, str]:
+    """The text of all code that a stage depends on, with that of an experiment if one is named."""
+    starts, stops, _, entries = _STAGES[stage]
     pending = [(file, "") for start in starts for file in _files(start)]
-    pending += [piece for f in functions for piece in _pieces(f.__module__, f.__name__)]
+    for name in entries if experiment else ():
+        if not (found := _pieces(f"mfrsp.study.experiments.{experiment}", name)):
+            raise FileNotFoundError(f"Experiment {experiment!r} has no file in study/experiments.")
+        pending += found
     texts: dict[Piece, str] = {}
     while pending:
         piece = pending.pop()
@@ -85,12 +91,8 @@ def sources(stage: str, *functions: Callable[..., Any]) -> dict[Piece, str]:
 
 @cache
 def _all_files() -> set[str]:
-    found = set()
-    for folder, subfolders, names in os.walk(_PACKAGE):
-        subfolders[:] = set(subfolders) - {"__pycache__"}
-        prefix = "".join(f"{part}/" for part in Path(folder).relative_to(_PACKAGE).parts)
-        found |= {prefix + name for name in names if name.endswith(_SUFFIXES) and name[0] != "."}
-    return found
+    names = glob("**/*", root_dir=_PACKAGE, recursive=True)
+    return {name.replace(os.sep, "/") for name in names if name.endswith(_SUFFIXES)}
 
 
 def _files(start: str) -> list[str]:

@@ -7,7 +7,6 @@ from typing import Any
 
 from mfrsp.study.fingerprints import fingerprint
 from mfrsp.study.grid import expand
-from mfrsp.study.registry import EXPERIMENTS
 from mfrsp.study.schema import Config, ExperimentGrid
 from mfrsp.study.tasks import Batch, GridPoint, digest
 
@@ -61,7 +60,7 @@ class Jobs:
         """The files that a job reads, by name."""
         work = self.work[step][stem]
         if step == "instances":
-            return {"files": work.files}
+            return {"files": list(work.recipe.get("files", ()))}
         if step == "samples":
             return {"instance": self.path("instances", work.instance.stem)}
         files: dict[str, Any] = {"instance": self.path("instances", work.samples.instance.stem)}
@@ -91,14 +90,8 @@ class Jobs:
         grid = section.model_dump(mode="json") | limits | {"stages": section.stages}
         sources = (point.problem.samples.instance for point in self.points[name])
         recipes = {task.title: task.recipe for task in sources}
-        code = fingerprint("tables", EXPERIMENTS[name].tables)
+        code = fingerprint("tables", name)
         return {"seed": self.config.seed, "code": code, "recipes": recipes, **grid}
-
-    def figure_settings(self, name: str) -> dict[str, Any]:
-        """All that an experiment's figures depend on, besides its data."""
-        experiment = EXPERIMENTS[name]
-        code = fingerprint("figures", *experiment.figures)
-        return {"title": experiment.title, "formats": self.config.figure_formats, "code": code}
 
     def threads(self, step: str, stem: str) -> int:
         task = self.work[step][stem].tasks[0]

@@ -1,23 +1,65 @@
-"""The experiments, by the name that the config and the targets use."""
+"""The experiments, by the name that the config and the targets use.
 
+To add one, write a file of its name in `experiments`, give it a line here, and a grid in
+config/config.yaml. The line holds what is needed to plan its jobs, so that the Snakefile never
+waits for the file to load pandas and Matplotlib.
+"""
+
+from dataclasses import dataclass
 from importlib import import_module
+from types import ModuleType
 
-from mfrsp.study.experiments.base import Experiment
 
-# Each is a file in `experiments`.
-_NAMES = (
-    "solve_times",
-    "ablation",
-    "radius",
-    "fleet_sizes",
-    "two_days",
-    "out_of_sample",
-    "capacity",
-    "vehicle_types",
-    "penalty",
-    "risk",
-    "exact_vs_published",
+@dataclass(frozen=True)
+class Experiment:
+    """A question, and what it needs of its grid.
+
+    Attributes
+    ----------
+    precedence
+        The findings list the experiments in rising order of this: 0 if the paper's message rests
+        on it, and 2 if it is only about speed.
+    calibrates
+        Its grid points are cross-validations of the radius, not solves.
+    simulates
+        Its tables need at least one test set.
+    mixes
+        Beside each of its capacities, it plans a fleet that may mix them all.
+    compares
+        Its tables need both formulations.
+    """
+
+    name: str
+    precedence: int = 1
+    calibrates: bool = False
+    simulates: bool = False
+    mixes: bool = False
+    compares: bool = False
+
+    @property
+    def module(self) -> ModuleType:
+        return import_module(f"mfrsp.study.experiments.{self.name}")
+
+    @property
+    def title(self) -> str:
+        return self.module.TITLE
+
+    @property
+    def question(self) -> str:
+        return self.module.QUESTION
+
+
+_ALL = (
+    Experiment("solve_times", precedence=2),
+    Experiment("ablation", precedence=2),
+    Experiment("radius", calibrates=True),
+    Experiment("fleet_sizes", precedence=0),
+    Experiment("two_days"),
+    Experiment("out_of_sample", precedence=0, simulates=True),
+    Experiment("capacity", simulates=True),
+    Experiment("vehicle_types", simulates=True, mixes=True),
+    Experiment("penalty", simulates=True),
+    Experiment("risk", simulates=True),
+    Experiment("exact_vs_published", precedence=0, simulates=True, compares=True),
 )
-EXPERIMENTS: dict[str, Experiment] = {
-    name: import_module(f"mfrsp.study.experiments.{name}").EXPERIMENT for name in _NAMES
-}
+EXPERIMENTS = {experiment.name: experiment for experiment in _ALL}

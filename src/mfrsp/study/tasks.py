@@ -53,10 +53,6 @@ class InstanceTask(Task):
         return f"{self.name}-{self.key}"
 
     @property
-    def files(self) -> list[str]:
-        return list(self.recipe.get("files", ()))
-
-    @property
     def labels(self) -> dict[str, Any]:
         """The columns that tell instances apart in tidy tables."""
         span = "" if self.demand_range is None else "{}-{}".format(*self.demand_range)

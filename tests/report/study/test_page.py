@@ -10,8 +10,7 @@ from support.study import planner_section, run_experiment, toy
 def test_the_page_holds_every_table_and_figure_of_a_planners_study(tmp_path):
     grid = {"instances": ["town"], "models": ["mad"], "formulations": ["exact"]}
     folder = run_experiment(toy(tmp_path, "two_days", planner_section(tmp_path), **grid))
-    settings = {"title": "Two days", "formats": ["svg"]}
-    write_figures(EXPERIMENTS["two_days"].figures, folder / "data", folder / "figures", settings)
+    write_figures(EXPERIMENTS["two_days"].module, folder / "data", folder / "figures", ["svg"])
     found, folders = (
         find({"two_days": folder / "data"}),
         ([folder / "tables"], [folder / "figures"]),

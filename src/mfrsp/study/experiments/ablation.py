@@ -1,27 +1,22 @@
 """The paper's algorithm with its parts switched off."""
 
-from __future__ import annotations
-
 import re
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from mfrsp import plotting
-from mfrsp.lazy import np
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from mfrsp.plotting import style
 from mfrsp.study import claims, figures
 from mfrsp.study.axes import describe, groups, show, tidy
 from mfrsp.study.catalogue import ambiguity_set
 from mfrsp.study.claims import Claim, Evidence, claim, pairs
-from mfrsp.study.experiments.base import Experiment
-from mfrsp.study.figures import Data, Drawing
-from mfrsp.study.lazy import pd
 from mfrsp.study.tables.layout import Measure, Summary, amount, gap_text, side_by_side, with_printed
+from mfrsp.study.tables.results import Results
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-    from mfrsp.study.tables.results import Results
-
+TITLE = "Ablation"
+QUESTION = "What do symmetry breaking and lower-bound rows do for the paper's algorithm?"
 
 # The line and the marker of each variant.
 _STYLES = {
@@ -36,17 +31,15 @@ _STYLES = {
 }
 
 
-def _tables(results: Results) -> Summary:
+def tabulate(results: Results) -> Summary:
     solves = with_printed(results.solves, "ablation")
     history = [
         results.labels(point) | step
         for point in results.points
         for step in results.record(point)["history"]
     ]
-    shown = solves.assign(
-        outcome=[f"{seconds:,.2f} s" for seconds in solves["seconds"]],
-        final_gap=solves["gap"].map(gap_text),
-    )
+    outcome = solves["seconds"].map("{:,.2f} s".format)
+    shown = solves.assign(outcome=outcome, final_gap=solves["gap"].map(gap_text))
     measures = [
         Measure("time", "outcome"),
         Measure("iterations", "iterations", "d"),
@@ -62,7 +55,7 @@ def _tables(results: Results) -> Summary:
     return Summary({"solves": solves, "history": tidy(history)}, [table])
 
 
-def _convergence(data: Data) -> Iterator[Drawing]:
+def _convergence(data: figures.Data) -> figures.Drawings:
     for sheet in figures.sheets(data["history"], ["model", "variant"]):
         # An iteration of the SAA or of branch-and-Benders-cut is not one of the paper's algorithm.
         robust = sheet.rows["model"].map(lambda model: ambiguity_set(model).robust)
@@ -75,7 +68,7 @@ def _convergence(data: Data) -> Iterator[Drawing]:
             for (top, bottom), (values, runs) in zip(axes.T, models, strict=True):
                 _plot_model(top, bottom, runs, values["model"], x)
             keys = [
-                plotting.key(show("variant", name), plotting.INK, *_STYLES[name])
+                style.key(show("variant", name), style.INK, *_STYLES[name])
                 for name in rows["variant"].unique()
             ]
             caption = (
@@ -101,8 +94,8 @@ def _plot_model(top: Axes, bottom: Axes, runs: pd.DataFrame, model: str, x: str)
     top.set_ylim(-0.03 * (most := max(runs["bound"].max(), 1)), 1.05 * most)
     bottom.set_ylim(-3, 105)
     bottom.set_xlim(left=0)
-    plotting.plain_numbers(top)
-    plotting.plain_numbers(bottom, "x", whole=x == "iteration")
+    style.plain_numbers(top)
+    style.plain_numbers(bottom, "x", whole=x == "iteration")
 
 
 @claim(
@@ -128,7 +121,12 @@ def _as_quick_as_printed(rows: pd.DataFrame) -> Evidence:
 def _speeds_up(text: str, variant: str) -> Claim:
     """The claim that the whole algorithm beats `variant`, which lacks one of its parts."""
 
+    @claim("solves", text, only="published")
     def judge(rows: pd.DataFrame) -> Evidence:
+        """A case is each instance and model. It holds if the whole algorithm finishes and the other
+        does not, or takes over a tenth longer; if neither finishes, if the other's gap is over a
+        tenth wider. It is open if neither finishes and neither gap is that much wider.
+        """
         cases: list[bool | None] = []
         notes = []
         # `pairs` puts the wider of the two gaps in `gap`, so each run keeps its own in `left`.
@@ -151,23 +149,12 @@ def _speeds_up(text: str, variant: str) -> Claim:
             notes.append(f"{name}: {whole} with, {without} without")
         return Evidence(cases, "; ".join(notes))
 
-    rule = (
-        "A case is each instance and model. It holds if the whole algorithm finishes and the other "
-        "does not, or takes over a tenth longer; if neither finishes, if the other's gap is over a "
-        "tenth wider. It is open if neither finishes and neither gap is that much wider."
-    )
-    return Claim("solves", text, rule, judge, only="published")
+    return judge
 
 
-EXPERIMENT = Experiment(
-    title="Ablation",
-    question="What do symmetry breaking and lower-bound rows do for the paper's algorithm?",
-    precedence=2,
-    tables=_tables,
-    figures=[_convergence],
-    claims=[
-        _as_quick_as_printed,
-        _speeds_up("Symmetry breaking speeds it up.", "no_symmetry_breaking"),
-        _speeds_up("The lower-bound rows speed it up.", "no_lower_bound_rows"),
-    ],
-)
+FIGURES = [_convergence]
+CLAIMS = [
+    _as_quick_as_printed,
+    _speeds_up("Symmetry breaking speeds it up.", "no_symmetry_breaking"),
+    _speeds_up("The lower-bound rows speed it up.", "no_lower_bound_rows"),
+]

@@ -1,21 +1,15 @@
 """The fleet and its costs, by capacity and fixed cost."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
-
 from mfrsp.study import claims, figures
-from mfrsp.study.experiments.base import Experiment
-from mfrsp.study.figures import Data, Drawing
 from mfrsp.study.tables.layout import FLEET, Measure, Summary, side_by_side, with_printed
 from mfrsp.study.tables.outcomes import statistics
+from mfrsp.study.tables.results import Results
 
-if TYPE_CHECKING:
-    from mfrsp.study.tables.results import Results
+TITLE = "Capacity"
+QUESTION = "How do capacity and the fixed cost change the fleet?"
 
 
-def _tables(results: Results) -> Summary:
+def tabulate(results: Results) -> Summary:
     frame = with_printed(statistics(results), "capacity")
     measures = [
         FLEET,
@@ -28,28 +22,20 @@ def _tables(results: Results) -> Summary:
     return Summary({"statistics": frame}, [table])
 
 
-def _costs_by_capacity(data: Data) -> Iterator[Drawing]:
+def _costs_by_capacity(data: figures.Data) -> figures.Drawings:
     caption = "The fleet and its mean out-of-sample costs against capacity."
     measures = ["fleet_size", "total_cost_mean", "second_stage_cost_mean"]
     return figures.sweep_figures("capacity", caption, data["statistics"], "capacity", measures)
 
 
-EXPERIMENT = Experiment(
-    title="Capacity",
-    question="How do capacity and the fixed cost change the fleet?",
-    simulates=True,
-    tables=_tables,
-    figures=[_costs_by_capacity],
-    claims=[
-        claims.fleets_as_printed("statistics"),
-        claims.fleet_trend(
-            "statistics", "Fleets shrink as the capacity grows, at any fixed cost.", "capacity", -1
-        ),
-        claims.fleet_trend(
-            "statistics", "Fleets shrink as the fixed cost grows.", "fixed_cost", -1
-        ),
-        claims.larger_fleet(
-            "statistics", "MAD-DRO always runs more vehicles than W-DRO.", "mad", "wasserstein"
-        ),
-    ],
-)
+FIGURES = [_costs_by_capacity]
+CLAIMS = [
+    claims.fleets_as_printed("statistics"),
+    claims.fleet_trend(
+        "statistics", "Fleets shrink as the capacity grows, at any fixed cost.", "capacity", -1
+    ),
+    claims.fleet_trend("statistics", "Fleets shrink as the fixed cost grows.", "fixed_cost", -1),
+    claims.larger_fleet(
+        "statistics", "MAD-DRO always runs more vehicles than W-DRO.", "mad", "wasserstein"
+    ),
+]

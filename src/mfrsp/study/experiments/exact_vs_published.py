@@ -1,29 +1,20 @@
 """How far the published formulation overstates, and what planning with it costs."""
 
-from __future__ import annotations
+from typing import Any
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+import pandas as pd
 
 from mfrsp.study import claims, figures
 from mfrsp.study.axes import describe, groups, tidy, varying
 from mfrsp.study.catalogue import BASELINE, ambiguity_set, model_title
 from mfrsp.study.claims import Evidence, claim, judged, span, split, tally
-from mfrsp.study.experiments.base import Experiment
-from mfrsp.study.figures import Data, Drawing
-from mfrsp.study.lazy import pd
 from mfrsp.study.tables.layout import FLEET, Measure, Summary, side_by_side
 from mfrsp.study.tables.outcomes import paired, statistics, tally_table
+from mfrsp.study.tables.results import Results
+from mfrsp.study.tasks import GridPoint
 
-if TYPE_CHECKING:
-    from mfrsp.study.schema import ExperimentGrid
-    from mfrsp.study.tables.results import Results
-    from mfrsp.study.tasks import GridPoint
-
-
-def _conflicts(grid: ExperimentGrid) -> Iterator[str]:
-    if len(grid.formulations) < 2:
-        yield "formulations: this experiment compares the two; list published and exact."
+TITLE = "Exact against published"
+QUESTION = "How far does the paper's relaxation overstate the worst case, and at what cost?"
 
 
 def _relaxed(frame: pd.DataFrame) -> pd.DataFrame:
@@ -32,7 +23,7 @@ def _relaxed(frame: pd.DataFrame) -> pd.DataFrame:
     return frame[frame["model"].isin(differ) & (frame["formulation"] == "published")]
 
 
-def _tables(results: Results) -> Summary:
+def tabulate(results: Results) -> Summary:
     solves = tidy([_evaluated(results, point) for point in results.points])
     measures = [
         FLEET,
@@ -91,7 +82,7 @@ def _evaluated(results: Results, point: GridPoint) -> dict[str, Any]:
     }
 
 
-def _overstatement(data: Data) -> Iterator[Drawing]:
+def _overstatement(data: figures.Data) -> figures.Drawings:
     solves = _relaxed(data["solves"])
     solves = solves.assign(percent=100 * solves["second_stage_overstated"])
     label = "Worst-case second-stage cost overstated (%)"
@@ -102,7 +93,7 @@ def _overstatement(data: Data) -> Iterator[Drawing]:
     return _dot_figures("overstatement", caption, solves, "percent", label)
 
 
-def _difference(data: Data) -> Iterator[Drawing]:
+def _difference(data: figures.Data) -> figures.Drawings:
     label = "Mean total cost, published less exact (cost units)"
     caption = "Out of sample, a point right of 0 means that the exact plan was the cheaper."
     rows = _relaxed(data["differences"])
@@ -111,7 +102,7 @@ def _difference(data: Data) -> Iterator[Drawing]:
 
 def _dot_figures(
     name: str, caption: str, frame: pd.DataFrame, column: str, label: str
-) -> Iterator[Drawing]:
+) -> figures.Drawings:
     for sheet in figures.sheets(frame, ["instance", "range", "samples", "model", "formulation"]):
         ax = sheet.panels(1, 1, (7, 1.2 + 0.14 * len(sheet.rows))).item()
         models = list(sheet.rows["model"].unique())
@@ -161,13 +152,5 @@ def _exact_is_cheaper(rows: pd.DataFrame) -> Evidence:
     return judged(rows, signs > 0, words, size, split(rows, signs > 0, "model"))
 
 
-EXPERIMENT = Experiment(
-    title="Exact against published",
-    question="How far does the paper's relaxation overstate the worst case, and at what cost?",
-    precedence=0,
-    simulates=True,
-    conflicts=_conflicts,
-    tables=_tables,
-    figures=[_overstatement, _difference],
-    claims=[_equivalent, _exact_is_cheaper],
-)
+FIGURES = [_overstatement, _difference]
+CLAIMS = [_equivalent, _exact_is_cheaper]

@@ -1,53 +1,50 @@
 """The fleet and the routes of each model."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from mfrsp import plotting
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+
+from mfrsp.plotting import maps, style
 from mfrsp.study import claims, figures
 from mfrsp.study.axes import groups
 from mfrsp.study.catalogue import at_own_radius, model_title
 from mfrsp.study.claims import Evidence, change, claim, ends, judged, pairs, tally
-from mfrsp.study.experiments.base import Experiment
-from mfrsp.study.experiments.radius import validation_figures, validation_tables
-from mfrsp.study.figures import Data, Drawing
-from mfrsp.study.lazy import pd
-from mfrsp.study.tables import plans
-from mfrsp.study.tables.layout import FLEET, Summary, side_by_side, with_printed
+from mfrsp.study.experiments.radius import tabulate as validation_tables
+from mfrsp.study.experiments.radius import validation_figures
+from mfrsp.study.tables.layout import FLEET, Summary, objectives_table, side_by_side, with_printed
+from mfrsp.study.tables.results import Results
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-    from mfrsp.study.tables.results import Results
+TITLE = "Fleet sizes"
+QUESTION = "How many vehicles does each model run, and where?"
 
 
-def _tables(results: Results) -> Summary:
+def tabulate(results: Results) -> Summary:
     solves = with_printed(results.solves, "fleet_sizes")
     fleets = side_by_side("fleet_sizes", "Vehicles in each plan.", solves, [FLEET])
-    data = {"solves": solves} | plans.map_data(results)
-    tables = [fleets, plans.objectives_table(solves)]
+    data = {"solves": solves, "stops": results.stops, "places": results.places}
+    tables = [fleets, objectives_table(solves)]
     if solves["model"].map(at_own_radius).any():
         validation = validation_tables(results)
         data, tables = data | validation.data, tables + validation.tables
     return Summary(data, tables)
 
 
-def _fleets(data: Data) -> Iterator[Drawing]:
+def _fleets(data: figures.Data) -> figures.Drawings:
     solves = data["solves"]
     for sheet in figures.sheets(solves, ["instance", "range", "samples", "model", "formulation"]):
         for ax, rows in sheet.facets(["instance", "range"], 2, size=(6, 2.8)):
             _plot_fleets(ax, rows)
         keys: list[Any] = [
-            plotting.patch_key(model_title(model), color=figures.look(model).colour)
+            Patch(label=model_title(model), color=figures.look(model).colour)
             for model in solves["model"].unique()
         ]
         for name in solves["formulation"].unique():
-            keys.append(plotting.patch_key(name, **_fill(name, plotting.INK)))
+            keys.append(Patch(label=name, **_fill(name, style.INK)))
         if solves["printed_fleet_size"].notna().any():
-            keys.append(plotting.key("printed", "black", "", "x"))
+            keys.append(style.key("printed", "black", "", "x"))
         caption = "Vehicles in each plan. A star marks a solve that met its time limit."
         yield sheet.finish("fleet_sizes", caption, keys)
 
@@ -73,10 +70,10 @@ def _plot_fleets(ax: Axes, rows: pd.DataFrame) -> None:
     ax.set_xticks(range(len(sizes)), [str(size) for size in sizes])
     ax.set(xlabel=figures.LABELS["samples"], ylabel=figures.LABELS["fleet_size"])
     ax.set_ylim(0, max(ax.get_ylim()[1], 1))
-    plotting.plain_numbers(ax, whole=True)
+    style.plain_numbers(ax, whole=True)
 
 
-def _routes(data: Data) -> Iterator[Drawing]:
+def _routes(data: figures.Data) -> figures.Drawings:
     """The plans of the first replication, at the least N, of each instance that has a map."""
     solves = data["solves"]
     fewest = solves["samples"] == solves.groupby("instance")["samples"].transform("min")
@@ -88,9 +85,9 @@ def _routes(data: Data) -> Iterator[Drawing]:
         for (top, bottom), solve in zip(axes.T, sheet.rows.to_dict("records"), strict=True):
             (places, stops), look = figures.plan_of(data, solve), figures.look(solve["model"])
             names |= dict(zip(stops["number"], stops["site"], strict=True))
-            plotting.plot_places(top, places)
-            plotting.plot_routes(top, stops, look)
-            plotting.plot_timetable(bottom, stops, look, places["period"].max(), fleet)
+            maps.plot_places(top, places)
+            maps.plot_routes(top, stops, look)
+            maps.plot_timetable(bottom, stops, look, places["period"].max(), fleet)
             top.set_title(figures.plan_title(solve))
         caption = (
             "Where the vehicles stand, with an arrow for each move. Below, each vehicle's "
@@ -98,7 +95,7 @@ def _routes(data: Data) -> Iterator[Drawing]:
         )
         if listed := [f"{k} {name}" for k, name in sorted(names.items()) if name != str(k)]:
             caption += f" Sites: {'; '.join(listed)}."
-        keys = figures.model_keys(sheet.rows) + plotting.place_keys(places)
+        keys = figures.model_keys(sheet.rows) + maps.place_keys(places)
         yield sheet.finish("routes", caption, keys)
 
 
@@ -117,26 +114,20 @@ def _grows_with_demand(rows: pd.DataFrame) -> Evidence:
     return judged(both, change(both, "fleet_size") > 0, tally(change(both, "fleet_size")))
 
 
-EXPERIMENT = Experiment(
-    title="Fleet sizes",
-    question="How many vehicles does each model run, and where?",
-    precedence=0,
-    tables=_tables,
-    figures=[_fleets, validation_figures, _routes],
-    claims=[
-        claims.fleets_as_printed("solves"),
-        claims.larger_fleet("solves", "MAD-DRO runs more vehicles than SP.", "mad", "sp"),
-        claims.larger_fleet("solves", "MAD-DRO runs more than W-DRO.", "mad", "wasserstein"),
-        claims.larger_fleet("solves", "W-DRO runs more than SP.", "wasserstein", "sp"),
-        _shrinks_with_samples,
-        _grows_with_demand,
-        claims.larger_fleet(
-            "solves",
-            "At its own cross-validated radius, does W-DRO run more vehicles than SP?",
-            "wasserstein_cv",
-            "sp",
-            only="exact",
-            ours=True,
-        ),
-    ],
-)
+FIGURES = [_fleets, validation_figures, _routes]
+CLAIMS = [
+    claims.fleets_as_printed("solves"),
+    claims.larger_fleet("solves", "MAD-DRO runs more vehicles than SP.", "mad", "sp"),
+    claims.larger_fleet("solves", "MAD-DRO runs more than W-DRO.", "mad", "wasserstein"),
+    claims.larger_fleet("solves", "W-DRO runs more than SP.", "wasserstein", "sp"),
+    _shrinks_with_samples,
+    _grows_with_demand,
+    claims.larger_fleet(
+        "solves",
+        "At its own cross-validated radius, does W-DRO run more vehicles than SP?",
+        "wasserstein_cv",
+        "sp",
+        only="exact",
+        ours=True,
+    ),
+]

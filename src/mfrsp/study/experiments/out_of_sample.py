@@ -1,17 +1,11 @@
 """What the plans cost on demand that they have not seen."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+import pandas as pd
 
 from mfrsp.study import claims, figures
 from mfrsp.study.axes import axes_of, describe, groups
 from mfrsp.study.catalogue import BASELINE, ambiguity_set, at_own_radius, model_title
 from mfrsp.study.claims import Claim, Evidence, change, claim, judged, pairs, span, split, tally
-from mfrsp.study.experiments.base import Experiment
-from mfrsp.study.figures import Data, Drawing
-from mfrsp.study.lazy import pd
 from mfrsp.study.tables.layout import FLEET, Measure, Summary, TextTable, side_by_side
 from mfrsp.study.tables.outcomes import (
     LEVEL_NOTE,
@@ -21,10 +15,10 @@ from mfrsp.study.tables.outcomes import (
     statistics,
     tally_table,
 )
+from mfrsp.study.tables.results import Results
 
-if TYPE_CHECKING:
-    from mfrsp.study.tables.results import Results
-
+TITLE = "Out of sample"
+QUESTION = "What do the plans cost on demand they have not seen?"
 
 _OUTCOMES = {
     "total_cost": "total cost",
@@ -34,7 +28,7 @@ _OUTCOMES = {
 _SP = model_title(BASELINE)
 
 
-def _tables(results: Results) -> Summary:
+def tabulate(results: Results) -> Summary:
     frame, against_sp = statistics(results), paired(results, "model", BASELINE)
     data = {"statistics": frame, "histograms": histograms(results, ["model"])}
     tables = [_outcome_table(frame, name) for name in _OUTCOMES]
@@ -99,7 +93,7 @@ def _outcome_table(frame: pd.DataFrame, name: str) -> TextTable:
     return side_by_side(name, caption, frame, measures, ["model", "test_set"])
 
 
-def _differences(data: Data) -> Iterator[Drawing]:
+def _differences(data: figures.Data) -> figures.Drawings:
     if "against_sp" not in data:
         return
     case = ["instance", "range", "samples"]
@@ -124,7 +118,7 @@ def _differences(data: Data) -> Iterator[Drawing]:
         yield sheet.finish("against_sp", caption, figures.model_keys(sheet.rows))
 
 
-def _histograms(data: Data) -> Iterator[Drawing]:
+def _histograms(data: figures.Data) -> figures.Drawings:
     caption = "Out-of-sample total cost, second-stage cost and disappointment, a row a test set."
     return figures.histogram_figures(caption, data["histograms"], list(_OUTCOMES))
 
@@ -199,39 +193,30 @@ def _sp_disappoints_by_far(rows: pd.DataFrame) -> Evidence:
     return judged(worst, worst["disappointment_q95"] > 100, *notes)
 
 
-EXPERIMENT = Experiment(
-    title="Out of sample",
-    question="What do the plans cost on demand they have not seen?",
-    precedence=0,
-    simulates=True,
-    tables=_tables,
-    figures=[_differences, _histograms],
-    claims=[
-        _against_sp(
-            "On demand like the samples, robust plans cost more in total than SP's.",
-            claims.NOMINAL,
-            1,
-        ),
-        _against_sp(
-            "They have a lower second-stage cost on every test set.", "", -1, "second_stage_cost"
-        ),
-        _against_sp(
-            "On uniform demand they have a lower total cost, at every Delta.", "uniform", -1
-        ),
-        _mad_is_steadiest,
-        _disappoint_less,
-        _sp_disappoints_by_far,
-        _against_sp(
-            "At its own cross-validated radius, does W-DRO beat SP on demand like the samples?",
-            claims.NOMINAL,
-            -1,
-            ours=True,
-        ),
-        _against_sp(
-            "Does it beat SP when demand leaves its range (uniform, Delta above 0)?",
-            "uniform_(?!0$)",
-            -1,
-            ours=True,
-        ),
-    ],
-)
+FIGURES = [_differences, _histograms]
+CLAIMS = [
+    _against_sp(
+        "On demand like the samples, robust plans cost more in total than SP's.",
+        claims.NOMINAL,
+        1,
+    ),
+    _against_sp(
+        "They have a lower second-stage cost on every test set.", "", -1, "second_stage_cost"
+    ),
+    _against_sp("On uniform demand they have a lower total cost, at every Delta.", "uniform", -1),
+    _mad_is_steadiest,
+    _disappoint_less,
+    _sp_disappoints_by_far,
+    _against_sp(
+        "At its own cross-validated radius, does W-DRO beat SP on demand like the samples?",
+        claims.NOMINAL,
+        -1,
+        ours=True,
+    ),
+    _against_sp(
+        "Does it beat SP when demand leaves its range (uniform, Delta above 0)?",
+        "uniform_(?!0$)",
+        -1,
+        ours=True,
+    ),
+]

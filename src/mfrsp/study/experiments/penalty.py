@@ -1,23 +1,18 @@
 """The fleet and its costs, by the cost of unmet demand."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+import pandas as pd
 
 from mfrsp.study import claims, figures
 from mfrsp.study.claims import Evidence, claim
-from mfrsp.study.experiments.base import Experiment
-from mfrsp.study.figures import Data, Drawing
-from mfrsp.study.lazy import pd
 from mfrsp.study.tables.layout import FLEET, Measure, Summary, side_by_side, with_printed
 from mfrsp.study.tables.outcomes import statistics
+from mfrsp.study.tables.results import Results
 
-if TYPE_CHECKING:
-    from mfrsp.study.tables.results import Results
+TITLE = "Penalty"
+QUESTION = "How does the cost of unmet demand change the fleet?"
 
 
-def _tables(results: Results) -> Summary:
+def tabulate(results: Results) -> Summary:
     frame = with_printed(statistics(results), "penalty")
     measures = [
         FLEET,
@@ -29,7 +24,7 @@ def _tables(results: Results) -> Summary:
     return Summary({"statistics": frame}, [table])
 
 
-def _costs_by_penalty(data: Data) -> Iterator[Drawing]:
+def _costs_by_penalty(data: figures.Data) -> figures.Drawings:
     caption = "The fleet and its mean out-of-sample costs against the shortage cost."
     measures = ["fleet_size", "second_stage_cost_mean", "shortage_cost_mean"]
     return figures.sweep_figures(
@@ -60,17 +55,11 @@ def _printed_shortages_can_occur(rows: pd.DataFrame) -> Evidence:
     return Evidence(cases, "; ".join(notes))
 
 
-EXPERIMENT = Experiment(
-    title="Penalty",
-    question="How does the cost of unmet demand change the fleet?",
-    simulates=True,
-    tables=_tables,
-    figures=[_costs_by_penalty],
-    claims=[
-        claims.fleets_as_printed("statistics"),
-        claims.fleet_trend(
-            "statistics", "Fleets shrink as the shortage cost falls.", "shortage_factor", 1
-        ),
-        _printed_shortages_can_occur,
-    ],
-)
+FIGURES = [_costs_by_penalty]
+CLAIMS = [
+    claims.fleets_as_printed("statistics"),
+    claims.fleet_trend(
+        "statistics", "Fleets shrink as the shortage cost falls.", "shortage_factor", 1
+    ),
+    _printed_shortages_can_occur,
+]

@@ -1,42 +1,29 @@
 """Cross-validation of the radius."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator
 from math import floor, log10
-from typing import TYPE_CHECKING
 
-from mfrsp import plotting
+import pandas as pd
+
+from mfrsp.plotting import style
 from mfrsp.study import figures
 from mfrsp.study.axes import axes_of, describe, groups, rows_of, tidy
-from mfrsp.study.catalogue import models_that
 from mfrsp.study.claims import Evidence, claim, judged, steps
-from mfrsp.study.experiments.base import Experiment
-from mfrsp.study.figures import Data, Drawing
-from mfrsp.study.lazy import pd
 from mfrsp.study.tables.layout import Measure, Summary, amount, side_by_side, with_printed
 from mfrsp.study.tables.outcomes import half_width
+from mfrsp.study.tables.results import Results
 
-if TYPE_CHECKING:
-    from mfrsp.study.schema import ExperimentGrid
-    from mfrsp.study.tables.results import Results
-
-
-def _conflicts(grid: ExperimentGrid) -> Iterator[str]:
-    if not set(grid.models) <= set(wanted := models_that(takes_radius=True)):
-        yield f"models: only {' or '.join(wanted)} has a radius; remove the others."
+TITLE = "Radius"
+QUESTION = "Which Wasserstein radius does cross-validation choose?"
 
 
-def validation_tables(results: Results) -> Summary:
+def tabulate(results: Results) -> Summary:
     """The scores and the choice at each point whose radius is cross-validated. One must be."""
     from mfrsp.calibration import choose_radius
 
     everything, choices, curves = [], [], []
     for point in (point for point in results.points if point.splits):
         labels, scores = results.labels(point), results.scores(point)
-        everything += [
-            labels | {str(k): v for k, v in r.items()} for r in scores.to_dict("records")
-        ]
+        everything += [labels | row for row in scores.to_dict("records")]
         winners = pd.Series([choose_radius(split) for _, split in scores.groupby("split")])
         costs = scores.groupby("radius")["cost"].mean()
         choices.append(
@@ -71,7 +58,7 @@ def validation_tables(results: Results) -> Summary:
     return Summary({"scores": tidy(everything), "curves": tidy(curves), "chosen": chosen}, [table])
 
 
-def validation_figures(data: Data) -> Iterator[Drawing]:
+def validation_figures(data: figures.Data) -> figures.Drawings:
     if "curves" not in data:
         return
     for sheet in figures.sheets(data["curves"], ["samples", "formulation"]):
@@ -86,7 +73,7 @@ def validation_figures(data: Data) -> Iterator[Drawing]:
                 top.fill_between(radius, cost - half, cost + half, color=colour, alpha=0.12, lw=0)
                 bottom.plot(radius, curve["fleet_size"], **look)
                 chosen = rows_of(data["chosen"], curve.iloc[0].to_dict(), axes_of(curve))
-                top.axvline(chosen["radius"].iloc[0], **look | {"color": plotting.INK, "lw": 0.8})
+                top.axvline(chosen["radius"].iloc[0], **look | {"color": style.INK, "lw": 0.8})
             positive = curves["radius"][curves["radius"] > 0]
             if len(positive) == len(curves):
                 top.set_xscale("log")
@@ -97,9 +84,9 @@ def validation_figures(data: Data) -> Iterator[Drawing]:
                 top.xaxis.get_major_locator().set_params(numticks=5)
             top.set(title=describe(values), ylabel="Validation cost (cost units)")
             bottom.set(xlabel="Radius (demand, log scale)", ylabel="Mean fleet (vehicles)")
-            plotting.plain_numbers(top)
-            plotting.plain_numbers(bottom)
-            plotting.plain_numbers(bottom, "x")
+            style.plain_numbers(top)
+            style.plain_numbers(bottom)
+            style.plain_numbers(bottom, "x")
         keys = figures.model_keys(sheet.rows, markers=False) + figures.formulation_keys(sheet.rows)
         caption = (
             "Validation cost and fleet, as means over the splits. Bands are 95% intervals that "
@@ -128,12 +115,5 @@ def _radius_falls(rows: pd.DataFrame) -> Evidence:
     return judged(both, both["radius"] < 0.9 * both["radius_other"], _radii(rows))
 
 
-EXPERIMENT = Experiment(
-    title="Radius",
-    question="Which Wasserstein radius does cross-validation choose?",
-    calibrates=True,
-    conflicts=_conflicts,
-    tables=validation_tables,
-    figures=[validation_figures],
-    claims=[_radius_as_printed, _radius_falls],
-)
+FIGURES = [validation_figures]
+CLAIMS = [_radius_as_printed, _radius_falls]

@@ -1,29 +1,24 @@
 """The fleet and its costs, by the weight on the mean against the CVaR."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING
+
+import pandas as pd
 
 from mfrsp.study import claims, figures
 from mfrsp.study.axes import axes_of, describe, groups
 from mfrsp.study.claims import Evidence, change, claim, ends, judged, pairs, span, split, tally
-from mfrsp.study.experiments.base import Experiment
-from mfrsp.study.figures import Data, Drawing
-from mfrsp.study.lazy import pd
 from mfrsp.study.tables.layout import FLEET, Measure, Summary, side_by_side, with_printed
 from mfrsp.study.tables.outcomes import histograms, statistics
+from mfrsp.study.tables.results import Results
 
-if TYPE_CHECKING:
-    from mfrsp.study.tables.results import Results
-
+TITLE = "Risk"
+QUESTION = "What does weight on the CVaR buy?"
 
 # The paper's stay reward.
 _STAY_REWARD = 0.1
 
 
-def _tables(results: Results) -> Summary:
+def tabulate(results: Results) -> Summary:
     solves, frame = with_printed(results.solves, "risk"), statistics(results)
     keep = ["mean_weight", "model"]
     caption = "Vehicles in each plan. Mean weight 1 is risk-neutral, and 0 is the CVaR alone."
@@ -45,7 +40,7 @@ def _tables(results: Results) -> Summary:
     return Summary(data, [fleets, outcomes])
 
 
-def _fleets(data: Data) -> Iterator[Drawing]:
+def _fleets(data: figures.Data) -> figures.Drawings:
     solves, cell = data["solves"], ["fixed_cost", "shortage_factor"]
     for sheet in figures.sheets(solves, [*cell, "mean_weight", "model"]):
         columns = solves["shortage_factor"].nunique()
@@ -55,7 +50,7 @@ def _fleets(data: Data) -> Iterator[Drawing]:
         yield sheet.finish("fleet", caption, figures.model_keys(solves))
 
 
-def _histograms(data: Data) -> Iterator[Drawing]:
+def _histograms(data: figures.Data) -> figures.Drawings:
     frame = data["histograms"]
     extreme = frame["mean_weight"].isin(frame["mean_weight"].agg(["min", "max"]))
     fixed_cost = frame["fixed_cost"].fillna(0)
@@ -139,19 +134,13 @@ def _printed_fleets_can_pay(rows: pd.DataFrame) -> Evidence:
     return Evidence([not each for each in idle], notes if idle.any() else "")
 
 
-EXPERIMENT = Experiment(
-    title="Risk",
-    question="What does weight on the CVaR buy?",
-    simulates=True,
-    tables=_tables,
-    figures=[_fleets, _histograms],
-    claims=[
-        claims.fleets_as_printed("solves"),
-        claims.fleet_trend("solves", "Risk aversion adds vehicles.", "mean_weight", -1),
-        _ordered,
-        _some_ignore_the_weight,
-        _mad_cvar_is_safest,
-        _sp_cvar_beats_sp,
-        _printed_fleets_can_pay,
-    ],
-)
+FIGURES = [_fleets, _histograms]
+CLAIMS = [
+    claims.fleets_as_printed("solves"),
+    claims.fleet_trend("solves", "Risk aversion adds vehicles.", "mean_weight", -1),
+    _ordered,
+    _some_ignore_the_weight,
+    _mad_cvar_is_safest,
+    _sp_cvar_beats_sp,
+    _printed_fleets_can_pay,
+]

@@ -1,21 +1,18 @@
 """Seconds, iterations and final gaps over the replications."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from math import inf
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from mfrsp import plotting
-from mfrsp.lazy import np
+import numpy as np
+import pandas as pd
+
+from mfrsp.plotting import style
 from mfrsp.study import claims, figures
 from mfrsp.study.axes import axes_of, describe, groups, show, tidy
 from mfrsp.study.catalogue import DECISIVE_GAP
 from mfrsp.study.claims import Claim, Evidence
-from mfrsp.study.experiments.base import Experiment
-from mfrsp.study.figures import Data, Drawing
-from mfrsp.study.lazy import pd
 from mfrsp.study.tables.layout import (
     Measure,
     Summary,
@@ -25,11 +22,11 @@ from mfrsp.study.tables.layout import (
     side_by_side,
     with_printed,
 )
+from mfrsp.study.tables.results import Results
+from mfrsp.study.tasks import GridPoint
 
-if TYPE_CHECKING:
-    from mfrsp.study.tables.results import Results
-    from mfrsp.study.tasks import GridPoint
-
+TITLE = "Solve times"
+QUESTION = "How long does each robust model take to solve?"
 
 # The paper has a table for each combination of these.
 _PAPERS_TABLE = ["model", "mean_weight", "samples", "range"]
@@ -37,7 +34,7 @@ _SPREAD = ("min", "mean", "max")
 _COUNTED = ("seconds", "iterations", "loose_seconds", "loose_iterations")
 
 
-def _tables(results: Results) -> Summary:
+def tabulate(results: Results) -> Summary:
     """The `loose_` columns measure the way to a gap of 1%, or to the last gap if that is wider."""
     assert results.points[0].solve is not None
     asked = [gap for gap, _ in results.points[0].solve.stages]
@@ -151,7 +148,7 @@ def _totals(solves: pd.DataFrame, cells: pd.DataFrame, gaps: list[float]) -> Tex
     return TextTable("totals", caption, pd.DataFrame(rows))
 
 
-def _seconds(data: Data) -> Iterator[Drawing]:
+def _seconds(data: figures.Data) -> figures.Drawings:
     cells = data["cells"]
     names = list(dict.fromkeys(cells["instance"]))
     missed = (cells["at_time_limit"] > 0) & (cells["gap_max"] > cells["loose_gap"])
@@ -168,13 +165,13 @@ def _seconds(data: Data) -> Iterator[Drawing]:
             for ax, (values, rows) in zip(axes, groups(band, ["model", "samples"]), strict=True):
                 figures.plot_lines(ax, rows, "position", "loose_seconds_mean")
                 printed = rows.drop_duplicates("position")
-                ax.plot("position", "printed_seconds_mean", "x:", data=printed, color=plotting.INK)
+                ax.plot("position", "printed_seconds_mean", "x:", data=printed, color=style.INK)
                 ax.set(title=describe(values | weight), yscale="log", xlabel="Instance")
                 ax.set_xticks(range(len(names)), ticks)
-                plotting.plain_numbers(ax)
+                style.plain_numbers(ax)
             axes[0].set_ylabel(f"Mean time to {gap} (s, log scale)")
         keys = figures.model_keys(cells) + figures.formulation_keys(cells)
-        keys.append(plotting.key("printed", line=":", marker="x"))
+        keys.append(style.key("printed", line=":", marker="x"))
         caption = (
             f"Mean times to a proven gap of {gap}, beside the paper's solve times from another "
             f"solver and machine. {figures.HOLLOW_NOTE}"
@@ -227,37 +224,31 @@ def _timed(text: str, case: str, judge: Callable[[pd.DataFrame], Evidence]) -> C
     return Claim("solves", text, rule, judge)
 
 
-EXPERIMENT = Experiment(
-    title="Solve times",
-    question="How long does each robust model take to solve?",
-    precedence=2,
-    tables=_tables,
-    figures=[_seconds],
-    claims=[
-        _timed(
-            "Solve time grows with the instance.",
-            "of the paper's tables, the largest instance against the smallest",
-            partial(_along, "instance"),
-        ),
-        _timed(
-            "W-DRO slows as N grows.",
-            "mean weight and range, the greatest N against the least",
-            lambda rows: _along("samples", rows[rows["model"] == "wasserstein"]),
-        ),
-        _timed(
-            "With many samples, W-DRO is slower than MAD-DRO.",
-            "mean weight and range, at the greatest N",
-            _wasserstein_against_mad,
-        ),
-        _timed(
-            "A larger capacity is harder to solve.",
-            "of the paper's tables, the greatest capacity against the least",
-            partial(_along, "capacity"),
-        ),
-        _timed(
-            "The CVaR models are harder than those of the mean.",
-            "model, N and range, the least mean weight against the greatest",
-            partial(_along, "mean_weight", slow=min, quick=max),
-        ),
-    ],
-)
+FIGURES = [_seconds]
+CLAIMS = [
+    _timed(
+        "Solve time grows with the instance.",
+        "of the paper's tables, the largest instance against the smallest",
+        partial(_along, "instance"),
+    ),
+    _timed(
+        "W-DRO slows as N grows.",
+        "mean weight and range, the greatest N against the least",
+        lambda rows: _along("samples", rows[rows["model"] == "wasserstein"]),
+    ),
+    _timed(
+        "With many samples, W-DRO is slower than MAD-DRO.",
+        "mean weight and range, at the greatest N",
+        _wasserstein_against_mad,
+    ),
+    _timed(
+        "A larger capacity is harder to solve.",
+        "of the paper's tables, the greatest capacity against the least",
+        partial(_along, "capacity"),
+    ),
+    _timed(
+        "The CVaR models are harder than those of the mean.",
+        "model, N and range, the least mean weight against the greatest",
+        partial(_along, "mean_weight", slow=min, quick=max),
+    ),
+]

@@ -1,30 +1,26 @@
 """Where a fixed fleet stands on each of two days in Lehigh County."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from mfrsp import plotting
+import pandas as pd
+
+from mfrsp.plotting import maps
 from mfrsp.study import figures
 from mfrsp.study.axes import groups, tidy
 from mfrsp.study.catalogue import model_title
 from mfrsp.study.claims import Claim, Evidence, judged
-from mfrsp.study.experiments.base import Experiment
-from mfrsp.study.figures import Data, Drawing
-from mfrsp.study.lazy import pd
-from mfrsp.study.tables import plans
-from mfrsp.study.tables.layout import Measure, Summary, load_printed, side_by_side
+from mfrsp.study.tables.layout import Measure, Summary, load_printed, objectives_table, side_by_side
+from mfrsp.study.tables.results import Results
 
-if TYPE_CHECKING:
-    from mfrsp.study.tables.results import Results
-
+TITLE = "Two days"
+QUESTION = "Where does a fixed fleet go when demand shifts overnight?"
 
 _NORTH_WEST = {"Laurys Station", "New Tripoli", "Schnecksville", "Slatedale", "Slatington"}
 
 
-def _tables(results: Results) -> Summary:
+def tabulate(results: Results) -> Summary:
     printed, rows, periods = load_printed("two_days"), [], 0
     theirs = {
         tuple(values.values()): "; ".join(sorted(members["site"]))
@@ -43,34 +39,34 @@ def _tables(results: Results) -> Summary:
     locations = tidy(rows)
     caption = "The sites with a vehicle in each period."
     table = side_by_side("locations", caption, locations, measures)
-    data = {"solves": results.solves, "locations": locations} | plans.map_data(results)
-    return Summary(data, [table, plans.objectives_table(results.solves)])
+    plans = {"solves": results.solves, "stops": results.stops, "places": results.places}
+    return Summary(plans | {"locations": locations}, [table, objectives_table(results.solves)])
 
 
-def _places(data: Data) -> Iterator[Drawing]:
+def _places(data: figures.Data) -> figures.Drawings:
     for sheet in figures.sheets(data["places"], []):
         ax = sheet.panels(1, 1, (7.5, 5.5)).item()
-        plotting.plot_places(ax, sheet.rows, period=1)
+        maps.plot_places(ax, sheet.rows, period=1)
         named = sheet.rows.drop_duplicates("name").to_dict("records")
-        plotting.label_places(ax, {(row["x"], row["y"]): row["name"] for row in named})
+        maps.label_places(ax, {(row["x"], row["y"]): row["name"] for row in named})
         caption = "The places. The area of a disc is its mean demand in the first period."
         yield sheet.finish("places", caption)
 
 
-def _periods(data: Data) -> Iterator[Drawing]:
+def _periods(data: figures.Data) -> figures.Drawings:
     mapped = data["solves"][data["solves"]["instance"].isin(data["places"]["instance"])]
     for sheet in figures.sheets(mapped, ["model"]):
         solves = sheet.rows.to_dict("records")
-        maps = [figures.plan_of(data, solve) for solve in solves]
-        axes = sheet.panels(int(maps[0][0]["period"].max()), len(solves), (4.1, 3.4))
-        for column, solve, (places, stops) in zip(axes.T, solves, maps, strict=True):
+        plans = [figures.plan_of(data, solve) for solve in solves]
+        axes = sheet.panels(int(plans[0][0]["period"].max()), len(solves), (4.1, 3.4))
+        for column, solve, (places, stops) in zip(axes.T, solves, plans, strict=True):
             look = figures.look(solve["model"])
             for period, ax in enumerate(column, start=1):
-                plotting.plot_places(ax, places, period)
-                plotting.plot_stops(ax, stops[stops["period"] == period], look)
+                maps.plot_places(ax, places, period)
+                maps.plot_stops(ax, stops[stops["period"] == period], look)
                 ax.set_title(f"Period {period}, {figures.plan_title(solve)}")
         caption = "Where the vehicles stand in each period, over that period's mean demand."
-        keys = figures.model_keys(sheet.rows) + plotting.place_keys(places)
+        keys = figures.model_keys(sheet.rows) + maps.place_keys(places)
         yield sheet.finish("periods", caption, keys)
 
 
@@ -105,27 +101,22 @@ def _all_move(plan: Any) -> tuple[bool, str]:
     return 0 < plan["moves"] == plan["fleet_size"], f"{plan['moves']} of {plan['fleet_size']}"
 
 
-EXPERIMENT = Experiment(
-    title="Two days",
-    question="Where does a fixed fleet go when demand shifts overnight?",
-    tables=_tables,
-    figures=[_places, _periods],
-    claims=[
-        _of_each_model(
-            "On day 1 every model uses Allentown and Bethlehem.",
-            partial(_uses, 1, {"Allentown", "Bethlehem"}),
-        ),
-        _of_each_model(
-            "No vehicle starts in the north-west.",
-            _avoids_the_north_west,
-            rule=f"The north-west is {', '.join(sorted(_NORTH_WEST))}.",
-        ),
-        _of_each_model("Every vehicle moves overnight.", _all_move),
-        _of_each_model("On day 2 every model uses Alburtis.", partial(_uses, 2, {"Alburtis"})),
-        _of_each_model(
-            "On day 2 the robust models use Trexlertown and New Tripoli.",
-            partial(_uses, 2, {"Trexlertown", "New Tripoli"}),
-            models=("wasserstein", "mad"),
-        ),
-    ],
-)
+FIGURES = [_places, _periods]
+CLAIMS = [
+    _of_each_model(
+        "On day 1 every model uses Allentown and Bethlehem.",
+        partial(_uses, 1, {"Allentown", "Bethlehem"}),
+    ),
+    _of_each_model(
+        "No vehicle starts in the north-west.",
+        _avoids_the_north_west,
+        rule=f"The north-west is {', '.join(sorted(_NORTH_WEST))}.",
+    ),
+    _of_each_model("Every vehicle moves overnight.", _all_move),
+    _of_each_model("On day 2 every model uses Alburtis.", partial(_uses, 2, {"Alburtis"})),
+    _of_each_model(
+        "On day 2 the robust models use Trexlertown and New Tripoli.",
+        partial(_uses, 2, {"Trexlertown", "New Tripoli"}),
+        models=("wasserstein", "mad"),
+    ),
+]

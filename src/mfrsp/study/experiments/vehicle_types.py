@@ -1,36 +1,25 @@
 """A fleet of mixed capacities, beside the best fleet of one."""
 
-from __future__ import annotations
+from typing import Any
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
 
-from mfrsp import plotting
+from mfrsp.plotting import style
 from mfrsp.study import figures
 from mfrsp.study.axes import axes_of, describe, distinct_plans, groups, tidy
 from mfrsp.study.claims import Evidence, claim, span
-from mfrsp.study.experiments.base import Experiment
-from mfrsp.study.figures import Data, Drawing
-from mfrsp.study.lazy import pd
 from mfrsp.study.tables.layout import Measure, Summary, caveat, gap_text, side_by_side
 from mfrsp.study.tables.outcomes import statistics
+from mfrsp.study.tables.results import Results
+from mfrsp.study.tasks import GridPoint
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-    from mfrsp.study.schema import ExperimentGrid
-    from mfrsp.study.tables.results import Results
-    from mfrsp.study.tasks import GridPoint
+TITLE = "Vehicle types"
+QUESTION = "What does a fleet of mixed capacities save on the best single capacity?"
 
 
-def _conflicts(grid: ExperimentGrid) -> Iterator[str]:
-    if len(grid.capacities) < 2:
-        yield "capacities: this experiment mixes them; list two at least."
-    if grid.formulations != ["exact"]:
-        yield "formulations: published has no vehicle types; give [exact]."
-
-
-def _tables(results: Results) -> Summary:
+def tabulate(results: Results) -> Summary:
     details = {results.record(point)["key"]: _details(results, point) for point in results.points}
     frame = statistics(results).join(pd.DataFrame.from_dict(details, orient="index"), on="key")
     problems = axes_of(frame, ["capacity"])
@@ -101,7 +90,7 @@ def _compare(rows: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def _costs_by_capacity(data: Data) -> Iterator[Drawing]:
+def _costs_by_capacity(data: figures.Data) -> figures.Drawings:
     solves = distinct_plans(data["statistics"])
     for sheet in figures.sheets(solves, ["capacity", "fixed_cost", "model"]):
         columns = sheet.rows["model"].nunique()
@@ -110,8 +99,8 @@ def _costs_by_capacity(data: Data) -> Iterator[Drawing]:
                 _plot_fleets(ax, rows, describe(model | values))
         keys = [
             *figures.model_keys(sheet.rows),
-            plotting.key("mixed fleet", line="--"),
-            plotting.patch_key("its gap", color=plotting.INK, alpha=0.15, linewidth=0),
+            style.key("mixed fleet", line="--"),
+            Patch(label="its gap", color=style.INK, alpha=0.15, linewidth=0),
         ]
         caption = (
             "The cost of the best fleet found of each single capacity, and of a fleet that may mix "
@@ -124,17 +113,17 @@ def _costs_by_capacity(data: Data) -> Iterator[Drawing]:
 def _plot_fleets(ax: Axes, rows: pd.DataFrame, title: str) -> None:
     mixed, singles = rows[rows["capacity"].isna()].iloc[0], rows.dropna(subset="capacity")
     figures.plot_lines(ax, singles, "capacity", "objective")
-    ax.axhline(mixed["objective"], color=plotting.INK, linestyle="--", linewidth=1)
+    ax.axhline(mixed["objective"], color=style.INK, linestyle="--", linewidth=1)
     # A search that proved nothing has no finite bound.
     least = max(mixed["bound"], min(0.0, mixed["objective"]))
-    ax.axhspan(least, mixed["objective"], color=plotting.INK, alpha=0.15, linewidth=0)
+    ax.axhspan(least, mixed["objective"], color=style.INK, alpha=0.15, linewidth=0)
     ticks = sorted(singles["capacity"])
     ax.set_xticks(ticks, [f"{tick:,g}" for tick in ticks])
     ax.set(xlabel=figures.LABELS["capacity"], ylabel=figures.LABELS["total_cost"])
     ax.set_title(f"{title}\nMixed fleet{caveat(mixed.to_dict())}:\n{mixed['fleet']}")
     ax.use_sticky_edges = False
     ax.margins(0.08)
-    plotting.plain_numbers(ax)
+    style.plain_numbers(ax)
 
 
 @claim(
@@ -159,13 +148,5 @@ def _mixing_saves(rows: pd.DataFrame) -> Evidence:
     return Evidence(cases, "; ".join(notes))
 
 
-EXPERIMENT = Experiment(
-    title="Vehicle types",
-    question="What does a fleet of mixed capacities save on the best single capacity?",
-    simulates=True,
-    mixes=True,
-    conflicts=_conflicts,
-    tables=_tables,
-    figures=[_costs_by_capacity],
-    claims=[_mixing_saves],
-)
+FIGURES = [_costs_by_capacity]
+CLAIMS = [_mixing_saves]

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from mfrsp.ambiguity.registry import AMBIGUITY_SETS
 from mfrsp.io.artefacts import read_artefact
 from mfrsp.problem import Demand, InputError, Instance, Progress, Solution
 from mfrsp.problem.solution import relative_gap
 from mfrsp.solvers.proof import check_bound
-from mfrsp.study.catalogue import ambiguity_set, models_that
 from mfrsp.study.steps.problems import changed_instance, load_demand, load_region
 from mfrsp.study.steps.running import log, require_code, stored, write_batch
 from mfrsp.study.tasks import Batch, SolveTask, Stage
@@ -40,11 +40,11 @@ def solve_batch(
         from mfrsp.solvers.dispatch import solve
 
         options = task.options | {"threads": threads}
-        if demand.samples is None and ambiguity_set(options["model"]).needs_samples:
+        if demand.samples is None and AMBIGUITY_SETS[options["model"]].needs_samples:
+            usable = [name for name, kind in AMBIGUITY_SETS.items() if not kind.needs_samples]
             raise InputError(
                 f"{batch.samples.instance.name} has moments but no history, which model "
-                f"{options['model']!r} needs; set models to "
-                f"[{', '.join(models_that(needs_samples=False))}]."
+                f"{options['model']!r} needs; set models to [{', '.join(usable)}]."
             )
         if task.splits:
             options["radius"] = _calibrated_radius(task, calibrations)

@@ -1,17 +1,16 @@
 """Readable tables, with the paper's values beside those of the two formulations."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Mapping, Sequence
 from importlib.resources import files
 from math import isfinite
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from mfrsp.io.planner.spreadsheet_text import protect_text
 from mfrsp.study.axes import TITLES, axes_of, describe, groups, shared, show, varying
 from mfrsp.study.catalogue import LEHIGH, PLANE_SIZES
-from mfrsp.study.lazy import pd
 
 GAP_NOTE = "A gap in brackets marks a solve that met its time limit: it is proven only that far."
 
@@ -123,6 +122,20 @@ def side_by_side(
     if "status" in frame and (frame["status"] != "optimal").any():
         caption += f" {GAP_NOTE}"
     return TextTable(name, caption, pd.DataFrame(rows))
+
+
+def objectives_table(solves: pd.DataFrame) -> TextTable:
+    measures = [
+        Measure("objective", "objective"),
+        Measure("bound", "bound"),
+        Measure("radius", "radius"),
+        Measure("moves", "moves", "d"),
+        Measure("seconds", "seconds", ",.2f"),
+    ]
+    if solves["options"].any():
+        measures[4:4] = [Measure("stops", "stops", "d"), Measure("distance", "distance_driven")]
+    caption = "The cost of each plan under its own model, and the proven bound."
+    return side_by_side("objectives", caption, solves, measures)
 
 
 def to_csv(table: TextTable) -> str:

@@ -1,24 +1,23 @@
 """Statistics of simulated costs."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from itertools import product
 from math import isqrt
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from mfrsp.lazy import np
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from mfrsp.arrays import Floats
+from mfrsp.problem.solution import disappointment
 from mfrsp.study.axes import TITLES, describe, groups, show, tidy
-from mfrsp.study.lazy import pd
 from mfrsp.study.tables.layout import TextTable
+from mfrsp.study.tables.results import Results
 
-if TYPE_CHECKING:
-    from mfrsp.arrays import Floats
-    from mfrsp.study.tables.results import Results
-
-    # A plan on a test set: the row of its solve, and each outcome by scenario.
-    Simulated = tuple[dict[str, Any], dict[str, Floats]]
+# A plan on a test set: the row of its solve, and each outcome by scenario.
+Simulated = tuple[dict[str, Any], dict[str, Floats]]
 
 LEVEL_NOTE = (
     "Two plans are level if their difference is within its 95% interval plus the cost that their "
@@ -30,8 +29,6 @@ _MOST_BINS = 50
 
 def half_width(values: Floats, independent: int | None = None) -> float:
     """Half the width of the 95% interval for the mean, given how many values are independent."""
-    from scipy.special import stdtrit
-
     count = independent or len(values)
     if count < 2:
         return float("nan")
@@ -122,10 +119,8 @@ def tally_table(name: str, subject: str, baseline: str, differences: pd.DataFram
 
 
 def _outcomes(results: Results) -> Iterator[Simulated]:
-    from mfrsp.problem.solution import disappointment
-
     for point in results.points:
-        for test_set, frame in results.simulations(point):
+        for test_set, frame in results.simulations(point).items():
             row = results.row(point) | {"test_set": test_set, "independent": len(frame)}
             if test_set == "resampled":
                 # Drawing the same cycles again adds no information, so the interval counts cycles.
