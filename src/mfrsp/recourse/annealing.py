@@ -10,9 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mfrsp.arrays import Floats, Ints
-from mfrsp.recourse import neighbourhood
 from mfrsp.recourse.compiling import inlined, kernel
-from mfrsp.recourse.neighbourhood import Move
 
 
 class TimetableData(NamedTuple):
@@ -59,11 +57,22 @@ class Counters(NamedTuple):
     slack: Floats
 
 
-# Entries of `state`. The kernel updates all but the first three.
+class Move(NamedTuple):
+    """New sites for some distinct cells of the timetable."""
+
+    vehicle: Ints
+    period: Ints
+    site: Ints
+
+
+# Entries of `state`. PULL is the cost of each stop away from the target, and PENALTY that of each
+# of the FAULTS, the breaches of rules; it stays under DEAREST. The first three are only read.
 TEMPERATURE, PULL, DEAREST, PENALTY, BEST, ALLOWANCE, FAULTS, STEPS = range(8)
 
 # With a target to pull towards, the price of a breach is revised this often, by this factor.
 _REVISE, _FACTOR = 128, 1.1
+# The most periods in one stretch of a move.
+_LONGEST = 8
 
 
 @inlined
@@ -137,9 +146,8 @@ def _count(data: TimetableData, counters: Counters, vehicle: int, t: int, j: int
         group = data.group[q]
         counters.sums[group] += by
         if counters.sums[group] + (by < 0) <= data.cap[group]:
-            worse += _shift_quantity(
-                data, counters, 2 * num_types + counters.parked.size + group, by
-            )
+            quantity = 2 * num_types + counters.parked.size + group
+            worse += _shift_quantity(data, counters, quantity, by)
     return worse
 
 
@@ -151,12 +159,9 @@ def _recount(
     worse = 0.0
     for q in range(size):
         vehicle, t = move.vehicle[q], move.period[q]
-        worse += _count(
-            data, counters, vehicle, t, routes[vehicle, t] if by > 0 else move.site[q], 1
-        )
-        worse += _count(
-            data, counters, vehicle, t, move.site[q] if by > 0 else routes[vehicle, t], -1
-        )
+        new, old = routes[vehicle, t], move.site[q]
+        worse += _count(data, counters, vehicle, t, new if by > 0 else old, 1)
+        worse += _count(data, counters, vehicle, t, old if by > 0 else new, -1)
     return worse
 
 
@@ -235,7 +240,9 @@ def anneal(
     fleet, periods = routes.shape
     busy = np.zeros((fleet, periods // data.day), np.int64)
     counters = Counters(np.zeros(data.least.shape), busy, np.zeros(len(data.cap)), -data.row_lower)
-    move, excess, heights = neighbourhood.new_move(), -target, np.empty(cuts.height.shape[1])
+    cells = 2 * _LONGEST
+    move = Move(np.empty(cells, np.int64), np.empty(cells, np.int64), np.empty(cells, np.int64))
+    excess, heights = -target, np.empty(cuts.height.shape[1])
     judged, cost = len(heights) > 0, 0.0
     faults = data.least.sum() + np.maximum(data.row_lower, 0.0).sum()
     for vehicle in range(fleet):
@@ -266,7 +273,7 @@ def anneal(
                 state[PENALTY] = state[TEMPERATURE]
 
         free = step >= quiet
-        size = neighbourhood.draw(move, routes, data.neighbours, shift, data.waiting, free, random)
+        size = _draw(move, routes, data.neighbours, shift, data.waiting, free, random)
         old_cost, old_faults = _drives(data, routes, move, size)
         rise, stops, away = _make(data, routes, excess, move, size)
         new_cost, new_faults = _drives(data, routes, move, size)
@@ -274,7 +281,7 @@ def anneal(
         old_faults += _overspent(data, spent)
         new_faults += _overspent(data, spending)
         rise, worse = rise + new_cost - old_cost + state[PULL] * away, new_faults - old_faults
-        margin = -state[TEMPERATURE] * np.log(neighbourhood.uniform(random)) - rise
+        margin = -state[TEMPERATURE] * np.log(_uniform(random)) - rise
         handed_back = judged and away > 0
         hoped = (_least_rise(cuts, excess, heights) if free else np.inf) if handed_back else 0.0
 
@@ -299,3 +306,91 @@ def _copy(source: Ints, target: Ints) -> None:
     for vehicle in range(len(source)):
         for t in range(source.shape[1]):
             target[vehicle, t] = source[vehicle, t]
+
+
+@inlined
+def _uniform(random: Ints) -> float:
+    """A number in (0, 1), from a linear congruence whose state is random[0]."""
+    random[0] = random[0] * 6364136223846793005 + 1442695040888963407
+    return float(((random[0] >> 32) & 0x7FFFFFFF) + 0.5) / 2**31
+
+
+@inlined
+def _below(random: Ints, count: int) -> int:
+    return int(_uniform(random) * count)
+
+
+@inlined
+def _put(move: Move, size: int, vehicle: int, period: int, site: int) -> int:
+    move.vehicle[size], move.period[size], move.site[size] = vehicle, period, site
+    return size + 1
+
+
+@inlined
+def _insert(
+    move: Move, size: int, route: Ints, vehicle: int, out: int, into: int, site: int
+) -> int:
+    """Drop the stop in period `out` and make one in `into`; those in between close up."""
+    step = 1 if into > out else -1
+    for t in range(out, into, step):
+        size = _put(move, size, vehicle, t, route[t + step])
+    return _put(move, size, vehicle, into, site)
+
+
+@inlined
+def _nearby(random: Ints, period: int, shift: int) -> int:
+    """A period of the same shift."""
+    first = max(period - period % shift, period - _LONGEST + 1)
+    return first + _below(random, min(period - period % shift + shift, period + _LONGEST) - first)
+
+
+@inlined
+def _other_site(random: Ints, neighbours: Ints, site: int) -> int:
+    """Mostly a neighbour of `site`, or no site."""
+    chance = _uniform(random)
+    if site < 0 or chance < 0.25:
+        return _below(random, len(neighbours))
+    return -1 if chance < 0.4 else int(neighbours[site, _below(random, neighbours.shape[1])])
+
+
+@inlined
+def _draw(
+    move: Move, routes: Ints, neighbours: Ints, shift: int, block: int, free: bool, random: Ints
+) -> int:
+    """Write a random move and return its size. Unless `free`, most keep each block's stops."""
+    fleet, periods = routes.shape
+    u, s = _below(random, fleet), _below(random, periods)
+    choice = _uniform(random) * (1.0 if free else 0.5)
+    if choice > 0.75:
+        site = _other_site(random, neighbours, routes[u, s])
+        return _insert(move, 0, routes[u], u, s, _nearby(random, s, shift), site)
+    if choice < 0.08 and shift > 1:
+        t = _nearby(random, s, shift)
+        if choice < 0.04:
+            return _insert(move, 0, routes[u], u, s, t, routes[u, s])
+        for q in range(abs(s - t) + 1):
+            _put(move, q, u, min(s, t) + q, routes[u, max(s, t) - q])
+        return abs(s - t) + 1
+
+    anywhere = free and _uniform(random) < 0.5
+    v = _below(random, fleet)
+    t = _below(random, periods) if anywhere else s - s % block + _below(random, block)
+    if choice > 0.5 and (u != v or s != t):
+        site = -1 if choice > 0.6 else _other_site(random, neighbours, routes[u, s])
+        size = _put(move, 0, u, s, site)
+        return _put(move, size, v, t, _other_site(random, neighbours, routes[v, t]))
+    if choice < 0.2:
+        # Two stretches change places: from the starts of their shifts, or from anywhere in them.
+        entire = choice < 0.12
+        s, t = s - s % shift * entire, t - t % shift * entire
+        apart = abs(s - t) if u == v else periods
+        length = min(shift - s % shift, shift - t % shift, _LONGEST, apart)
+        length = length if entire or not length else 1 + _below(random, length)
+        for q in range(length):
+            _put(move, 2 * q, u, s + q, routes[v, t + q])
+            _put(move, 2 * q + 1, v, t + q, routes[u, s + q])
+        return 2 * length
+    if u == v and s // shift == t // shift:
+        return 0 if s == t else _put(move, _put(move, 0, u, s, routes[v, t]), v, t, routes[u, s])
+    size = _insert(move, 0, routes[u], u, s, _nearby(random, s, shift), routes[v, t])
+    return _insert(move, size, routes[v], v, t, _nearby(random, t, shift), routes[u, s])

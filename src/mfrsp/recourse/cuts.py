@@ -113,7 +113,7 @@ def pack(profit: Floats, amount: Floats, size: int, space: float) -> tuple[float
 
 
 @routine
-def _run_volume(levels: Floats, steps: Ints, scenario: int, reached: Floats) -> None:
+def _chain_scenario(levels: Floats, steps: Ints, scenario: int, reached: Floats) -> None:
     """One scenario of a chain. All levels are read first, so that the loop has no branch."""
     for r in range(len(reached)):
         low, middle, top = levels[0, r], levels[1, r], levels[2, r]
@@ -152,7 +152,7 @@ def scenario_cuts(
             if fresh:
                 transport.occupy(at, cost, order, *parked)
             if chained:
-                _run_volume(demand[t], steps[t], s, reached)
+                _chain_scenario(demand[t], steps[t], s, reached)
             now = reached if chained else demand[t, s]
             if fresh or discounted or not (chained or transport.rises_to(flow, now)):
                 transport.clear(at, flow)

@@ -14,8 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mfrsp.arrays import Floats, Ints
-from mfrsp.recourse.level_cuts import level_cuts
-from mfrsp.recourse.level_subproblem import LevelData
+from mfrsp.recourse.level_cuts import LevelData, level_cuts
 from mfrsp.recourse.network import CONSTANT, RHO_SLOPE, SLOPES, VALUE, Network, c_array, ranking
 
 # How near empty or full a level must be to pass for it.
@@ -95,7 +94,7 @@ class UnaryLevels:
         table = np.zeros((len(weights), groups, SLOPES + len(self.site)))
         rounded = np.rint(occupancy)
         snapped = np.where(np.abs(occupancy - rounded) < _TRACE, rounded, occupancy)
-        data, gamma = (self._data[discount is not None], self._network.shortage_cost or 1.0)
+        data, gamma = self._data[discount is not None], self._network.shortage_cost or 1.0
         limit, price, rho = discount or (np.empty((0, 0)), np.empty((0, 0, 0)), 0.0)
         # At rho = 0 nothing may go short at the discount, and the kernel would give that offer no
         # dual. The slope in rho is made of those duals, so a trace is always allowed.
@@ -116,18 +115,7 @@ class UnaryLevels:
         offers = np.argsort(site, kind="stable")
         discount = np.argsort(offers)[levels:] if discounts else np.full(len(self.own_site), -1)
         first_offer = np.searchsorted(site[offers], np.arange(sites + 1))
-        numbers = (
-            self.own_site,
-            np.append(self._first, levels),
-            first_offer,
-            level[offers],
-            discount,
-        )
-        return LevelData(
-            c_array(cost),
-            ranking(cost),
-            self._network.capacity,
-            self._network.shortage_cost,
-            self._network.halt,
-            *(c_array(each, np.int64) for each in numbers),
-        )
+        network, first_level = self._network, np.append(self._first, levels)
+        numbers = self.own_site, first_level, first_offer, level[offers], discount
+        costs = c_array(cost), ranking(cost), network.capacity, network.shortage_cost
+        return LevelData(*costs, network.halt, *(c_array(each, np.int64) for each in numbers))

@@ -71,6 +71,7 @@ def admit(corral: Corral, size: int, dimension: int) -> int:
     if size == len(points):
         for d in range(dimension):
             points[0, d] = corral.point[d]
+        # A plain 0 would have Numba compile the routine a second time, for that constant.
         _extend_gram(corral, size - size, dimension)
         weights[0], size = 1.0, 1
     return size

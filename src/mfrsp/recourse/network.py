@@ -26,7 +26,7 @@ class StoppedError(Exception):
 class Served(NamedTuple):
     """How a plan serves scenarios."""
 
-    demand: Floats  # by scenario; with a NaN if they were not all amounts
+    demand: Floats  # by scenario; NaN at the first with a negative or non-finite entry
     assignment_cost: Floats  # by scenario
     shortage_cost: Floats  # by scenario
     unmet: Floats  # by scenario
@@ -77,16 +77,12 @@ class Network:
     @classmethod
     def of(cls, instance: Instance, periods: int, most: float = np.inf) -> "Network":
         """That of a plan of so many periods, with no vehicle's capacity above `most`."""
-        num_types, sites = len(instance.types), instance.num_sites
-        standing = np.zeros((periods // instance.waiting_periods, num_types * sites))
+        types, sites = instance.types, instance.num_sites
+        standing = np.zeros((periods // instance.waiting_periods, len(types) * sites))
         standing[:, :sites] = instance.standing_by_block(periods)
-        capacity = np.repeat(
-            [min(vehicle_type.capacity, most) for vehicle_type in instance.types], sites
-        )
-        unit_cost = np.tile(instance.unit_cost, num_types)
-        return cls(
-            unit_cost, capacity, instance.shortage_costs, standing if standing.any() else None
-        )
+        capacity = np.repeat([min(each.capacity, most) for each in types], sites)
+        cost = np.tile(instance.unit_cost, len(types))
+        return cls(cost, capacity, instance.shortage_costs, standing if standing.any() else None)
 
     @cached_property
     def order(self) -> Ints:
@@ -178,9 +174,8 @@ class Network:
         `exact`, which needs integer counts, and otherwise local maxima.
         """
         problem = c_array(vehicles), c_array(samples), c_array(upper), float(rho), bool(exact)
-        self._call(
-            worst_case_separation.raised_cuts, periods, *problem, raised, c_array(weights), table
-        )
+        kernel = worst_case_separation.raised_cuts
+        self._call(kernel, periods, *problem, raised, c_array(weights), table)
 
     def _call(self, kernel: Callable[..., None], periods: slice, *arguments: Any) -> None:
         standing = self.standing if len(self.standing) == 1 else self.standing[periods]

@@ -70,34 +70,6 @@ def _pivot(
 
 
 @routine
-def _start(
-    links: Ints,
-    values: Floats,
-    near: Ints,
-    near_cost: Floats,
-    capacity: Floats,
-    shortage_cost: Floats,
-    demand: Floats,
-) -> None:
-    """Each row goes in full to a near site that has capacity to spare, or else goes short."""
-    rows, root = len(demand), len(demand) + len(capacity)
-    for node in range(root + 1):
-        links[PARENT, node], links[_KNOWN_AT, node], links[_SEEN_AT, node] = root, 0, 0
-        values[POTENTIAL, node] = values[_COST, node] = 0.0
-    links[PARENT, root], links[_KNOWN_AT, root] = -1, np.iinfo(np.int64).max
-    for k in range(len(capacity)):
-        values[AMOUNT, rows + k] = capacity[k]
-    for r in range(rows):
-        values[AMOUNT, r], values[_COST, r] = demand[r], shortage_cost[r]
-        for q in range(min(_NEAR, len(capacity))):
-            site = rows + near[r, q]
-            if values[AMOUNT, site] > demand[r] and near_cost[r, q] < shortage_cost[r]:
-                links[PARENT, r], values[_COST, r] = site, near_cost[r, q]
-                values[AMOUNT, site] -= demand[r]
-                break
-
-
-@routine
 def solve(
     links: Ints,
     values: Floats,
@@ -112,9 +84,25 @@ def solve(
 
     `near` lists each row's sites, cheapest first. Rows without demand take no part.
     """
-    _start(links, values, near, near_cost, capacity, shortage_cost, demand)
     rows, sites = len(demand), len(capacity)
-    root, width, now, node = rows + sites, min(_NEAR, sites), 1, 0
+    root, width = rows + sites, min(_NEAR, sites)
+    # At first each row goes in full to a near site that has capacity to spare, or else goes short.
+    for node in range(root + 1):
+        links[PARENT, node], links[_KNOWN_AT, node], links[_SEEN_AT, node] = root, 0, 0
+        values[POTENTIAL, node] = values[_COST, node] = 0.0
+    links[PARENT, root], links[_KNOWN_AT, root] = -1, np.iinfo(np.int64).max
+    for k in range(sites):
+        values[AMOUNT, rows + k] = capacity[k]
+    for r in range(rows):
+        values[AMOUNT, r], values[_COST, r] = demand[r], shortage_cost[r]
+        for q in range(width):
+            site = rows + near[r, q]
+            if values[AMOUNT, site] > demand[r] and near_cost[r, q] < shortage_cost[r]:
+                links[PARENT, r], values[_COST, r] = site, near_cost[r, q]
+                values[AMOUNT, site] -= demand[r]
+                break
+
+    now, node = 1, 0
     while now < _MOST_PIVOTS * root and not halt[0]:
         best, tail, head, cost, looked = 0.0, -1, -1, 0.0, 0
         while looked < root and (tail < 0 or looked < _BLOCK):

@@ -6,12 +6,13 @@
              u'_r <= U_r
 
 A row r is a customer, or one layer of a customer. The discounted shortage u' serves the
-published formulations. A site has capacity C_j for each vehicle, and s_j standing.
+published formulations. A site has capacity C_j for each vehicle, and s_j standing. A row's
+*price* is the cost of one more unit of its demand, and a site's *rent* the worth of more capacity.
 
 A fractional n_j = k + phi stands for a mix: k + 1 vehicles for a share phi of the time, and k for
 the rest. Each part becomes a site of its own, which has that share of its vehicles' capacity and
 may take at most that share of any row's demand. This is the convex hull of what one site can do,
-and makes the relaxation far stronger than a capacity of C n_j. In a `level_subproblem` the rows too
+and makes the relaxation far stronger than a capacity of C n_j. In `level_cuts` the rows too
 are there for only a share of the time.
 
 Demand only ever rises. New demand goes to its cheapest options whether or not they have spare

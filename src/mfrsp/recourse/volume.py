@@ -24,7 +24,7 @@ BOUND, STEP_SIZE, FAILURES, STEPS = 0, 1, 2, 3
 
 # What the averages keep of their past at most, and how soon they come to.
 _MEMORY, _RAMP = 0.95, 0.3
-# The pace after a step that gains, and after two in a row that do not.
+# The factors on the step size after a step that gains, and after two in a row that do not.
 _FASTER, _SLOWER = 1.1, 0.66
 
 
@@ -138,6 +138,7 @@ def shortlist(site_cost: Floats, site_order: Ints, data: VolumeData, prices: Flo
     lists = Shortlists(
         np.zeros(count + 1, np.int64), np.empty(count), np.empty(space, np.int64), np.empty(space)
     )
+    # A plain 0 would have Numba compile `_enlist` a second time, for that constant.
     items, done = np.empty((2, customers + 1)), count - count
     while True:
         done = _enlist(site_cost, site_order, data, prices, highest, items, done, lists)
@@ -225,7 +226,7 @@ def _sift(heap: Ints, worth: Floats, place: int) -> None:
 def _place(
     gains: Floats, depth: Ints, fleet: int, heap: Ints, worth: Floats, placed: Ints
 ) -> float:
-    """Give the vehicles the best `gains` . Returns what they earn.
+    """Give the vehicles the best `gains`. Returns what they earn.
 
     No site gets more than one beyond its depth. Else one whose prices are high would draw them all.
     """
@@ -267,9 +268,8 @@ def take_steps(
             for i in range(customers):
                 free = (unserved[s, i] < 0) | (prices[s, i] < shortage_cost[i])
                 norm += free * weights[s] * demand[s, i] * leeway[s, i] * unserved[s, i] ** 2
-        length = (
-            state[STEP_SIZE] * max(target - state[BOUND], 0.01 * target) / norm if step else 0.0
-        )
+        distance = max(target - state[BOUND], 0.01 * target)
+        length = state[STEP_SIZE] * distance / norm if step else 0.0
 
         bound = 0.0
         for s in range(scenarios):
@@ -302,9 +302,8 @@ def take_steps(
                     earnings[j, k] = gains[j, k]
             if step:
                 state[FAILURES] = 0
-                state[STEP_SIZE] = (
-                    min(_FASTER * state[STEP_SIZE], 2.0) if agreement > 0 else state[STEP_SIZE]
-                )
+                if agreement > 0:
+                    state[STEP_SIZE] = min(_FASTER * state[STEP_SIZE], 2.0)
         else:
             state[STEP_SIZE] *= _SLOWER if state[FAILURES] else 1.0
             state[FAILURES] = 1 - state[FAILURES]
