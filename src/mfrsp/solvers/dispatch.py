@@ -2,17 +2,17 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import fields
 from functools import partial
 from typing import Any
 
 from mfrsp.ambiguity import Model
 from mfrsp.first_stage import Fact
 from mfrsp.first_stage.spacing import space_out
-from mfrsp.problem import Demand, InputError, Instance, Plan, Progress, Settings, Solution
+from mfrsp.problem import Demand, InputError, Instance, Plan, Progress, Solution
 from mfrsp.problem.plan import require_plan
 from mfrsp.problem.solution import Status
 from mfrsp.recourse import warm_up
+from mfrsp.solvers import settings_among
 from mfrsp.solvers.benders import give_first_plan, solve_benders
 from mfrsp.solvers.feasibility import require_some_plan
 from mfrsp.solvers.monitor import Monitor
@@ -138,12 +138,6 @@ def price(
     require_plan("plan", plan)
     plan.require_fit(instance, chosen.num_periods)
     return chosen.evaluate(plan)
-
-
-def settings_among(arguments: dict[str, Any], **fixed: Any) -> Settings:
-    """The settings among a function's `arguments`, which are its `locals()` on entry."""
-    names = [field.name for field in fields(Settings) if field.name in arguments]
-    return Settings(**{name: arguments[name] for name in names}, **fixed)
 
 
 def _method(name: str, tuning: Tuning) -> Callable[[Model, Monitor], None]:

@@ -14,7 +14,7 @@ from mfrsp.ambiguity.terms.scenarios import single_layer
 from mfrsp.atomic import replacing
 from mfrsp.deadline import Deadline
 from mfrsp.problem import Demand, InputError, Instance
-from mfrsp.solvers.dispatch import settings_among
+from mfrsp.solvers import settings_among
 from mfrsp.solvers.extensive.form import ExtensiveForm, Place
 from mfrsp.solvers.feasibility import require_some_plan
 from mfrsp.solvers.monitor import Monitor
