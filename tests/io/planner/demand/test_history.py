@@ -273,6 +273,20 @@ def test_weeks_of_several_years(tmp_path):
     assert data.samples[:, 0, 1].tolist() == [51, 52, 1, 2]
 
 
+def test_cycles_that_are_numbered_anew_each_year(tmp_path):
+    header = ["site", "year", "cycle", "count"]
+    rows = [[NAMES[1], *cycle, 1] for cycle in [(2023, 10), (2023, 5), (2022, 10)]]
+    assert read(tmp_path, history(rows, header)).cycle_labels == ("2022, 10", "2023, 5", "2023, 10")
+    assert "for 2023, 10 in row 2" in problem(tmp_path, history([*rows, rows[0]], header)).message
+
+
+def test_a_season_and_its_cycle_are_not_taken_for_a_date(tmp_path):
+    rows = [[NAMES[1], season, 5, 1] for season in ("2010-11", "2011-12")]
+    data = read(tmp_path, history(rows, ["site", "year", "cycle", "count"]), cycle_column="cycle")
+    assert data.cycle_labels == ("2010-11, 5", "2011-12, 5")
+    assert data.calendar.sample_starts == (None, None)
+
+
 def test_the_demand_may_use_the_codes_of_the_sites(tmp_path):
     sites = text(zip(["id", 7, 8, 9], SITES.splitlines(), strict=True))
     rows = [[NAMES.index(site) + 7, day, count] for site, day, count in ROWS]

@@ -214,3 +214,17 @@ def test_a_move_takes_time_only_within_a_day(tmp_path):
     data = read(tmp_path, MEAN, **FORTNIGHT, stops_per_day=2, hours="9-17", speed=40)
     assert routes(tmp_path, data, "van,period,site\nA,2,501\nA,3,Mill Lane\n")[0][1:3] == [2, 1]
     assert mentions(faults(tmp_path, data, "van,period,site\nA,1,501\nA,2,Mill Lane\n"), "cannot")
+
+
+@pytest.mark.parametrize(
+    ("names", "hours", "cell"),
+    [
+        (["Mon AM", "Mon PM"], "8-12", "Monday PM 10:00-12:00"),
+        (["Mon AM", "Mon PM"], "8-12", "mon., pm 10:00-12:00"),
+        (["Mon 8:00", "Mon 12:00"], None, "Monday 12:00, stop 2"),
+    ],
+)
+def test_a_stop_on_a_named_day_may_spell_its_weekday_otherwise(tmp_path, names, hours, cell):
+    demand = text([["site", "period", "mean"], *([NAMES[1], name, 3] for name in names)])
+    data = read(tmp_path, demand, demand_waits="day", stops_per_day=2, hours=hours)
+    assert routes(tmp_path, data, f'van,period,site\n1,"{cell}",Mill Lane\n') == [[-1, -1, -1, 1]]

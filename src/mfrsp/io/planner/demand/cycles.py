@@ -1,6 +1,5 @@
 """A history cut into cycles, whether by its dates or by its labels."""
 
-import re
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -9,7 +8,6 @@ import numpy as np
 
 from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.calendar import Calendar
-from mfrsp.calendar.dates import parse_stamp
 
 LEFT_OUT = -1
 
@@ -18,19 +16,12 @@ class PastCycle(NamedTuple):
     """One cycle of a history: its name, and when it began, if that is known."""
 
     label: str
-    start: datetime | None
+    start: datetime | None = None
 
     @classmethod
     def dated(cls, day: int, minute: int = 0, form: str = "%Y-%m-%d") -> "PastCycle":
         start = datetime.fromordinal(int(day)) + timedelta(minutes=minute)
         return cls(start.strftime(form), start)
-
-    @classmethod
-    def named(cls, label: str) -> "PastCycle":
-        """A name such as ``2025-03`` or ``2025-03-31`` also dates the cycle."""
-        if re.match(r"\d{4}-\d\d", label) and (stamp := parse_stamp(label)) and stamp.days[0]:
-            return cls(label, cls.dated(stamp.days[0], int(stamp.second // 60)).start)
-        return cls(label, None)
 
 
 @dataclass(frozen=True, eq=False)

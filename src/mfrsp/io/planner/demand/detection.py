@@ -1,7 +1,6 @@
 """Tell how a table of demand is laid out: long, wide in either direction, or as moments."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from mfrsp.calendar.clock import is_clock
@@ -50,21 +49,17 @@ class Layout:
 
     @property
     def dated(self) -> bool:
-        """Whether the figures have dates."""
         return self.across == "date" or "date" in self.keys or "year" in self.keys
 
 
 def wanted_demand(names: Names) -> Wanted:
-    """Describe the table of demand for some places."""
 
     def fits(table: Table) -> bool:
         try:
             layout = find_layout(table, names)
         except InputProblems:
             # A sheet of names and dates is the demand, even if its counts need an option.
-            return site_column(table, names) is not None and bool(
-                _dated_columns(table, table.columns)
-            )
+            return site_column(table, names) is not None and _has_dates(table)
         site = layout.keys.get("site")
         return site is None or bool(table.cells(site).map(names.__contains__, bool).any())
 
@@ -72,14 +67,11 @@ def wanted_demand(names: Names) -> Wanted:
 
 
 def find_layout(table: Table, names: Names) -> Layout:
-    """Find the columns of a table of demand."""
     require_rows(table)
     named = [column for column in table.columns if table.headers[column] in names]
     if len(named) == 1 and any(map(looks_like_date, table.headers)):
         message = "The first row holds data, not the names of the columns."
-        raise refusal(
-            table.name, message, "Add a header such as site,date,count.", table.header + 1
-        )
+        raise table.refusal(message, "Add a header such as site,date,count.")
     if len(table.columns) == 1:
         message = f"It has only one column, {table.labels(table.columns)}."
         raise refusal(table.name, message, "Name the character between cells with --delimiter.")
@@ -114,8 +106,7 @@ def find_layout(table: Table, names: Names) -> Layout:
 
 def site_column(table: Table, names: Names) -> int | None:
     """Return the column that names the places; None if the headers do, or nothing does."""
-    chosen = table.chosen(kinds.SITE)
-    if chosen is not None:
+    if (chosen := table.chosen(kinds.SITE)) is not None:
         return chosen
     free = [column for column in table.columns if table.headers[column] not in names]
     headed = [column for column in free if kinds.SITE.rank(table.headers[column]) is not None]
@@ -127,7 +118,7 @@ def site_column(table: Table, names: Names) -> int | None:
     unheaded = [c for c in free if c == table.columns[0] or table.share(c, is_number) < 0.5]
     if len(table.columns) - len(free) >= min(2, max(1, len(names))):
         unheaded = [c for c in unheaded if table.share(c, is_number) < 0.5]
-        unheaded = [c for c in unheaded if table.share(c, names.__contains__) > 0.5]
+        unheaded = [c for c in unheaded if table.holds(c, names.__contains__)]
     for candidates in (headed, unheaded):
         scores = {column: hits(column) for column in candidates}
         if any(scores.values()):
@@ -143,7 +134,7 @@ def _moment_columns(table: Table, site: int) -> dict[kinds.Kind, int]:
     if all(column is None for column in chosen.values()):
         asks_history = options.count_columns or options.count_rows or options.date_column
         has_counts = any(map(kinds.COUNT.names, table.headers))
-        dated = _dated_columns(table, table.columns) or table.matches(kinds.CYCLE)
+        dated = _has_dates(table) or table.matches(kinds.CYCLE)
         spread = any(table.matches(kind) for kind in (kinds.SD, kinds.MAD))
         wide = sum(map(looks_like_date, table.headers)) > 1
         if asks_history or wide or not table.matches(kinds.MEAN):
@@ -154,7 +145,7 @@ def _moment_columns(table: Table, site: int) -> dict[kinds.Kind, int]:
     texts = [
         column
         for column in table.columns
-        if table.share(column, lambda text: not is_number(text)) > 0.5
+        if table.holds(column, lambda text: not is_number(text))
         or _NOT_DEMAND.intersection(kinds.header_words(table.headers[column]))
     ]
     for kind in kinds.MOMENT_KINDS:
@@ -170,11 +161,11 @@ def _moment_columns(table: Table, site: int) -> dict[kinds.Kind, int]:
 def _holds_counts(table: Table, column: int) -> bool:
     header = table.headers[column]
     if is_total(header):
-        table.findings.warn(f"{table.name}: left out the column of totals, '{header}'.")
+        table.warn(f"left out the column of totals, '{header}'.")
         return False
     if not header:
         _warn_of_unused_columns(table, [column], "site")
-    return bool(header) and table.share(column, is_number) > 0.5
+    return bool(header) and table.holds(column, is_number)
 
 
 def _count_columns(table: Table, rest: list[int]) -> list[int]:
@@ -193,34 +184,27 @@ def _count_columns(table: Table, rest: list[int]) -> list[int]:
         column
         for column in rest
         if table.headers[column]
-        and table.share(column, is_number) > 0.5
+        and table.holds(column, is_number)
         and not _NOT_COUNTS.intersection(kinds.header_words(table.headers[column]))
         and not kinds.YEAR.names(table.headers[column])
     ]
-    taken = [
-        column
-        for column in table.columns
-        if column not in numeric
-        and not (column in rest and kinds.COUNT.names(table.headers[column]))
-    ]
-    found = table.matches(kinds.COUNT, taken) or numeric
+    headed = [column for column in rest if kinds.COUNT.names(table.headers[column])]
+    found = table.matches(kinds.COUNT, {*table.columns} - {*numeric, *headed}) or numeric
     if len(found) > 1:
         message = f"Any of the columns {table.labels(found)} could hold the demand."
-        remedy = "Name one, or several to add up, with --count-columns."
-        raise refusal(table.name, message, remedy, table.header + 1)
+        raise table.refusal(message, "Name one, or several to add up, with --count-columns.")
     if not found:
         raise table.lacks(kinds.COUNT, "If each row is one visit, set --count-rows.")
     if others := [column for column in numeric if column not in found]:
-        table.findings.warn(
-            f"{table.name}: the demand is column {table.labels(found)}; the numbers in "
+        table.warn(
+            f"the demand is column {table.labels(found)}; the numbers in "
             f"{table.labels(others)} were not used (--count-columns)."
         )
     return found
 
 
-def _dated_columns(table: Table, columns: Sequence[int]) -> list[int]:
-    """Return those of some columns that hold dates."""
-    return [column for column in columns if table.share(column, looks_like_date) > 0.5]
+def _has_dates(table: Table) -> bool:
+    return any(table.holds(column, looks_like_date) for column in table.columns)
 
 
 def _find_times(table: Table, layout: Layout, sites: list[int]) -> None:
@@ -249,11 +233,13 @@ def _find_times(table: Table, layout: Layout, sites: list[int]) -> None:
     if dates and "date" not in keys and (len(dates) > 1 or not headed("date")):
         layout.across, layout.counts = "date", dates
     elif not keys.keys() & {"cycle", "year"}:
-        serials = [c for c in free() if table.share(c, parse_stamp) > 0.5]
-        serials = [c for c in serials if c in headed("date") + headed("period") + headed("cycle")]
+        timed = headed("date") + headed("period") + headed("cycle")
+        dates = [
+            c for c in free() if table.holds(c, parse_stamp if c in timed else looks_like_date)
+        ]
         exact = [c for c in free() if kinds.DATE.names(table.headers[c])]
-        first = [c for c in free()[:1] if sites and table.share(c, parse_stamp) > 0.5]
-        add("date", sorted({*_dated_columns(table, free()), *serials}) or exact or first)
+        first = [c for c in free()[:1] if sites and table.holds(c, parse_stamp)]
+        add("date", dates or exact or first)
     if not layout.dated and not keys.keys() & {"cycle", "period"}:
         keys |= _date_parts(table, free())
     dated = layout.dated
@@ -265,12 +251,12 @@ def _find_times(table: Table, layout: Layout, sites: list[int]) -> None:
         layout.across, layout.counts = "time" if clock else "period", labels
     if dated and layout.across != "time":
         # A column of waiting times or opening hours looks the same, so the header must agree.
-        clocks = [c for c in headed("time") + headed("period") if table.share(c, is_clock) > 0.5]
-        hours = [c for c in headed("time") if table.share(c, is_number) > 0.5]
+        clocks = [c for c in headed("time") + headed("period") if table.holds(c, is_clock)]
+        hours = [c for c in headed("time") if table.holds(c, is_number)]
         add("time", sorted(set(clocks)) or hours)
     if not dated:
         add("cycle", headed("cycle"))
-        _add_year(table, layout, free())
+        _add_year(table, keys, [c for c in free() if c not in layout.counts])
     if layout.across != "period" and "time" not in keys:
         if not dated:
             add("period", headed("period"))
@@ -309,7 +295,7 @@ def _date_parts(table: Table, columns: list[int]) -> dict[str, int]:
     if table.options.month_column and not table.options.week_column:
         week = None
     if year is not None and month is not None and not table.options.week_column:
-        if day is not None and table.share(day, is_number) > 0.5:
+        if day is not None and table.holds(day, is_number):
             return {"year": year, "month": month, "day": day}
         if week is None:
             return {"year": year, "month": month}
@@ -320,10 +306,9 @@ def _date_parts(table: Table, columns: list[int]) -> dict[str, int]:
     return {} if cycle is None or kinds.CYCLE.names(table.headers[cycle]) else {"cycle": cycle}
 
 
-def _add_year(table: Table, layout: Layout, columns: list[int]) -> None:
+def _add_year(table: Table, keys: dict[str, int], columns: list[int]) -> None:
     """Keep week 1 of one year from being added to week 1 of the next."""
-    keys = layout.keys
-    year = _year_column(table, [column for column in columns if column not in layout.counts])
+    year = _year_column(table, columns)
     if year is None:
         return
     if "cycle" in keys:
@@ -344,8 +329,8 @@ def _splits_days(table: Table, keys: dict[str, int], column: int) -> bool:
 
 def _warn_of_unused_columns(table: Table, columns: list[int], across: str) -> None:
     """Say which columns of numbers in a wide table were left out."""
-    if unused := [column for column in columns if table.share(column, is_number) > 0.5]:
-        table.findings.warn(
-            f"{table.name}: left out {counted(len(unused), 'column')} of numbers "
+    if unused := [column for column in columns if table.holds(column, is_number)]:
+        table.warn(
+            f"left out {counted(len(unused), 'column')} of numbers "
             f"not headed by a {across}: {table.labels(unused)}."
         )

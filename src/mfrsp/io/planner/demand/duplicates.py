@@ -8,7 +8,6 @@ import numpy as np
 from mfrsp.arrays import Bools
 from mfrsp.calendar.clock import clock_label
 from mfrsp.io.planner.demand.detection import Layout
-from mfrsp.io.planner.demand.labels import order_labels
 from mfrsp.io.planner.demand.records import Records
 from mfrsp.io.planner.names import is_total
 from mfrsp.io.planner.problems import Problem
@@ -25,8 +24,7 @@ def without_duplicates(
     options, findings, file = tables[0].options, tables[0].findings, tables[0].grid.file
     if options.count_rows:
         return records
-    labels = [order_labels(part, "")[0] for part in (records.cycle, records.period) if part[0]]
-    keys = [records.customer, records.instant, *labels]
+    keys = [records.customer, *records.in_time()]
     later, earlier = repeats(*keys)
     if not len(later):
         return records
@@ -51,14 +49,13 @@ def without_duplicates(
         table, column = tables[records.table[again]], int(records.column[again])
         day, minute = int(records.day[again]), int(records.second[again] // 60)
         when = [day and date.fromordinal(day), minute and clock_label(minute)]
-        when += [records.cycle[again], records.period[again]]
+        year = records.year[again]
+        when += [year and f"{year},", records.cycle[again], records.period[again]]
         other = tables[records.table[first]]
+        codes = table.grid.codes[records.row[again]], other.grid.codes[records.row[first]]
         remedy = "Remove one, or set --duplicates sum to add them up."
         if other is table and records.row[again] != records.row[first]:
-            rows = records.row[[again, first]]
-            remedy = (
-                _remedy(table, layouts[records.table[again]], *table.grid.codes[rows]) or remedy
-            )
+            remedy = _remedy(table, layouts[records.table[again]], *codes) or remedy
         return Problem(
             table.name,
             int(records.row[again]) + 1,

@@ -25,10 +25,9 @@ def join(table: Table, places: Places) -> tuple[Table, Places]:
     own = places.rows.table.headers[places.rows.columns[0]]
     table = table.joining(table.options.site_column or own)
     keys = {own: places.names, **places.keys}
-    usual, key = site_column(table, places.names), places.names
-    wide = usual is None and any(header in key for header in table.headers)
-    column = usual
-    if not wide and (better := _better_pair(table, usual, keys)):
+    column, key = site_column(table, places.names), places.names
+    wide = column is None and any(header in key for header in table.headers)
+    if not wide and (better := _better_pair(table, column, keys)):
         column, header = better
         key = keys[header]
         table.findings.assume(
@@ -87,10 +86,10 @@ def _better_pair(table: Table, usual: int | None, keys: dict[str, Names]) -> tup
             return None
     chosen = usual is not None and table.options.site_column
     for column in [usual] if usual is not None and chosen else table.columns[:60]:
-        title, numeric = table.headers[column], table.share(column, is_number) > 0.5
+        title, numeric = table.headers[column], table.holds(column, is_number)
         headed = chosen or kinds.SITE.rank(title) is not None
         other = any(kind.rank(title) is not None for kind in _NOT_PLACES)
-        if not headed and (other or table.share(column, looks_like_date) > 0.5):
+        if not headed and (other or table.holds(column, looks_like_date)):
             continue
         cells = table.cells(column)
         words, counts_rows = cells.distinct()[0], _is_row_number(table, column)

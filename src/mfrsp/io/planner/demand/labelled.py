@@ -4,13 +4,12 @@ import numpy as np
 
 from mfrsp.arrays import Ints
 from mfrsp.calendar.clock import DAY
-from mfrsp.calendar.cycle import numbered_labels
 from mfrsp.calendar.repeats import ONE_DAY, ONE_PERIOD, ONE_WEEK, CycleLength
 from mfrsp.io.planner import limits
 from mfrsp.io.planner.demand import calendars
 from mfrsp.io.planner.demand.cycles import LEFT_OUT, Cycles, PastCycle, only_kept
 from mfrsp.io.planner.demand.file import DemandFile
-from mfrsp.io.planner.demand.labels import Labels, order_labels
+from mfrsp.io.planner.demand.labels import Labels, order_cycles, order_labels
 from mfrsp.io.planner.demand.records import Records
 from mfrsp.words import counted, listed
 
@@ -24,7 +23,7 @@ def cycles_by_label(records: Records, nouns: dict[str, str], file: DemandFile) -
     unused = ["timezone"] if options.tours else ["weekdays", "hours", "timezone"]
     file.warn_of_unused(*unused, *([] if dated else ["start_date", "end_date"]))
     period, periods = order_labels(records.period, nouns["period"], file.week_start)
-    cycle, cycles = order_labels(records.cycle, nouns["cycle"])
+    cycle, cycles = order_cycles(records.year, records.cycle, nouns["cycle"])
     if periods.texts == [""]:
         if options.waits_by_day:
             return _cut_totals(cycle, cycles, nouns["cycle"], file)
@@ -47,7 +46,7 @@ def cycles_by_label(records: Records, nouns: dict[str, str], file: DemandFile) -
         past = [*map(PastCycle.dated, days)]
     else:
         _warn_of_gaps(cycles, file)
-        past = [*map(PastCycle.named, cycles.texts)]
+        past = cycles.past
     slot, past = _without_partial_cycles(cycle * steps + period, steps, past, records, file)
     if dated:
         calendars.period_length(periods, file, within_a_day=True)
@@ -98,8 +97,7 @@ def _cut_totals(position: Ints, labels: Labels, noun: str, file: DemandFile) -> 
         if len(calendar.block_labels) > 1:
             raise calendars.too_coarse(file, "cycle", file.cycle or ONE_WEEK)
     position, labels = _without_skips(position, labels, steps, file)
-    past = [*map(PastCycle.named, labels.texts)]
-    slot, past = _in_groups(position, past, steps, noun.lower(), file)
+    slot, past = _in_groups(position, labels.past, steps, noun.lower(), file)
     return Cycles(slot, steps, calendar, past)
 
 
@@ -113,14 +111,13 @@ def _cut_run(position: Ints, labels: Labels, cycle: CycleLength | None, file: De
         length = cycle.periods or cycle.weeks * (1 if word.startswith("w") else days) or 1
     calendars.require_few_periods(file.name, length)
     position, labels = _without_skips(position, labels, length, file)
-    past = [*map(PastCycle.named, labels.texts)]
-    slot, past = _in_groups(position, past, length, "period", file)
+    slot, past = _in_groups(position, labels.past, length, "period", file)
     minutes = calendars.period_length(labels, file)
     if length == len(labels):
         file.findings.assume(f"{file.name} is one cycle; set --cycle to cut it into several.")
-        past = [PastCycle("Cycle 1", None)]
+        past = [PastCycle("Cycle 1")]
     else:
-        labels = Labels(numbered_labels("Period", length))
+        labels = Labels.counting("Period", range(1, length + 1))
     return Cycles(slot, length, calendars.from_labels(labels, minutes, file), past)
 
 
@@ -134,8 +131,8 @@ def _without_skips(
         return position, labels
     span = int(numbers[-1] - numbers[0]) + 1
     limits.require_within(file.name, span, limits.ROWS, "numbered periods", "Check the numbers.")
-    texts = [f"{labels.words[0].title()} {numbers[0] + step}" for step in range(span)]
-    return (numbers - numbers[0])[position], Labels(texts)
+    filled = Labels.counting(labels.words[0].title(), range(numbers[0], numbers[-1] + 1))
+    return (numbers - numbers[0])[position], filled
 
 
 def _in_groups(

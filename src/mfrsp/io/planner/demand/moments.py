@@ -166,7 +166,7 @@ def _repeating(file: DemandFile) -> Calendar:
     default = {"period": ONE_PERIOD, "day": ONE_DAY}.get(file.options.demand_waits, ONE_WEEK)
     calendar, findings = calendars.from_options(file, default), file.findings
     if len(calendar.periods) == 1 and not file.options.tours:
-        calendar = calendars.from_labels(Labels(["Period 1"]), file.period or DAY, file)
+        calendar = calendars.from_labels(Labels.counting("Period", [1]), file.period or DAY, file)
     blocks, noun = len(calendar.block_labels), calendar.block_noun
     if blocks > 1:
         findings.assume(

@@ -12,6 +12,7 @@ from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.calendar.clock import SECONDS_A_DAY
 from mfrsp.calendar.names import weekday_number
 from mfrsp.io.planner.demand.detection import Layout
+from mfrsp.io.planner.demand.labels import Texts, order_cycles, order_labels
 from mfrsp.io.planner.names import UNLISTED, is_total
 from mfrsp.io.planner.places.lookup import extent, look_up
 from mfrsp.io.planner.places.sites import Places
@@ -32,9 +33,9 @@ class Records:
     customer
         The position among the demand points.
     day, second, offset
-        The local time, as in `Times`; day 0 without dates.
-    cycle, period
-        Their labels, or empty texts.
+        The local time, as `read_dates` returns it; day 0 without dates.
+    year, cycle, period
+        Their names, or empty texts. A year is only given for cycles that are named anew in each.
     table, row, column
         Where the figure stands.
     """
@@ -44,8 +45,9 @@ class Records:
     day: Ints
     second: Floats
     offset: Floats
-    cycle: NDArray[np.object_]
-    period: NDArray[np.object_]
+    year: Texts
+    cycle: Texts
+    period: Texts
     table: Ints
     row: Ints
     column: Ints
@@ -66,6 +68,11 @@ class Records:
         """Seconds on one scale, which neither repeats nor skips when the clocks change."""
         return self.day * SECONDS_A_DAY + self.second - self.offset
 
+    def in_time(self, week_start: int = 0) -> list[NDArray[Any]]:
+        """Return the keys that order the records in time, the most significant first."""
+        cycle = order_cycles(self.year, self.cycle, week_start=week_start)[0]
+        return [self.instant, cycle, order_labels(self.period, week_start=week_start)[0]]
+
     def describe(self, which: Bools) -> str:
         """Count some records and their demand, for a warning."""
         return f"{counted(int(which.sum()), 'record')} (demand {self.count[which].sum():,.10g})"
@@ -76,8 +83,8 @@ def find_customers(cells: Cells, places: Places, demand: Callable[[], Floats]) -
     place = look_up(cells, places, demand)
     idle = (place != UNLISTED) & ~places.is_customer[place]
     if idle.any():
-        cells.table.findings.warn(
-            f"{cells.table.name}: left out {extent(cells, idle)} of places that are not demand "
+        cells.table.warn(
+            f"left out {extent(cells, idle)} of places that are not demand "
             f"points in {places.file}: {listed(cells[idle].distinct()[0])}."
         )
     position = np.cumsum(places.is_customer) - 1
@@ -114,27 +121,25 @@ def read_records(table: Table, layout: Layout, places: Places, number: int) -> R
         kept &= ~np.all([_is_empty(cells) for cells in counts], axis=0)
 
     day, (second, offset) = np.zeros(len(rows), dtype=np.int64), np.zeros((2, len(rows)))
-    labels = {role: np.full(len(rows), "", dtype=object) for role in ("cycle", "period")}
-    for role in labels.keys() & parts.keys():
-        labels[role] = parts[role].map(str, object)
-        parts[role].complain(kept & parts[role].blank, f"The {role} is missing.", "Fill it in.")
-    if "cycle year" in parts:
-        years = parts["cycle year"]
+    year, cycle, period = np.full((3, len(rows)), "", dtype=object)
+    for role, names in (("cycle", cycle), ("period", period)):
+        if role in parts:
+            names[:] = parts[role].map(str, object)
+            parts[role].complain(kept & parts[role].blank, f"The {role} is missing.", "Fill it in.")
+    if years := parts.get("cycle year"):
         wrong = kept & ~years.map(lambda text: whole_number(text)[:4].isdecimal(), bool)
         years.complain(wrong, "{} is not a year.", "Correct it.")
-        labels["cycle"] = years.map(lambda text: f"{whole_number(text)}, ", object)
-        labels["cycle"] += parts["cycle"].map(whole_number, object)
+        year, cycle = years.map(whole_number, object), parts["cycle"].map(whole_number, object)
     if "time" in parts:
         second = read_clock(parts["time"], kept)
     if "date" in parts:
         with table.findings.collecting():
-            times = read_dates(parts["date"], kept)
-            day, offset = times.day, times.offset
-            second = second if "time" in parts else times.second
+            day, own_second, offset = read_dates(parts["date"], kept)
+            second = second if "time" in parts else own_second
     elif "year" in parts:
         day = read_date_parts(parts, kept)
     if layout.dated and "period" in parts and (shifted := _by_weekday(parts, day)) is not None:
-        day, labels["period"][:] = shifted, ""
+        day, period[:] = shifted, ""
 
     # Figures outside the dates asked for are not checked; they only show how far the file goes.
     options, count = table.options, np.zeros(len(rows))
@@ -146,7 +151,7 @@ def read_records(table: Table, layout: Layout, places: Places, number: int) -> R
         _check_total_column(parts["site"], count, places)
     columns = counts[0].columns if layout.across else np.full(len(rows), -1)
     origin = np.full(len(rows), number)
-    when = (day, second, offset, labels["cycle"], labels["period"])
+    when = (day, second, offset, year, cycle, period)
     return Records(customer, count, *when, origin, rows, columns)[kept]
 
 
@@ -159,7 +164,7 @@ def _state(table: Table, layout: Layout) -> None:
         parts.append(f"demand in {summed}{table.labels(layout.counts)}")
     else:
         parts.append("one visit in each row")
-    table.findings.assume(f"{table.name}: {counted(len(table.body), 'row')}, {', '.join(parts)}.")
+    table.assume(f"{counted(len(table.body), 'row')}, {', '.join(parts)}.")
 
 
 def _is_empty(cells: Cells) -> Bools:
@@ -175,16 +180,16 @@ def _add_up(table: Table, columns: list[Cells]) -> Floats:
     remedy = "Correct it, or list it in --missing-values to count it as 0."
     values[~empty] = read_numbers(cells[~empty], counts=True, signed=True, remedy=remedy)
     if (negative := values < 0).any() and table.options.negatives == "zero":
-        table.findings.warn(
-            f"{table.name}: counted {counted(int(negative.sum()), 'negative figure')} as 0, so the "
+        table.warn(
+            f"counted {counted(int(negative.sum()), 'negative figure')} as 0, so the "
             f"total is {-values[negative].sum():,.10g} above the file's."
         )
         values[negative] = 0
     remedy = "Correct it to 0 or more, or set --negatives zero to count corrections as 0."
     cells.complain(values < 0, "{} is negative.", remedy)
     if empty.any():
-        table.findings.warn(
-            f"{table.name}: counted {counted(int(empty.sum()), 'empty cell')} of demand as 0, "
+        table.warn(
+            f"counted {counted(int(empty.sum()), 'empty cell')} of demand as 0, "
             f"the first in row {rows[empty].min() + 1}."
         )
     return values.reshape(len(columns), -1).sum(axis=0)
@@ -192,14 +197,12 @@ def _add_up(table: Table, columns: list[Cells]) -> Floats:
 
 def _by_weekday(parts: dict[str, Cells], day: Ints) -> Ints | None:
     """Return the days of a table that gives the week by a date and the day by its name."""
-    names = parts["period"].distinct()[0]
-    if any(weekday_number(name) is None for name in names):
+    if None in map(weekday_number, parts["period"].distinct()[0]):
         return None
     weekday, dates = parts["period"].map(weekday_number, int), parts.get("date")
     ahead = (weekday - (day - 1)) % 7
-    if dates and {"end", "ending", "ended"} & set(
-        header_words(dates.table.headers[dates.columns[0]])
-    ):
+    words = header_words(dates.table.headers[dates.columns[0]]) if dates else ()
+    if {"end", "ending", "ended"}.intersection(words):
         ahead = -(-ahead % 7)
     return np.where(day > 0, day + ahead, 0)
 
@@ -209,7 +212,7 @@ def _check_total_column(sites: Cells, count: Floats, places: Places) -> None:
     total = sites.map(lambda text: is_total(text) and text in places.names, bool)
     others = len(np.unique(sites.columns[~total]))
     if total.any() and others > 1 and np.isclose(count[total].sum(), count[~total].sum()):
-        sites.table.findings.warn(
-            f"{sites.table.name}: '{sites[total].text(0)}' is a listed place, but its column is "
+        sites.table.warn(
+            f"'{sites[total].text(0)}' is a listed place, but its column is "
             "the sum of the others. If it is a total, remove it."
         )

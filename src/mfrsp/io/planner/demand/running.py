@@ -6,7 +6,6 @@ import numpy as np
 
 from mfrsp.arrays import Bools, Floats
 from mfrsp.io.planner.demand.file import DemandFile
-from mfrsp.io.planner.demand.labels import order_labels
 from mfrsp.io.planner.demand.records import Records
 from mfrsp.words import counted
 
@@ -24,10 +23,7 @@ def look_cumulative(samples: Floats, filled: Bools) -> bool:
 
 def differenced(records: Records, file: DemandFile) -> Records:
     """Give each record the rise since the previous one of its place."""
-    cycle, period = (
-        order_labels(part, "", file.week_start)[0] for part in (records.cycle, records.period)
-    )
-    time = np.array([records.instant, cycle, period])
+    time = np.array(records.in_time(file.week_start))
     order = np.lexsort((*time[::-1], records.customer))
     keys = np.vstack([records.customer, time])[:, order]
     starts = np.flatnonzero(np.append(True, (keys[:, 1:] != keys[:, :-1]).any(axis=0)))

@@ -10,6 +10,7 @@ from mfrsp.arrays import Bools, Ints
 from mfrsp.calendar import Calendar
 from mfrsp.calendar.clock import as_clock
 from mfrsp.calendar.dates import parse_stamp
+from mfrsp.calendar.names import WEEKDAYS, weekday_number
 from mfrsp.calendar.repeats import week_number
 from mfrsp.calendar.when import When, is_period_label, numbered, parse_when
 from mfrsp.io.planner.names import name_key
@@ -68,14 +69,14 @@ def _column(noun: str, cells: Cells, calendar: Calendar) -> list[str | When]:
     column = [said[index] for index in inverse]
     if not (dated := cells.map(is_date, bool)).any():
         return column
-    times = read_dates(cells[dated], np.ones(int(dated.sum()), dtype=bool))
-    first = int(times.day[times.day > 0].min(initial=10**9))
+    days, seconds, _ = read_dates(cells[dated], np.ones(int(dated.sum()), dtype=bool))
+    first = int(days[days > 0].min(initial=10**9))
     first -= (first - 1 - (calendar.weekdays or (0,))[0]) % 7
     if calendar.several_weeks:
         cells.table.findings.warn(
             f"{cells.table.name}: the week of its earliest date is taken as week 1 of the cycle."
         )
-    for index, day, second in zip(np.flatnonzero(dated), times.day, times.second, strict=True):
+    for index, day, second in zip(np.flatnonzero(dated), days, seconds, strict=True):
         date = When(int(day - first) // 7 if calendar.several_weeks else None, int(day - 1) % 7)
         timed = date._replace(second=second // 60 * 60)
         tries = [timed, date] if second else [date, timed]
@@ -91,7 +92,7 @@ def _joined(cells: Sequence[str | When], calendar: Calendar) -> StayTime:
     when, others = parse_when(text), [cell for cell in cells if isinstance(cell, When)]
     for other in others:
         when = when.joined(other) or When(words="cells that contradict each other")
-    period = None if others else _by_label(calendar.period_labels).get(name_key(text))
+    period = None if others else _by_label(calendar.period_labels).get(_spelling(text))
     if period is None and not (others or when in calendar.period_numbers):
         period = _period_number(name_key(text), calendar)
     return StayTime(when, period)
@@ -99,7 +100,14 @@ def _joined(cells: Sequence[str | When], calendar: Calendar) -> StayTime:
 
 @lru_cache(maxsize=1)
 def _by_label(labels: tuple[str, ...]) -> dict[str, int]:
-    return {name_key(label): period for period, label in enumerate(labels)}
+    return {_spelling(label): period for period, label in enumerate(labels)}
+
+
+def _spelling(name: str) -> str:
+    """Return what the spellings of one name share, such as ``Mon AM`` and ``monday, am``."""
+    first, _, rest = name_key(name).partition(" ")
+    weekday = weekday_number(first.rstrip(","))
+    return name_key(name) if weekday is None else f"{WEEKDAYS[weekday]} {rest}"
 
 
 def _period_number(text: str, calendar: Calendar) -> int | None:

@@ -50,7 +50,7 @@ class Stays:
         if column is None and holds is not None:
             others = [c for c in table.columns if c not in self.sites.columns]
             full = [c for c in others if not table.cells(c).blank.any()]
-            column = next((c for c in full if table.share(c, holds) > 0.5), None)
+            column = next((c for c in full if table.holds(c, holds)), None)
         return None if column is None else self.sites.in_column(column)
 
     def state(self, others: dict[str, Cells | None]) -> None:
@@ -152,7 +152,7 @@ def _time_columns(table: Table, names: Names, calendar: Calendar) -> dict[str, i
     stops = calendar.periods_per_day > 1 and len(calendar.days) > 1
     if not (weeks or stops) or any(kinds.WHEN.rank(header) == 0 for header in table.headers):
         return {}
-    taken = [column for column in table.columns if table.share(column, names.__contains__) > 0.5]
+    taken = [column for column in table.columns if table.holds(column, names.__contains__)]
     wanted = {"week": weeks and kinds.WEEK, "day": kinds.DAY, "stop": stops and kinds.SLOT}
     found = {noun: table.find(kind, taken) for noun, kind in wanted.items() if kind}
     return {noun: column for noun, column in found.items() if column is not None}
@@ -203,7 +203,7 @@ def _find_cells(table: Table, names: Names, calendar: Calendar) -> tuple[Cells, 
             return _timetable(table, side, columns, periods_across=True)
     side = table.columns[0] if when is None else when
     columns = [c for c in table.columns if c != side and (c in stops or c in vehicles)]
-    if columns and table.share(side, is_period) > 0.5 and not (vehicles and headed):
+    if columns and table.holds(side, is_period) and not (vehicles and headed):
         return _timetable(table, side, columns, periods_across=False)
     if vehicles and headed:
         raise table.lacks(kinds.WHEN)

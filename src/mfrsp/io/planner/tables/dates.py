@@ -1,7 +1,6 @@
 """Read a column of dates, which must agree on the order of day and month."""
 
 import re
-from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from math import nan
 from zoneinfo import ZoneInfo
@@ -19,37 +18,26 @@ _ORDER_NAMES = ("day first", "month first", "year first")
 _NO_DATE = Stamp((0, 0, 0))
 
 
-@dataclass(frozen=True)
-class Times:
-    """Local dates and times.
-
-    Attributes
-    ----------
-    day
-        The ordinal of the date; 0 where there is none.
-    second
-        Seconds after midnight.
-    offset
-        Seconds ahead of UTC, or 0; it tells apart the hour that autumn repeats.
-    """
-
-    day: Ints
-    second: Floats
-    offset: Floats
-
-
 def looks_like_date(text: str) -> bool:
     """Say whether a text has the shape of a date, other than a bare number."""
     return parse_stamp(text) is not None and not is_number(text)
 
 
-def read_dates(cells: Cells, needed: Bools) -> Times:
-    """Read all cells, and record a problem for each needed one that holds no date."""
+def read_dates(cells: Cells, needed: Bools) -> tuple[Ints, Floats, Floats]:
+    """Read all cells, and record a problem for each needed one that holds no date.
+
+    Return, in local time: the ordinal of each date, or 0 for none; the seconds after midnight; and
+    the seconds ahead of UTC, or 0, which tell apart the hour that autumn repeats.
+    """
     words, _, inverse = cells.distinct()
     stamps = [parse_stamp(word) or _NO_DATE for word in words]
     days = np.array([stamp.days for stamp in stamps], dtype=np.int64).reshape(-1, 3)
     open_order = np.array([stamp.open_order for stamp in stamps], dtype=bool)
-    order = _order(cells, days, open_order, inverse) if open_order.any() else 0
+    order, given = 0, cells.table.options.date_order
+    if open_order.any():
+        order = ORDERS.index(given) if given else _order(cells, days, open_order, inverse)
+        _refuse_half_converted(cells, days[:, order], open_order, inverse)
+        cells.table.assume(f"dates are written {_ORDER_NAMES[order]}.")
     day = days[:, order]
     second = np.array([stamp.second for stamp in stamps], dtype=float)
     offset = np.array([nan if s.offset is None else s.offset for s in stamps], dtype=float)
@@ -57,9 +45,8 @@ def read_dates(cells: Cells, needed: Bools) -> Times:
     if not np.isnan(offset).all():
         day, second, offset = _in_local_time(cells, day, second, offset)
     elif cells.table.options.timezone:
-        cells.table.findings.warn(
-            f"{cells.table.name}: its times state no zone, so they count as local already "
-            "and --timezone has no effect."
+        cells.table.warn(
+            "its times state no zone, so they count as local already and --timezone has no effect."
         )
 
     faulty = needed & (day[inverse] == 0)
@@ -75,7 +62,7 @@ def read_dates(cells: Cells, needed: Bools) -> Times:
         "{} is not a date.",
         "Write it with its year, such as 2024-01-31 or 2024-01-31 14:30.",
     )
-    return Times(day[inverse], second[inverse], np.nan_to_num(offset)[inverse])
+    return day[inverse], second[inverse], np.nan_to_num(offset)[inverse]
 
 
 def whole_number(text: str) -> str:
@@ -124,34 +111,31 @@ def _second_of_day(text: str) -> float:
 
 
 def _order(cells: Cells, days: Ints, open_order: Bools, inverse: Ints) -> int:
-    table, unsure = cells.table, days[open_order]
-    if table.options.date_order:
-        order = ORDERS.index(table.options.date_order)
-    else:
-        valid = np.count_nonzero(unsure, axis=0)
-        orders = [order for order in range(3) if valid[order] == valid.max()]
-        # Most dates with two-digit years could have the year first, but would then span decades.
-        span = [np.ptp(column[column > 0]) if column.any() else 0 for column in unsure.T]
-        if len(orders) > 1 and orders[-1] == 2 and span[2] > min(span[o] for o in orders[:-1]):
-            orders.pop()
-        order = orders[0]
-        differs = (days[:, orders] != days[:, [order]]).any(axis=1)
-        if differs.any():
-            both = differs & days[:, orders].all(axis=1)
-            if not both.any() or not days[differs][:, orders].all():
-                first = int(np.argmax(open_order[inverse] & (days[inverse, order] == 0)))
-                message = "{} has its day and month in another order than other dates here."
-                raise InputProblems([cells.problem(first, message, "Write all in one order.")])
-            first = int(np.argmax(both[inverse]))
-            choices = [
-                f"--date-order {ORDERS[o]} for {date.fromordinal(days[inverse[first], o]):%d %B %Y}"
-                for o in orders
-            ]
-            message = "{} can be read in more than one order, and no other date settles which."
-            raise InputProblems([cells.problem(first, message, f"Set {' or '.join(choices)}.")])
-    _refuse_half_converted(cells, days[:, order], open_order, inverse)
-    table.findings.assume(f"{table.name}: dates are written {_ORDER_NAMES[order]}.")
-    return order
+    """Return the one of `ORDERS` in which most dates are valid, refusing to guess among several."""
+    unsure = days[open_order]
+    valid = np.count_nonzero(unsure, axis=0)
+    orders = [order for order in range(3) if valid[order] == valid.max()]
+    # Most dates with two-digit years could have the year first, but would then span decades.
+    span = [np.ptp(column[column > 0]) if column.any() else 0 for column in unsure.T]
+    if len(orders) > 1 and orders[-1] == 2 and span[2] > min(span[o] for o in orders[:-1]):
+        orders.pop()
+    differs = (days[:, orders] != days[:, orders[:1]]).any(axis=1)
+    if not differs.any():
+        return orders[0]
+    if not days[differs][:, orders].all():
+        message = "{} has its day and month in another order than other dates here."
+        invalid = open_order & (days[:, orders[0]] == 0)
+        raise _refusal(cells, invalid[inverse], message, "Write all in one order.")
+    example = days[inverse[np.argmax(differs[inverse])]]
+    choices = [
+        f"--date-order {ORDERS[o]} for {date.fromordinal(example[o]):%d %B %Y}" for o in orders
+    ]
+    message = "{} can be read in more than one order, and no other date settles which."
+    raise _refusal(cells, differs[inverse], message, f"Set {' or '.join(choices)}.")
+
+
+def _refusal(cells: Cells, faulty: Bools, message: str, remedy: str) -> InputProblems:
+    return InputProblems([cells.problem(int(np.argmax(faulty)), message, remedy)])
 
 
 def _refuse_half_converted(cells: Cells, day: Ints, open_order: Bools, inverse: Ints) -> None:
@@ -164,13 +148,13 @@ def _refuse_half_converted(cells: Cells, day: Ints, open_order: Bools, inverse: 
     swapped = [date(d.year, d.day, d.month) for d in converted] + text
     written = converted + text
     if all(d.day > 12 for d in text) and max(swapped) - min(swapped) < max(written) - min(written):
-        problem = cells.problem(
-            int(np.argmax(fixed[inverse])),
+        raise _refusal(
+            cells,
+            fixed[inverse],
             "{} seems to have day and month swapped: a spreadsheet converted the dates up to "
             "the 12th and left the others as text.",
             "Use the original export, or import it again with the right order of day and month.",
         )
-        raise InputProblems([problem])
 
 
 def _in_local_time(
@@ -182,12 +166,12 @@ def _in_local_time(
         return day, second, np.zeros_like(offset)
     if table.options.timezone is None:
         if not offset[zoned].all() and len(np.unique(offset[zoned])) == 1:
-            table.findings.warn(
-                f"{table.name}: times are in UTC and were used as written. "
+            table.warn(
+                "times are in UTC and were used as written. "
                 "Set --timezone to count local days and hours."
             )
         else:
-            table.findings.assume(f"{table.name}: times are local as written (--timezone).")
+            table.assume("times are local as written (--timezone).")
         return day, second, offset
     zone = ZoneInfo(table.options.timezone)
     utc = (day * SECONDS_A_DAY + second - offset)[zoned]
@@ -200,5 +184,5 @@ def _in_local_time(
     ]
     offset[zoned] = np.array([(shift or timedelta()).total_seconds() for shift in shifts])[inverse]
     day[zoned], second[zoned] = np.divmod(utc + offset[zoned], SECONDS_A_DAY)
-    table.findings.assume(f"{table.name}: times were converted to {table.options.timezone}.")
+    table.assume(f"times were converted to {table.options.timezone}.")
     return day, second, offset

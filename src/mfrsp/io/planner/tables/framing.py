@@ -1,8 +1,10 @@
-"""Find the table in a grid: below the title, and without notes, units and totals."""
+"""Find the table in a grid: its header below any title, and its rows without notes or totals."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,11 +13,11 @@ from mfrsp.calendar.dates import parse_stamp
 from mfrsp.io.planner.names import Names, is_total
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.problems import Findings, Problem, refusal
+from mfrsp.io.planner.tables.dates import looks_like_date
 from mfrsp.io.planner.tables.grid import Grid
-from mfrsp.io.planner.tables.headers import with_both_header_rows, without_header
-from mfrsp.io.planner.tables.numbers import CURRENCIES, is_number
+from mfrsp.io.planner.tables.numbers import CURRENCIES, is_decimal, is_number
 from mfrsp.io.planner.tables.table import Cells, Table
-from mfrsp.io.planner.tables.vocabulary import Kind, header_key
+from mfrsp.io.planner.tables.vocabulary import DATE, LATITUDE, Kind, header_key, is_known_header
 from mfrsp.io.planner.units import UNITS
 from mfrsp.words import counted, listed
 
@@ -38,12 +40,12 @@ def frame(grid: Grid, kinds: Sequence[Kind], options: ReadOptions, findings: Fin
         raise refusal(grid.name, "There is nothing in it.", "Export or save it again.")
     header = _header_row(grid, rows[:_HEADER_WITHIN], kinds, options)
     table = Table(grid, header, rows[rows > header], grid.row(header), options, findings)
-    if headless := without_header(table, kinds):
+    if headless := _without_header(table, kinds):
         return _without_notes(headless)
-    table = with_both_header_rows(table)
+    table = _with_both_header_rows(table)
     if above := int((rows < table.header - (table.grid is not grid)).sum()):
-        findings.assume(
-            f"{grid.name}: the header is row {table.header + 1}; "
+        table.assume(
+            f"the header is row {table.header + 1}; "
             f"the text above it ({counted(above, 'row')}) is not data."
         )
     table = _without_notes(_without_units(table))
@@ -57,18 +59,15 @@ def require_rows(table: Table) -> None:
     """Refuse a table that has only a header."""
     if not len(table.body):
         message = "There are no rows of data below the header."
-        raise refusal(table.name, message, "Export it again with its rows.", table.header + 1)
+        raise table.refusal(message, "Export it again with its rows.")
 
 
 def without_rows(table: Table, unwanted: Bools, reason: str) -> Table:
     """Leave some data rows out, with a warning."""
     if not unwanted.any():
         return table
-    numbers = (table.body[unwanted] + 1).tolist()
-    table.findings.warn(
-        f"{table.name}: left out {counted(len(numbers), 'row')} {reason} "
-        f"(row {listed(numbers, quote='')})."
-    )
+    numbers = listed((table.body[unwanted] + 1).tolist(), quote="")
+    table.warn(f"left out {counted(unwanted.sum(), 'row')} {reason} (row {numbers}).")
     return replace(table, body=table.body[~unwanted])
 
 
@@ -125,6 +124,65 @@ def _header_row(grid: Grid, rows: Ints, kinds: Sequence[Kind], options: ReadOpti
     return int(rows[first])
 
 
+def _without_header(table: Table, kinds: Sequence[Kind]) -> Table | None:
+    """Return the table with columns ``#1``, ``#2`` and so on, if its first row is like the rest."""
+    tests = [(looks_like_date, 1)] * (DATE in kinds) + [(is_decimal, 2)] * (LATITUDE in kinds)
+    first = list(enumerate(table.headers[:60]))
+    alike = any(
+        sum(test(text) and table.holds(column, test) for column, text in first) >= least
+        for test, least in tests
+    )
+    # Whole numbers may be the names of columns, unless an option asks for one by its place.
+    asked = str([getattr(table.options, kind.option) for kind in kinds if kind.option])
+    alike |= any(is_number(text) and f"'#{column + 1}'" in asked for column, text in first)
+    if not alike or any(t and not is_number(t) and table.holds(c, is_number) for c, t in first):
+        return None
+    table.findings.warn(
+        f"{table.name} has no header: row {table.header + 1} is data, and its columns are called "
+        "'#1', '#2' and so on, also in options."
+    )
+    used = np.asarray(table.grid.codes[table.header :].any(axis=0))
+    headers = [f"#{column + 1}" if filled else "" for column, filled in enumerate(used)]
+    body = np.append(table.header, table.body)
+    return replace(table, header=table.header - 1, body=body, headers=headers)
+
+
+def _with_both_header_rows(table: Table) -> Table:
+    """Join a header that takes two rows. The upper is used where the lower is not enough."""
+    if len(table.body) > 1 and _continues_below(table):
+        table = replace(table, header=table.header + 1, body=table.body[1:])
+    elif not (table.header > 0 and _continues_above(table)):
+        return table
+    upper, lower = table.grid.row(table.header - 1), table.grid.row(table.header)
+    uses = Counter(lower)
+    headers, span = [], ""
+    for above, text in zip(upper, lower, strict=True):
+        span = above or span
+        headers.append(f"{span} {text}".strip() if text and uses[text] > 1 else text or above)
+    grid, codes = table.grid.with_words(headers)
+    grid = replace(grid, codes=grid.codes.copy())
+    grid.codes[table.header] = codes
+    table.assume(f"the header is rows {table.header} and {table.header + 1}.")
+    return replace(table, grid=grid, headers=headers)
+
+
+def _continues_below(table: Table) -> bool:
+    upper, lower = table.headers, table.grid.row(table.body[0])
+    left = next(column for column, text in enumerate(upper) if text)
+    spans = any(
+        above in ("", before) and below
+        for (before, above), below in zip(pairwise(upper[left:]), lower[left + 1 :], strict=True)
+    )
+    return spans and table.body[0] == table.header + 1 and lower[left] in ("", upper[left])
+
+
+def _continues_above(table: Table) -> bool:
+    upper, lower = table.grid.row(table.header - 1), table.headers
+    repeated = any(text and uses > 1 for text, uses in Counter(lower).items())
+    lacking = any(is_known_header(a) and not b for a, b in zip(upper, lower, strict=True))
+    return any(upper[1:]) and (repeated or lacking)
+
+
 def _without_units(table: Table) -> Table:
     if len(table.body) < 2:
         return table
@@ -162,13 +220,7 @@ def _check_widths(table: Table) -> None:
         return
     named = max(column for column, text in enumerate(table.headers) if text) + 1
     longer = table.body[grid.widths[table.body] > max(named, grid.widths[table.header])]
-    table.findings.add_each(
-        longer[grid.codes[longer, named:].any(axis=1)],
-        lambda row: Problem(
-            table.name,
-            int(row) + 1,
-            None,
-            f"The row has more cells than the {named} of the header.",
-            f"Put quotes round any cell that holds {grid.delimiter!r}, or head every column.",
-        ),
-    )
+    message = f"The row has more cells than the {named} of the header."
+    remedy = f"Put quotes round any cell that holds {grid.delimiter!r}, or head every column."
+    rows = longer[grid.codes[longer, named:].any(axis=1)].tolist()
+    table.findings.add_each(rows, lambda row: Problem(table.name, row + 1, None, message, remedy))

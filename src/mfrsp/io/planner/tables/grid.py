@@ -55,7 +55,6 @@ class Grid:
         return self.file if self.sheet is None else f"{self.file} (sheet '{self.sheet}')"
 
     def row(self, index: int) -> list[str]:
-        """Return the texts of one row."""
         return [self.words[code] for code in self.codes[index]]
 
     def with_words(self, texts: Sequence[str]) -> tuple["Grid", NDArray[np.int32]]:
@@ -85,7 +84,6 @@ def grid_from_rows(
 
 
 def require_size(file: str, rows: int, columns: int) -> None:
-    """Refuse a table past the limits."""
     limits.require_within(file, rows, limits.ROWS, "rows", limits.SHORTEN)
     unit = f"cells in {rows:,} rows and {columns:,} columns"
     limits.require_within(file, rows * columns, limits.CELLS, unit, limits.SHORTEN)

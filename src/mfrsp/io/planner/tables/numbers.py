@@ -42,6 +42,11 @@ def is_number(text: str) -> bool:
     return any(map(isfinite, readings(text)))
 
 
+def is_decimal(text: str) -> bool:
+    """Say whether a text is a number with a fraction, as a coordinate is."""
+    return bool(re.search(r"\d[.,]\d", text)) and is_number(text.strip("()-"))
+
+
 def rough_counts(cells: Cells) -> Floats:
     """Return the value of each cell, or else 0, for weighing cells that are left out."""
     return np.nan_to_num(cells.map(lambda text: np.fmax(*readings(text)), float)).clip(0)
@@ -78,13 +83,9 @@ def read_numbers(
         mark = _decimal_mark(cells, both, unclear, counts, signs, first)
         if mark is None:
             point, comma = both[inverse[first]]
-            cells.table.findings.problems.append(
-                cells.problem(
-                    first,
-                    f"{{}} could be {point:g} or {comma:g}, and nothing in the file settles it.",
-                    f"Set --decimal point for {point:g} or --decimal comma for {comma:g}.",
-                )
-            )
+            message = f"{{}} could be {point:g} or {comma:g}, and nothing in the file settles it."
+            choice = f"Set --decimal point for {point:g} or --decimal comma for {comma:g}."
+            cells.complain(np.arange(len(cells)) == first, message, choice)
         values[unclear] = both[unclear, mark or POINT]
     values = values[inverse]
     empty = np.array([word in DASHES for word in words], dtype=bool)[inverse]
@@ -138,5 +139,5 @@ def _decimal_mark(
     if mark is None or (whole and mark not in grouping and not shown):
         return None
     value = readings(example.strip(signs))[mark]
-    table.findings.assume(f"{table.name}: '{example}' is read as {value:g} (--decimal).")
+    table.assume(f"'{example}' is read as {value:g} (--decimal).")
     return mark

@@ -6,15 +6,17 @@ import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from mfrsp.io.planner import limits
 from mfrsp.io.planner.options import ReadOptions
 from mfrsp.io.planner.problems import Findings, InputProblems, refusal
-from mfrsp.io.planner.tables.decoding import decode, read_bytes
-from mfrsp.io.planner.tables.delimited import read_delimited
+from mfrsp.io.planner.tables.decoding import decode, read_bytes, read_delimited
 from mfrsp.io.planner.tables.features import kml_in, read_features
 from mfrsp.io.planner.tables.framing import frame
-from mfrsp.io.planner.tables.grid import Grid
+from mfrsp.io.planner.tables.grid import Grid, encode_values, require_size
 from mfrsp.io.planner.tables.table import Table
 from mfrsp.io.planner.tables.vocabulary import Kind, header_key
 from mfrsp.io.planner.tables.workbook import Workbook
@@ -48,17 +50,13 @@ class Wanted:
 class Source:
     """Opens the files of one reading, each once.
 
-    Attributes
-    ----------
-    names
-        The names of the places, once known; they tell code pages apart.
+    The `names` of the places, once known, tell code pages apart.
     """
 
     options: ReadOptions
     findings: Findings = field(default_factory=Findings)
     names: Sequence[str] = ()
     _opened: dict[Path, Grid | Workbook] = field(default_factory=dict)
-    _sheets: dict[tuple[Path, str], Grid] = field(default_factory=dict)
 
     def tables(self, path: Path, sheet: str | None, wanted: Wanted) -> list[Table]:
         """Return the wanted table of a file; several only for the demand of sheet ``all``."""
@@ -67,7 +65,7 @@ class Source:
         opened = self._opened[path]
         if sheet and isinstance(opened, Grid):
             self.findings.warn(f"--{wanted.subject.replace('_', '-')}-sheet: {path} has no sheets.")
-        grids = [opened] if isinstance(opened, Grid) else self._choose(path, opened, sheet, wanted)
+        grids = [opened] if isinstance(opened, Grid) else self._choose(opened, sheet, wanted)
         return [frame(grid, wanted.kinds, self.options, self.findings) for grid in grids]
 
     def _open(self, path: Path) -> Grid | Workbook:
@@ -79,28 +77,21 @@ class Source:
         if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             return Workbook(content, file)
         if content.startswith(b"PAR1"):
-            from mfrsp.io.planner.tables.parquet import read_parquet
-
-            return read_parquet(content, file)
+            return _read_parquet(content, file)
         text = decode(content, file, self.findings, self.options.encoding, self.names)
         return read_features(text, file) or read_delimited(text, file, self.options.delimiter)
 
-    def _grid(self, path: Path, book: Workbook, sheet: str) -> Grid:
-        if (path, sheet) not in self._sheets:
-            self._sheets[path, sheet] = book.grid(sheet)
-        return self._sheets[path, sheet]
-
-    def _choose(self, path: Path, book: Workbook, sheet: str | None, wanted: Wanted) -> list[Grid]:
+    def _choose(self, book: Workbook, sheet: str | None, wanted: Wanted) -> list[Grid]:
         option = flag(f"{wanted.subject}_sheet")
         for name in book.sheets:
             if sheet and name.strip().casefold() == sheet.strip().casefold():
-                return [self._grid(path, book, name)]
+                return [book.grid(name)]
         join = wanted.subject == "demand" and (sheet or "").lower() in ("all", "*")
         if sheet and not join:
             message = f"There is no sheet '{sheet}', which {option} asks for."
             raise refusal(book.file, message, f"The sheets are {listed(book.sheets, 12)}.")
 
-        grids = [self._grid(path, book, name) for name in book.visible or book.sheets]
+        grids = [book.grid(name) for name in book.visible or book.sheets]
         if not grids:
             raise refusal(book.file, "The workbook has no sheet of cells.", "Save it again.")
         fitting = [grid for grid in grids if len(grids) == 1 or self._fits(grid, wanted)]
@@ -141,3 +132,35 @@ def _unzip(content: bytes, file: str) -> bytes:
     unit = "or more bytes unpacked"
     limits.require_within(file, len(content), limits.FILE_BYTES, unit, limits.SHORTEN)
     return content
+
+
+def _read_parquet(content: bytes, file: str) -> Grid:
+    """Return the cells of a Parquet file, with the column names as row 1."""
+    # Arrow is slow to load, and few planners have such files.
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        source = pq.ParquetFile(pa.BufferReader(content))
+        require_size(file, source.metadata.num_rows, source.metadata.num_columns)
+        table = source.read()
+        codes = np.zeros((table.num_rows + 1, table.num_columns), dtype=np.int32)
+        values: list[Any] = []
+        for index, name in enumerate(table.column_names):
+            column = table.column(index).combine_chunks()
+            if pa.types.is_dictionary(column.type):
+                column = column.dictionary_decode()
+            dated = pa.types.is_temporal(column.type) and not pa.types.is_duration(column.type)
+            if dated or pa.types.is_boolean(column.type):
+                column = column.cast(pa.string())
+            elif pa.types.is_nested(column.type) or pa.types.is_null(column.type):
+                column = pa.nulls(len(column), pa.string())
+            column = column.dictionary_encode(null_encoding="encode")
+            codes[0, index] = len(values)
+            codes[1:, index] = len(values) + 1 + np.asarray(column.indices)
+            values += ["" if name.startswith("__index_level") else name]
+            values += column.dictionary.to_pylist()
+    except (pa.ArrowException, OSError):
+        raise refusal(file, "The Parquet file is damaged.", "Export it again.") from None
+    words, typed, recode = encode_values(values)
+    return Grid(file, None, recode[codes], words, typed)

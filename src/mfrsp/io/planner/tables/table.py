@@ -43,8 +43,18 @@ class Table:
 
     @property
     def name(self) -> str:
-        """The file and sheet, as messages give them."""
         return self.grid.name
+
+    def warn(self, text: str) -> None:
+        """Record a warning that follows the table's name and a colon."""
+        self.findings.warn(f"{self.name}: {text}")
+
+    def assume(self, text: str) -> None:
+        self.findings.assume(f"{self.name}: {text}")
+
+    def refusal(self, message: str, remedy: str) -> InputProblems:
+        """Return the error for a fault in the header row."""
+        return refusal(self.name, message, remedy, self.header + 1)
 
     @cached_property
     def columns(self) -> list[int]:
@@ -110,6 +120,10 @@ class Table:
         sample = codes[:: max(1, len(codes) // 50)]
         return sum(bool(test(self.grid.words[code])) for code in sample) / max(1, len(sample))
 
+    def holds(self, column: int, test: Callable[[str], object]) -> bool:
+        """Say whether most of a column's filled cells pass a test."""
+        return self.share(column, test) > 0.5
+
     def named(self, header: str, option: str) -> int:
         """Return the column that an option names by its header, or by its place as ``#3``."""
         self.findings.used.add(option)
@@ -120,16 +134,15 @@ class Table:
             found = [c for c in columns if spell(self.label(c)) == spell(header) != ""]
             found = found or [c for c in columns if self.headers[c] == header != ""]
             if len(found) > 1:
-                message = f"{len(found)} columns are called '{header}'."
                 places = " or ".join(f"{flag(option)} '#{column + 1}'" for column in found[:5])
-                raise refusal(self.name, message, f"Choose with {places}.", self.header + 1)
+                message = f"{len(found)} columns are called '{header}'."
+                raise self.refusal(message, f"Choose with {places}.")
             if found:
                 return found[0]
         close = [text for text in self.headers if text.casefold().endswith(f" {header.casefold()}")]
         close = close[:5] or difflib.get_close_matches(header, self.headers, n=1)
         remedy = f"Did you mean {' or '.join(map(repr, close))}?" if close else self._choices()
-        message = f"There is no column '{header}', which {flag(option)} asks for."
-        raise refusal(self.name, message, remedy, self.header + 1)
+        raise self.refusal(f"There is no column '{header}', which {flag(option)} asks for.", remedy)
 
     def chosen(self, kind: Kind) -> int | None:
         """Return the column that the options name for a kind, if they do."""
@@ -152,7 +165,7 @@ class Table:
         if len(columns) > 1:
             message = f"Any of the columns {self.labels(columns)} could hold {kind.noun}."
             remedy = f"Choose with {flag(kind.option)}." if kind.option else "Rename all but one."
-            raise refusal(self.name, message, remedy, self.header + 1)
+            raise self.refusal(message, remedy)
         return columns[0] if columns else None
 
     def lacks(self, kind: Kind, alternative: str = "") -> InputProblems:
@@ -162,7 +175,7 @@ class Table:
         if numbers := [c for c in self.columns if re.fullmatch(r"-?[\d.,]+", self.headers[c])]:
             remedy += f" If the header row is missing, name columns by place: '#{numbers[0] + 1}'."
         remedy = " ".join(filter(None, (remedy, alternative, self._choices())))
-        return refusal(self.name, f"No column holds {kind.noun}.", remedy, self.header + 1)
+        return self.refusal(f"No column holds {kind.noun}.", remedy)
 
     def _choices(self) -> str:
         return f"The columns are {self.labels(self.columns)}."
@@ -193,15 +206,12 @@ class Cells:
 
     @property
     def blank(self) -> Bools:
-        """Which cells are empty."""
         return self.codes == 0
 
     def text(self, index: int) -> str:
-        """Return the text of one cell."""
         return self.table.grid.words[self.codes[index]]
 
     def texts(self) -> list[str]:
-        """Return the text of every cell."""
         return [self.table.grid.words[code] for code in self.codes]
 
     def distinct(self) -> tuple[list[str], Bools, Ints]:

@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 from xml.etree import ElementTree
 
@@ -28,13 +29,7 @@ _ADDRESS = re.compile(rb'\br="([A-Z]+)(\d+)"')
 
 
 class Workbook:
-    """An open workbook.
-
-    Attributes
-    ----------
-    sheets, visible
-        The names of all worksheets, and of those that are not hidden.
-    """
+    """An open workbook. `sheets` names all of its worksheets, and `visible` those not hidden."""
 
     def __init__(self, content: bytes, file: str) -> None:
         self.file = file
@@ -48,9 +43,9 @@ class Workbook:
         sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         self.sheets = [sheet.name for sheet in sheets]
         self.visible = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
+        self.grid = cache(self._read_sheet)
 
-    def grid(self, name: str) -> Grid:
-        """Return the cells of one sheet."""
+    def _read_sheet(self, name: str) -> Grid:
         try:
             markup = self._markup(name)
             self._require_small(markup, name)
