@@ -228,3 +228,9 @@ def test_a_stop_on_a_named_day_may_spell_its_weekday_otherwise(tmp_path, names, 
     demand = text([["site", "period", "mean"], *([NAMES[1], name, 3] for name in names)])
     data = read(tmp_path, demand, demand_waits="day", stops_per_day=2, hours=hours)
     assert routes(tmp_path, data, f'van,period,site\n1,"{cell}",Mill Lane\n') == [[-1, -1, -1, 1]]
+
+
+def test_routes_share_a_vehicle_in_a_timetable_with_a_column_for_each_day(tmp_path):
+    data = read(tmp_path, cycle="2weeks", weekdays="mon,tue")
+    rows = [["route", "week", "Mon", "Tue"], ["a", 1, *NAMES[:2]], ["b", 2, *NAMES[1:]]]
+    assert routes(tmp_path, data, text(rows)) == [[0, 1, 1, 2]]

@@ -5,22 +5,56 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mfrsp.calendar import Calendar
-from mfrsp.calendar.clock import DAY, MONTH, WEEK, Hours, duration_label
+from mfrsp.calendar.clock import DAY, MONTH, WEEK, Hours, duration_label, parse_hours, parse_period
 from mfrsp.calendar.cycle import clock_slots, numbered_labels, stop_slots
-from mfrsp.calendar.names import EVERY_DAY, week_from
-from mfrsp.calendar.repeats import ONE_DAY, ONE_PERIOD, ONE_WEEK, WHOLE_WEEKS, CycleLength
+from mfrsp.calendar.names import EVERY_DAY, parse_weekday, parse_weekdays, week_from
+from mfrsp.calendar.repeats import (
+    ONE_DAY,
+    ONE_PERIOD,
+    ONE_WEEK,
+    WHOLE_WEEKS,
+    CycleLength,
+    parse_cycle,
+)
 from mfrsp.calendar.when import is_within_a_day
 from mfrsp.io.planner import limits
-from mfrsp.io.planner.demand.file import DemandFile
 from mfrsp.io.planner.demand.labels import Labels
 from mfrsp.io.planner.problems import InputProblems, refusal
+from mfrsp.io.planner.tables.table import Table
+from mfrsp.option import flag
 from mfrsp.words import counted, listed
 
 _YEARLY = re.compile(r"annual|yearly|per.(?:year|annum)|^(?:199|20[0-5])\d$", re.IGNORECASE)
 
 
+class DemandFile:
+    """A file of demand while it is read, with the options about time parsed; None if not given."""
+
+    def __init__(self, table: Table, name: str | None = None) -> None:
+        self.name, self.findings = name or table.name, table.findings
+        self.options = options = table.options
+        self.cycle = parse_cycle(options.cycle) if options.cycle else None
+        self.period = parse_period(options.period) if options.period else None
+        self.hours = parse_hours(options.hours) if options.hours else None
+        self.weekdays = parse_weekdays(options.weekdays) if options.weekdays else None
+        self.week_start = parse_weekday(options.week_start or "mon")
+
+    def refusal(self, message: str, remedy: str) -> InputProblems:
+        return refusal(self.name, message, remedy)
+
+    def warn(self, text: str) -> None:
+        """Record a warning that follows the file's name and a colon."""
+        self.findings.warn(f"{self.name}: {text}")
+
+    def warn_of_unused(self, *names: str) -> None:
+        """Say that those of some options which are given did nothing."""
+        if unused := ", ".join(flag(name) for name in names if getattr(self.options, name)):
+            self.findings.warn(
+                f"{unused}: no effect, given the way {self.name} states its periods."
+            )
+
+
 def require_few_periods(file: str | None, periods: int) -> None:
-    """Refuse a cycle past the limit."""
     remedy = "Choose a longer --period or a shorter --cycle."
     limits.require_within(file, periods, limits.PERIODS, "periods in a cycle", remedy)
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -51,4 +52,4 @@ def only_kept(
     """Leave out some cycles, and number the slots of the others as if those were not there."""
     cycle = (slot // steps).clip(0)
     slot = np.where((slot >= 0) & kept[cycle], slot - np.cumsum(~kept)[cycle] * steps, LEFT_OUT)
-    return slot, [past[index] for index in np.flatnonzero(kept)]
+    return slot, [*compress(past, kept)]

@@ -1,36 +1,162 @@
 """Cut a dated history into whole cycles: by period, or by block where demand waits."""
 
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
-from mfrsp.arrays import Bools, Ints
+from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.calendar import Calendar
-from mfrsp.calendar.clock import DAY, MONTH, WEEK
-from mfrsp.calendar.dates import iso_date
-from mfrsp.calendar.repeats import CycleLength
-from mfrsp.io.planner.demand.calendars import for_monthly_totals, for_weekly_totals, with_blocks
-from mfrsp.io.planner.demand.cycles import LEFT_OUT, Cycles, PastCycle, only_kept
-from mfrsp.io.planner.demand.file import DemandFile
-from mfrsp.io.planner.demand.records import Records
-from mfrsp.io.planner.demand.rhythm import (
-    Rhythm,
-    clock_step,
-    date_step,
-    find_rhythm,
-    month_of,
-    weekday_of,
+from mfrsp.calendar.clock import DAY, MONTH, SECONDS_A_DAY, WEEK, Hours, clock_label, duration_label
+from mfrsp.calendar.dates import UNIX_ZERO, iso_date
+from mfrsp.calendar.names import EVERY_DAY, WEEKDAYS, week_from
+from mfrsp.calendar.repeats import ONE_DAY, ONE_PERIOD, ONE_WEEK, CycleLength
+from mfrsp.io.planner.demand.calendars import (
+    DemandFile,
+    for_monthly_totals,
+    for_weekly_totals,
+    lay_out,
+    with_blocks,
 )
+from mfrsp.io.planner.demand.cycles import LEFT_OUT, Cycles, PastCycle, only_kept
+from mfrsp.io.planner.demand.records import Records
 from mfrsp.io.planner.problems import refusal
 from mfrsp.words import counted, listed
+
+
+@dataclass(frozen=True)
+class Rhythm:
+    """How time is cut up. `step` is how often the history has a date: `DAY`, `WEEK` or `MONTH`."""
+
+    step: int
+    period: int
+    cycle: CycleLength
+    weekdays: tuple[int, ...]
+    hours: Hours
+
+    @property
+    def periods_a_day(self) -> int:
+        """How many periods a day of service has; 1 if they are no shorter than a day."""
+        return len(range(*self.hours, self.period))
+
+    def calendar(self, first_weekday: int, file: DemandFile) -> Calendar:
+        """Return the days and periods of a cycle that begins on a given weekday."""
+        week = week_from(self.weekdays, first_weekday)
+        return lay_out(self.period, self.cycle, week, self.hours, file)
+
+    def is_open(self, second: Floats) -> Bools:
+        """Say which times lie in the hours of service; all do if they are only dates."""
+        minute = second / 60
+        return ((minute >= self.hours.opens) & (minute < self.hours.closes)) | (not second.any())
+
+
+def _weekday_of(days: Ints) -> Ints:
+    """Return 0 for each Monday up to 6 for each Sunday."""
+    return (days - 1) % 7
+
+
+def _month_of(days: Ints) -> Ints:
+    """Return a number that rises by one with each month."""
+    return (days - UNIX_ZERO).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+
+
+def _clock_step(seconds: Floats) -> int | None:
+    """Return the minutes between the time slots of a history, or None if it keeps no slots."""
+    minutes = np.unique(seconds) / 60
+    if len(minutes) < 2 or (minutes % 1).any():
+        return None
+    step = int(np.gcd.reduce(np.diff(minutes).astype(np.int64)))
+    return step if step >= 15 else None
+
+
+def _find_rhythm(records: Records, file: DemandFile) -> Rhythm:
+    """Take the rhythm from the options, and what they leave open from the history."""
+    options, findings, day, second = file.options, file.findings, records.day, records.second
+    days, cycle, period = np.unique(day), file.cycle, file.period
+    step = _date_step(days)
+    waits = options.demand_waits != "period"
+    if cycle == ONE_DAY or step > (period or (DAY if waits or options.visit_log else MONTH)):
+        step = DAY
+    # One time of day throughout, give or take summer time, is only a date with a time attached.
+    timed = len(np.unique(day * SECONDS_A_DAY + second)) > len(days)
+    if period is None:
+        period = step
+        by_day = options.cycle_weeks or options.demand_waits in ("week", "cycle")
+        if timed and not (by_day or options.stops_per_day):
+            period = _clock_step(second) or (60 if cycle == ONE_DAY else DAY)
+        if not options.stops_per_day:
+            findings.assume(f"A period is {duration_label(period)} (--period).")
+    if period < DAY:
+        step = DAY
+        if not second.any() and waits and not options.hours:
+            raise refusal(None, "Periods within a day need hours of service.", "Set --hours.")
+        if not second.any() and not waits:
+            message = f"Its dates have no times of day, which --period {options.period} needs."
+            remedy = "Name their column with --time-column, plan by day, or set --demand-waits day."
+            raise file.refusal(message, remedy)
+    if cycle is None:
+        one_day = period < DAY and options.demand_waits in ("period", "day")
+        cycle = ONE_DAY if one_day else ONE_WEEK if period <= DAY else ONE_PERIOD
+        findings.assume(f"The plan repeats every {'period' if cycle.periods else cycle} (--cycle).")
+    weekdays = file.weekdays or _weekdays(days, step, period, cycle, file)
+    return Rhythm(step, period, cycle, weekdays, _hours(second, period, file))
+
+
+def _date_step(days: Ints) -> int:
+    """Return how often a history has a date: `DAY`, `WEEK` or `MONTH`."""
+    if len(days) < 2:
+        return DAY
+    months = _month_of(days)
+    if (_month_of(days - 1) < months).all() or (_month_of(days + 1) > months).all():
+        return MONTH
+    return DAY if (np.diff(days) % 7).any() else WEEK
+
+
+def _weekdays(
+    days: Ints, step: int, period: int, cycle: CycleLength, file: DemandFile
+) -> tuple[int, ...]:
+    """Return the days of service that a history suggests."""
+    seen = tuple(np.unique(_weekday_of(days)).tolist())
+    if step == WEEK:
+        return seen
+    # Whoever asks for 14 days means a fortnight of the calendar, closed days and all.
+    calendar_weeks = cycle.periods and period == DAY and cycle.periods % 7 == 0
+    # A working day that is absent just once may be a holiday.
+    too_short = days[-1] - days[0] < 11 and seen[:5] != (0, 1, 2, 3, 4)
+    if step == MONTH or calendar_weeks or too_short:
+        return EVERY_DAY
+    if closed := [name for number, name in enumerate(WEEKDAYS) if number not in seen]:
+        file.findings.warn(
+            f"{file.name} has no record on any {' or '.join(closed)}, so the plan has no service "
+            "then. Set --weekdays to choose the days."
+        )
+    return seen
+
+
+def _hours(second: Floats, period: int, file: DemandFile) -> Hours:
+    if hours := file.hours:
+        if period < DAY and (hours.closes - hours.opens) % period:
+            given = file.options.hours
+            message = f"--hours {given} is not a whole number of periods of {period} min."
+            raise refusal(None, message, "Change --hours or --period.")
+        return hours
+    if period >= DAY:
+        return Hours(0, DAY)
+    opens, last = int(second.min() // 60), int(second.max() // 60)
+    if _clock_step(second) is None:
+        opens -= opens % min(period, 60)
+    closes = min(DAY, opens + ((last - opens) // period + 1) * period)
+    span = f"{clock_label(opens)} to {clock_label(closes)}"
+    file.findings.assume(f"Service runs from {span}, as the history does (--hours).")
+    return Hours(opens, closes)
 
 
 def cycles_of_periods(records: Records, span: tuple[int, int], file: DemandFile) -> Cycles:
     """Place each record in a cycle and a period. `span` is the history's first and last day."""
     _refuse_stray_dates(records, file)
-    rhythm = find_rhythm(records.day, records.second, file)
+    rhythm = _find_rhythm(records, file)
     length, parts = len(rhythm.calendar(0, file).periods), rhythm.periods_a_day
-    open_day = np.isin(weekday_of(records.day), rhythm.weekdays)
+    open_day = np.isin(_weekday_of(records.day), rhythm.weekdays)
     serving = open_day & rhythm.is_open(records.second)
     _report_closed(records, ~open_day, "on days not in --weekdays", file)
     _report_closed(records, open_day & ~serving, "at times outside --hours", file)
@@ -61,11 +187,9 @@ def cycles_of_periods(records: Records, span: tuple[int, int], file: DemandFile)
         past = [PastCycle.dated(day, minute, "%Y-%m-%d %H:%M") for day, minute in minutes]
     empty = ~np.isin(days, records.day[serving]) & (first_slot < count * length)
     # A day's first and last period may lie in different cycles.
-    gaps = (np.append(first_slot[empty], first_slot[empty] + parts - 1) // length).clip(
-        0, count - 1
-    )
-    kept = _kept_cycles(days[empty], DAY, np.isin(np.arange(count), gaps), file)
-    calendar = with_blocks(rhythm.calendar(int(weekday_of(days)[0]), file), file)
+    gaps = np.append(first_slot[empty], first_slot[empty] + parts - 1) // length
+    kept = _kept_cycles(days[empty], DAY, np.isin(np.arange(count), gaps.clip(0, count - 1)), file)
+    calendar = with_blocks(rhythm.calendar(int(_weekday_of(days)[0]), file), file)
     slot, past = only_kept(np.where(placed, slot, LEFT_OUT), length, past, kept)
     return Cycles(slot, length, calendar, past)
 
@@ -78,7 +202,7 @@ def cycles_of_blocks(records: Records, span: tuple[int, int], file: DemandFile) 
     """
     _refuse_stray_dates(records, file)
     days, log = np.unique(records.day), file.options.visit_log
-    step = DAY if log else date_step(days)
+    step = DAY if log else _date_step(days)
     if len(days) > 2 and not log and len({date.fromordinal(day).day for day in days}) == 1:
         step = MONTH
     if step == DAY:
@@ -136,10 +260,10 @@ def _whole_days(
     """Return the days of service in whole weeks or months, and the first period of each."""
     first, last = _without_partial_days(records[serving], span)
     calendar = np.arange(first - 31, last + 32)
-    calendar = calendar[np.isin(weekday_of(calendar), rhythm.weekdays)]
+    calendar = calendar[np.isin(_weekday_of(calendar), rhythm.weekdays)]
     if rhythm.step == MONTH:
-        shift = -1 if month_of(records.day[:1] - 1) < month_of(records.day[:1]) else 1
-        calendar = calendar[month_of(calendar + shift) != month_of(calendar)]
+        shift = -1 if _month_of(records.day[:1] - 1) < _month_of(records.day[:1]) else 1
+        calendar = calendar[_month_of(calendar + shift) != _month_of(calendar)]
     inside = (calendar >= first) & (calendar <= last)
 
     def whole(blocks: Ints) -> Bools:
@@ -147,7 +271,7 @@ def _whole_days(
 
     blocks = np.arange(len(calendar))
     if rhythm.period == MONTH:
-        blocks = month_of(calendar)
+        blocks = _month_of(calendar)
     elif rhythm.period == WEEK or rhythm.cycle.weeks:
         blocks = (calendar - 1 - file.week_start) // 7
         from_first = (calendar - calendar[np.argmax(inside)]) // 7
@@ -164,7 +288,7 @@ def _without_partial_days(records: Records, span: tuple[int, int]) -> tuple[int,
     """Drop a first day that starts later, or a last that ends sooner, than every other day."""
     first, last = span
     days, index = np.unique(records.day, return_inverse=True)
-    if len(days) < 3 or clock_step(records.second) is None:
+    if len(days) < 3 or _clock_step(records.second) is None:
         return span
     earliest, latest = np.full(len(days), np.inf), np.zeros(len(days))
     np.minimum.at(earliest, index, records.second)
@@ -179,19 +303,19 @@ def _without_partial_days(records: Records, span: tuple[int, int]) -> tuple[int,
 def _unrecorded(used: Ints, days: Ints, step: int, starts: Ints, end: int) -> Ints:
     """Return the days, weeks or months up to `end` in which no site has a record."""
     if step == MONTH:
-        return starts[~np.isin(month_of(starts), month_of(days))]
+        return starts[~np.isin(_month_of(starts), _month_of(days))]
     due = np.arange(starts[0], end, 1 if step == DAY else np.gcd.reduce(np.diff(days)))
-    return np.setdiff1d(due[np.isin(weekday_of(due), weekday_of(used))], days)
+    return np.setdiff1d(due[np.isin(_weekday_of(due), _weekday_of(used))], days)
 
 
 def _of_days(
     records: Records, span: tuple[int, int], file: DemandFile
 ) -> tuple[Calendar, Ints, Ints]:
     """Return the calendar, and the first day of each whole block and the day after its last."""
-    rhythm = find_rhythm(records.day, records.second, file)
+    rhythm = _find_rhythm(records, file)
     first, last = span if file.options.visit_log else _without_partial_days(records, span)
     # A history that ends on a Friday holds that week, if it has no weekends.
-    recorded = set(weekday_of(records.day).tolist())
+    recorded = set(_weekday_of(records.day).tolist())
     recorded |= set(rhythm.weekdays) if last - first < 7 else set()
     week_start = file.week_start
     begins, ends = first, last + 1
@@ -215,12 +339,12 @@ def _of_days(
         starts, stops = edges[:-1], edges[1:]
     else:
         days = np.arange(start, ends)
-        days = days[np.isin(weekday_of(days), rhythm.weekdays)]
+        days = days[np.isin(_weekday_of(days), rhythm.weekdays)]
         length = len(calendar.day_labels) // len(calendar.block_labels)
         stops = days[length - 1 :: length] + 1
         starts = days if calendar.block_noun == "day" else np.append(start, stops)[:-1]
 
-    closed = ~np.isin(weekday_of(records.day), rhythm.weekdays) & (calendar.block_noun != "day")
+    closed = ~np.isin(_weekday_of(records.day), rhythm.weekdays) & (calendar.block_noun != "day")
     if (closed | ~rhythm.is_open(records.second)).any():
         file.findings.assume(
             f"Demand outside the days and hours of service in {file.name} is kept: those people "
@@ -243,7 +367,7 @@ def _of_weeks(days: Ints, file: DemandFile) -> tuple[Calendar, Ints]:
 
 def _of_months(days: Ints, file: DemandFile) -> tuple[Calendar, Ints]:
     """Return the same for totals of months."""
-    months = month_of(days)
+    months = _month_of(days)
     if (stride := int(np.gcd.reduce(np.diff(months)))) > 1:
         message = f"It has a date every {stride} months, which is too coarse for a plan of days."
         raise file.refusal(message, "Give totals of months or less, or the mean of one cycle.")
@@ -259,7 +383,9 @@ def _of_months(days: Ints, file: DemandFile) -> tuple[Calendar, Ints]:
             "cycle. With --cycle 4weeks the months are scaled to 28 days."
         )
     around = np.arange(days[0] - 32, days[-1] + 33)
-    return calendar, around[np.searchsorted(month_of(around), np.arange(months[0], months[-1] + 2))]
+    return calendar, around[
+        np.searchsorted(_month_of(around), np.arange(months[0], months[-1] + 2))
+    ]
 
 
 def _report_closed(records: Records, closed: Bools, when: str, file: DemandFile) -> None:
@@ -291,5 +417,5 @@ def _kept_cycles(empty: Ints, step: int, gappy: Bools, file: DemandFile) -> Bool
         return np.ones_like(gappy)
     if gappy.all():
         raise file.refusal(f"{text} Every cycle has one.", "Set --empty-days zero or --weekdays.")
-    file.findings.warn(f"{text} That leaves out {counted(int(gappy.sum()), 'cycle')}.")
+    file.findings.warn(f"{text} That leaves out {counted(gappy.sum(), 'cycle')}.")
     return ~gappy

@@ -42,6 +42,7 @@ class Layout:
         Instead of `counts`, the column of each moment that is given.
     """
 
+    table: Table
     keys: dict[str, int] = field(default_factory=dict)
     across: str | None = None
     counts: list[int] = field(default_factory=list)
@@ -51,8 +52,14 @@ class Layout:
     def dated(self) -> bool:
         return self.across == "date" or "date" in self.keys or "year" in self.keys
 
+    @property
+    def unused(self) -> list[int]:
+        """The columns that have no role so far."""
+        return [c for c in self.table.columns if c not in (*self.keys.values(), *self.counts)]
+
 
 def wanted_demand(names: Names) -> Wanted:
+    """Tell the sheet of demand from others by whether it names any of the places."""
 
     def fits(table: Table) -> bool:
         try:
@@ -67,6 +74,7 @@ def wanted_demand(names: Names) -> Wanted:
 
 
 def find_layout(table: Table, names: Names) -> Layout:
+    """Give each column its role, by the options, else by its header and its content."""
     require_rows(table)
     named = [column for column in table.columns if table.headers[column] in names]
     if len(named) == 1 and any(map(looks_like_date, table.headers)):
@@ -75,7 +83,7 @@ def find_layout(table: Table, names: Names) -> Layout:
     if len(table.columns) == 1:
         message = f"It has only one column, {table.labels(table.columns)}."
         raise refusal(table.name, message, "Name the character between cells with --delimiter.")
-    layout = Layout()
+    layout = Layout(table)
     site = site_column(table, names)
     if site is not None:
         layout.keys["site"] = site
@@ -89,18 +97,17 @@ def find_layout(table: Table, names: Names) -> Layout:
         layout.keys |= {} if period is None else {"period": period}
         return layout
 
-    _find_times(table, layout, named if layout.across else [])
+    _find_times(layout, named if layout.across else [])
     if layout.across in (None, "site") and not layout.keys.keys() - {"site"}:
         raise table.lacks(
             kinds.DATE,
             "For dates in parts, set --year-column with --week-column or --month-column. "
             "Without a history, name the column of demand with --mean-column.",
         )
-    rest = [column for column in table.columns if column not in layout.keys.values()]
     if layout.across == "site":
-        layout.counts = [c for c in rest if c in named or _holds_counts(table, c)]
+        layout.counts = [c for c in layout.unused if c in named or _holds_counts(table, c)]
     elif layout.across is None:
-        layout.counts = _count_columns(table, rest)
+        layout.counts = _count_columns(table, layout.unused)
     return layout
 
 
@@ -207,14 +214,14 @@ def _has_dates(table: Table) -> bool:
     return any(table.holds(column, looks_like_date) for column in table.columns)
 
 
-def _find_times(table: Table, layout: Layout, sites: list[int]) -> None:
+def _find_times(layout: Layout, sites: list[int]) -> None:
     """Add the columns, or the headers, that say when."""
-    keys, options = layout.keys, table.options
+    table, keys, options = layout.table, layout.keys, layout.table.options
     roles = {"date": kinds.DATE, "time": kinds.TIME, "cycle": kinds.CYCLE, "period": kinds.PERIOD}
     keys |= {role: c for role, kind in roles.items() if (c := table.chosen(kind)) is not None}
     asked = options.year_column or options.month_column or options.week_column
     if asked and not keys.keys() & {"date", "cycle"}:
-        keys |= _date_parts(table, [c for c in table.columns if c not in keys.values()])
+        keys |= _date_parts(table, layout.unused)
 
     def free() -> list[int]:
         return [c for c in table.columns if c not in keys.values() and c not in sites]

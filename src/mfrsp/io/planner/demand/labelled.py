@@ -7,8 +7,8 @@ from mfrsp.calendar.clock import DAY
 from mfrsp.calendar.repeats import ONE_DAY, ONE_PERIOD, ONE_WEEK, CycleLength
 from mfrsp.io.planner import limits
 from mfrsp.io.planner.demand import calendars
+from mfrsp.io.planner.demand.calendars import DemandFile
 from mfrsp.io.planner.demand.cycles import LEFT_OUT, Cycles, PastCycle, only_kept
-from mfrsp.io.planner.demand.file import DemandFile
 from mfrsp.io.planner.demand.labels import Labels, order_cycles, order_labels
 from mfrsp.io.planner.demand.records import Records
 from mfrsp.words import counted, listed
@@ -145,7 +145,7 @@ def _in_groups(
         raise file.refusal(message, "Choose a shorter --cycle.")
     if (partial := slot >= used * slots_each).any():
         file.warn(
-            f"left out {counted(int(partial.sum()), 'record')} in a partial cycle, "
+            f"left out {counted(partial.sum(), 'record')} in a partial cycle, "
             f"from '{parts[used].label}' on."
         )
     return np.where(partial, LEFT_OUT, slot), parts[:used:size]

@@ -102,7 +102,7 @@ def order_labels(labels: Texts, noun: str = "", week_start: int = 0) -> tuple[In
 def order_cycles(
     years: Texts, names: Texts, noun: str = "", week_start: int = 0
 ) -> tuple[Ints, Labels]:
-    """Do the same for cycles, which have `years` if they are named anew in each."""
+    """Order cycles as `order_labels` does. They have `years` if they are named anew in each."""
     if not years.any():
         return order_labels(names, noun, week_start)
     cycles = list(zip(years, names, strict=True))

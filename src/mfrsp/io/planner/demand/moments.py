@@ -9,8 +9,8 @@ from mfrsp.calendar import Calendar
 from mfrsp.calendar.clock import DAY
 from mfrsp.calendar.repeats import ONE_DAY, ONE_PERIOD, ONE_WEEK
 from mfrsp.io.planner.demand import calendars
+from mfrsp.io.planner.demand.calendars import DemandFile
 from mfrsp.io.planner.demand.detection import Layout
-from mfrsp.io.planner.demand.file import DemandFile
 from mfrsp.io.planner.demand.labels import Labels, order_labels
 from mfrsp.io.planner.demand.records import find_customers
 from mfrsp.io.planner.names import UNLISTED
@@ -21,18 +21,16 @@ from mfrsp.io.planner.tables.table import Cells, Table, repeats
 from mfrsp.io.planner.tables.vocabulary import LOWER, MAD, MEAN, SD, UPPER, Kind
 from mfrsp.words import counted, listed
 
-DEVIATIONS = 3
-
 
 @dataclass(frozen=True, eq=False)
 class Moments:
-    """Blocks x customers arrays, and the cycle that they are for."""
+    """A cycle, and blocks x customers arrays of its demand."""
 
+    calendar: Calendar
     lower: Floats
     upper: Floats
     mean: Floats
     mad: Floats
-    calendar: Calendar
 
 
 def read_moments(table: Table, layout: Layout, places: Places) -> Moments:
@@ -45,7 +43,7 @@ def read_moments(table: Table, layout: Layout, places: Places) -> Moments:
         later = np.ones(len(sites), dtype=bool)
         later[table.distinct_rows(list(layout.keys.values()))[0]] = False
         if later.any():
-            findings.warn(f"{table.name}: left out {counted(int(later.sum()), 'duplicate row')}.")
+            file.warn(f"left out {counted(later.sum(), 'duplicate row')}.")
         customer[later] = UNLISTED
     kept = customer != UNLISTED
     if not kept.any():
@@ -68,7 +66,7 @@ def read_moments(table: Table, layout: Layout, places: Places) -> Moments:
         calendar = calendars.for_named_parts(labels, file)
     else:
         period, calendar = np.zeros_like(customer), _repeating(file)
-    _check_duplicates(table.cells(layout.keys["site"])[kept], customer, period)
+    _check_duplicates(sites[kept], customer, period)
 
     arrays = np.zeros((4, period.max() + 1, int(places.is_customer.sum())))
     for array, figure in zip(arrays, figures, strict=True):
@@ -77,8 +75,8 @@ def read_moments(table: Table, layout: Layout, places: Places) -> Moments:
     given[period, customer] = True
     if not given.all():
         names = np.array(places.names.names, dtype=object)[places.is_customer]
-        findings.warn(
-            f"{table.name}: counted {counted(int((~given).sum()), 'absent figure')} as no demand, "
+        file.warn(
+            f"counted {counted((~given).sum(), 'absent figure')} as no demand, "
             f"for {listed(names[~given.all(axis=0)].tolist())}."
         )
     blocks = len(calendar.block_labels)
@@ -90,8 +88,7 @@ def read_moments(table: Table, layout: Layout, places: Places) -> Moments:
             f"The figures of the periods in a {calendar.block_noun} are added up, "
             "and so are their spreads, as if all were busy or quiet together."
         )
-    lower, upper, mean, mad = arrays
-    return Moments(lower, upper, mean, mad, calendar)
+    return Moments(calendar, *arrays)
 
 
 def _complete(cells: dict[Kind, Cells], table: Table) -> Floats:
@@ -117,11 +114,10 @@ def _complete(cells: dict[Kind, Cells], table: Table) -> Floats:
         if LOWER not in given:
             findings.assume("No least demand is given, so it is 0.")
     else:
-        lower = given.get(LOWER, np.maximum(0, mean - DEVIATIONS * spread))
-        upper = given.get(UPPER, mean + DEVIATIONS * spread)
-        if sides := [
-            word for kind, word in ((UPPER, "plus"), (LOWER, "minus")) if kind not in given
-        ]:
+        lower = given.get(LOWER, np.maximum(0, mean - 3 * spread))
+        upper = given.get(UPPER, mean + 3 * spread)
+        sides = [word for kind, word in ((UPPER, "plus"), (LOWER, "minus")) if kind not in given]
+        if sides:
             findings.assume(
                 f"No {'range' if len(sides) == 2 else 'full range'} is given, so demand reaches "
                 f"the mean {' or '.join(sides)} three "
@@ -148,7 +144,7 @@ def _check_duplicates(sites: Cells, customer: Ints, period: Ints) -> None:
     table = sites.table
     later, earlier = repeats(customer, period)
     if len(later) and table.options.duplicates == "sum":
-        table.findings.warn(f"{table.name}: added up {counted(len(later), 'duplicate row')}.")
+        table.warn(f"added up {counted(len(later), 'duplicate row')}.")
         return
     table.findings.add_each(
         np.column_stack([later, earlier]),

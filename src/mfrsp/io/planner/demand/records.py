@@ -1,5 +1,6 @@
 """Turn a table of past demand, long or wide, into one record for each site and time."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from datetime import date
@@ -9,19 +10,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mfrsp.arrays import Bools, Floats, Ints
-from mfrsp.calendar.clock import SECONDS_A_DAY
+from mfrsp.calendar.clock import SECONDS_A_DAY, clock_label
 from mfrsp.calendar.names import weekday_number
 from mfrsp.io.planner.demand.detection import Layout
 from mfrsp.io.planner.demand.labels import Texts, order_cycles, order_labels
 from mfrsp.io.planner.names import UNLISTED, is_total
 from mfrsp.io.planner.places.lookup import extent, look_up
 from mfrsp.io.planner.places.sites import Places
+from mfrsp.io.planner.problems import Problem
 from mfrsp.io.planner.tables.dates import read_clock, read_date_parts, read_dates, whole_number
 from mfrsp.io.planner.tables.framing import without_totals
 from mfrsp.io.planner.tables.numbers import DASHES, read_numbers, rough_counts
-from mfrsp.io.planner.tables.table import Cells, Table
+from mfrsp.io.planner.tables.table import Cells, Table, repeats
 from mfrsp.io.planner.tables.vocabulary import header_words
 from mfrsp.words import counted, listed
+
+_EVERYONE = re.compile(r"(?:all|both) (?:ages|age groups|sexes|genders|races|types|categories)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +79,7 @@ class Records:
 
     def describe(self, which: Bools) -> str:
         """Count some records and their demand, for a warning."""
-        return f"{counted(int(which.sum()), 'record')} (demand {self.count[which].sum():,.10g})"
+        return f"{counted(which.sum(), 'record')} (demand {self.count[which].sum():,.10g})"
 
 
 def find_customers(cells: Cells, places: Places, demand: Callable[[], Floats]) -> Ints:
@@ -91,9 +95,9 @@ def find_customers(cells: Cells, places: Places, demand: Callable[[], Floats]) -
     return np.where((place == UNLISTED) | idle, UNLISTED, position[place])
 
 
-def read_records(table: Table, layout: Layout, places: Places, number: int) -> Records:
-    """Read the records of the listed demand points from the `number`-th table."""
-    table = without_totals(table, list(layout.keys.values()), places.names)
+def read_records(layout: Layout, places: Places, number: int) -> Records:
+    """Read the records of the listed demand points from the `number`-th sheet."""
+    table = without_totals(layout.table, list(layout.keys.values()), places.names)
     if layout.across:
         counts = [table.cells(*layout.counts)]
         rows = counts[0].rows
@@ -181,7 +185,7 @@ def _add_up(table: Table, columns: list[Cells]) -> Floats:
     values[~empty] = read_numbers(cells[~empty], counts=True, signed=True, remedy=remedy)
     if (negative := values < 0).any() and table.options.negatives == "zero":
         table.warn(
-            f"counted {counted(int(negative.sum()), 'negative figure')} as 0, so the "
+            f"counted {counted(negative.sum(), 'negative figure')} as 0, so the "
             f"total is {-values[negative].sum():,.10g} above the file's."
         )
         values[negative] = 0
@@ -189,7 +193,7 @@ def _add_up(table: Table, columns: list[Cells]) -> Floats:
     cells.complain(values < 0, "{} is negative.", remedy)
     if empty.any():
         table.warn(
-            f"counted {counted(int(empty.sum()), 'empty cell')} of demand as 0, "
+            f"counted {counted(empty.sum(), 'empty cell')} of demand as 0, "
             f"the first in row {rows[empty].min() + 1}."
         )
     return values.reshape(len(columns), -1).sum(axis=0)
@@ -216,3 +220,82 @@ def _check_total_column(sites: Cells, count: Floats, places: Places) -> None:
             f"'{sites[total].text(0)}' is a listed place, but its column is "
             "the sum of the others. If it is a total, remove it."
         )
+
+
+def without_duplicates(records: Records, layouts: list[Layout], customers: list[str]) -> Records:
+    """Return the records to add up, and record a problem where the options do not say which."""
+    table = layouts[0].table
+    options, findings, file = table.options, table.findings, table.grid.file
+    if options.count_rows:
+        return records
+    instant, cycle, period = records.in_time()
+    labels = [key for key, names in ((cycle, records.cycle), (period, records.period)) if names[0]]
+    keys = [records.customer, instant, *labels]
+    later, earlier = repeats(*keys)
+    if not len(later):
+        return records
+    if options.duplicates != "error":
+        unwanted = np.isin(np.arange(len(records)), later)
+        if options.duplicates == "sum":
+            unwanted = _are_totals(records, layouts)
+            if unwanted.any():
+                group = np.unique(np.column_stack(keys), axis=0, return_inverse=True)[1]
+                unwanted &= np.isin(group, group[~unwanted])
+            findings.warn(
+                f"{file}: added {counted(len(later) - int(unwanted.sum()), 'duplicate record')} "
+                "to an earlier one of the same site and time."
+            )
+        if unwanted.any():
+            why = "are totals of" if options.duplicates == "sum" else "repeat"
+            findings.warn(f"{file}: left out {records.describe(unwanted)} that {why} others.")
+        return records[~unwanted]
+
+    def describe(pair: tuple[int, int]) -> Problem:
+        again, first = pair
+        layout, other = layouts[records.table[again]], layouts[records.table[first]]
+        table, column = layout.table, int(records.column[again])
+        day, minute = int(records.day[again]), int(records.second[again] // 60)
+        when = [day and date.fromordinal(day), minute and clock_label(minute)]
+        when += [records.year[again] and f"{records.year[again]},", records.cycle[again]]
+        when += [records.period[again]]
+        remedy = "Remove one, or set --duplicates sum to add them up."
+        if other is layout and records.row[again] != records.row[first]:
+            remedy = _remedy(layout, *table.grid.codes[records.row[[again, first]]]) or remedy
+        return Problem(
+            table.name,
+            int(records.row[again]) + 1,
+            table.label(column) if column >= 0 else None,
+            f"Duplicate: '{customers[records.customer[again]]}' already has a figure for "
+            f"{' '.join(str(part) for part in when if part)} in row {records.row[first] + 1}"
+            f"{'' if other is layout else f' of {other.table.name}'}.",
+            remedy,
+        )
+
+    findings.add_each(np.column_stack([later, earlier]), describe)
+    return records
+
+
+def _remedy(layout: Layout, one: np.ndarray, other: np.ndarray) -> str | None:
+    if (one == other).all():
+        return (
+            "The rows are alike: set --duplicates first if one is a copy, or --duplicates sum if "
+            "both count."
+        )
+    if differing := [column for column in layout.unused if one[column] != other[column]]:
+        return (
+            f"They differ in {layout.table.labels(differing)}. If that says when, name it with "
+            "--year-column, --period-column or --time-column. Only if it divides the demand into "
+            "parts, set --duplicates sum."
+        )
+    return None
+
+
+def _are_totals(records: Records, layouts: list[Layout]) -> Bools:
+    """Find the rows that a column such as Age marks as the sum of others."""
+    totals = np.zeros(len(records), dtype=bool)
+    for number, layout in enumerate(layouts):
+        rows = records.row[own := records.table == number]
+        for column in layout.unused:
+            cells = Cells(layout.table, rows, np.full(len(rows), column))
+            totals[own] |= cells.map(lambda t: is_total(t) or _EVERYONE.fullmatch(t.lower()), bool)
+    return totals

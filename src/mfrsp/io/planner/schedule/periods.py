@@ -1,7 +1,7 @@
 """Tell which period of the plan a schedule means by its numbers, weeks, days and times."""
 
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -64,18 +64,14 @@ def _column(noun: str, cells: Cells, calendar: Calendar) -> list[str | When]:
     def is_date(text: str) -> bool:
         return bool(parse_stamp(text)) and not _joined([read(text)], calendar).locate(calendar)
 
-    words, _, inverse = cells.distinct()
-    said = [*map(read, words)]
-    column = [said[index] for index in inverse]
+    column = [*map(cache(read), cells.texts())]
     if not (dated := cells.map(is_date, bool)).any():
         return column
     days, seconds, _ = read_dates(cells[dated], np.ones(int(dated.sum()), dtype=bool))
     first = int(days[days > 0].min(initial=10**9))
     first -= (first - 1 - (calendar.weekdays or (0,))[0]) % 7
     if calendar.several_weeks:
-        cells.table.findings.warn(
-            f"{cells.table.name}: the week of its earliest date is taken as week 1 of the cycle."
-        )
+        cells.table.warn("the week of its earliest date is taken as week 1 of the cycle.")
     for index, day, second in zip(np.flatnonzero(dated), days, seconds, strict=True):
         date = When(int(day - first) // 7 if calendar.several_weeks else None, int(day - 1) % 7)
         timed = date._replace(second=second // 60 * 60)

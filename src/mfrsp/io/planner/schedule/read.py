@@ -68,10 +68,8 @@ def read_schedule(
     moves = (instance.travel_periods, instance.periods_per_day)
     timetable = read_timetable(source, Path(path), sheet, "schedule", data, *moves)
     routes = timetable.routes
-    if (
-        0 < (unparked := int((routes == NOT_PARKED).sum())) < routes.size
-        and not instance.beyond_paper
-    ):
+    unparked = (routes == NOT_PARKED).sum()
+    if 0 < unparked < routes.size and not instance.beyond_paper:
         findings.warn(
             f"{path}: a vehicle has no stop, and serves nobody, in {unparked:,} of "
             f"{counted(routes.size, 'period')}, counting each vehicle's periods separately."
@@ -79,9 +77,8 @@ def read_schedule(
     for notes, new in ((warnings, findings.warnings), (assumptions, findings.assumptions)):
         if notes is not None:
             # The same file may have been read as today's timetable.
-            notes += [
-                n for text in new if (n := text.replace(str(path), Path(path).name)) not in notes
-            ]
+            texts = [text.replace(str(path), Path(path).name) for text in new]
+            notes += [text for text in texts if text not in notes]
     return timetable.plan(instance)
 
 
@@ -101,18 +98,16 @@ def read_timetable(
     _check_moves(read, data, travel_periods, periods_per_day or len(data.period_labels))
     findings.raise_problems()
 
-    routes, file = read.routes, read.stays.sites.table.name
-    if sheet is None and read.stays.sites.table.grid.sheet == BY_VEHICLE:
+    routes, table = read.routes, read.stays.sites.table
+    if sheet is None and table.grid.sheet == BY_VEHICLE:
         _compare_sheets(source, path, subject, data, routes)
     if not read.vehicles:
-        findings.warn(f"{file} has no rows, so the fleet has no vehicles.")
+        findings.warn(f"{table.name} has no rows, so the fleet has no vehicles.")
     elif (routes == NOT_PARKED).all():
-        findings.warn(f"{file}: no row names a site, so its vehicles cost money and serve nobody.")
+        table.warn("no row names a site, so its vehicles cost money and serve nobody.")
     if list(map(_vehicle_key, read.vehicles)) != [str(k + 1) for k in range(len(routes))]:
-        findings.warn(
-            f"{file}: in place of their names, the results number its vehicles from 1: "
-            f"{listed(read.vehicles, 12)}."
-        )
+        names = listed(read.vehicles, 12)
+        table.warn(f"in place of their names, the results number its vehicles from 1: {names}.")
     return Timetable(routes, tuple(read.vehicles), types)
 
 
@@ -203,8 +198,8 @@ def _read_types(read: _Routes, names: Names) -> Ints | None:
         column = None
     if not len(names):
         if column is not None and len(table.cells(column).distinct()[0]) > 1:
-            table.findings.warn(
-                f"{table.name}: column '{table.label(column)}' has no effect without --vehicles, "
+            table.warn(
+                f"column '{table.label(column)}' has no effect without --vehicles, "
                 "so all vehicles are alike."
             )
         return None

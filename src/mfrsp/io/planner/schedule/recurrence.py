@@ -68,12 +68,12 @@ def _read_frequencies(cells: Cells) -> Ints:
     """Return the weeks from each stay to the next, and 0 where the cell does not say."""
     every, table = cells.map(weeks_between, int), cells.table
     if len(unread := cells[(every == 0) & ~cells.blank].distinct()[0]):
-        table.findings.warn(
-            f"{table.name}: the frequency {listed(unread)} is not understood, so such a stop is "
+        table.warn(
+            f"the frequency {listed(unread)} is not understood, so such a stop is "
             "made once in a cycle. Write weekly, fortnightly, every 3 weeks or monthly."
         )
     if cells.map(lambda text: weeks_between(text) == 4 and "month" in text.lower(), bool).any():
-        table.findings.warn(f"{table.name}: a monthly stop is taken as one in every four weeks.")
+        table.warn("a monthly stop is taken as one in every four weeks.")
     return np.asarray(every)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import permutations
 
 import numpy as np
@@ -10,7 +11,6 @@ from mfrsp.arrays import Ints
 from mfrsp.calendar import Calendar
 from mfrsp.calendar.when import is_period_label
 from mfrsp.io.planner.names import Names, is_total
-from mfrsp.io.planner.problems import refusal
 from mfrsp.io.planner.schedule.periods import names_a_period
 from mfrsp.io.planner.tables import vocabulary as kinds
 from mfrsp.io.planner.tables.dates import looks_like_date
@@ -23,10 +23,7 @@ from mfrsp.words import counted
 class Stays:
     """The cells of a schedule, one of each for every stay.
 
-    Attributes
-    ----------
-    when
-        The cells that say when, as `read_stay_times` takes them.
+    `when` has those that say when, as `read_stay_times` takes them.
     """
 
     vehicles: Cells
@@ -44,9 +41,7 @@ class Stays:
         table = self.sites.table
         column = table.chosen(kind)
         if column is None:
-            ranks = [kind.rank(header) for header in table.headers]
-            fitting = [(rank, at) for at, rank in enumerate(ranks) if rank is not None]
-            column = min(fitting)[1] if fitting else None
+            column = next(iter(replace(table, reserved=frozenset()).matches(kind)), None)
         if column is None and holds is not None:
             others = [c for c in table.columns if c not in self.sites.columns]
             full = [c for c in others if not table.cells(c).blank.any()]
@@ -63,7 +58,7 @@ class Stays:
                 parts.append(f"{noun} in the header")
             elif cells and cells.table.headers[cells.columns[0]]:
                 parts.append(f"{noun} in {table.labels(np.unique(cells.columns).tolist())}")
-        table.findings.assume(f"{table.name}: {', '.join(parts)}.")
+        table.assume(f"{', '.join(parts)}.")
 
 
 def find_stays(table: Table, names: Names, calendar: Calendar) -> Stays:
@@ -87,8 +82,7 @@ def find_stays(table: Table, names: Names, calendar: Calendar) -> Stays:
         noun = "stop" if calendar.periods_per_day > 1 else "week"
     elif noun == "period" and parts:
         noun = "stop" if "day" in parts else "day" if "stop" not in parts else noun
-    stays = Stays(vehicles, when | {noun: periods}, sites)
-    return _with_routes_shared(stays)
+    return _with_routes_shared(Stays(vehicles, when | {noun: periods}, sites))
 
 
 def _with_routes_shared(stays: Stays) -> Stays:
@@ -111,26 +105,19 @@ def _with_routes_shared(stays: Stays) -> Stays:
     fleet = sum(map(bool, busy))
     if fleet == len(days):
         return stays
-    table.findings.warn(
-        f"{table.name}: its {len(days)} routes are taken to be run by {counted(fleet, 'vehicle')}, "
+    table.warn(
+        f"its {len(days)} routes are taken to be run by {counted(fleet, 'vehicle')}, "
         f"as they fall on different days. Name a column of vehicles with --vehicle-column; "
         f"--vehicle-column '{label}' makes each route one."
     )
     which = [vehicle[code] for code in table.cells(int(routes.columns[0])).codes.tolist()]
-    return replace(stays, vehicles=_numbered(table, np.array(which)).cells(len(table.headers)))
+    numbered = replace(routes, table=_numbered(table, np.array(which)))
+    return replace(stays, vehicles=numbered.in_column(len(table.headers)))
 
 
 def _numbered(table: Table, vehicle: Ints) -> Table:
     """Add a column with the vehicle of each row."""
     return table.with_column("", [str(k + 1) for k in range(vehicle.max(initial=0) + 1)], vehicle)
-
-
-def _with_one_vehicle(table: Table) -> Table:
-    table.findings.warn(
-        f"{table.name} has no column of vehicles, so one vehicle makes all of its stops. "
-        "If it has, name it with --vehicle-column."
-    )
-    return _numbered(table, np.zeros(len(table.body), dtype=np.int64))
 
 
 def _with_whole_names(table: Table, names: Names) -> Table:
@@ -164,10 +151,7 @@ def _is_period(text: str, calendar: Calendar) -> bool:
 
 def _find_cells(table: Table, names: Names, calendar: Calendar) -> tuple[Cells, Cells, Cells]:
     """Return the vehicle, the period and the site of each stay."""
-
-    def is_period(text: str) -> bool:
-        return _is_period(text, calendar)
-
+    is_period = partial(_is_period, calendar=calendar)
     stops = [column for column in table.columns if table.share(column, names.__contains__) > 0]
     across = [column for column in table.columns if is_period(table.headers[column])]
     when = table.find(kinds.WHEN, across)
@@ -179,7 +163,11 @@ def _find_cells(table: Table, names: Names, calendar: Calendar) -> tuple[Cells, 
     if (chosen := table.chosen(kinds.WHERE)) is not None:
         headed = [chosen]
     if not vehicles and (headed if when is not None else across == table.columns):
-        vehicles, table = [len(table.headers)], _with_one_vehicle(table)
+        table.findings.warn(
+            f"{table.name} has no column of vehicles, so one vehicle makes all of its stops. "
+            "If it has, name it with --vehicle-column."
+        )
+        vehicles, table = [len(table.headers)], _numbered(table, np.zeros_like(table.body))
 
     if when is not None and vehicles and (headed or len(vehicles) == 1):
         others = headed or [column for column in stops if column not in (when, *vehicles)]
@@ -195,11 +183,8 @@ def _find_cells(table: Table, names: Names, calendar: Calendar) -> tuple[Cells, 
         side = vehicles[0] if vehicles else rest[0]
         # A misspelt period is to be named, not passed over.
         columns = sorted({*across, *stops} - {side})
-        if (
-            vehicles
-            or table.share(side, is_period) < 1
-            or len(across) == len(calendar.period_labels)
-        ):
+        all_across = len(across) == len(calendar.periods)
+        if vehicles or all_across or table.share(side, is_period) < 1:
             return _timetable(table, side, columns, periods_across=True)
     side = table.columns[0] if when is None else when
     columns = [c for c in table.columns if c != side and (c in stops or c in vehicles)]
@@ -207,12 +192,10 @@ def _find_cells(table: Table, names: Names, calendar: Calendar) -> tuple[Cells, 
         return _timetable(table, side, columns, periods_across=False)
     if vehicles and headed:
         raise table.lacks(kinds.WHEN)
-    raise refusal(
-        table.name,
+    raise table.refusal(
         f"The columns {table.labels(table.columns)} are not a schedule.",
         "Head them vehicle, period and site, or give a row for each vehicle and a column for "
         "each period.",
-        table.header + 1,
     )
 
 
