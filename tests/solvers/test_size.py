@@ -14,9 +14,9 @@ from mfrsp.first_stage import stage
 from mfrsp.recourse import Network, StoppedError
 from mfrsp.solvers import dispatch
 from mfrsp.solvers.benders import clusters
+from mfrsp.solvers.benders.driver import prove_by_capacity
 from mfrsp.solvers.benders.heuristics.routes import RouteHeuristics, likely_fleet
 from mfrsp.solvers.benders.heuristics.timetables import TimetableHeuristics
-from mfrsp.solvers.benders.opening import prove_by_capacity
 from support.brute_force import OPTIONS
 from support.tuning import begun, tuned
 

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mfrsp
-from mfrsp.solvers.benders.cuts.relaxation import MASTERS
+from mfrsp.solvers.benders.cuts import MASTERS
 from mfrsp.solvers.benders.driver import HEURISTICS, PHASES
-from mfrsp.solvers.benders.technique import first_supported
+from mfrsp.solvers.benders.problem import first_supported
 from support.brute_force import OPTIONS, optimum, towns
 from support.tuning import EAGER, FEW_ROUNDS, MANY_SITES, begun, tuned
 

@@ -7,15 +7,13 @@ from hypothesis import strategies as st
 
 import mfrsp
 from mfrsp.ambiguity.terms import CutQuery
-from mfrsp.solvers.benders.bounds.adversary import Adversary
-from mfrsp.solvers.benders.bounds.by_fleet import FleetBounds
-from mfrsp.solvers.benders.bounds.decoupling import worst_case
-from mfrsp.solvers.benders.bounds.lagrangian import LagrangianDual
+from mfrsp.solvers.benders.bounds.decoupling import Adversary, worst_case
+from mfrsp.solvers.benders.bounds.lagrangian import FleetBounds, LagrangianDual
 from mfrsp.solvers.benders.bounds.multipliers import Multipliers
-from mfrsp.solvers.benders.cuts.relaxation import Relaxation
+from mfrsp.solvers.benders.branching import Brancher
+from mfrsp.solvers.benders.cuts import Relaxation
 from mfrsp.solvers.benders.state import SearchState
-from mfrsp.solvers.benders.tree.branch_and_bound import Tree
-from mfrsp.solvers.benders.tree.branching import Brancher
+from mfrsp.solvers.benders.tree import Tree
 from support.brute_force import OPTIONS, every_plan, optimum, small_problem, towns
 from support.tuning import begun
 

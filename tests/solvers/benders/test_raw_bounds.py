@@ -15,9 +15,9 @@ import mfrsp
 from mfrsp.solvers import dispatch, monitor
 from mfrsp.solvers.benders.bounds.lagrangian import LagrangianDual
 from mfrsp.solvers.benders.bounds.multipliers import MultiplierMaster
-from mfrsp.solvers.benders.bounds.volume import VolumeAlgorithm
+from mfrsp.solvers.benders.bounds.periods import VolumeAlgorithm
 from mfrsp.solvers.benders.masters.base import Certificate, Master
-from mfrsp.solvers.benders.tree.branch_and_bound import Tree
+from mfrsp.solvers.benders.tree import Tree
 from mfrsp.solvers.monitor import Monitor
 from mfrsp.solvers.proof import InvalidBoundError
 from support.cases import load
@@ -77,7 +77,7 @@ class Audit:
         watchers = {
             (Monitor, "prove"): self._whole,
             (Monitor, "prove_by_fleet"): self._by_fleet,
-            (Tree, "_on_solved"): self._node,
+            (Tree, "on_solved"): self._node,
             (LagrangianDual, "step"): self._lagrangian,
             (VolumeAlgorithm, "__init__"): self._new_volume,
             (VolumeAlgorithm, "advance"): self._volume,
@@ -109,7 +109,7 @@ class Audit:
 
     def _node(self, tree, node, point):
         """Against the best plan of each fleet, if the node holds it."""
-        problem = tree._relaxation.problem
+        problem = tree.relaxation.problem
         for fleet, vehicles in self._plans.items():
             moves = np.ptp(vehicles, axis=0).any()
             if problem.num_periods != len(vehicles) or (problem.first_stage.parked and moves):

@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 
 import mfrsp
 from mfrsp.problem.plan import count_vehicles
-from mfrsp.solvers.benders.heuristics.local_search import LocalSearch
-from mfrsp.solvers.benders.heuristics.routes import RouteHeuristics
+from mfrsp.solvers.benders.heuristics.routes import LocalSearch, RouteHeuristics
 from mfrsp.solvers.benders.heuristics.surrogate import Surrogate, _soft_tail
 from mfrsp.solvers.incumbent import Incumbent
 from support.brute_force import OPTIONS, optimum, towns

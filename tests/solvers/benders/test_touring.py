@@ -7,7 +7,7 @@ from scipy.optimize import LinearConstraint, milp
 import mfrsp
 from mfrsp.first_stage import FirstStage
 from mfrsp.first_stage.formulation import Formulation
-from mfrsp.solvers.benders import finishing
+from mfrsp.solvers.benders import touring
 from mfrsp.solvers.benders.masters.base import Certificate
 from mfrsp.solvers.benders.masters.symmetry import aggregate
 from mfrsp.solvers.proof import InvalidBoundError
@@ -80,9 +80,9 @@ def test_the_guard_catches_an_inflated_bound_of_the_master(number, monkeypatch):
 
 
 def test_a_round_of_the_mip_that_stops_early_with_nothing_new_is_repeated(monkeypatch):
-    thorough, one_round = [], finishing._round
+    thorough, one_round = [], touring._round
     monkeypatch.setattr(
-        finishing, "_round", lambda *given: thorough.append(given[-1]) or one_round(*given)
+        touring, "_round", lambda *given: thorough.append(given[-1]) or one_round(*given)
     )
     for seed in (9, 21):
         fields, demand = random_service(np.random.default_rng(seed), [(5, 6, 3), (4, 8, 2)])

@@ -5,7 +5,7 @@ import pytest
 
 import mfrsp
 from mfrsp.solvers.benders.bounds.lagrangian import LagrangianDual
-from mfrsp.solvers.benders.bounds.volume import VolumeAlgorithm
+from mfrsp.solvers.benders.bounds.periods import VolumeAlgorithm
 from support.brute_force import OPTIONS
 from support.tuning import EAGER, FEW_ROUNDS, MANY_SITES, tuned
 

@@ -8,13 +8,50 @@ its LP is a period's size, and its best plans are seldom more than a move or two
 import numpy as np
 
 from mfrsp.first_stage import Fact
-from mfrsp.solvers.benders.bounds.by_fleet import FleetBounds
-from mfrsp.solvers.benders.bounds.period_decomposition import periods_come_apart
-from mfrsp.solvers.benders.cuts.relaxation import Relaxation
+from mfrsp.solvers.benders.bounds.lagrangian import FleetBounds
+from mfrsp.solvers.benders.bounds.periods import periods_come_apart
+from mfrsp.solvers.benders.cuts import Relaxation
+from mfrsp.solvers.benders.masters.base import LpSolution
+from mfrsp.solvers.benders.masters.levels import LevelMaster
 from mfrsp.solvers.benders.problem import SearchProblem
 from mfrsp.solvers.benders.state import Phase, SearchState
-from mfrsp.solvers.benders.tree.branch_and_bound import Tree
+from mfrsp.solvers.benders.tree import Tree
 from mfrsp.solvers.tuning import Tuning
+
+
+class ParkedStart(Phase):
+    """Starts the tree from the cuts, plans and pseudo-costs of a short search without moves."""
+
+    needs = LevelMaster.needs
+
+    @staticmethod
+    def suits(problem: SearchProblem, tuning: Tuning) -> bool:
+        stage = problem.first_stage
+        return LevelMaster.suits(problem, tuning) and not (stage.overnight or stage.parked)
+
+    @staticmethod
+    def run(state: SearchState) -> None:
+        run, heuristics = state.run, state.heuristics
+        monitor, tuning = run.monitor, run.tuning.search
+        # The dense master could not go on from these cuts once there are moves.
+        state.relaxation = relaxation = Relaxation(state.problem.without_moves(), run, LevelMaster)
+        fleets = np.arange(heuristics.fleet[0], heuristics.fleet[1] + 1)
+
+        def prove(point: LpSolution) -> None:
+            monitor.prove_by_fleet(fleets, relaxation.master.bounds(point, fleets))
+
+        def tolerance() -> float:
+            return max(monitor.tolerance, tuning.parked_start_gap * monitor.size)
+
+        centre = heuristics.first_centre(relaxation.master, state.guess)
+        state.parked = tree = Tree(relaxation, state.brancher, heuristics, tolerance, centre, prove)
+        tree.finish_node()
+        nodes, ticks = tuning.parked_nodes, tuning.parked_ticks_factor * run.ticks
+        while not (monitor.closed or tree.finished or tree.nodes > nodes or run.ticks > ticks):
+            tree.step()
+        if not monitor.closed:
+            relaxation.switch(state.problem)
+            state.tree = state.new_tree(tree.centre)
 
 
 class LagrangianSearch(Phase):

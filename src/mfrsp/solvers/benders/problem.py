@@ -1,8 +1,8 @@
-"""What one search solves: the whole model, or a part of it. How it does so is in `run`."""
+"""What one search solves, be it the whole model or a part, and which techniques support that."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from mfrsp.solvers.tuning import Tuning
 
 # Unary levels fill a site with vehicles of one size, from nothing.
 _LEVELS_NEED = Fact.ONE_TYPE | Fact.NO_STANDING
+_Chosen = TypeVar("_Chosen", bound="type[Technique]")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -123,3 +124,29 @@ def _levels(model: Model, tuning: Tuning) -> UnaryLevels | None:
     levels = UnaryLevels(network, peak)
     paired = (levels.own_site >= 0).mean() >= tuning.levels.least_paired
     return levels if paired and levels.short_cuts < tuning.levels.most_short_cuts else None
+
+
+class Technique:
+    """A master, a set of heuristics, a bound or a phase of the search.
+
+    Attributes
+    ----------
+    needs
+        The facts without which it would be wrong. Every technique has to declare them.
+    """
+
+    needs: ClassVar[Fact]
+
+    @classmethod
+    def supports(cls, problem: SearchProblem, tuning: Tuning) -> bool:
+        return cls.needs in problem.first_stage.facts and cls.suits(problem, tuning)
+
+    @staticmethod
+    def suits(problem: SearchProblem, tuning: Tuning) -> bool:
+        """Given its needs: whether the terms and the moves allow it, and the size repays it."""
+        return True
+
+
+def first_supported(options: Iterable[_Chosen], problem: SearchProblem, tuning: Tuning) -> _Chosen:
+    """The last of the options must support every problem."""
+    return next(option for option in options if option.supports(problem, tuning))

@@ -4,12 +4,11 @@ from abc import ABC, abstractmethod
 from functools import cached_property
 
 from mfrsp.arrays import Floats
-from mfrsp.solvers.benders.cuts.relaxation import Relaxation
-from mfrsp.solvers.benders.cuts.separation import SeparationPoint
+from mfrsp.solvers.benders.branching import Brancher
+from mfrsp.solvers.benders.cuts import Relaxation, SeparationPoint
 from mfrsp.solvers.benders.heuristics.base import PrimalHeuristics
-from mfrsp.solvers.benders.technique import Technique
-from mfrsp.solvers.benders.tree.branch_and_bound import Tree
-from mfrsp.solvers.benders.tree.branching import Brancher
+from mfrsp.solvers.benders.problem import Technique
+from mfrsp.solvers.benders.tree import Tree
 
 
 class SearchState:

@@ -2,7 +2,7 @@
 
 This is Dantzig and Wolfe's master: each period mixes its location vectors, and a mix of routes has
 to supply their stops. The duals of those rows are the multipliers of the stops. The cost of each
-support point (see `adversary`) is a row too, whose dual is its weight. The duals would exploit
+support point (see `decoupling`) is a row too, whose dual is its weight. The duals would exploit
 every location vector that is not yet known, so they are held near the last good ones. No proof
 rests on this LP.
 """
@@ -17,8 +17,7 @@ from mfrsp.ambiguity.terms import CutQuery
 from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse.network import VALUE
 from mfrsp.recourse.routing import cheapest_routes
-from mfrsp.solvers.benders.bounds.adversary import Adversary
-from mfrsp.solvers.benders.bounds.decoupling import one_period
+from mfrsp.solvers.benders.bounds.decoupling import Adversary, one_period
 from mfrsp.solvers.benders.masters.base import Branch, Limits
 from mfrsp.solvers.benders.masters.highs import packed, run_on_the_clock
 from mfrsp.solvers.benders.problem import SearchProblem

@@ -7,11 +7,10 @@ from typing import ClassVar
 
 from mfrsp.ambiguity.terms import CostCurve, Minimum
 from mfrsp.arrays import Floats, Ints
-from mfrsp.solvers.benders.cuts.separation import SeparationPoint
+from mfrsp.solvers.benders.cuts import SeparationPoint
 from mfrsp.solvers.benders.masters.base import LpSolution, Master
-from mfrsp.solvers.benders.problem import SearchProblem
+from mfrsp.solvers.benders.problem import SearchProblem, Technique
 from mfrsp.solvers.benders.run import Run
-from mfrsp.solvers.benders.technique import Technique
 from mfrsp.solvers.incumbent import EvaluatedPlan, Incumbent
 
 

@@ -1,22 +1,43 @@
 """The primal heuristics of any first stage: rounding the stops, and annealing a timetable."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
 
 from mfrsp.ambiguity.terms.cost_curve import Minimum
 from mfrsp.arrays import Floats, Ints
+from mfrsp.first_stage import Fact
 from mfrsp.problem import Plan
-from mfrsp.solvers.benders.cuts.separation import SeparationPoint
-from mfrsp.solvers.benders.heuristics.annealer import Annealer
+from mfrsp.problem.plan import count_vehicles
+from mfrsp.problem.routes import NOT_PARKED
+from mfrsp.recourse import annealing
+from mfrsp.recourse.annealing import (
+    ALLOWANCE,
+    BEST,
+    DEAREST,
+    FAULTS,
+    PENALTY,
+    PULL,
+    STEPS,
+    TEMPERATURE,
+)
+from mfrsp.recourse.network import CONSTANT, SLOPES, VALUE, c_array
+from mfrsp.solvers.benders.cuts import SeparationPoint
 from mfrsp.solvers.benders.heuristics.base import PrimalHeuristics
+from mfrsp.solvers.benders.heuristics.surrogate import Surrogate
 from mfrsp.solvers.benders.masters.base import INTEGRALITY, LpSolution, Master
 from mfrsp.solvers.benders.problem import SearchProblem
+from mfrsp.solvers.benders.run import Run
 from mfrsp.solvers.incumbent import EvaluatedPlan
 
 
 class TimetableHeuristics(PrimalHeuristics):
     """It knows the rules only by their rows."""
 
-    needs = Annealer.needs
+    needs = Fact.NONE
     # The cheapest plan with given counts is a MILP of its own, which annealing may miss.
     settles_counts = False
 
@@ -165,3 +186,206 @@ def round_stops(problem: SearchProblem, stops: Floats, fleets: Ints) -> Ints:
             sites = sites[linear_sum_assignment(-by_type[block][types][:, sites])[1]]
         np.add.at(target[block], (types, sites), 1)
     return target.reshape(stops.shape)
+
+
+class Annealer:
+    """Drives `recourse.annealing`, to schedule given stops or to improve a timetable.
+
+    Both searches keep the fleet, and return only routes that keep the rules' rows.
+    """
+
+    def __init__(self, problem: SearchProblem, run: Run) -> None:
+        self._problem, self._run, self._tuning = problem, run, run.tuning.annealing
+        self._data = data = _timetable_data(problem)
+        self._random = np.ones(1, dtype=np.int64)
+        self._drives = problem.first_stage.order_matters
+        # Blocks x stations: the cheapest stop, with its drives if it is alone in a shift.
+        legs = np.nan_to_num(data.to_site + data.from_site, posinf=0.0)
+        costs = data.stop_cost[:, None] + legs
+        costs = costs.reshape(problem.num_periods, -1, problem.num_sites)
+        self._cheapest, self._dearest = costs.min(axis=1), float(np.abs(costs).max())
+
+    def schedule(self, target: Ints, types: Ints, effort: float = 1.0) -> Ints | None:
+        """Routes for vehicles of these `types`, as near to the `target` stops as is allowed."""
+        waiting = self._data.waiting
+        self._take_fleet(types)
+        routes = np.full((len(types), len(target), waiting), NOT_PARKED, dtype=np.int64)
+        left = target.reshape(len(target), len(self._data.shift), -1).copy()
+        for block, own in enumerate(left):
+            # A vehicle repeats its stops of the block before where it can, which saves moves.
+            for (vehicle, period), site in np.ndenumerate(routes[:, block - 1]):
+                if site != NOT_PARKED and own[types[vehicle], site]:
+                    routes[vehicle, block, period] = site
+                    own[types[vehicle], site] -= 1
+            for k, stops in enumerate(own):
+                free = np.argwhere((routes[:, block] == NOT_PARKED) & (types == k)[:, None])
+                sites = np.repeat(np.arange(len(stops)), stops)[: len(free)]
+                routes[free[: len(sites), 0], block, free[: len(sites), 1]] = sites
+        return self._cool(routes.reshape(len(types), len(target) * waiting), target, effort)
+
+    def _cool(self, routes: Ints, target: Ints, effort: float) -> Ints | None:
+        tuning = self._tuning
+        scale, best = self._scale(target), routes.copy()
+        state = self._state(scale, pull=2 * scale + self._dearest)
+        steps = effort * routes.size * tuning.scheduling_steps[self._drives]
+        stages = max(tuning.stages, math.ceil(steps / tuning.steps_a_call))
+        # Where the order of the stops is free, nothing beats each at its cheapest.
+        goal = -math.inf if self._drives else np.vdot(self._cheapest, target) + 1e-9 * scale
+        nothing = annealing.CutBounds._make(np.empty((0,) * axes) for axes in (2, 2, 2, 3))
+        for temperature in scale * np.geomspace(*tuning.scheduling_temperature, stages):
+            state[TEMPERATURE] = temperature
+            self._anneal(nothing, target, math.ceil(steps / stages), 0, state, routes, best, best)
+            if state[BEST] <= goal:
+                break
+        return best if state[BEST] < math.inf else None
+
+    def improve(self, plan: Plan, minima: Sequence[Minimum], ticks: float) -> Ints:
+        """Anneal for about so many ticks, on a surrogate of the second stage around `minima`."""
+        problem, run, tuning = self._problem, self._run, self._tuning
+        self._take_fleet(plan.types)
+        second_stage = _SecondStage(problem, run, minima, self._counts(plan.routes))
+        routes, best, proposal = (
+            np.array(plan.routes, dtype=np.int64, order="C") for _ in range(3)
+        )
+        scale, started = self._scale(second_stage.counts), run.ticks
+        state = self._state(scale, pull=0.0)
+        hot, cold = tuning.improving_temperature
+        lowest, quiet = math.inf, 0
+        while (done := (run.ticks - started) / ticks) < 1:
+            state[TEMPERATURE] = scale * hot * (cold / hot) ** done
+            state[BEST] = lowest - second_stage.value
+            steps = quiet + tuning.steps_a_call // tuning.stages
+            parts = second_stage.counts, steps, quiet, state, routes, best, proposal
+            proposed = self._anneal(second_stage.cuts(), *parts)
+            if state[FAULTS] > 1e-6:
+                state[PENALTY] = min(tuning.breach_growth * state[PENALTY], state[DEAREST])
+            lowest, before = state[BEST] + second_stage.value, run.ticks
+            if proposed and second_stage.consider(self._counts(proposal), state[ALLOWANCE]):
+                routes[:] = proposal
+            # Where the order of the stops matters, it gets as much time as their choice.
+            quiet = self._drives * (run.ticks - before) // tuning.step_ticks
+        return best
+
+    def _anneal(
+        self,
+        cuts: annealing.CutBounds,
+        target: Ints,
+        steps: int,
+        quiet: int,
+        state: Floats,
+        *routes: Ints,
+    ) -> bool:
+        self._run.deadline.check()
+        before, target = state[STEPS], c_array(target, np.int64)
+        parts = self._data, cuts, target, steps, int(quiet), self._random, state
+        proposed = routes[0].size > 0 and annealing.anneal(*parts, *routes)
+        self._run.ticks += self._tuning.call_ticks
+        if self._run.monitor.has_plan and self._run.monitor.report_is_due:
+            self._run.monitor.report()
+        self._run.ticks += self._tuning.step_ticks * int(state[STEPS] - before)
+        return proposed
+
+    def _state(self, scale: float, pull: float) -> Floats:
+        state, dearest = np.zeros(STEPS + 1), self._tuning.dearest_breach * (scale + self._dearest)
+        state[[PULL, PENALTY, DEAREST, BEST]] = pull, scale + pull, dearest, math.inf
+        return state
+
+    def _counts(self, routes: Ints) -> Ints:
+        stage = self._problem.first_stage
+        fleet = self._data.types, len(stage.vehicle_types)
+        return stage.instance.by_block(count_vehicles(routes, stage.num_sites, *fleet))
+
+    def _take_fleet(self, types: Ints) -> None:
+        stage = self._problem.first_stage
+        fixed = sum(stage.vehicle_types[k].fixed_cost for k in types.tolist())
+        budget = stage.budget - fixed
+        self._data = self._data._replace(budget=float(budget), types=c_array(types, np.int64))
+
+    def _scale(self, counts: Ints) -> float:
+        """About the whole cost for each stop. Temperatures are shares of this."""
+        monitor = self._run.monitor
+        size = min(monitor.size, self._tuning.usual_cost) or self._tuning.usual_cost
+        return size / max(int(counts.sum()), 1)
+
+
+class _SecondStage:
+    """The second stage of a timetable that keeps changing, and the latest cuts on it."""
+
+    def __init__(
+        self, problem: SearchProblem, run: Run, minima: Sequence[Minimum], counts: Ints
+    ) -> None:
+        self._levels, self._surrogate = problem.unary_levels, Surrogate(problem, run, minima)
+        self._softness = run.tuning.local_search.softness[0] * (run.monitor.size or 1.0)
+        self._accept(counts, self._surrogate.cuts(counts))
+        self._cuts = np.repeat(self._here[..., None], run.tuning.annealing.remembered_cuts, axis=2)
+        self._made = np.zeros(len(counts), dtype=np.int64)
+
+    def cuts(self) -> annealing.CutBounds:
+        slopes = c_array(self._cuts[:, SLOPES:])
+        heights = self._cuts[:, CONSTANT] + np.einsum("bjk,bj->bk", slopes, self.counts)
+        heights = c_array((heights - self._here[:, VALUE, None]).clip(max=0.0))
+        return annealing.CutBounds(*self._margins, heights, slopes)
+
+    def consider(self, counts: Ints, allowance: float) -> bool:
+        """Move to `counts` if that adds less than `allowance`."""
+        table = self._surrogate.cuts(counts)
+        changed = np.flatnonzero((counts != self.counts).any(axis=1))
+        self._made[changed] += 1
+        slots = self._made[changed] % self._cuts.shape[2]
+        self._cuts[changed, :, slots] = self._gradient @ table[changed]
+        value = self._surrogate.risk(table[..., VALUE].sum(axis=0), self._softness)[0]
+        if pays := value - self.value < allowance:
+            self._accept(counts, table)
+        return pays
+
+    def _accept(self, counts: Ints, table: Floats) -> None:
+        self.counts, totals = counts, table[..., VALUE].sum(axis=0)
+        self.value, self._gradient = self._surrogate.risk(totals, self._softness)
+        self._here = self._gradient @ table
+        margins = (-table[..., SLOPES:],) * 2
+        if self._levels is not None:
+            margins = self._surrogate.margins(counts, self._levels)
+        self._margins = c_array(self._gradient @ margins[0]), c_array(self._gradient @ margins[1])
+
+
+def _timetable_data(problem: SearchProblem) -> annealing.TimetableData:
+    """For no vehicles yet."""
+    stage = problem.first_stage
+    rows, vehicle_types, sites = stage.rows, stage.vehicle_types, stage.num_sites
+    quantities = rows.first_capped + len(rows.cap)
+    entries = csr_array((rows.factor, (rows.quantity, rows.row)), (quantities, len(rows.floor)))
+    members = np.ones(len(rows.member)), (rows.member, rows.group)
+    groups = csr_array(members, (rows.stops.size, len(rows.cap)))
+
+    def priced(legs: str) -> Floats:
+        distance = np.array([getattr(each.roads, legs) for each in vehicle_types])
+        rate = np.array([each.driving_cost for each in vehicle_types])
+        cost = (np.nan_to_num(distance, posinf=0.0).T * rate).T
+        return c_array(np.where(distance < np.inf, cost, np.inf))
+
+    def integers(values: ArrayLike) -> Ints:
+        return c_array(values, np.int64)
+
+    return annealing.TimetableData(
+        day=vehicle_types[0].roads.day,
+        waiting=problem.stops_per_period,
+        budget=math.inf,
+        stay_reward=stage.stay_reward,
+        types=integers([]),
+        shift=integers([each.roads.shift for each in vehicle_types]),
+        stop_cost=c_array(stage.stop_cost),
+        least=c_array(rows.least),
+        most=c_array(rows.most),
+        travel=integers(stage.travel),
+        between=priced("between"),
+        to_site=priced("to_site"),
+        from_site=priced("from_site"),
+        neighbours=integers(problem.clusters.neighbours[:sites] % sites),
+        row_lower=c_array(rows.floor),
+        first_entry=integers(entries.indptr),
+        row=integers(entries.indices),
+        factor=c_array(entries.data),
+        first_group=integers(groups.indptr),
+        group=integers(groups.indices),
+        cap=c_array(rows.cap),
+    )

@@ -14,9 +14,8 @@ from numpy.typing import ArrayLike
 from mfrsp.arrays import Floats, Ints
 from mfrsp.first_stage import FirstStage
 from mfrsp.recourse.routing import cheapest_routes
-from mfrsp.solvers.benders.problem import SearchProblem
+from mfrsp.solvers.benders.problem import SearchProblem, Technique
 from mfrsp.solvers.benders.run import Run
-from mfrsp.solvers.benders.technique import Technique
 
 # In place of a period: the branch is on one of a point's auxiliaries, whose number is the cluster.
 AUXILIARY = -1

@@ -1,8 +1,4 @@
-"""Close the gap with HiGHS's own MIP, over the first stage and all the cuts that there are.
-
-The tree branches only on the stops in each block. Where integer counts still have a fractional
-timetable, this takes over. Each round proves a bound, and each plan that it finds gets exact cuts.
-"""
+"""The phases before and after the tree that only the compact master needs."""
 
 import math
 from typing import Any
@@ -11,8 +7,7 @@ import numpy as np
 
 from mfrsp.arrays import Floats
 from mfrsp.first_stage import Fact
-from mfrsp.solvers.benders.cuts.relaxation import Relaxation
-from mfrsp.solvers.benders.cuts.separation import Accuracy, SeparationPoint
+from mfrsp.solvers.benders.cuts import Accuracy, Relaxation, SeparationPoint
 from mfrsp.solvers.benders.heuristics.timetables import TimetableHeuristics
 from mfrsp.solvers.benders.masters.compact import CompactMaster
 from mfrsp.solvers.benders.problem import SearchProblem
@@ -24,8 +19,42 @@ from mfrsp.solvers.tuning import Tuning
 _TOLERANCES = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
 
 
+class UnorderedStart(Phase):
+    """Starts the tree on the far smaller LP without the order of the stops, which gives a bound."""
+
+    needs = Fact.NONE
+
+    @staticmethod
+    def suits(problem: SearchProblem, tuning: Tuning) -> bool:
+        stage = problem.first_stage
+        # The masters of a simple flow have the order built in.
+        return Fact.SIMPLE_FLOW not in stage.facts and stage.order_matters
+
+    @staticmethod
+    def run(state: SearchState) -> None:
+        problem, run, heuristics = state.problem, state.run, state.heuristics
+        assert isinstance(heuristics, TimetableHeuristics)
+        monitor, tuning, stage = run.monitor, run.tuning.search, problem.first_stage
+        state.relaxation = Relaxation(problem.with_first_stage(in_order=False), run)
+        state.tree.grow(tuning.unordered_nodes)
+        heuristics.improve()
+        # Nothing heeds the clock while the arcs are made, so they need time enough.
+        arcs = len(stage.vehicle_types) * stage.num_periods * stage.num_sites**2
+        while not monitor.closed and run.deadline.remaining < arcs * tuning.seconds_an_arc:
+            run.deadline.check()
+            heuristics.improve()
+        if not monitor.closed:
+            state.relaxation.switch(problem)
+            state.tree = state.new_tree(state.tree.centre._replace(first_stage_cost=monitor.size))
+
+
 class MilpFinish(Phase):
-    """Searches until the gap is closed, or until even a thorough round adds nothing."""
+    """Closes the gap with HiGHS's own MIP, over the first stage and all the cuts that there are.
+
+    The tree branches only on the stops in each block. Where integer counts still have a fractional
+    timetable, this takes over. Each round proves a bound, and each plan that it finds gets exact
+    cuts. It gives up when even a thorough round adds nothing.
+    """
 
     needs = Fact.NONE
 

@@ -1,4 +1,4 @@
-"""A term's variables in the master, and the cuts that bound them."""
+"""The Benders cuts that tighten a master: making them, and keeping them for later."""
 
 import math
 from enum import Enum
@@ -11,9 +11,19 @@ from mfrsp.ambiguity.terms import CutQuery
 from mfrsp.ambiguity.terms.base import ratio, tail_weights
 from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse.network import CONSTANT, RHO_SLOPE, SLOPES, VALUE
-from mfrsp.solvers.benders.masters.base import PERMANENT, LpRows, LpSolution, Master
-from mfrsp.solvers.benders.problem import SearchProblem
+from mfrsp.solvers.benders.masters.base import PERMANENT, Certificate, LpRows, LpSolution, Master
+from mfrsp.solvers.benders.masters.compact import CompactMaster
+from mfrsp.solvers.benders.masters.dense import DenseMaster
+from mfrsp.solvers.benders.masters.levels import LevelMaster
+from mfrsp.solvers.benders.masters.routes import RouteMaster
+from mfrsp.solvers.benders.problem import SearchProblem, first_supported
 from mfrsp.solvers.benders.run import Run
+
+# In the master's units, where a period costs about 1. It is above HiGHS's tolerance, so that a
+# cut already in the LP is never added again.
+_LEAST_VIOLATION = 3e-9
+#: The quickest first.
+MASTERS: tuple[type[Master], ...] = DenseMaster, LevelMaster, RouteMaster, CompactMaster
 
 
 class SeparationPoint(NamedTuple):
@@ -49,10 +59,11 @@ class Accuracy(Enum):
 
 
 class Separator:
-    """A mean has a cost variable for each period, or for each group that the master asks for.
+    """A term's variables in the master, and the cuts that bound them.
 
-    Groups take a few times fewer rounds of cuts than one variable does, and keep the LP small. They
-    are runs of periods if those share one location vector, and else runs of a period's scenarios.
+    A mean has a cost variable for each period, or for each group that the master asks for. Groups
+    take a few times fewer rounds of cuts than one variable does, and keep the LP small. They are
+    runs of periods if those share one location vector, and else runs of a period's scenarios.
     """
 
     # Whether the scenarios' cuts are made one by one.
@@ -213,3 +224,140 @@ class TailSeparator(Separator):
         link.variables[0] = np.concatenate([self._zeta, excess, self._costs[:, sample]])
         link.factors[0] = [1.0, 1.0] + [-1.0] * periods
         master.add_rows(link, PERMANENT)
+
+
+class CutPool:
+    """Cuts that have left the LP. Finding one here is far cheaper than making it again."""
+
+    def __init__(self, positions: int, capacity: int) -> None:
+        self._rows = LpRows.blank(capacity, positions)
+        self._size = 0
+        self._free: list[int] = []
+        self._next = 0
+
+    @property
+    def cuts(self) -> LpRows:
+        return self._rows.take(np.flatnonzero(self._rows.lower[: self._size] > -np.inf))
+
+    def store(self, cuts: LpRows) -> None:
+        """Keep cuts, in place of old ones once the pool is full."""
+        capacity = self._rows.size
+        cuts = cuts.take(slice(capacity))
+        slots = [self._free.pop() for _ in range(min(len(self._free), cuts.size))]
+        fresh = cuts.size - len(slots)
+        slots += [(self._next + k) % capacity for k in range(fresh)]
+        self._next = (self._next + fresh) % capacity
+        self._size = min(self._size + fresh, capacity)
+        for column, new in zip(self._rows, cuts, strict=True):
+            column[slots] = new
+
+    def withdraw(
+        self, location: Floats, values: Floats, least: float, each: int
+    ) -> tuple[LpRows, Floats]:
+        """Take out `each` cost's most violated cuts, of those that fail by over `least`.
+
+        Also returns by how much each cost's first one fails.
+        """
+        if not self._size:
+            return self._rows.take(slice(0)), np.empty(0)
+        violation = self._rows.take(slice(self._size)).violation(location, values)
+        found = np.flatnonzero(violation > least)
+        first = found
+        if len(found) > 1:
+            found = found[np.argsort(-violation[found], kind="stable")]
+            found = found[np.argsort(self._rows.variables[found, 0], kind="stable")]
+            costs = self._rows.variables[found, 0]
+            rank = np.arange(len(found)) - np.searchsorted(costs, costs)
+            found, first = found[rank < each], found[rank == 0]
+        cuts = self._rows.take(found)
+        self._rows.lower[found] = -np.inf
+        self._free.extend(found.tolist())
+        return cuts, violation[first]
+
+
+class RescaleError(Exception):
+    """The incumbent is now so much cheaper than the LP's unit that its tolerances are too wide."""
+
+
+class Relaxation:
+    """A master with its separators and its cut pool. All nodes and fleets of a problem share one.
+
+    Parameters
+    ----------
+    master
+        By default, the first of `MASTERS` that supports the problem.
+    """
+
+    def __init__(
+        self, problem: SearchProblem, run: Run, master: type[Master] | None = None
+    ) -> None:
+        self.problem, self.run = problem, run
+        periods, tails = problem.num_periods, any(term.level is not None for term in problem.terms)
+        self._size = _size(run)
+        master = master or first_supported(MASTERS, problem, run.tuning)
+        self.master = master(problem, run, self._size / problem.horizon, 2 + periods * tails)
+        self._separators = [
+            (Separator if term.level is None else TailSeparator)(problem, run, self.master, term)
+            for term in problem.terms
+        ]
+        size = run.tuning.cuts.pool_cuts * (min(periods, run.tuning.cuts.pool_periods) + 1)
+        self.pool = CutPool(self.master.positions, size)
+
+    def switch(self, problem: SearchProblem) -> None:
+        """Keep the cuts for a problem that differs only in its travel times or stop costs."""
+        self.problem = problem
+        self.master.switch(problem)
+
+    def solve(self) -> LpSolution:
+        if _size(self.run) < self._size / self.run.tuning.cuts.rescale_factor:
+            raise RescaleError
+        if (idle := self.master.purge()) is not None:
+            self.pool.store(idle)
+        self.run.monitor.tick()
+        return self.master.solve()
+
+    def at(self, point: LpSolution) -> SeparationPoint:
+        rhos = np.array([separator.rho(point.values) for separator in self._separators])
+        return SeparationPoint(point.location, rhos, point.first_stage_cost)
+
+    def weights(self, proof: Certificate) -> list[Floats]:
+        """For each term, the weights that `proof` puts on its scenarios."""
+        return [separator.weights(proof.charges) for separator in self._separators]
+
+    def recall(self, point: LpSolution) -> float:
+        """Add the pool's cuts that `point` violates. Returns about their worth."""
+        cuts, violation = self.pool.withdraw(
+            point.location, point.values, _LEAST_VIOLATION, self.master.recalls
+        )
+        if cuts.size:
+            self.master.add_rows(cuts)
+        return self.master.unit * float(violation.sum())
+
+    def separate_at(
+        self,
+        where: SeparationPoint,
+        point: LpSolution | None,
+        accuracy: Accuracy = Accuracy.FRACTIONAL,
+    ) -> tuple[SeparationPoint, int]:
+        """Evaluate `where`, and add the cuts made there that `point` violates. Counts them."""
+        value, added = self.master.first_stage_cost(where.location, where.first_stage_cost), 0
+        for separator, rho in zip(self._separators, where.rhos, strict=True):
+            part, cuts = separator.separate(where.location, rho, point, accuracy)
+            value += part
+            if point is not None:
+                cuts = _violated(cuts, point)
+            if cuts.size:
+                self.master.add_rows(cuts)
+                added += cuts.size
+        return where._replace(value=value), added
+
+
+def _size(run: Run) -> float:
+    return run.monitor.size or 1.0
+
+
+def _violated(cuts: LpRows, point: LpSolution) -> LpRows:
+    # Variables that were declared after the LP was solved stand at 0.
+    values = np.zeros(max(len(point.values), int(cuts.variables.max()) + 1))
+    values[: len(point.values)] = point.values
+    return cuts.take(cuts.violation(point.location, values) > _LEAST_VIOLATION)
