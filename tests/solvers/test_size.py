@@ -101,13 +101,13 @@ def test_a_search_among_many_sites_never_writes_a_long_chain_out(monkeypatch, ch
 
 
 def test_a_halt_ends_the_setting_up():
-    problem, run, _ = begun(*region(12), model="sp")
+    problem, _ = begun(*region(12), model="sp")
     network = problem.terms[0].network
     network.halt.fill(1.0)
     with pytest.raises(StoppedError):
         clusters.SiteClusters(network, 5)
     with pytest.raises(StoppedError):
-        likely_fleet(problem, run.tuning)
+        likely_fleet(problem)
 
 
 def test_the_halt_comes_within_a_tenth_and_two_seconds(monkeypatch):
@@ -151,9 +151,9 @@ def test_the_worst_case_is_not_looked_for_again(monkeypatch, hurried):
 )
 def test_the_first_fleet_of_many_sites_is_near_the_best(changes):
     instance, demand = region(60, **changes)
-    problem, run, _ = begun(instance, demand, model="sp")
+    problem, _ = begun(instance, demand, model="sp")
     best = mfrsp.solve(instance, demand, "sp", gap=0.02).plan.fleet_size
-    assert likely_fleet(problem, run.tuning) == pytest.approx(best, rel=0.3)
+    assert likely_fleet(problem) == pytest.approx(best, rel=0.3)
 
 
 @pytest.mark.parametrize("mean_weight", [1, 0.5])
@@ -161,9 +161,9 @@ def test_so_it_is_where_the_worst_case_is_far_above_the_samples(mean_weight):
     instance, demand = region(60, fixed_cost=250)
     demand = mfrsp.Demand(demand.samples, upper=3 * demand.upper, mad=demand.mean / 2)
     options = {"model": "mad", "mean_weight": mean_weight}
-    problem, run, _ = begun(instance, demand, **options)
+    problem, _ = begun(instance, demand, **options)
     best = mfrsp.solve(instance, demand, gap=0.05, **options).plan.fleet_size
-    assert likely_fleet(problem, run.tuning) == pytest.approx(best, rel=0.2)
+    assert likely_fleet(problem) == pytest.approx(best, rel=0.2)
 
 
 def test_so_it_is_where_one_period_stands_for_all(long_grace):
@@ -179,9 +179,9 @@ def test_so_it_is_where_one_period_stands_for_all(long_grace):
 @pytest.mark.parametrize("options", OPTIONS)
 def test_capacity_alone_gives_a_bound_before_any_search(options, changes):
     instance, demand = region(8, **changes)
-    problem, run, _ = begun(instance, demand, **options)
-    known = prove_by_capacity(problem, run.monitor)
-    assert run.monitor.bound == known.min()
+    problem, _ = begun(instance, demand, **options)
+    known = prove_by_capacity(problem)
+    assert problem.run.monitor.bound == known.min()
     for fleet in range(3):
         fixed = instance.replace(min_fleet=fleet, max_fleet=fleet)
         least = mfrsp.solve(fixed, demand, gap=1e-3, **options).objective

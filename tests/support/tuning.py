@@ -35,8 +35,7 @@ def tuned(*changes, **more):
 
 
 def begun(instance, demand, **options):
-    """A problem, its run, and heuristics that have offered no plan yet."""
+    """A problem, and heuristics that have offered no plan yet."""
     model = Model(instance, demand, mfrsp.Settings(gap=0, **options))
-    run = Run(Monitor(model), Tuning())
-    problem = SearchProblem.of(model, run.tuning)
-    return problem, run, RouteHeuristics(problem, run, run.monitor.incumbent)
+    problem = SearchProblem.of(Run(Monitor(model), Tuning()))
+    return problem, RouteHeuristics(problem, problem.run.monitor.incumbent)

@@ -31,9 +31,9 @@ TOURS = "TimetableHeuristics CompactMaster BranchAndCut MilpFinish"
 )
 def test_the_techniques_of_a_problem(travel, changes, options, expected):
     instance, demand = towns(np.random.default_rng(0), 3, 4, travel_periods=travel, **changes)
-    problem, run, _ = begun(instance, demand, model="sp", **options)
-    chosen = [first_supported(each, problem, run.tuning) for each in (HEURISTICS, MASTERS)]
-    chosen += [phase for phase in PHASES if phase.supports(problem, run.tuning)]
+    problem, _ = begun(instance, demand, model="sp", **options)
+    chosen = [first_supported(each, problem) for each in (HEURISTICS, MASTERS)]
+    chosen += [phase for phase in PHASES if phase.supports(problem)]
     assert [technique.__name__ for technique in chosen] == expected.split()
 
 

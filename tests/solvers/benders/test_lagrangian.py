@@ -22,14 +22,14 @@ SLOW_MOVES = 1 - np.eye(3)
 
 
 def guessed(instance, demand, **options):
-    problem, run, heuristics = begun(instance, demand, **options)
+    problem, heuristics = begun(instance, demand, **options)
     heuristics.guess()
-    return problem, run, heuristics
+    return problem, heuristics
 
 
-def planted(problem, run, heuristics, tolerance, **options):
+def planted(problem, heuristics, tolerance, **options):
     """A tree, and the parts that it shares with other searches."""
-    parts = Relaxation(problem, run), Brancher(problem, run.tuning.branching), heuristics
+    parts = Relaxation(problem), Brancher(problem), heuristics
     return Tree(*parts, tolerance, heuristics.first_centre(parts[0].master), **options), parts
 
 
@@ -46,9 +46,9 @@ def unknown(heuristics):
     return np.full(heuristics.fleet[1] + 1 - heuristics.fleet[0], -np.inf)
 
 
-def dual_of(problem, run, heuristics, stops, counts):
+def dual_of(problem, heuristics, stops, counts):
     """That of a fixed fleet, from these multipliers and the best plan's worst case."""
-    adversary = Adversary(problem, run)
+    adversary = Adversary(problem)
     first = Multipliers(stops, adversary.learn(heuristics.incumbent.best.minima))
     return LagrangianDual(
         heuristics, adversary, heuristics.fleet[0], first, counts, unknown(heuristics)
@@ -66,8 +66,8 @@ def rested(dual):
 def test_any_multipliers_give_a_bound(seed, options, make):
     rng = np.random.default_rng(seed)
     instance, demand = make(rng, 3, 4, travel_periods=SLOW_MOVES, min_fleet=2, max_fleet=2)
-    problem, run, heuristics = guessed(instance, demand, **options)
-    dual = dual_of(problem, run, heuristics, rng.normal(-10, 10, (4, 3)), np.ones((4, 3)))
+    problem, heuristics = guessed(instance, demand, **options)
+    dual = dual_of(problem, heuristics, rng.normal(-10, 10, (4, 3)), np.ones((4, 3)))
     assert -np.inf < rested(dual) <= optimum(instance, demand, **options) + 1e-7
 
 
@@ -76,22 +76,25 @@ def test_any_multipliers_give_a_bound(seed, options, make):
 def test_no_choice_of_the_adversary_costs_a_plan_more_than_its_objective(seed, options):
     rng = np.random.default_rng(seed)
     instance, demand = towns(rng, 3, travel_periods=SLOW_MOVES, max_fleet=2)
-    problem, run, heuristics = guessed(instance, demand, **options)
-    tree, (relaxation, *_) = planted(problem, run, heuristics, lambda: 0.0)
+    problem, heuristics = guessed(instance, demand, **options)
+    tree, (relaxation, *_) = planted(problem, heuristics, lambda: 0.0)
     tree.finish_node()
     # Not even duals that are far off may make the weights too heavy.
     proof = tree.root.proof._replace(charges=tree.root.proof.charges * rng.choice([1, 5]))
-    adversary = Adversary(problem, run)
+    adversary = Adversary(problem)
     adversary.learn(heuristics.incumbent.best.minima)
     weights = adversary.learn(
-        worst_case(problem, run, heuristics.incumbent.best.counts, relaxation.weights(proof))
+        worst_case(problem, heuristics.incumbent.best.counts, relaxation.weights(proof))
     )
     terms = adversary.terms(weights + rng.choice([0, 1]) * rng.normal(0.2, 0.5, len(weights)))
     for plan in every_plan(instance, 3):
         apart = sum(
             t.weight * t.cuts(CutQuery(plan.vehicles, 0, t.weights))[..., 0].sum() for t in terms
         )
-        assert plan.first_stage_cost(instance) + apart <= run.monitor.model.evaluate(plan) + 1e-7
+        assert (
+            plan.first_stage_cost(instance) + apart
+            <= problem.run.monitor.model.evaluate(plan) + 1e-7
+        )
 
 
 @settings(max_examples=30)
@@ -115,12 +118,12 @@ def test_multipliers_close_a_gap_that_the_lp_leaves():
     instance, demand = six_vehicles_for_ten_towns()
     least = mfrsp.solve(instance, demand, "sp", gap=0)
 
-    problem, run, heuristics = guessed(instance, demand, model="sp")
+    problem, heuristics = guessed(instance, demand, model="sp")
     heuristics.offer(least.plan.vehicles)
-    tree, _ = planted(problem, run, heuristics, lambda: 0.0, slack=0.01)
+    tree, _ = planted(problem, heuristics, lambda: 0.0, slack=0.01)
     tree.finish_node()
     dual = dual_of(
-        problem, run, heuristics, tree.root.proof.stop_cost, 1.0 * heuristics.incumbent.best.counts
+        problem, heuristics, tree.root.proof.stop_cost, 1.0 * heuristics.incumbent.best.counts
     )
     assert tree.root.bound < 0.999 * least.objective
     assert 0.9999 * least.objective < rested(dual) < least.objective + 1e-6
@@ -129,8 +132,8 @@ def test_multipliers_close_a_gap_that_the_lp_leaves():
 @pytest.mark.parametrize("options", OPTIONS)
 def test_a_plans_own_worst_case_costs_it_its_objective(options):
     instance, demand = towns(np.random.default_rng(1), 3, travel_periods=SLOW_MOVES, min_fleet=2)
-    problem, run, heuristics = guessed(instance, demand, **options)
-    adversary = Adversary(problem, run)
+    problem, heuristics = guessed(instance, demand, **options)
+    adversary = Adversary(problem)
     terms = adversary.terms(adversary.learn(heuristics.incumbent.best.minima))
     apart = sum(
         t.weight * t.cuts(CutQuery(heuristics.incumbent.best.counts, 0, t.weights))[..., 0].sum()
@@ -145,10 +148,8 @@ def test_a_plans_own_worst_case_costs_it_its_objective(options):
 def test_a_search_can_start_from_no_weights_at_all():
     instance, demand = towns(np.random.default_rng(2), 3, travel_periods=SLOW_MOVES, min_fleet=2)
     instance, options = instance.replace(max_fleet=2), {"model": "sp", "mean_weight": 0}
-    problem, run, heuristics = guessed(instance, demand, **options)
-    dual = dual_of(
-        problem, run, heuristics, np.zeros((3, 3)), 1.0 * heuristics.incumbent.best.counts
-    )
+    problem, heuristics = guessed(instance, demand, **options)
+    dual = dual_of(problem, heuristics, np.zeros((3, 3)), 1.0 * heuristics.incumbent.best.counts)
     (leaf,) = dual._leaves
     leaf.centre.support[:] = 0
     dual._master.share(heuristics.incumbent.best.counts)
@@ -163,18 +164,16 @@ def test_branches_close_the_gap_that_hedging_between_samples_leaves(overnight):
     demand, options = mfrsp.Demand(demand.samples[:, :3]), {"model": "sp", "mean_weight": 0}
     least = mfrsp.solve(instance, demand, gap=0, **options).objective
 
-    problem, run, heuristics = guessed(instance, demand, **options)
-    dual = dual_of(
-        problem, run, heuristics, np.zeros((3, 10)), 1.0 * heuristics.incumbent.best.counts
-    )
+    problem, heuristics = guessed(instance, demand, **options)
+    dual = dual_of(problem, heuristics, np.zeros((3, 10)), 1.0 * heuristics.incumbent.best.counts)
     assert rested(dual) == pytest.approx(least, rel=1e-6)
     assert heuristics.incumbent.cost == pytest.approx(least, rel=1e-6)
     assert len(dual._leaves) > 1
 
 
 def test_a_tree_exchanges_bounds_by_fleet():
-    problem, run, heuristics = guessed(*six_vehicles_for_ten_towns(), model="sp")
-    tree, _ = planted(problem, run, heuristics, lambda: 1.0)
+    problem, heuristics = guessed(*six_vehicles_for_ten_towns(), model="sp")
+    tree, _ = planted(problem, heuristics, lambda: 1.0)
     for _ in range(4):
         tree.finish_node()
     bounds = np.full(1, -np.inf)

@@ -97,14 +97,12 @@ def test_a_full_pool_of_cuts_keeps_the_search_exact():
 def test_a_descent_lowers_the_cost_and_keeps_to_the_travel_times(seed, perturbed):
     rng = np.random.default_rng(seed)
     instance, demand = towns(rng, 6, 5, capacity=8, min_fleet=4, max_fleet=4)
-    problem, run, _ = begun(instance, demand, model="sp")
-    heuristics = RouteHeuristics(problem, run, Incumbent(problem.shape))
-    model, crowded = run.monitor.model, np.zeros((4, 5), dtype=np.int64)
+    problem, _ = begun(instance, demand, model="sp")
+    heuristics = RouteHeuristics(problem, Incumbent(problem.shape))
+    model, crowded = problem.run.monitor.model, np.zeros((4, 5), dtype=np.int64)
     costs = [heuristics.offer(count_vehicles(crowded, 6))]
 
-    search = LocalSearch(
-        problem, run, crowded, Surrogate(problem, run, heuristics.incumbent.best.minima)
-    )
+    search = LocalSearch(crowded, Surrogate(problem, heuristics.incumbent.best.minima))
     if perturbed:
         search.perturb(rng, 2)
         costs = [model.evaluate(mfrsp.Plan.from_routes(instance, search._routes))]

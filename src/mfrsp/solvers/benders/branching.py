@@ -18,7 +18,6 @@ from mfrsp.solvers.benders.masters.base import (
 )
 from mfrsp.solvers.benders.problem import SearchProblem
 from mfrsp.solvers.incumbent import EvaluatedPlan
-from mfrsp.solvers.tuning import BranchingTuning
 
 
 class Origin(NamedTuple):
@@ -44,39 +43,46 @@ class Node:
         """Whether only the fleet and auxiliaries have been branched on."""
         return all(branch.period == AUXILIARY for branch in self.limits)
 
-    def with_fleet(self, least: int, most: int) -> "Node":
-        return Node((least, most), self.limits, self.bound, self.proof)
+    def split_fleet(self, below: int) -> list["Node"]:
+        """The children with at most `below` vehicles, and with more."""
+        fleets = (self.fleet[0], below), (below + 1, self.fleet[1])
+        return [Node(fleet, self.limits, self.bound, self.proof) for fleet in fleets]
 
-    def with_limit(self, branch: Branch, limit: int, distance: float) -> "Node":
-        origin = Origin(branch, distance, self.bound)
-        return Node(self.fleet, {**self.limits, branch: limit}, self.bound, self.proof, origin)
+    def split_count(self, period: int, cluster: int, below: int, count: float) -> list["Node"]:
+        """The children with at most `below` in a cluster, and with more. The LP had `count`."""
+        children = []
+        for upper, limit in (True, below), (False, below + 1):
+            branch = Branch(period, cluster, upper)
+            origin = Origin(branch, branch.sign * (limit - count), self.bound)
+            limits = self.limits | {branch: limit}
+            children.append(Node(self.fleet, limits, self.bound, self.proof, origin))
+        return children
 
 
 class Brancher:
     """Picks branches by pseudo-cost. Periods look alike, so they share a cluster's record."""
 
-    def __init__(self, problem: SearchProblem, tuning: BranchingTuning) -> None:
-        self._problem, self._tuning = problem, tuning
+    def __init__(self, problem: SearchProblem) -> None:
+        self._problem, self._tuning = problem, problem.run.tuning.branching
         self._members, isolation = problem.clusters.members, problem.clusters.isolation
         # Clusters x (lower, upper) limits.
         self._gains, self._trials = np.zeros((2, len(self._members), 2))
-        self._prior = isolation / isolation.mean() + tuning.least_prior
+        self._prior = isolation / isolation.mean() + self._tuning.least_prior
 
         # A branch in one period drags along those that vehicles cannot cheaply part from it.
         periods = np.arange(problem.num_periods)
         apart = np.abs(periods[:, None] - periods)
         overnight = problem.first_stage.overnight
-        reach = (apart == 0) if overnight else np.exp(-apart / tuning.branch_reach)
+        reach = (apart == 0) if overnight else np.exp(-apart / self._tuning.branch_reach)
         self._reach = reach / reach.sum(axis=1).max()
 
     def learn(self, node: Node) -> None:
         """Record by how much the branch that made `node` raised the bound."""
         origin = node.origin
         if origin is not None and origin.branch.period != AUXILIARY and node.bound < np.inf:
-            branch, distance, before = origin
-            where = branch.cluster, int(branch.upper)
-            distance = max(distance, self._tuning.least_branch_distance)
-            self._gains[where] += (node.bound - before) / distance
+            where = origin.branch.cluster, int(origin.branch.upper)
+            distance = max(origin.distance, self._tuning.least_branch_distance)
+            self._gains[where] += (node.bound - origin.bound) / distance
             self._trials[where] += 1
             node.origin = None
 
@@ -84,13 +90,13 @@ class Brancher:
         """Children that exclude a fractional point, the most promising first."""
         fleet = point.fleet
         if abs(fleet - round(fleet)) > INTEGRALITY and node.fleet[0] < fleet < node.fleet[1]:
-            return _by_fleet(node, int(fleet))[:: 1 if fleet % 1 < 0.5 else -1]
+            return node.split_fleet(int(fleet))[:: 1 if fleet % 1 < 0.5 else -1]
 
         off = np.abs(point.auxiliaries - np.rint(point.auxiliaries))
         for k in np.argsort(-off, kind="stable")[: (off > INTEGRALITY).sum()].tolist():
             value, (low, high) = float(point.auxiliaries[k]), self._range(node, AUXILIARY, k)
             if low < value < high:
-                children = _by_count(node, AUXILIARY, k, int(value), value)
+                children = node.split_count(AUXILIARY, k, int(value), value)
                 return children[:: 1 if value % 1 < 0.5 else -1]
 
         return next(self.by_count(node, point.vehicles), None) or self.isolate(node, point)
@@ -110,7 +116,7 @@ class Brancher:
             # The elastic variable may have let the LP break a limit that the node already has.
             low, high = self._range(node, period, cluster)
             if low <= below < high:
-                children = _by_count(node, period, cluster, below, count)
+                children = node.split_count(period, cluster, below, count)
                 rise, fall = cost[cluster] * [below + 1 - count, count - below]
                 yield children[:: 1 if fall < rise else -1]
                 score[:, cluster] *= self._tuning.repeat_branch
@@ -124,12 +130,12 @@ class Brancher:
         """
         least, most = node.fleet
         if least < most:
-            return _by_fleet(node, min(max(round(point.fleet), least), most - 1))
+            return node.split_fleet(min(max(round(point.fleet), least), most - 1))
         for (period, site), count in np.ndenumerate(np.rint(point.vehicles)):
             low, high = self._range(node, period, site)
             if low < high:
                 below = min(max(int(count), low), high - 1)
-                return _by_count(node, period, site, below, float(count))
+                return node.split_count(period, site, below, float(count))
         return []
 
     def contains(self, node: Node, best: EvaluatedPlan) -> bool:
@@ -156,14 +162,3 @@ class Brancher:
             node.limits.get(Branch(period, cluster, upper=False), 0),
             node.limits.get(Branch(period, cluster, upper=True), most),
         )
-
-
-def _by_fleet(node: Node, below: int) -> list[Node]:
-    return [node.with_fleet(node.fleet[0], below), node.with_fleet(below + 1, node.fleet[1])]
-
-
-def _by_count(node: Node, period: int, cluster: int, below: int, count: float) -> list[Node]:
-    return [
-        node.with_limit(Branch(period, cluster, upper=True), below, count - below),
-        node.with_limit(Branch(period, cluster, upper=False), below + 1, below + 1 - count),
-    ]

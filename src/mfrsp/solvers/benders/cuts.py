@@ -17,7 +17,6 @@ from mfrsp.solvers.benders.masters.dense import DenseMaster
 from mfrsp.solvers.benders.masters.levels import LevelMaster
 from mfrsp.solvers.benders.masters.routes import RouteMaster
 from mfrsp.solvers.benders.problem import SearchProblem, first_supported
-from mfrsp.solvers.benders.run import Run
 
 # In the master's units, where a period costs about 1. It is above HiGHS's tolerance, so that a
 # cut already in the LP is never added again.
@@ -69,8 +68,8 @@ class Separator:
     # Whether the scenarios' cuts are made one by one.
     _separate = False
 
-    def __init__(self, problem: SearchProblem, run: Run, master: Master, term: Term) -> None:
-        self._run, self._tuning = run, run.tuning.cuts
+    def __init__(self, problem: SearchProblem, master: Master, term: Term) -> None:
+        self._run, self._tuning = problem.run, problem.run.tuning.cuts
         self._problem, self._master, self._term = problem, master, term
         self._gamma = term.network.shortage_cost
         # No period costs more than leaving the top of every range unserved.
@@ -81,7 +80,7 @@ class Separator:
         if term.radius is not None:
             cost = term.weight * term.rho_cost * self._rho_unit / master.unit
             self._rho = int(master.add_variables([cost], self._gamma / self._rho_unit)[0])
-        self._wait = self._waiting = run.tuning.cuts.site_cut_first_wait
+        self._wait = self._waiting = self._tuning.site_cut_first_wait
         self._declare()
 
     def rho(self, values: Floats) -> float:
@@ -160,7 +159,7 @@ class Separator:
         if self._rho is not None:
             rows.variables[:, 1] = self._rho
             rows.factors[:, 1] = -self._rho_unit * table[:, RHO_SLOPE]
-        # One whole vehicle cannot save more than the entire cost.
+        # One vehicle cannot save more than the entire cost.
         savings = (-table[:, SLOPES:]).clip(0.0, np.maximum(table[:, CONSTANT, None], 0.0))
         return rows._replace(period=periods, positions=savings, lower=table[:, CONSTANT])
 
@@ -288,20 +287,16 @@ class Relaxation:
         By default, the first of `MASTERS` that supports the problem.
     """
 
-    def __init__(
-        self, problem: SearchProblem, run: Run, master: type[Master] | None = None
-    ) -> None:
-        self.problem, self.run = problem, run
-        periods, tails = problem.num_periods, any(term.level is not None for term in problem.terms)
-        self._size = _size(run)
-        master = master or first_supported(MASTERS, problem, run.tuning)
-        self.master = master(problem, run, self._size / problem.horizon, 2 + periods * tails)
+    def __init__(self, problem: SearchProblem, master: type[Master] | None = None) -> None:
+        self.problem, self.run, self._size = problem, problem.run, problem.run.size
+        self.master = (master or first_supported(MASTERS, problem))(problem)
         self._separators = [
-            (Separator if term.level is None else TailSeparator)(problem, run, self.master, term)
+            (Separator if term.level is None else TailSeparator)(problem, self.master, term)
             for term in problem.terms
         ]
-        size = run.tuning.cuts.pool_cuts * (min(periods, run.tuning.cuts.pool_periods) + 1)
-        self.pool = CutPool(self.master.positions, size)
+        tuning = self.run.tuning.cuts
+        capacity = tuning.pool_cuts * (min(problem.num_periods, tuning.pool_periods) + 1)
+        self.pool = CutPool(self.master.positions, capacity)
 
     def switch(self, problem: SearchProblem) -> None:
         """Keep the cuts for a problem that differs only in its travel times or stop costs."""
@@ -309,7 +304,7 @@ class Relaxation:
         self.master.switch(problem)
 
     def solve(self) -> LpSolution:
-        if _size(self.run) < self._size / self.run.tuning.cuts.rescale_factor:
+        if self.run.size < self._size / self.run.tuning.cuts.rescale_factor:
             raise RescaleError
         if (idle := self.master.purge()) is not None:
             self.pool.store(idle)
@@ -350,10 +345,6 @@ class Relaxation:
                 self.master.add_rows(cuts)
                 added += cuts.size
         return where._replace(value=value), added
-
-
-def _size(run: Run) -> float:
-    return run.monitor.size or 1.0
 
 
 def _violated(cuts: LpRows, point: LpSolution) -> LpRows:

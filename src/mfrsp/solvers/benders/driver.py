@@ -57,20 +57,18 @@ def solve_benders(model: Model, monitor: Monitor, tuning: Tuning) -> None:
     """
     if monitor.closed or model.settings.time_limit == 0:
         return
-    problem, incumbent = SearchProblem.of(model, tuning), monitor.incumbent
-    if steady := SteadyPeriods.supports(problem, tuning):
-        problem, incumbent = SteadyPeriods.reduce(problem, incumbent)
-
     threads = model.settings.threads
     with ThreadPoolExecutor(threads) if threads > 1 else nullcontext() as workers:
-        run = Run(monitor, tuning, workers, threads)
-        heuristics = first_supported(HEURISTICS, problem, tuning)(problem, run, incumbent)
+        problem, incumbent = SearchProblem.of(Run(monitor, tuning, workers)), monitor.incumbent
+        if steady := SteadyPeriods.supports(problem):
+            problem, incumbent = SteadyPeriods.reduce(problem, incumbent)
+        heuristics = first_supported(HEURISTICS, problem)(problem, incumbent)
         bounds = open_search(heuristics)
         find_some_plan(monitor)
         if not monitor.has_plan:
             return
         monitor.report()
-        run.deadline.check()
+        monitor.deadline.check()
         if steady:
             # The caller's start may be better than the first plans.
             assert isinstance(heuristics, RouteHeuristics)
@@ -80,8 +78,8 @@ def solve_benders(model: Model, monitor: Monitor, tuning: Tuning) -> None:
 
 def give_first_plan(model: Model, monitor: Monitor, tuning: Tuning) -> None:
     """Give the monitor a first plan, so that another method has one however soon it is stopped."""
-    problem, run = SearchProblem.of(model, tuning), Run(monitor, tuning)
-    heuristics = first_supported(HEURISTICS, problem, tuning)(problem, run, monitor.incumbent)
+    problem = SearchProblem.of(Run(monitor, tuning))
+    heuristics = first_supported(HEURISTICS, problem)(problem, monitor.incumbent)
     with monitor.deadline.grace():
         heuristics.guess()
 
@@ -93,7 +91,7 @@ def _run_phases(heuristics: PrimalHeuristics, bounds: Floats) -> None:
         state = SearchState(heuristics, bounds)
         try:
             for phase in PHASES:
-                if not run.monitor.closed and phase.supports(state.problem, run.tuning):
+                if not run.monitor.closed and phase.supports(state.problem):
                     phase.run(state)
             return
         except RescaleError:
@@ -122,29 +120,27 @@ def open_search(heuristics: PrimalHeuristics) -> Floats:
                     monitor.report()
             heuristics.guess()
     finally:
-        known = prove_by_capacity(problem, monitor)
+        known = prove_by_capacity(problem)
     return known
 
 
-def prove_by_capacity(problem: SearchProblem, monitor: Monitor) -> Floats:
+def prove_by_capacity(problem: SearchProblem) -> Floats:
     """Report and return a bound on each fleet in the range: what it cannot hold goes unserved."""
-    stage = problem.first_stage
-    fleets = np.arange(stage.fleet[0], stage.fleet[1] + 1)
-    bounds = stage.least_vehicle_cost * fleets.astype(np.float64)
+    fleets, network = problem.fleets, problem.network
+    capacity = problem.most_count(1) * network.capacity
+    bounds = problem.first_stage.least_vehicle_cost * fleets.astype(np.float64)
     for full in problem.terms:
         term = full.rough if full.scenarios() is None else full
         # Neither a CVaR nor a worst case is below the mean of the samples.
         if (demand := term.scenarios()) is not None:
-            network = term.network
             loads = (demand.sum(axis=2) - network.standing.sum(axis=1, keepdims=True)).ravel()
             order = np.argsort(-loads)
             weights = term.weights.ravel()[order]
-            capacity = problem.most_count(1) * network.capacity
             over = np.searchsorted(-loads[order], -capacity * fleets)
             mass, total = (
                 np.append(0.0, np.cumsum(each))[over] for each in (weights, weights * loads[order])
             )
             short = (total - mass * capacity * fleets).clip(0.0)
             bounds += term.weight * network.shortage_costs.min() * short
-    monitor.prove_by_fleet(fleets, bounds)
+    problem.run.monitor.prove_by_fleet(fleets, bounds)
     return bounds

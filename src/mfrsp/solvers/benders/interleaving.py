@@ -16,7 +16,6 @@ from mfrsp.solvers.benders.masters.levels import LevelMaster
 from mfrsp.solvers.benders.problem import SearchProblem
 from mfrsp.solvers.benders.state import Phase, SearchState
 from mfrsp.solvers.benders.tree import Tree
-from mfrsp.solvers.tuning import Tuning
 
 
 class ParkedStart(Phase):
@@ -25,17 +24,17 @@ class ParkedStart(Phase):
     needs = LevelMaster.needs
 
     @staticmethod
-    def suits(problem: SearchProblem, tuning: Tuning) -> bool:
+    def suits(problem: SearchProblem) -> bool:
         stage = problem.first_stage
-        return LevelMaster.suits(problem, tuning) and not (stage.overnight or stage.parked)
+        return LevelMaster.suits(problem) and not (stage.overnight or stage.parked)
 
     @staticmethod
     def run(state: SearchState) -> None:
         run, heuristics = state.run, state.heuristics
         monitor, tuning = run.monitor, run.tuning.search
         # The dense master could not go on from these cuts once there are moves.
-        state.relaxation = relaxation = Relaxation(state.problem.without_moves(), run, LevelMaster)
-        fleets = np.arange(heuristics.fleet[0], heuristics.fleet[1] + 1)
+        state.relaxation = relaxation = Relaxation(state.problem.without_moves(), LevelMaster)
+        fleets = state.problem.fleets
 
         def prove(point: LpSolution) -> None:
             monitor.prove_by_fleet(fleets, relaxation.master.bounds(point, fleets))
@@ -61,9 +60,9 @@ class LagrangianSearch(Phase):
     needs = Fact.SIMPLE_FLOW | Fact.NO_STANDING
 
     @staticmethod
-    def suits(problem: SearchProblem, tuning: Tuning) -> bool:
+    def suits(problem: SearchProblem) -> bool:
         if problem.first_stage.overnight:
-            return periods_come_apart(problem, tuning) and problem.ties_periods
+            return periods_come_apart(problem) and problem.ties_periods
         return not problem.first_stage.parked
 
     @staticmethod
@@ -75,8 +74,7 @@ class LagrangianSearch(Phase):
         by_fleet = FleetBounds(state)
         if overnight:
             # With many sites the tree's cuts are too slow to be of use, unless all else fails.
-            many_sites = problem.num_sites >= tuning.many_sites
-            while many_sites and not (monitor.closed or by_fleet.resting):
+            while problem.many_sites and not (monitor.closed or by_fleet.resting):
                 by_fleet.step()
             tree.grow(tuning.coupled_head_start)
         if not monitor.closed:
@@ -88,7 +86,7 @@ def _finer_parked_tree(state: SearchState) -> Tree | None:
     gap = state.run.tuning.search.parked_gap * state.run.monitor.size
     if state.parked is None or state.parked.bound >= state.incumbent.cost - gap:
         return None
-    relaxation = Relaxation(state.problem.without_moves(), state.run)
+    relaxation = Relaxation(state.problem.without_moves())
     return Tree(relaxation, state.brancher, state.heuristics, lambda: gap, state.parked.centre)
 
 
@@ -98,7 +96,7 @@ def _interleave(state: SearchState, by_fleet: FleetBounds, parked: Tree | None) 
     start = max(run.ticks, tuning.least_start_ticks * problem.num_periods)
     on_fleets = on_parked = exchanged_at = 0
     root, credit = tree.bound, 0.0
-    delay = tuning.lagrangian_delay[any(term.level is not None for term in problem.terms)]
+    delay = tuning.lagrangian_delay[problem.has_cvar]
     counted = min(delay * start, start + tuning.longest_delay)
     while not (monitor.closed or tree.finished):
         if tree.nodes > tuning.exchange_growth * exchanged_at:

@@ -7,11 +7,12 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 
 from mfrsp.ambiguity import Model, Term
-from mfrsp.arrays import Floats
+from mfrsp.arrays import Floats, Ints
 from mfrsp.first_stage import Fact, FirstStage
-from mfrsp.recourse import UnaryLevels
+from mfrsp.recourse import Network, UnaryLevels
 from mfrsp.solvers.benders.clusters import SiteClusters
-from mfrsp.solvers.tuning import Tuning
+from mfrsp.solvers.benders.run import Run
+from mfrsp.solvers.tuning import LevelTuning
 
 # Unary levels fill a site with vehicles of one size, from nothing.
 _LEVELS_NEED = Fact.ONE_TYPE | Fact.NO_STANDING
@@ -27,6 +28,8 @@ class SearchProblem:
 
     Attributes
     ----------
+    run
+        The solve that it is a part of.
     mean_demand
         Periods x customers, which guides the first plan.
     loads
@@ -39,6 +42,7 @@ class SearchProblem:
         The most that one vehicle adds to the counts of one period.
     """
 
+    run: Run
     first_stage: FirstStage
     terms: Sequence[Term]
     mean_demand: Floats
@@ -46,25 +50,29 @@ class SearchProblem:
     peak_demand: float
     horizon: int
     clusters: SiteClusters
-    unary_levels: UnaryLevels | None = None
-    stops_per_period: int = 1
+    unary_levels: UnaryLevels | None
+    stops_per_period: int
 
     @classmethod
-    def of(cls, model: Model, tuning: Tuning) -> "SearchProblem":
-        demand, periods = model.demand, model.demand.num_periods
+    def of(cls, run: Run) -> "SearchProblem":
+        """The whole of the run's model."""
+        model, neighbours = run.monitor.model, run.tuning.local_search.neighbours
         return cls(
+            run=run,
             first_stage=model.first_stage,
             terms=model.terms,
             mean_demand=np.sum([term.weight * term.typical_demand for term in model.terms], axis=0),
             loads=_loads(model),
-            peak_demand=float(demand.upper.sum(axis=1).max()),
-            horizon=periods,
-            clusters=SiteClusters(
-                model.network, tuning.local_search.neighbours, len(model.instance.types)
-            ),
-            unary_levels=_levels(model, tuning),
-            stops_per_period=model.first_stage.num_periods // periods,
+            peak_demand=float(model.demand.upper.sum(axis=1).max()),
+            horizon=model.demand.num_periods,
+            clusters=SiteClusters(model.network, neighbours, len(model.instance.types)),
+            unary_levels=_levels(model, run.tuning.levels),
+            stops_per_period=model.first_stage.num_periods // model.demand.num_periods,
         )
+
+    @property
+    def network(self) -> Network:
+        return self.terms[0].network
 
     @property
     def num_periods(self) -> int:
@@ -72,7 +80,16 @@ class SearchProblem:
 
     @property
     def num_sites(self) -> int:
-        return self.terms[0].network.cost.shape[1]
+        return self.network.cost.shape[1]
+
+    @property
+    def many_sites(self) -> bool:
+        return self.num_sites >= self.run.tuning.search.many_sites
+
+    @property
+    def fleets(self) -> Ints:
+        """Every fleet size in the range."""
+        return np.arange(self.first_stage.fleet[0], self.first_stage.fleet[1] + 1)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -85,6 +102,10 @@ class SearchProblem:
         return any(term.ties_periods for term in self.terms)
 
     @property
+    def has_cvar(self) -> bool:
+        return any(term.level is not None for term in self.terms)
+
+    @property
     def num_positions(self) -> int:
         return self.num_sites if self.unary_levels is None else len(self.unary_levels.site)
 
@@ -94,7 +115,7 @@ class SearchProblem:
 
     def spread_demand(self) -> Floats:
         """Periods x sites: the counts needed to serve each customer from its nearest site."""
-        network = self.terms[0].network
+        network = self.network
         spread = [np.bincount(network.order[:, 0], own, self.num_sites) for own in self.mean_demand]
         return np.array(spread) / network.capacity
 
@@ -113,17 +134,17 @@ def _loads(model: Model) -> Floats:
     return np.array([scenarios.sum(axis=2).ravel(), term.weights.ravel()])
 
 
-def _levels(model: Model, tuning: Tuning) -> UnaryLevels | None:
+def _levels(model: Model, tuning: LevelTuning) -> UnaryLevels | None:
     """The levels, if they fit the costs and are worth their columns."""
     network, peak = model.network, model.demand.upper.max(axis=0)
     filled = np.ceil(peak / network.capacity).sum()
-    crowded = filled > (tuning.levels.most_levels - 1) * network.cost.shape[1]
+    crowded = filled > (tuning.most_levels - 1) * network.cost.shape[1]
     unfit = _LEVELS_NEED not in model.first_stage.facts or not network.uniform
-    if unfit or crowded or min(network.cost.shape) * network.cost.size > tuning.levels.most_steps:
+    if unfit or crowded or min(network.cost.shape) * network.cost.size > tuning.most_steps:
         return None
     levels = UnaryLevels(network, peak)
-    paired = (levels.own_site >= 0).mean() >= tuning.levels.least_paired
-    return levels if paired and levels.short_cuts < tuning.levels.most_short_cuts else None
+    paired = (levels.own_site >= 0).mean() >= tuning.least_paired
+    return levels if paired and levels.short_cuts < tuning.most_short_cuts else None
 
 
 class Technique:
@@ -138,15 +159,15 @@ class Technique:
     needs: ClassVar[Fact]
 
     @classmethod
-    def supports(cls, problem: SearchProblem, tuning: Tuning) -> bool:
-        return cls.needs in problem.first_stage.facts and cls.suits(problem, tuning)
+    def supports(cls, problem: SearchProblem) -> bool:
+        return cls.needs in problem.first_stage.facts and cls.suits(problem)
 
     @staticmethod
-    def suits(problem: SearchProblem, tuning: Tuning) -> bool:
+    def suits(problem: SearchProblem) -> bool:
         """Given its needs: whether the terms and the moves allow it, and the size repays it."""
         return True
 
 
-def first_supported(options: Iterable[_Chosen], problem: SearchProblem, tuning: Tuning) -> _Chosen:
+def first_supported(options: Iterable[_Chosen], problem: SearchProblem) -> _Chosen:
     """The last of the options must support every problem."""
-    return next(option for option in options if option.supports(problem, tuning))
+    return next(option for option in options if option.supports(problem))

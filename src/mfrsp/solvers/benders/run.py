@@ -21,8 +21,8 @@ class Run:
 
     Attributes
     ----------
-    workers, threads
-        The pool that shares out the kernels' calls, if there is one, and its size.
+    workers
+        The threads that share out the kernels' calls, if the settings ask for several.
     ticks
         The deterministic time so far.
     """
@@ -30,22 +30,20 @@ class Run:
     monitor: Monitor
     tuning: Tuning
     workers: Executor | None = None
-    threads: int = 1
     ticks: int = 0
 
     def __post_init__(self) -> None:
         self.deadline, self._clock = self.monitor.deadline, self.tuning.clock
 
+    @property
+    def size(self) -> float:
+        """`Monitor.size` as a unit of cost, which cannot be 0."""
+        return self.monitor.size or 1.0
+
     def count_kernel(self, problems: int, network: Network) -> int:
         """Count a call of a kernel. Returns the size of its transportation problems."""
         self.ticks += self._clock.kernel_ticks + problems * network.cost.size
         return problems * network.cost.size
-
-    def count_highs(self, pivots: int, rows: int) -> None:
-        self.ticks += self._clock.highs_ticks + int(self._clock.highs_pivot_ticks * pivots * rows)
-
-    def count_dense(self, pivots: int, rows: int) -> None:
-        self.ticks += self._clock.dense_ticks + int(self._clock.dense_pivot_ticks * pivots * rows)
 
     def cuts(self, term: Term, query: CutQuery) -> Floats:
         """`Term.cuts`, on the clock and the threads."""
@@ -63,7 +61,7 @@ class Run:
         size = self.count_kernel(effort * int(np.count_nonzero(query.weights)), network)
         pieces, periods = -(-size // self._clock.chunk), len(query.weights)
         if self.workers is not None and size > self._clock.least_threaded:
-            pieces = max(pieces, self.threads)
+            pieces = max(pieces, self.monitor.model.settings.threads)
         step = -(-periods // max(pieces, 1))
 
         def make(piece: CutQuery) -> Floats:

@@ -32,11 +32,11 @@ class SearchState:
 
     @cached_property
     def relaxation(self) -> Relaxation:
-        return Relaxation(self.problem, self.run)
+        return Relaxation(self.problem)
 
     @cached_property
     def brancher(self) -> Brancher:
-        return Brancher(self.problem, self.run.tuning.branching)
+        return Brancher(self.problem)
 
     @cached_property
     def tree(self) -> Tree:

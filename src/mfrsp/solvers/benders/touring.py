@@ -13,7 +13,6 @@ from mfrsp.solvers.benders.masters.compact import CompactMaster
 from mfrsp.solvers.benders.problem import SearchProblem
 from mfrsp.solvers.benders.state import Phase, SearchState
 from mfrsp.solvers.milp import solve_milp
-from mfrsp.solvers.tuning import Tuning
 
 # The cuts' rows are in units of a block's cost, and a gap may be as small as 1e-7 of all of it.
 _TOLERANCES = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
@@ -25,7 +24,7 @@ class UnorderedStart(Phase):
     needs = Fact.NONE
 
     @staticmethod
-    def suits(problem: SearchProblem, tuning: Tuning) -> bool:
+    def suits(problem: SearchProblem) -> bool:
         stage = problem.first_stage
         # The masters of a simple flow have the order built in.
         return Fact.SIMPLE_FLOW not in stage.facts and stage.order_matters
@@ -35,7 +34,7 @@ class UnorderedStart(Phase):
         problem, run, heuristics = state.problem, state.run, state.heuristics
         assert isinstance(heuristics, TimetableHeuristics)
         monitor, tuning, stage = run.monitor, run.tuning.search, problem.first_stage
-        state.relaxation = Relaxation(problem.with_first_stage(in_order=False), run)
+        state.relaxation = Relaxation(problem.with_first_stage(in_order=False))
         state.tree.grow(tuning.unordered_nodes)
         heuristics.improve()
         # Nothing heeds the clock while the arcs are made, so they need time enough.
@@ -59,7 +58,7 @@ class MilpFinish(Phase):
     needs = Fact.NONE
 
     @staticmethod
-    def suits(problem: SearchProblem, tuning: Tuning) -> bool:
+    def suits(problem: SearchProblem) -> bool:
         """In a simple flow integer counts are a plan, so that the tree leaves nothing open."""
         return Fact.SIMPLE_FLOW not in problem.first_stage.facts
 
@@ -69,7 +68,7 @@ class MilpFinish(Phase):
         assert isinstance(master, CompactMaster) and isinstance(heuristics, TimetableHeuristics)
         columns = len(master.formulation.program.cost)
         patience = columns // state.run.tuning.milp.columns_an_improvement
-        while not monitor.closed and heuristics.effort.failures < patience:
+        while not monitor.closed and heuristics.failures < patience:
             heuristics.improve()
 
         thorough, seen = False, set[bytes]()

@@ -15,30 +15,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mfrsp.ambiguity import Piece, Term
-from mfrsp.ambiguity.terms import CutQuery
-from mfrsp.ambiguity.terms.cost_curve import CostCurve, Minimum
-from mfrsp.ambiguity.terms.scenarios import ScenarioTerm
+from mfrsp.ambiguity.terms import CostCurve, CutQuery, Minimum, ScenarioTerm
 from mfrsp.arrays import Floats, Ints
 from mfrsp.first_stage import Fact
 from mfrsp.recourse import UnaryLevels
 from mfrsp.recourse.network import VALUE
 from mfrsp.solvers.benders.problem import SearchProblem, Technique
-from mfrsp.solvers.benders.run import Run
 from mfrsp.solvers.incumbent import EvaluatedPlan, Incumbent
-from mfrsp.solvers.tuning import Tuning
 
 
 def worst_case(
-    problem: SearchProblem, run: Run, vehicles: Floats | Ints, weights: Sequence[Floats] = ()
+    problem: SearchProblem, vehicles: Floats | Ints, weights: Sequence[Floats] = ()
 ) -> list[Minimum]:
     """Each term's minimum for any `vehicles`. With `weights`, a CVaR's are held there."""
     terms = [
         replace(term, weights=own, level=None, radius=term.radius and term.rho_cost)
         for term, own in zip(problem.terms, weights, strict=False)
     ]
-    curves = [CostCurve(term, vehicles, run.deadline.check) for term in terms or problem.terms]
+    check = problem.run.deadline.check
+    curves = [CostCurve(term, vehicles, check) for term in terms or problem.terms]
     minima = [curve.minimise(exact=False) for curve in curves]
-    run.count_kernel(sum(curve.problems_solved for curve in curves), problem.terms[0].network)
+    problem.run.count_kernel(sum(curve.problems_solved for curve in curves), problem.network)
     return minima
 
 
@@ -97,7 +94,7 @@ class SteadyPeriods(Technique):
     needs = Fact.SIMPLE_FLOW | Fact.NO_STANDING
 
     @staticmethod
-    def suits(problem: SearchProblem, tuning: Tuning) -> bool:
+    def suits(problem: SearchProblem) -> bool:
         return len(problem.terms) == 1 and problem.terms[0].is_steady
 
     @staticmethod
@@ -130,8 +127,8 @@ class Adversary:
         it takes.
     """
 
-    def __init__(self, problem: SearchProblem, run: Run) -> None:
-        self._problem, self._run = problem, run
+    def __init__(self, problem: SearchProblem) -> None:
+        self._problem, self._run = problem, problem.run
         self.fixed = [term for term in problem.terms if not term.ties_periods]
         self.tied = [term for term in problem.terms if term.ties_periods]
         self.term, self.period, self.sample = np.empty((3, 0), dtype=np.int64)

@@ -60,10 +60,10 @@ class LagrangianDual:
         problem, run, self._incumbent = heuristics.problem, heuristics.run, heuristics.incumbent
         self._problem, self._adversary, self._heuristics = problem, adversary, heuristics
         self._run, self._tuning, self._counts = run, run.tuning.lagrangian, counts
-        self._master = master = MultiplierMaster(problem, run, fleet, adversary)
+        self._master = master = MultiplierMaster(problem, fleet, adversary)
         self._oracle = HeuristicOracle(heuristics, master, known)
-        self._subproblems = Subproblems(problem, run, master)
-        self._brancher = Brancher(problem, run.tuning.branching)
+        self._subproblems = Subproblems(problem, master)
+        self._brancher = Brancher(problem)
         self._leaves = [_Leaf(Node((fleet, fleet)), first)]
         self._known, self._place = known, fleet - problem.first_stage.fleet[0]
         self._rested_at, self._stride = np.inf, 0.0
@@ -126,7 +126,7 @@ class LagrangianDual:
             trial, support = master.solve(node.limits, leaf.centre, self._stride), adversary.size
             if adversary.tied:
                 adversary.learn(self._incumbent.best.minima)
-                adversary.learn(worst_case(self._problem, self._run, master.mix()))
+                adversary.learn(worst_case(self._problem, master.mix()))
             if adversary.size > support:
                 trial = master.solve(node.limits, leaf.centre, self._stride)
             self._counts, node.bound = master.mix(), master.estimate(leaf.centre)
@@ -215,8 +215,7 @@ class FleetBounds:
         self._relaxation, self._run, self._incumbent = state.relaxation, state.run, state.incumbent
         self._heuristics, self._centre = state.heuristics, state.tree.centre
         self._parts = state.relaxation, state.brancher, state.heuristics
-        self.fleets = np.arange(state.heuristics.fleet[0], state.heuristics.fleet[1] + 1)
-        self.bounds = state.bounds.copy()
+        self.fleets, self.bounds = state.problem.fleets, state.bounds.copy()
         self._duals: dict[int, LagrangianDual | None] = {}
 
     @property
@@ -250,7 +249,7 @@ class FleetBounds:
     def _open(self, fleet: int) -> LagrangianDual | None:
         """Solve the fleet's LP. Returns no dual if that rules it out, or if none can help."""
         relaxation, problem, run = self._relaxation, self._relaxation.problem, self._run
-        if problem.first_stage.overnight and problem.num_sites >= run.tuning.search.many_sites:
+        if problem.first_stage.overnight and problem.many_sites:
             # That LP would be slow, and all that is needed of it is a first worst case.
             counts = relaxation.master.count(self._centre.location)
             vehicles = np.array([problem.clusters.round(own, fleet) for own in counts])
@@ -271,8 +270,8 @@ class FleetBounds:
             weights = relaxation.weights(proof)
         if not Adversary.can_be_fixed(problem):
             return None
-        adversary, support = Adversary(problem, run), np.empty(0)
+        adversary, support = Adversary(problem), np.empty(0)
         if adversary.tied:
-            support = adversary.learn(worst_case(problem, run, vehicles, weights))
+            support = adversary.learn(worst_case(problem, vehicles, weights))
         start = Multipliers(paid, support), counts
         return LagrangianDual(self._heuristics, adversary, fleet, *start, self.bounds)

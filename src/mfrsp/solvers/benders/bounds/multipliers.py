@@ -19,10 +19,8 @@ from mfrsp.recourse.network import VALUE
 from mfrsp.recourse.routing import cheapest_routes
 from mfrsp.solvers.benders.bounds.decoupling import Adversary, one_period
 from mfrsp.solvers.benders.masters.base import Branch, Limits
-from mfrsp.solvers.benders.masters.highs import packed, run_on_the_clock
+from mfrsp.solvers.benders.masters.highs import GrowingLp
 from mfrsp.solvers.benders.problem import SearchProblem
-from mfrsp.solvers.benders.run import Run
-from mfrsp.solvers.highs import Highs
 
 # A location vector this dear, as under a shortage cost that is meant as a ban, is never
 # chosen. HiGHS would refuse a column whose entries were far larger.
@@ -54,19 +52,20 @@ class _Locations:
 class MultiplierMaster:
     """Its first rows are the stops, the periods and the fleet. A period costs about 1 in it."""
 
-    def __init__(self, problem: SearchProblem, run: Run, fleet: int, adversary: Adversary) -> None:
-        self._problem, self._run, self.fleet, self.adversary = problem, run, fleet, adversary
+    def __init__(self, problem: SearchProblem, fleet: int, adversary: Adversary) -> None:
+        self._problem, self._run = problem, problem.run
+        self.fleet, self.adversary = fleet, adversary
         periods, sites = problem.num_periods, problem.num_sites
-        self._unit = (run.monitor.size or 1.0) / periods
+        self._unit = self._run.size / periods
         self._periods = [_Locations(sites) for _ in range(periods)]
         self._stops = stops = periods * sites * (not problem.first_stage.overnight)
         # Left to choose, HiGHS takes the primal simplex after new columns or costs: far quicker.
-        self._highs = Highs(presolve="off", simplex_strategy=0)
-        self._add_rows(np.concatenate([np.zeros(stops), np.ones(periods), [fleet * (stops > 0)]]))
+        self._highs = GrowingLp(presolve="off", simplex_strategy=0)
+        sums = np.concatenate([np.zeros(stops), np.ones(periods), [fleet * (stops > 0)]])
+        rows = self._highs.add_rows(sums, sums)[:stops, None]
         for sign in (1.0, -1.0):
-            for most in run.tuning.lagrangian.stride_resistance:
-                rows = np.arange(stops)[:, None]
-                self._add(np.zeros(stops), rows, np.full((stops, 1), sign), most)
+            for most in self._run.tuning.lagrangian.stride_resistance:
+                self._highs.add_columns(np.zeros(stops), most, (rows, np.full((stops, 1), sign)))
         if stops:
             self._add_routes(np.repeat(np.arange(sites)[:, None], periods, axis=1))
         self._risks = [self._add_risk(k) for k in range(len(adversary.tied))]
@@ -137,7 +136,7 @@ class MultiplierMaster:
         costs = np.concatenate([costs, away + weights, away - weights])
         highs.changeColsCost(len(costs), columns, costs)
         for left in reversed(range(tuning.multiplier_pricings)):
-            run_on_the_clock(highs, self._run)
+            highs.run_on_the_clock(self._run)
             if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 return centre
             duals = np.array(highs.getSolution().row_dual)
@@ -168,8 +167,10 @@ class MultiplierMaster:
             if branch not in self._branches:
                 own = self._periods[branch.period]
                 entries = own.counts @ self._coefficients(branch)
-                rows = self._add_rows(np.zeros(1), np.inf, (own.columns[None], entries[None]))
-                columns = self._add(np.zeros(1), rows[None], np.ones((1, 1)))
+                rows = self._highs.add_rows(np.zeros(1), np.inf, (own.columns[None], entries[None]))
+                columns = self._highs.add_columns(
+                    np.zeros(1), np.inf, (rows[None], np.ones((1, 1)))
+                )
                 self._branches[branch] = int(rows[0]), int(columns[0])
         prices = {branch: price for branch, _, price in centre.branches}
         for branch, (row, column) in self._branches.items():
@@ -205,17 +206,16 @@ class MultiplierMaster:
 
     def _add_risk(self, k: int) -> tuple[Ints, int]:
         """The columns of a term's cost in each period and sample, and that of its rho."""
-        term = self.adversary.tied[k]
-        (periods, samples), nowhere = term.weights.shape, np.empty((1, 0), dtype=np.int64)
-        rho = int(self._add(np.array([term.weight * term.rho_cost]), nowhere, nowhere)[0])
+        term, add = self.adversary.tied[k], self._highs.add_columns
+        periods, samples = term.weights.shape
+        rho = int(add(np.array([term.weight * term.rho_cost]), np.inf)[0])
         if term.level is None:
-            nowhere = np.empty((term.weights.size, 0), dtype=np.int64)
-            costs = self._add(term.weight * term.weights.ravel(), nowhere, nowhere)
-            return costs.reshape(periods, samples), rho
-        rows, ones = self._add_rows(np.zeros(samples), np.inf)[:, None], np.ones((samples, 1))
-        self._add(np.array([term.weight]), rows.T, ones.T)
-        self._add(term.weight * term.weights[0] / (1 - term.level), rows, ones)
-        return np.array([self._add(np.zeros(samples), rows, -ones) for _ in range(periods)]), rho
+            return add(term.weight * term.weights.ravel(), np.inf).reshape(periods, samples), rho
+        rows, ones = self._highs.add_rows(np.zeros(samples), np.inf)[:, None], np.ones((samples, 1))
+        add(np.array([term.weight]), np.inf, (rows.T, ones.T))
+        add(term.weight * term.weights[0] / (1 - term.level), np.inf, (rows, ones))
+        costs = [add(np.zeros(samples), np.inf, (rows, -ones)) for _ in range(periods)]
+        return np.array(costs), rho
 
     def _add_support(self, own: _Locations, support: Ints) -> None:
         """A sample's period costs at least each of its support points, less rho for distance."""
@@ -224,12 +224,12 @@ class MultiplierMaster:
         risk = np.array([(self._risks[k][0][t, s], self._risks[k][1]) for k, t, s in where])
         columns = np.hstack([risk, np.broadcast_to(own.columns, costs.T.shape)])
         entries = [np.ones(len(support)), adversary.distance[support], -self._in_units(costs.T)]
-        rows = self._add_rows(np.zeros(len(support)), np.inf, (columns, np.column_stack(entries)))
+        zeros = np.zeros(len(support))
+        rows = self._highs.add_rows(zeros, np.inf, (columns, np.column_stack(entries)))
         self._support_rows[support] = rows
         for side, sign in enumerate((1.0, -1.0)):
-            entry = np.full((len(support), 1), sign)
-            slacks = self._add(np.zeros(len(support)), rows[:, None], entry)
-            self._support_slacks[support, side] = slacks
+            entry = rows[:, None], np.full((len(support), 1), sign)
+            self._support_slacks[support, side] = self._highs.add_columns(zeros, np.inf, entry)
         own.support = np.append(own.support, support)
         own.support_costs = np.hstack([own.support_costs, costs])
 
@@ -243,7 +243,8 @@ class MultiplierMaster:
         rows += [self._branches[branch][0] for branch in branches]
         parts = counts[:, :sites], np.ones(len(counts)), -self._in_units(support_costs)
         entries = np.column_stack([*parts, *(counts @ self._coefficients(b) for b in branches)])
-        columns = self._add(self._in_units(costs), np.broadcast_to(rows, entries.shape), entries)
+        where = np.broadcast_to(rows, entries.shape)
+        columns = self._highs.add_columns(self._in_units(costs), np.inf, (where, entries))
         own.columns = np.append(own.columns, columns)
         own.counts, own.costs = np.vstack([own.counts, counts]), np.append(own.costs, costs)
         own.support_costs = np.vstack([own.support_costs, support_costs])
@@ -253,24 +254,4 @@ class MultiplierMaster:
         last = np.full(len(routes), self._stops + periods)
         rows = np.column_stack([sites * np.arange(periods) + routes, last])
         entries = np.column_stack([-1.0 * (routes >= 0), np.ones(len(routes))])
-        self._add(np.zeros(len(routes)), rows, entries)
-
-    def _add(self, costs: Floats, rows: Ints, entries: Floats | Ints, most: float = np.inf) -> Ints:
-        """Add columns, and return their numbers."""
-        count, first = len(costs), self._highs.getNumCol()
-        matrix = packed(rows, entries.astype(np.float64))
-        self._highs.addCols(count, costs, np.zeros(count), np.full(count, most), *matrix)
-        return first + np.arange(count)
-
-    def _add_rows(
-        self, lower: Floats, more: float = 0.0, within: tuple[Ints, Floats] | None = None
-    ) -> Ints:
-        """Add rows that may exceed their `lower` by `more`, and return their numbers.
-
-        `within` has each one's columns and entries, if it has any yet.
-        """
-        first, nowhere = self._highs.getNumRow(), np.empty((len(lower), 0), dtype=np.int64)
-        columns, entries = within or (nowhere, nowhere)
-        matrix = packed(columns, entries.astype(np.float64))
-        self._highs.addRows(len(lower), lower, lower + more, *matrix)
-        return first + np.arange(len(lower))
+        self._highs.add_columns(np.zeros(len(routes)), np.inf, (rows, entries))

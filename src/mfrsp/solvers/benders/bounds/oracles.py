@@ -16,7 +16,6 @@ from mfrsp.solvers.benders.cuts import Relaxation
 from mfrsp.solvers.benders.heuristics.routes import RouteHeuristics
 from mfrsp.solvers.benders.masters.base import LpSolution
 from mfrsp.solvers.benders.problem import SearchProblem
-from mfrsp.solvers.benders.run import Run
 from mfrsp.solvers.benders.tree import Tree
 from mfrsp.solvers.incumbent import EvaluatedPlan, Incumbent
 from mfrsp.solvers.monitor import SMALLEST_GAP
@@ -32,10 +31,10 @@ class HeuristicOracle:
     def __init__(
         self, heuristics: RouteHeuristics, master: MultiplierMaster, known: Floats
     ) -> None:
-        self._problem, self._run = problem, run = heuristics.problem, heuristics.run
+        self._problem = problem = heuristics.problem
         self._heuristics, self._master, self._known = heuristics, master, known
-        self._tuning, overnight = run.tuning.lagrangian, problem.first_stage.overnight
-        self._uses_volume = overnight and problem.num_sites >= run.tuning.search.many_sites
+        self._tuning, overnight = problem.run.tuning.lagrangian, problem.first_stage.overnight
+        self._uses_volume = overnight and problem.many_sites
         self._restarts = self._tuning.restarts[0] if master.adversary.tied and not overnight else 0
         self._random = np.random.default_rng(0)
 
@@ -50,10 +49,10 @@ class HeuristicOracle:
 
     def search(self, multipliers: Multipliers, counts: Floats) -> None:
         """Look for better location vectors. `counts` are those of the master's solution."""
-        problem, run, master = self._problem, self._run, self._master
+        problem, master = self._problem, self._master
         terms, starts = master.adversary.terms(multipliers.support), master.best(multipliers)[0]
         if self._uses_volume:
-            vehicles = PeriodSearches(problem, run, terms, starts, self._known).open(master.fleet)
+            vehicles = PeriodSearches(problem, terms, starts, self._known).open(master.fleet)
             self._heuristics.offer(vehicles)
             self._heuristics.round(counts)
             return master.share(vehicles)
@@ -62,10 +61,10 @@ class HeuristicOracle:
         trials = self._tuning.swap_trials * (1 + min(self._restarts, self._tuning.restarts[0]))
         master.share(self._heuristics.incumbent.best.counts)
         for t, start in enumerate(starts):
-            period = period_problem(problem, terms, t), run, stop_cost[t], master.fleet_in(t)
+            period = period_problem(problem, terms, t), stop_cost[t], master.fleet_in(t)
             others = self._random.permutation(master.locations(t))[: self._restarts]
             for location in [start, *others]:
-                master.share([descend(*period, location, trials)])
+                master.share([_descend(*period, location, trials)])
 
     def stop_volume(self) -> None:
         self._uses_volume = False
@@ -75,20 +74,15 @@ class HeuristicOracle:
         self._restarts = min(self._restarts + 1, self._tuning.restarts[1])
 
 
-def descend(
-    problem: SearchProblem,
-    run: Run,
-    stop_cost: Floats,
-    fleet: tuple[int, int],
-    location: Ints,
-    trials: int,
+def _descend(
+    problem: SearchProblem, stop_cost: Floats, fleet: tuple[int, int], location: Ints, trials: int
 ) -> Ints:
     """Improve a location vector by swaps, in a problem of one period and one term.
 
     Each location vector that is evaluated gives a cut, and the move that the cuts favour is
     evaluated next. The descent ends after so many `trials` in vain.
     """
-    (term,), tuning, sites = problem.terms, run.tuning, problem.num_sites
+    (term,), run, sites = problem.terms, problem.run, problem.num_sites
     # A last site stands for the road.
     stop_cost, here = np.append(stop_cost, 0.0), np.append(location, fleet[1] - location.sum())
     cuts: list[tuple[float, Floats]] = []
@@ -102,11 +96,11 @@ def descend(
     cost = evaluate(here)
     while True:
         sources = np.flatnonzero(here)
-        losses, gains = (np.append(each, 0.0) - stop_cost for each in _margins(problem, run, here))
+        losses, gains = (np.append(each, 0.0) - stop_cost for each in _margins(problem, here))
         lowest = cost + losses[sources, None] - gains
         lowest[np.arange(len(sources)), sources] = np.inf
         lowest[:, -1] += 0.0 if here[:sites].sum() > fleet[0] else np.inf
-        goal, used = cost - tuning.local_search.least_gain * abs(cost), 0
+        goal, used = cost - run.tuning.local_search.least_gain * abs(cost), 0
         for _ in range(trials):
             for constant, slopes in cuts[max(used, len(cuts) - trials) :]:
                 by_cut = constant + slopes @ here - slopes[sources, None] + slopes
@@ -124,12 +118,12 @@ def descend(
             return here[:sites]
 
 
-def _margins(problem: SearchProblem, run: Run, counts: Ints) -> tuple[Floats, Floats]:
+def _margins(problem: SearchProblem, counts: Ints) -> tuple[Floats, Floats]:
     """By site: the least that a vehicle less costs, and the most that a vehicle more saves."""
     (term,), levels, location = problem.terms, problem.unary_levels, counts[None, :-1]
     if levels is None:
         return np.zeros(problem.num_sites), np.full(problem.num_sites, np.inf)
-    cut = run.level_cuts(term, levels, CutQuery(levels.fill(location), 0.0, term.weights))
+    cut = problem.run.level_cuts(term, levels, CutQuery(levels.fill(location), 0.0, term.weights))
     savings = -term.weight * cut[0, 0, SLOPES:]
     return savings[levels.of(np.maximum(location[0] - 1, 0))], savings[levels.of(location[0])]
 
@@ -155,9 +149,9 @@ class Subproblems:
     The cuts are weighted sums over the support points, so they last as long as the weights do.
     """
 
-    def __init__(self, problem: SearchProblem, run: Run, master: MultiplierMaster) -> None:
-        self._problem, self._run, self._master = problem, run, master
-        self._brancher = Brancher(period_problem(problem, [], 0), run.tuning.branching)
+    def __init__(self, problem: SearchProblem, master: MultiplierMaster) -> None:
+        self._problem, self._run, self._master = problem, problem.run, master
+        self._brancher = Brancher(period_problem(problem, [], 0))
         self._relaxations: list[Relaxation] = []
         self._searches: list[tuple[Incumbent, Tree]] = []
         self._multipliers: Multipliers | None = None
@@ -177,22 +171,22 @@ class Subproblems:
             widest.finish_node()
 
     def _start(self, multipliers: Multipliers, counts: Floats) -> None:
-        problem, run, master = self._problem, self._run, self._master
+        problem, master = self._problem, self._master
         if master.adversary.tied or not self._relaxations:
             terms = master.adversary.terms(multipliers.support)
             periods = (period_problem(problem, terms, t) for t in range(problem.num_periods))
-            self._relaxations = [Relaxation(period, run) for period in periods]
+            self._relaxations = [Relaxation(period) for period in periods]
         stop_cost = problem.first_stage.stop_cost - master.paid(multipliers)
         self._searches, locations = [], master.best(multipliers)[0]
         for t, relaxation in enumerate(self._relaxations):
             relaxation.switch(relaxation.problem.with_first_stage(stop_cost=stop_cost[t, None]))
             best = Incumbent(relaxation.problem.shape)
-            rounder = _Rounder(relaxation.problem, run, best, master.fleet_in(t))
+            rounder = _Rounder(relaxation.problem, best, master.fleet_in(t))
             rounder.on_evaluated = partial(master.learn, t)
             rounder.offer(locations[t, None])
             centre = rounder.first_centre(relaxation.master, counts[t, None])
             parts = relaxation, self._brancher, rounder, self._tolerance, centre
-            tree = Tree(*parts, slack=run.tuning.lagrangian.subproblem_slack)
+            tree = Tree(*parts, slack=self._run.tuning.lagrangian.subproblem_slack)
             self._searches.append((best, tree))
         self._multipliers = multipliers
 

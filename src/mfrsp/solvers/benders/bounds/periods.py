@@ -22,11 +22,10 @@ from mfrsp.solvers.benders.cuts import Relaxation
 from mfrsp.solvers.benders.heuristics.routes import RouteHeuristics
 from mfrsp.solvers.benders.masters.base import LpSolution
 from mfrsp.solvers.benders.problem import SearchProblem, Technique
-from mfrsp.solvers.benders.run import Run
 from mfrsp.solvers.benders.state import Phase, SearchState
 from mfrsp.solvers.benders.tree import Tree
 from mfrsp.solvers.incumbent import EvaluatedPlan, Incumbent
-from mfrsp.solvers.tuning import Tuning, VolumeTuning
+from mfrsp.solvers.tuning import VolumeTuning
 
 
 class PeriodDecomposition(Phase):
@@ -36,17 +35,17 @@ class PeriodDecomposition(Phase):
     needs = Fact.SIMPLE_FLOW | Fact.NO_STANDING
 
     @staticmethod
-    def suits(problem: SearchProblem, tuning: Tuning) -> bool:
-        return periods_come_apart(problem, tuning) and not problem.ties_periods
+    def suits(problem: SearchProblem) -> bool:
+        return periods_come_apart(problem) and not problem.ties_periods
 
     @staticmethod
     def run(state: SearchState) -> None:
-        problem, run, incumbent = state.problem, state.run, state.incumbent
+        problem, incumbent = state.problem, state.incumbent
         parts = problem.terms, incumbent.best.counts, state.bounds, incumbent.offer
-        PeriodSearches(problem, run, *parts).search()
-        if not run.monitor.closed:
+        PeriodSearches(problem, *parts).search()
+        if not state.run.monitor.closed:
             # The tree takes over, and needs the minima that the periods' plans came without.
-            minima = worst_case(problem, run, incumbent.best.counts)
+            minima = worst_case(problem, incumbent.best.counts)
             incumbent.best = incumbent.best._replace(minima=minima)
 
 
@@ -58,23 +57,22 @@ class RelaxedPeriods(Phase):
     needs = PeriodDecomposition.needs
 
     @staticmethod
-    def suits(problem: SearchProblem, tuning: Tuning) -> bool:
-        if PeriodDecomposition.suits(problem, tuning):
+    def suits(problem: SearchProblem) -> bool:
+        if PeriodDecomposition.suits(problem):
             return False
-        many_stops = problem.num_periods * problem.num_sites > tuning.search.many_stops
-        many_sites = problem.num_sites >= tuning.search.many_sites
-        return many_sites or (many_stops and not periods_come_apart(problem, tuning))
+        many_stops = problem.num_periods * problem.num_sites > problem.run.tuning.search.many_stops
+        return problem.many_sites or (many_stops and not periods_come_apart(problem))
 
     @staticmethod
     def run(state: SearchState) -> None:
-        problem, run, heuristics = state.problem, state.run, state.heuristics
+        problem, heuristics = state.problem, state.heuristics
         assert isinstance(heuristics, RouteHeuristics)
         heuristics.recentre()
         if any(term.rough.scenarios() is None for term in problem.terms):
             return
-        adversary, best = Adversary(problem, run), state.incumbent.best
+        adversary, best = Adversary(problem), state.incumbent.best
         terms = adversary.terms(adversary.learn(best.minima))
-        counts = PeriodSearches(problem, run, terms, best.counts, state.bounds).search(brief=True)
+        counts = PeriodSearches(problem, terms, best.counts, state.bounds).search(brief=True)
         heuristics.round(counts)
         if problem.first_stage.overnight:
             state.guess = counts.astype(np.float64)
@@ -84,10 +82,9 @@ class RelaxedPeriods(Phase):
             state.guess = np.tile(counts.mean(axis=0), (problem.num_periods, 1))
 
 
-def periods_come_apart(problem: SearchProblem, tuning: Tuning) -> bool:
+def periods_come_apart(problem: SearchProblem) -> bool:
     """Whether moves are overnight, and there are several periods or sites enough to gain by it."""
-    large = problem.num_periods > 1 or problem.num_sites >= tuning.search.many_sites
-    return problem.first_stage.overnight and large
+    return problem.first_stage.overnight and (problem.num_periods > 1 or problem.many_sites)
 
 
 class PeriodSearches:
@@ -108,19 +105,17 @@ class PeriodSearches:
     def __init__(
         self,
         problem: SearchProblem,
-        run: Run,
         terms: Sequence[Term],
         start: Ints,
         known: Floats,
         on_improved: Callable[[EvaluatedPlan], object] | None = None,
     ) -> None:
-        self._monitor, self._known = run.monitor, known
-        self._tuning, stage = run.tuning, problem.first_stage
-        self._fleets = np.arange(stage.fleet[0], stage.fleet[1] + 1)
+        self._monitor, self._tuning = problem.run.monitor, problem.run.tuning
+        self._fleets, self._known, stage = problem.fleets, known, problem.first_stage
         # In a simple flow a stop costs the same at every site.
         per_vehicle = stage.fixed_cost + float(stage.stop_cost[:, 0].sum())
         self._first_stage = per_vehicle * self._fleets
-        self._periods = [Period(problem, run, terms, t) for t in range(problem.num_periods)]
+        self._periods = [Period(problem, terms, t) for t in range(problem.num_periods)]
         self._tried: list[int] = []
         self._incumbent, self._start = Incumbent(problem.shape, on_improved), start
 
@@ -207,16 +202,13 @@ class Period:
         A lower bound on the period's second stage for each fleet in the range.
     """
 
-    def __init__(
-        self, problem: SearchProblem, run: Run, terms: Sequence[Term], period: int
-    ) -> None:
-        one, (least, most) = period_problem(problem, terms, period), problem.first_stage.fleet
-        self._problem = one.with_first_stage(stop_cost=np.zeros((1, problem.num_sites)))
+    def __init__(self, problem: SearchProblem, terms: Sequence[Term], period: int) -> None:
         # The heuristics get their share of this period's own time.
-        self._run, self._tuning = replace(run, ticks=0), run.tuning
-        self._uses_volume = VolumeAlgorithm.supports(self._problem, run.tuning)
-        self._share = 1 / problem.num_periods
-        self._fleets = np.arange(least, most + 1)
+        self._run, self._tuning = replace(problem.run, ticks=0), problem.run.tuning
+        one = replace(period_problem(problem, terms, period), run=self._run)
+        self._problem = one.with_first_stage(stop_cost=np.zeros((1, problem.num_sites)))
+        self._uses_volume = VolumeAlgorithm.supports(self._problem)
+        self._share, self._fleets = 1 / problem.num_periods, problem.fleets
         self.bounds = np.zeros(len(self._fleets))
         self._heuristics: dict[int, RouteHeuristics] = {}
         self._searches: dict[int, Iterator[None]] = {}
@@ -225,7 +217,7 @@ class Period:
     def open(self, fleet: int, start: Ints) -> None:
         """Make first plans for a fleet, one of them near `start`."""
         incumbent = Incumbent(self._problem.shape)
-        heuristics = RouteHeuristics(self._problem, self._run, incumbent, (fleet, fleet))
+        heuristics = RouteHeuristics(self._problem, incumbent, (fleet, fleet))
         self._heuristics[fleet] = heuristics
         heuristics.round(start[None])
         heuristics.guess()
@@ -305,8 +297,7 @@ class Period:
 
     @cached_property
     def _shared(self) -> tuple[Relaxation, Brancher]:
-        problem, run = self._problem, self._run
-        return Relaxation(problem, run), Brancher(problem, run.tuning.branching)
+        return Relaxation(self._problem), Brancher(self._problem)
 
 
 class VolumeAlgorithm(Technique):
@@ -337,11 +328,10 @@ class VolumeAlgorithm(Technique):
         self.vehicles = vehicles.astype(np.float64)
 
     @staticmethod
-    def suits(problem: SearchProblem, tuning: Tuning) -> bool:
+    def suits(problem: SearchProblem) -> bool:
         """It runs on the rough term: a few scenarios that never cost more than the period."""
         term, *others = problem.terms
-        many_sites = problem.num_sites >= tuning.search.many_sites
-        return many_sites and not others and isinstance(term.rough, ScenarioTerm)
+        return problem.many_sites and not others and isinstance(term.rough, ScenarioTerm)
 
     def advance(self, target: float, steps: int) -> float:
         """Step towards `target`, the cost of some location vector of the fleet.

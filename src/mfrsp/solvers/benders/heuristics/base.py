@@ -10,28 +10,7 @@ from mfrsp.arrays import Floats, Ints
 from mfrsp.solvers.benders.cuts import SeparationPoint
 from mfrsp.solvers.benders.masters.base import LpSolution, Master
 from mfrsp.solvers.benders.problem import SearchProblem, Technique
-from mfrsp.solvers.benders.run import Run
 from mfrsp.solvers.incumbent import EvaluatedPlan, Incumbent
-
-
-class Effort:
-    """The heuristics' time. Its share shrinks with the `failures` since the last better plan."""
-
-    def __init__(self, run: Run) -> None:
-        self._run, self._started, self._spent = run, run.ticks, 0
-        self.failures = 0
-
-    @property
-    def has_time(self) -> bool:
-        tuning = self._run.tuning
-        share = tuning.heuristics.share / (1 + self.failures / tuning.heuristics.patience)
-        return self._spent <= share * (self._run.ticks - self._started)
-
-    @contextmanager
-    def timed(self) -> Iterator[None]:
-        others = self._run.ticks - self._spent
-        yield
-        self._spent = self._run.ticks - others
 
 
 class PrimalHeuristics(Technique, ABC):
@@ -39,6 +18,8 @@ class PrimalHeuristics(Technique, ABC):
 
     Attributes
     ----------
+    failures
+        Searches since the last better plan. The more there are, the less time the heuristics get.
     settles_counts
         Whether `at_integer` is sure to find the cheapest plan. If not, the tree sets a node aside
         when branching on counts can do no more for it.
@@ -47,15 +28,12 @@ class PrimalHeuristics(Technique, ABC):
     settles_counts: ClassVar[bool]
 
     def __init__(
-        self,
-        problem: SearchProblem,
-        run: Run,
-        incumbent: Incumbent,
-        fleet: tuple[int, int] | None = None,
+        self, problem: SearchProblem, incumbent: Incumbent, fleet: tuple[int, int] | None = None
     ) -> None:
-        self.problem, self.run, self.incumbent = problem, run, incumbent
-        self.fleet, self.effort = fleet or problem.first_stage.fleet, Effort(run)
-        self._stage, self._tuning = problem.first_stage, run.tuning.heuristics
+        self.problem, self.run, self.incumbent = problem, problem.run, incumbent
+        self.fleet, self.failures = fleet or problem.first_stage.fleet, 0
+        self._stage, self._tuning = problem.first_stage, self.run.tuning.heuristics
+        self._started, self._spent = self.run.ticks, 0
         # The best new plan other than the incumbent, from which the next search may start.
         self._candidate: EvaluatedPlan | None = None
         self._prepare()
@@ -91,6 +69,18 @@ class PrimalHeuristics(Technique, ABC):
     @abstractmethod
     def _prepare(self) -> None:
         """Set up the subclass's own state."""
+
+    @property
+    def _has_time(self) -> bool:
+        share = self._tuning.share / (1 + self.failures / self._tuning.patience)
+        return self._spent <= share * (self.run.ticks - self._started)
+
+    @contextmanager
+    def _timed(self) -> Iterator[None]:
+        """Count the ticks within as the heuristics' own. It may be nested."""
+        others = self.run.ticks - self._spent
+        yield
+        self._spent = self.run.ticks - others
 
     def _evaluate(self, counts: Ints, first_stage: float) -> tuple[float, list[Minimum]]:
         """A plan's cost and its terms' minima. Unless it beats the incumbent it may be too low."""

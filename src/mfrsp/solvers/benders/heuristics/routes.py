@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mfrsp.ambiguity.terms.cost_curve import Minimum
+from mfrsp.ambiguity.terms import Minimum
 from mfrsp.arrays import Floats, Ints
 from mfrsp.first_stage import Fact
 from mfrsp.problem.plan import count_vehicles
@@ -15,9 +15,7 @@ from mfrsp.solvers.benders.heuristics.base import PrimalHeuristics
 from mfrsp.solvers.benders.heuristics.surrogate import Surrogate
 from mfrsp.solvers.benders.masters.base import INTEGRALITY, LpSolution, Master
 from mfrsp.solvers.benders.problem import SearchProblem
-from mfrsp.solvers.benders.run import Run
 from mfrsp.solvers.incumbent import EvaluatedPlan
-from mfrsp.solvers.tuning import Tuning
 
 
 class RouteHeuristics(PrimalHeuristics):
@@ -50,16 +48,16 @@ class RouteHeuristics(PrimalHeuristics):
         return self._seen.setdefault(key, cost)
 
     def guess_ample(self, capacity: float) -> None:
-        problem = self.problem
-        self.round(problem.spread_demand(), math.ceil(capacity / problem.terms[0].network.capacity))
+        fleet = math.ceil(capacity / self.problem.network.capacity)
+        self.round(self.problem.spread_demand(), fleet)
 
     def guess(self) -> None:
         problem, tuning, started = self.problem, self._tuning, self.run.ticks
         spread = problem.spread_demand()
         needed = math.ceil(spread.sum(axis=1).mean())
         fleets = [needed + 1 + needed // every for every in tuning.spare_vehicle_every] + [needed]
-        if problem.num_sites >= self.run.tuning.search.many_sites and self.fleet[0] < self.fleet[1]:
-            fleets.insert(0, likely_fleet(problem, self.run.tuning))
+        if problem.many_sites and self.fleet[0] < self.fleet[1]:
+            fleets.insert(0, likely_fleet(problem))
         for fleet in fleets:
             if self.run.ticks < started + tuning.guess_ticks:
                 self.round(spread, fleet)
@@ -92,7 +90,7 @@ class RouteHeuristics(PrimalHeuristics):
         else:
             parked = problem.clusters.round(vehicles.mean(axis=0), fleet)
             integer = np.tile(parked, (problem.num_periods, 1))
-        with self.effort.timed():
+        with self._timed():
             self.offer(integer)
 
     def recentre(self) -> None:
@@ -103,7 +101,7 @@ class RouteHeuristics(PrimalHeuristics):
         """
         from scipy.sparse import csr_array
 
-        problem, network = self.problem, self.problem.terms[0].network
+        problem, network = self.problem, self.problem.network
         vehicles, demand = self.incumbent.best.counts.copy(), problem.mean_demand
         if not problem.first_stage.overnight:
             vehicles, demand = vehicles[:1], demand.mean(axis=0, keepdims=True)
@@ -118,14 +116,14 @@ class RouteHeuristics(PrimalHeuristics):
                     break
                 sites = np.where(better, costs.argmin(axis=1), used)
                 location[:] = np.bincount(sites, location[used], problem.num_sites)
-        with self.effort.timed():
+        with self._timed():
             self.offer(np.broadcast_to(vehicles, problem.shape).copy())
 
     def search_from(self, vehicles: Floats, near_root: bool) -> None:
         """Round fractional counts and search on, within the heuristics' share of the time."""
-        if not (near_root or self.effort.has_time):
+        if not (near_root or self._has_time):
             return
-        with self.effort.timed():
+        with self._timed():
             self.round(vehicles)
             if not self._stage.overnight and np.ptp(vehicles, axis=0).max() > INTEGRALITY:
                 self._offer_routes(self._round_routes(vehicles))
@@ -133,7 +131,7 @@ class RouteHeuristics(PrimalHeuristics):
                 return
             if self.incumbent.cost < self._polished:
                 self.polish()
-            elif self._candidate is not None and (near_root or self.effort.has_time):
+            elif self._candidate is not None and (near_root or self._has_time):
                 self._descend(self._search(self._candidate.routes, self._candidate.minima))
         if not near_root:
             self.explore()
@@ -142,8 +140,8 @@ class RouteHeuristics(PrimalHeuristics):
         """Perturb good plans and descend from them, while the share of the time lasts."""
         if self.run.ticks < self._tuning.quick_ticks or not self.incumbent.fleet_size:
             return
-        while self.effort.has_time and not self.run.monitor.closed:
-            with self.effort.timed():
+        while self._has_time and not self.run.monitor.closed:
+            with self._timed():
                 self._perturb()
 
     def polish(self) -> None:
@@ -156,7 +154,7 @@ class RouteHeuristics(PrimalHeuristics):
         if plan.cost <= self._best_by_fleet.get(len(plan.routes), plan).cost:
             self._best_by_fleet[len(plan.routes)] = plan
         if plan.cost < self.incumbent.cost:
-            self.effort.failures = 0
+            self.failures = 0
         else:
             self._note_candidate(plan)
 
@@ -171,28 +169,27 @@ class RouteHeuristics(PrimalHeuristics):
             start = self._best_by_fleet.get(fleet, start)
         routes = np.resize(random.permutation(start.routes), (fleet, self.problem.num_periods))
         search = self._search(routes, start.minima)
-        search.perturb(random, 1 + self.effort.failures % self._tuning.most_perturbed)
+        search.perturb(random, 1 + self.failures % self._tuning.most_perturbed)
         self._descend(search)
 
     def _search(self, routes: Ints, minima: Sequence[Minimum]) -> "LocalSearch":
         """Searches from the incumbent share their surrogate, and what it remembers."""
-        problem, run = self.problem, self.run
         if minima is not self.incumbent.best.minima:
-            return LocalSearch(problem, run, routes, Surrogate(problem, run, minima))
+            return LocalSearch(routes, Surrogate(self.problem, minima))
         if self._surrogate is None or self._surrogate.minima is not minima:
-            self._surrogate = Surrogate(problem, run, minima)
-        return LocalSearch(problem, run, routes, self._surrogate)
+            self._surrogate = Surrogate(self.problem, minima)
+        return LocalSearch(routes, self._surrogate)
 
     def _descend(self, search: "LocalSearch") -> None:
-        self.effort.failures += 1
+        self.failures += 1
         before, started = self.incumbent.cost, self.run.ticks
         for routes in search.descend():
             cost = self._offer_routes(routes)
             hopeless = self.incumbent.cost + self._tuning.hopeless * self.run.monitor.size
-            if search.sharpens and cost > hopeless:
+            if self.problem.has_cvar and cost > hopeless:
                 break
         if self.incumbent.cost == before:
-            self.effort.failures += (self.run.ticks - started) // self._tuning.long_search
+            self.failures += (self.run.ticks - started) // self._tuning.long_search
         self._candidate = None
 
     def _offer_routes(self, routes: Ints) -> float:
@@ -208,12 +205,12 @@ class RouteHeuristics(PrimalHeuristics):
         return chosen
 
 
-def likely_fleet(problem: SearchProblem, tuning: Tuning) -> int:
+def likely_fleet(problem: SearchProblem) -> int:
     """An estimate of the best fleet size, for when evaluating several plans would take long.
 
     It assumes that everyone goes to the nearest vehicle, and that capacity is pooled.
     """
-    stage, network = problem.first_stage, problem.terms[0].network
+    stage, network, tuning = problem.first_stage, problem.network, problem.run.tuning
     demand, spread = problem.mean_demand.mean(axis=0), problem.spread_demand().mean(axis=0)
     vehicle = stage.fixed_cost / problem.num_periods + float(stage.stop_cost.mean())
     # One period may stand for many.
@@ -222,13 +219,13 @@ def likely_fleet(problem: SearchProblem, tuning: Tuning) -> int:
     some = slice(None, None, 1 + network.cost.size // tuning.clock.chunk)
     savings = (network.shortage_costs[some, None] - network.cost[some]).clip(0.0)
     weights = demand[some] * demand.sum() / (demand[some].sum() or 1.0)
-    loads, chances = problem.loads
+    loads, probabilities = problem.loads
 
     def estimate(fleet: int) -> float:
         network.check_halt()
         saving = float(weights @ savings[:, problem.clusters.round(spread, fleet) > 0].max(axis=1))
-        served = float(chances @ np.minimum(loads, fleet * network.capacity))
-        return vehicle * fleet - saving * served / (float(chances @ loads) or 1.0)
+        served = float(probabilities @ np.minimum(loads, fleet * network.capacity))
+        return vehicle * fleet - saving * served / (float(probabilities @ loads) or 1.0)
 
     count = tuning.heuristics.fleets_estimated
     low, high = (max(end, 1) for end in stage.fleet)
@@ -245,14 +242,12 @@ class LocalSearch:
     A CVaR is smoothed, and less so at each stage of the descent.
     """
 
-    def __init__(self, problem: SearchProblem, run: Run, routes: Ints, cost: Surrogate) -> None:
-        self._problem, self._routes = problem, routes.copy()
-        self._stage, self._tuning, self._cost = problem.first_stage, run.tuning.local_search, cost
+    def __init__(self, routes: Ints, cost: Surrogate) -> None:
+        self._routes, self._cost = routes.copy(), cost
+        self._problem, self._run = problem, run = cost.problem, cost.problem.run
+        self._stage, self._tuning = problem.first_stage, run.tuning.local_search
         self._vehicles = count_vehicles(routes, problem.num_sites)
-        self._run = run
-        self.sharpens = self._cost.has_tail
-        self._size = run.monitor.size or 1.0
-        self._softness = run.tuning.local_search.softness[0] * self._size
+        self._size, self._softness = run.size, self._tuning.softness[0] * run.size
         # Vehicles are looked at if they stop at one of these sites. The last is the road.
         self._active = np.arange(problem.num_sites + 1) < problem.num_sites
 
@@ -268,7 +263,7 @@ class LocalSearch:
         chosen = random.permutation(least_useful)[:count]
         for vehicle in chosen:
             route = self._routes[vehicle]
-            stop_cost = _Stops(problem, self._cost, self._vehicles, route).costs(self._gradient())
+            stop_cost = _Stops(self._cost, self._vehicles, route).costs(self._gradient())
             stop_cost *= random.uniform(self._tuning.noise, 1.0, problem.num_sites)
             banned = np.ones(len(route), dtype=bool)
             if random.random() < self._tuning.part_time:
@@ -281,8 +276,8 @@ class LocalSearch:
 
     def descend(self) -> Iterator[Ints]:
         """Yield the routes as they improve: for a CVaR after each stage, else after each pass."""
-        tuning, handed_in = self._tuning, self._run.ticks
-        for softness in tuning.softness if self.sharpens else tuning.softness[:1]:
+        tuning, yielded_at, cvar = self._tuning, self._run.ticks, self._problem.has_cvar
+        for softness in tuning.softness if cvar else tuning.softness[:1]:
             self._softness = softness * self._size
             stuck: set[bytes] = set()
             for _ in range(tuning.descent_passes):
@@ -294,12 +289,12 @@ class LocalSearch:
                         if self._reroute(vehicle):
                             stuck.clear()
                         stuck.add(route.tobytes())
-                    if self._run.ticks > handed_in + tuning.pass_ticks and not self.sharpens:
+                    if self._run.ticks > yielded_at + tuning.pass_ticks and not cvar:
                         yield self._routes.copy()
-                        handed_in = self._run.ticks
+                        yielded_at = self._run.ticks
                 if self._vehicles is before:
                     break
-                if not self.sharpens:
+                if not cvar:
                     yield self._routes.copy()
             yield self._routes.copy()
 
@@ -330,8 +325,8 @@ class LocalSearch:
         Only the stops on the cheapest route under the estimates are evaluated. Where a route only
         shifts a CVaR's tail to other samples, those count for more in the next trial.
         """
-        problem, route = self._problem, self._routes[vehicle]
-        stops = _Stops(problem, self._cost, self._vehicles, route)
+        route = self._routes[vehicle]
+        stops = _Stops(self._cost, self._vehicles, route)
 
         def cost(trial: Ints) -> tuple[float, Floats]:
             value, gradient = self._cost.risk(stops.totals(trial), self._softness)
@@ -347,7 +342,7 @@ class LocalSearch:
             if value < lowest - least:
                 stops.evaluate(trial)
                 value, gradient = cost(trial)
-            elif not self.sharpens:
+            elif not self._problem.has_cvar:
                 break
             if value < lowest - least:
                 best, lowest, weights = trial, value, gradient
@@ -371,11 +366,9 @@ class _Stops:
     The last stop stands for "not parked", which a route writes as -1.
     """
 
-    def __init__(
-        self, problem: SearchProblem, cost: Surrogate, vehicles: Ints, route: Ints
-    ) -> None:
-        self._problem, self._cost = problem, cost
-        self._periods = np.arange(problem.num_periods)
+    def __init__(self, cost: Surrogate, vehicles: Ints, route: Ints) -> None:
+        self._problem = problem = cost.problem
+        self._cost, self._periods = cost, np.arange(problem.num_periods)
         self._others = vehicles - count_vehicles(route[None], problem.num_sites)
         self._estimate = np.zeros((problem.num_periods, cost.num_groups, problem.num_sites + 1))
         self.evaluate(route)

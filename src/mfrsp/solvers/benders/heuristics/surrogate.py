@@ -8,13 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mfrsp.ambiguity import Term
-from mfrsp.ambiguity.terms import CutQuery
-from mfrsp.ambiguity.terms.cost_curve import Minimum
+from mfrsp.ambiguity.terms import CutQuery, Minimum
 from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse import UnaryLevels
 from mfrsp.recourse.network import CONSTANT, RHO_SLOPE, SLOPES
 from mfrsp.solvers.benders.problem import SearchProblem
-from mfrsp.solvers.benders.run import Run
 from mfrsp.solvers.tuning import Tuning
 
 
@@ -32,17 +30,17 @@ class Surrogate:
     best plans many samples tie for the worst, and no one vehicle can relieve them all.
     """
 
-    def __init__(self, problem: SearchProblem, run: Run, minima: Sequence[Minimum]) -> None:
-        self._run, self.minima = run, minima
-        self._parts = [_part(*each, run.tuning) for each in zip(problem.terms, minima, strict=True)]
-        self.has_tail = any(term.level is not None for term in problem.terms)
+    def __init__(self, problem: SearchProblem, minima: Sequence[Minimum]) -> None:
+        self.problem, self._run, self.minima = problem, problem.run, minima
+        pairs = zip(problem.terms, minima, strict=True)
+        self._parts = [_part(term, minimum, self._run.tuning) for term, minimum in pairs]
         self._known: dict[tuple[int, bytes], Floats] = {}
         self.num_groups = sum(len(part.groups) for part in self._parts)
 
     def cuts(self, vehicles: Ints) -> Floats:
         """Periods x groups cuts, with rho folded into the constant."""
         self._run.deadline.check()
-        self._run.count_kernel(0, self._parts[0].term.network)
+        self._run.count_kernel(0, self.problem.network)
         remembered = len(self._known) * self.num_groups * vehicles.shape[1]
         if remembered > self._run.tuning.local_search.surrogate_memory:
             self._known.clear()
@@ -67,10 +65,8 @@ class Surrogate:
             tables.append(self._run.level_cuts(term, levels, query)[:, groups])
         savings = -np.hstack(tables)[..., SLOPES:]
         last, following = levels.of(np.maximum(vehicles - 1, 0)), levels.of(vehicles)
-        return (
-            np.take_along_axis(savings, last[:, None], axis=2),
-            np.take_along_axis(savings, following[:, None], axis=2),
-        )
+        loss, gain = (np.take_along_axis(savings, at[:, None], axis=2) for at in (last, following))
+        return loss, gain
 
     def risk(self, totals: Floats, softness: float) -> tuple[float, Floats]:
         """The cost, given each group's total over the periods, and its gradient.

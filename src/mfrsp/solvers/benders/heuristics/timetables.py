@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from mfrsp.ambiguity.terms.cost_curve import Minimum
+from mfrsp.ambiguity.terms import Minimum
 from mfrsp.arrays import Floats, Ints
 from mfrsp.first_stage import Fact
 from mfrsp.problem import Plan
@@ -30,7 +30,6 @@ from mfrsp.solvers.benders.heuristics.base import PrimalHeuristics
 from mfrsp.solvers.benders.heuristics.surrogate import Surrogate
 from mfrsp.solvers.benders.masters.base import INTEGRALITY, LpSolution, Master
 from mfrsp.solvers.benders.problem import SearchProblem
-from mfrsp.solvers.benders.run import Run
 from mfrsp.solvers.incumbent import EvaluatedPlan
 
 
@@ -42,7 +41,7 @@ class TimetableHeuristics(PrimalHeuristics):
     settles_counts = False
 
     def _prepare(self) -> None:
-        self._annealer = Annealer(self.problem, self.run)
+        self._annealer = Annealer(self.problem)
         self._tried: set[tuple[bytes, bytes, float]] = set()
         self._improvements = 0
 
@@ -51,13 +50,13 @@ class TimetableHeuristics(PrimalHeuristics):
 
     def guess_ample(self, capacity: float) -> None:
         spread = self.problem.spread_demand() + 1e-9
-        stops = capacity / self.problem.terms[0].network.capacity
+        stops = capacity / self.problem.network.capacity
         self._follow(spread * stops / spread.sum(axis=1)[:, None], self._tuning.ample_effort)
 
     def _follow(self, spread: Floats, effort: float) -> None:
         """Make the stops of `spread`, with more vehicles until the rules are kept."""
         problem, tuning, vehicle_types = self.problem, self._tuning, self._stage.vehicle_types
-        network, sites = problem.terms[0].network, self._stage.num_sites
+        network, sites = problem.network, self._stage.num_sites
         # The demand goes to the first type's stations, in vehicles of the largest.
         demand, each = spread[:, :sites], network.capacities[::sites]
         each = each / network.capacity
@@ -82,30 +81,30 @@ class TimetableHeuristics(PrimalHeuristics):
         return SeparationPoint(master.locate(vehicles), rhos, self.run.monitor.size)
 
     def at_integer(self, vehicles: Ints, point: LpSolution) -> None:
-        with self.effort.timed():
+        with self._timed():
             self._schedule(vehicles, self._fleets(point), 1.0)
 
     def at_centre(self, vehicles: Floats, point: LpSolution) -> None:
-        if self.effort.has_time:
-            with self.effort.timed():
+        if self._has_time:
+            with self._timed():
                 self._round(vehicles, self._fleets(point), self._tuning.first_effort)
 
     def at_node(self, point: LpSolution, near_root: bool) -> None:
-        if near_root or self.effort.has_time:
-            with self.effort.timed():
+        if near_root or self._has_time:
+            with self._timed():
                 self._round(point.vehicles, self._fleets(point), 1.0)
-            if self.effort.has_time:
+            if self._has_time:
                 self.improve()
 
     def explore(self) -> None:
         """Unless the order of the stops matters, the root's points lead to better plans sooner."""
-        while self._stage.order_matters and self.effort.has_time and self.improve():
+        while self._stage.order_matters and self._has_time and self.improve():
             pass
 
     def improve(self) -> bool:
         """Anneal from the incumbent and the best new plan in turn, ever longer, if it may pay."""
         run, tuning, start = self.run, self._tuning, self.incumbent.best
-        self.effort.failures += 1
+        self.failures += 1
         if self._improvements % 2 and self._candidate is not None:
             start, self._candidate = self._candidate, None
         if run.ticks < tuning.quick_ticks or run.monitor.closed or not len(start.routes):
@@ -113,7 +112,7 @@ class TimetableHeuristics(PrimalHeuristics):
         assert start.plan is not None
         self._improvements += 1
         ticks = tuning.improving_ticks * start.routes.size * self._improvements
-        with self.effort.timed():
+        with self._timed():
             routes = self._annealer.improve(start.plan, start.minima, ticks)
             self.offer(self._stage.share_out(routes, start.plan.types))
         return True
@@ -127,7 +126,7 @@ class TimetableHeuristics(PrimalHeuristics):
         new = EvaluatedPlan(cost, counts, plan.routes, minima, plan)
         if cost < self.incumbent.cost - 1e-12 * abs(cost) and self._stage.allows(plan):
             self.incumbent.offer(new)
-            self.effort.failures = 0
+            self.failures = 0
         elif fresh:
             self._note_candidate(new)
         return minima
@@ -194,8 +193,8 @@ class Annealer:
     Both searches keep the fleet, and return only routes that keep the rules' rows.
     """
 
-    def __init__(self, problem: SearchProblem, run: Run) -> None:
-        self._problem, self._run, self._tuning = problem, run, run.tuning.annealing
+    def __init__(self, problem: SearchProblem) -> None:
+        self._problem, self._run, self._tuning = problem, problem.run, problem.run.tuning.annealing
         self._data = data = _timetable_data(problem)
         self._random = np.ones(1, dtype=np.int64)
         self._drives = problem.first_stage.order_matters
@@ -243,7 +242,7 @@ class Annealer:
         """Anneal for about so many ticks, on a surrogate of the second stage around `minima`."""
         problem, run, tuning = self._problem, self._run, self._tuning
         self._take_fleet(plan.types)
-        second_stage = _SecondStage(problem, run, minima, self._counts(plan.routes))
+        second_stage = _SecondStage(problem, minima, self._counts(plan.routes))
         routes, best, proposal = (
             np.array(plan.routes, dtype=np.int64, order="C") for _ in range(3)
         )
@@ -311,11 +310,10 @@ class Annealer:
 class _SecondStage:
     """The second stage of a timetable that keeps changing, and the latest cuts on it."""
 
-    def __init__(
-        self, problem: SearchProblem, run: Run, minima: Sequence[Minimum], counts: Ints
-    ) -> None:
-        self._levels, self._surrogate = problem.unary_levels, Surrogate(problem, run, minima)
-        self._softness = run.tuning.local_search.softness[0] * (run.monitor.size or 1.0)
+    def __init__(self, problem: SearchProblem, minima: Sequence[Minimum], counts: Ints) -> None:
+        self._levels, self._surrogate = problem.unary_levels, Surrogate(problem, minima)
+        run = problem.run
+        self._softness = run.tuning.local_search.softness[0] * run.size
         self._accept(counts, self._surrogate.cuts(counts))
         self._cuts = np.repeat(self._here[..., None], run.tuning.annealing.remembered_cuts, axis=2)
         self._made = np.zeros(len(counts), dtype=np.int64)

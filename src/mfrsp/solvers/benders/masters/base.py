@@ -15,7 +15,6 @@ from mfrsp.arrays import Floats, Ints
 from mfrsp.first_stage import FirstStage
 from mfrsp.recourse.routing import cheapest_routes
 from mfrsp.solvers.benders.problem import SearchProblem, Technique
-from mfrsp.solvers.benders.run import Run
 
 # In place of a period: the branch is on one of a point's auxiliaries, whose number is the cluster.
 AUXILIARY = -1
@@ -117,20 +116,6 @@ class Certificate(NamedTuple):
     def bounds(self, fleets: Ints) -> Floats:
         return self.base + self.per_vehicle * fleets.astype(np.float64)
 
-    def towards(self, other: "Certificate", step: float, stage: FirstStage) -> "Certificate":
-        """A mix of two certificates, which is one too, and often better than both.
-
-        `other` is the later one, and may have more variables.
-        """
-        charges = step * other.charges
-        charges[: len(self.charges)] += (1 - step) * self.charges
-        stop_cost = self.stop_cost + step * (other.stop_cost - self.stop_cost)
-        return self.make(stage, self.base + step * (other.base - self.base), stop_cost, charges)
-
-    def cost_of(self, routes: Ints) -> Floats:
-        """The stop costs of each route."""
-        return (self.stop_cost[np.arange(routes.shape[1]), routes] * (routes >= 0)).sum(axis=1)
-
 
 # The tag of a row. Tags from 0 up belong to branches.
 CUT, PERMANENT = -1, -2
@@ -180,10 +165,10 @@ class LpSolution(NamedTuple):
 
 
 class Master(Technique, ABC):
-    """An LP over vehicles and continuous variables, with costs in units of `unit`.
+    """An LP over vehicles and continuous variables, with costs in a `unit` of about one period's.
 
     The methods that are not abstract suit a simple flow, whose fleet and cost follow from its
-    counts. A row can have up to `width` continuous variables.
+    counts.
     """
 
     # Whether new columns should wait until the cuts are nearly complete.
@@ -195,9 +180,9 @@ class Master(Technique, ABC):
     # The most cuts on each cost variable that come back from the pool at once.
     recalls = 1
 
-    def __init__(self, problem: SearchProblem, run: Run, unit: float, width: int) -> None:
-        self._problem, self._run, self._tuning = problem, run, run.tuning.masters
-        self.unit, self.positions = unit, problem.num_positions
+    def __init__(self, problem: SearchProblem) -> None:
+        self._problem, self._run, self._tuning = problem, problem.run, problem.run.tuning.masters
+        self.unit, self.positions = problem.run.size / problem.horizon, problem.num_positions
 
     def spread(self, by_site: Floats) -> Floats:
         """Give each position its site's entry on the last axis."""
@@ -234,9 +219,16 @@ class Master(Technique, ABC):
         return self._problem.first_stage.cost_of_counts(self.count(location))
 
     def smooth(self, best: Certificate, latest: Certificate) -> Certificate:
-        """A certificate between a node's best and the LP's latest, whose duals swing less."""
-        stage = self._problem.first_stage
-        return latest if stage.overnight else best.towards(latest, self._tuning.dual_step, stage)
+        """Mix a node's best certificate with the LP's latest. The mix is often better than both."""
+        stage, step = self._problem.first_stage, self._tuning.dual_step
+        if stage.overnight:
+            return latest
+        # The latest may have more variables.
+        charges = step * latest.charges
+        charges[: len(best.charges)] += (1 - step) * best.charges
+        base = best.base + step * (latest.base - best.base)
+        stop_cost = best.stop_cost + step * (latest.stop_cost - best.stop_cost)
+        return Certificate.make(stage, base, stop_cost, charges)
 
     def generate_columns(self, point: LpSolution, smoothed: Certificate) -> bool:
         """Add columns that would improve `point`, and return whether there are any."""

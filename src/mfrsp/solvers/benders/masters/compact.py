@@ -4,16 +4,15 @@ import math
 
 import numpy as np
 
-from mfrsp.arrays import Bools, Floats, Ints
+from mfrsp.arrays import Floats, Ints
 from mfrsp.first_stage import Fact
 from mfrsp.first_stage.formulation import Formulation
 from mfrsp.first_stage.program import Builder, Program
 from mfrsp.recourse import UnaryLevels
 from mfrsp.solvers.benders.masters.base import AUXILIARY, Certificate, Limits, LpRows, LpSolution
-from mfrsp.solvers.benders.masters.highs import ELASTIC, HighsMaster, packed
+from mfrsp.solvers.benders.masters.highs import ELASTIC, HighsMaster
 from mfrsp.solvers.benders.masters.symmetry import aggregate
 from mfrsp.solvers.benders.problem import SearchProblem
-from mfrsp.solvers.benders.run import Run
 
 # Its certificates price no routes.
 _NO_STOPS, _NO_ROUTES = np.empty((0, 0)), np.empty((0, 0), dtype=np.int64)
@@ -28,14 +27,12 @@ class CompactMaster(HighsMaster):
     """
 
     needs = Fact.NONE
-    formulation: Formulation
     # The lower bounds of the last fixed rows: now, and under no branch.
     _lower: Floats
     _widest: Floats
-    _original: tuple[Program, Ints]
 
-    def __init__(self, problem: SearchProblem, run: Run, unit: float, width: int) -> None:
-        super().__init__(problem, run, unit, width)
+    def __init__(self, problem: SearchProblem) -> None:
+        super().__init__(problem)
         self.cost_groups, self.recalls = self._tuning.compact_groups, self._tuning.compact_recalls
 
     def first_stage_cost(self, location: Floats, mixed: float) -> float:
@@ -76,8 +73,7 @@ class CompactMaster(HighsMaster):
     def point_at(self, location: Floats, values: Floats) -> LpSolution:
         """A solution of `integer_program` as a point to cut off. It proves nothing."""
         proof = Certificate(-math.inf, _NO_STOPS, 0.0, _NO_ROUTES, 0 * values)
-        unknown = math.nan
-        primal = location, self.count(location), unknown, unknown, values, unknown
+        primal = location, self.count(location), math.nan, math.nan, values, math.nan
         return LpSolution(*primal, np.empty(0), -math.inf, 0 * location, proof)
 
     def _add_first_stage(self) -> None:
@@ -99,8 +95,7 @@ class CompactMaster(HighsMaster):
         highs.setOptionValue("simplex_dual_edge_weight_strategy", 2)
         if count > self._tuning.interior_columns:
             highs.setOptionValue("solver", "ipm")
-        nothing = np.zeros((count, 0))
-        self._add_columns(program.cost, program.upper, nothing.astype(np.int64), nothing)
+        self._add_columns(program.cost, program.upper)
         highs.changeColsBounds(count, first + np.arange(count, dtype=np.int32), *program[1:3])
         entries = matrix.nnz, matrix.indptr[:-1], first + matrix.indices, matrix.data
         highs.addRows(len(program.row_lower), program.row_lower, program.row_upper, *entries)
@@ -109,8 +104,8 @@ class CompactMaster(HighsMaster):
         signs = np.repeat([1.0, -1.0], len(auxiliaries))
         bounded = first + np.tile(self._branched, 2)
         columns = np.column_stack([bounded, np.full(len(signs), ELASTIC)])
-        ends = packed(columns, np.column_stack([signs, np.ones(len(signs))]))
-        highs.addRows(len(signs), self._lower.ravel(), np.full(len(signs), math.inf), *ends)
+        factors = np.column_stack([signs, np.ones(len(signs))])
+        highs.add_rows(self._lower.ravel(), math.inf, (columns, factors))
 
     def _entries(self, rows: LpRows) -> tuple[Ints, Floats]:
         return self._first_column + self._location[rows.period], rows.positions
@@ -135,9 +130,6 @@ class CompactMaster(HighsMaster):
         base += float(prices @ program.row_lower + np.vdot(ends, self._lower))
         base += float(np.minimum(reduced * program.lower, reduced * program.upper).sum())
         return by_rows, Certificate(base, _NO_STOPS, 0.0, _NO_ROUTES, charges)
-
-    def _forget(self, stale: Bools) -> None:
-        """No column is ever dropped."""
 
 
 def _with_positions(

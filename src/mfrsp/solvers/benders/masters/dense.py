@@ -14,8 +14,6 @@ from mfrsp.first_stage import Fact
 from mfrsp.recourse import simplex
 from mfrsp.solvers.benders.masters.base import CUT, Certificate, Limits, LpRows, LpSolution, Master
 from mfrsp.solvers.benders.problem import SearchProblem
-from mfrsp.solvers.benders.run import Run
-from mfrsp.solvers.tuning import Tuning
 
 
 class UnstableError(Exception):
@@ -28,9 +26,9 @@ class DenseMaster(Master):
     needs = Fact.SIMPLE_FLOW
     one_location = True
 
-    def __init__(self, problem: SearchProblem, run: Run, unit: float, width: int) -> None:
-        super().__init__(problem, run, unit, width)
-        self.cost_groups = run.tuning.masters.dense_groups
+    def __init__(self, problem: SearchProblem) -> None:
+        super().__init__(problem)
+        self.cost_groups = self._tuning.dense_groups
         # With one site, the cluster of all sites is that site.
         self._first_cluster = min(problem.num_sites, len(problem.clusters.members) - 1)
         self._members = self.spread(problem.clusters.members[self._first_cluster :])
@@ -39,9 +37,9 @@ class DenseMaster(Master):
         self._solves = 0
 
     @staticmethod
-    def suits(problem: SearchProblem, tuning: Tuning) -> bool:
+    def suits(problem: SearchProblem) -> bool:
         one_location = problem.num_periods == 1 or problem.first_stage.parked
-        small = problem.num_positions <= tuning.masters.dense_positions
+        small = problem.num_positions <= problem.run.tuning.masters.dense_positions
         return one_location and small and not problem.ties_periods
 
     def switch(self, problem: SearchProblem) -> None:
@@ -106,7 +104,8 @@ class DenseMaster(Master):
             pivots = simplex.solve(lp, self._size, self._tuning.dense_pivots * len(lp.x))
             if pivots == simplex.FAILED:
                 raise UnstableError
-            run.count_dense(pivots, self._size)
+            clock = run.tuning.clock
+            run.ticks += clock.dense_ticks + int(clock.dense_pivot_ticks * pivots * self._size)
             self._solves += 1
             self._useful[lp.price[self._fixed :] > 0] = self._solves
         location = lp.x[None, first:].clip(lp.lower[first:], lp.upper[first:])

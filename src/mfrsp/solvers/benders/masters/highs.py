@@ -5,6 +5,7 @@ A subclass adds the columns that place vehicles, and the fixed rows that tie the
 
 import math
 from abc import abstractmethod
+from typing import Any
 
 import highspy
 import numpy as np
@@ -29,6 +30,9 @@ from mfrsp.solvers.highs import Highs
 # columns that satisfy it are priced in.
 FLEET, ELASTIC = 0, 1
 
+# A line of each array for each new row or column: where its entries are, and their values.
+Entries = tuple[Ints, Floats | Ints]
+
 _TOO_WIDE = (
     "shortage_cost and the other costs span too many orders of magnitude for HiGHS to solve with. "
     "Lower the largest: a cost meant as a ban need be only a few million times the others."
@@ -44,8 +48,6 @@ _OPTIONS: dict[str, bool | float | str] = {
     "small_matrix_value": 1e-12,
     "dual_simplex_cost_perturbation_multiplier": 0.0,
 }
-
-
 # The LP is feasible and bounded. If HiGHS fails on it, degeneracy has stalled it or rounding is
 # to blame.
 _REMEDIES: list[dict[str, float | str]] = [
@@ -57,6 +59,48 @@ _REMEDIES: list[dict[str, float | str]] = [
     },
     {"primal_feasibility_tolerance": 1e-7, "dual_feasibility_tolerance": 1e-7},
 ]
+
+
+class GrowingLp(Highs):
+    """HiGHS, for an LP that gains rows and columns between solves."""
+
+    def add_columns(self, cost: Floats, upper: ArrayLike, entries: Entries | None = None) -> Ints:
+        """Add columns from 0 to `upper`, and return their numbers."""
+        count, first = len(cost), self.getNumCol()
+        matrix = _packed(count, entries)
+        _accepted(self.addCols(count, cost, np.zeros(count), np.full(count, upper), *matrix))
+        return first + np.arange(count)
+
+    def add_rows(self, lower: Floats, upper: ArrayLike, entries: Entries | None = None) -> Ints:
+        """Add rows, and return their numbers."""
+        count, first = len(lower), self.getNumRow()
+        _accepted(self.addRows(count, lower, np.full(count, upper), *_packed(count, entries)))
+        return first + np.arange(count)
+
+    def run_on_the_clock(self, run: Run) -> None:
+        """Solve within the time that is left, and count the ticks."""
+        run.deadline.check()
+        # HiGHS counts its time limit over all runs of one object.
+        self.setOptionValue("time_limit", self.getRunTime() + run.deadline.remaining)
+        self.run()
+        info, clock = self.getInfo(), run.tuning.clock
+        interior = clock.interior_pivots * max(info.ipm_iteration_count, 0)
+        pivots = info.simplex_iteration_count + interior
+        run.ticks += clock.highs_ticks + int(clock.highs_pivot_ticks * pivots * self.getNumRow())
+
+
+def _accepted(status: highspy.HighsStatus) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise InputError(_TOO_WIDE)
+
+
+def _packed(count: int, entries: Entries | None) -> tuple[int, NDArray[Any], NDArray[Any], Floats]:
+    """The non-zeros of so many rows or columns, as HiGHS takes them."""
+    index, values = entries or np.empty((2, count, 0))
+    used = values != 0
+    counts = used.sum(axis=1)
+    starts = (np.cumsum(counts) - counts).astype(np.int32)
+    return int(counts.sum()), starts, index[used].astype(np.int32), values[used].astype(np.float64)
 
 
 class HighsMaster(Master):
@@ -71,16 +115,17 @@ class HighsMaster(Master):
     _row_idle: Ints
     _column_idle: Ints
 
-    def __init__(self, problem: SearchProblem, run: Run, unit: float, width: int) -> None:
-        super().__init__(problem, run, unit, width)
+    def __init__(self, problem: SearchProblem) -> None:
+        super().__init__(problem)
         stage, elastic_cost = problem.first_stage, self._tuning.elastic_cost * problem.num_periods
-        self._cost = np.array([stage.fixed_cost / unit, elastic_cost])
+        self._cost = np.array([stage.fixed_cost / self.unit, elastic_cost])
         self._upper = np.array([stage.fleet[1], np.inf])
-        # The lower bound of a branch's row while no node asks for it.
-        self._lifted = -1 - problem.most_count()
+        # A branch's row gets this lower bound, which cannot bind, while no node asks for it.
+        self._unused_lower = -1 - problem.most_count()
         self._branch_tags: dict[Branch, int] = {}
-        self._row_patience = run.tuning.masters.row_patience
-        self._rows = LpRows.blank(0, self.positions, width)
+        self._row_patience = self._tuning.row_patience
+        # The widest rows are those that add up a CVaR's sample over the periods.
+        self._rows = LpRows.blank(0, self.positions, 2 + problem.num_periods * problem.has_cvar)
         self._tags = np.empty(0, dtype=np.int64)
         self._stalled, self._objective = False, math.nan
         self._build()
@@ -92,10 +137,7 @@ class HighsMaster(Master):
     def add_variables(self, costs: ArrayLike, most: ArrayLike) -> Ints:
         cost, upper = np.array(np.broadcast_arrays(costs, most), dtype=np.float64)
         count, known = len(cost), len(self._cost)
-        self._highs.addCols(
-            count, cost, np.zeros(count), upper, 0, np.zeros(count, np.int32), [], []
-        )
-        self._position = np.append(self._position, len(self._is_vehicle) + np.arange(count))
+        self._position = np.append(self._position, self._highs.add_columns(cost, upper))
         self._is_vehicle = np.append(self._is_vehicle, np.zeros(count, dtype=bool))
         self._cost = np.append(self._cost, cost)
         self._upper = np.append(self._upper, upper)
@@ -109,8 +151,7 @@ class HighsMaster(Master):
             rows = rows._replace(variables=padded.variables, factors=padded.factors)
         columns, entries = self._entries(rows)
         columns = np.hstack([columns, self._position[rows.variables]])
-        matrix = packed(columns, np.hstack([entries, rows.factors]))
-        _accepted(self._highs.addRows(count, rows.lower, np.full(count, np.inf), *matrix))
+        self._highs.add_rows(rows.lower, np.inf, (columns, np.hstack([entries, rows.factors])))
         self._rows = self._rows.join(rows)
         self._tags = np.concatenate([self._tags, np.broadcast_to(tags, count)])
         self._row_idle = np.concatenate([self._row_idle, np.zeros(count, dtype=np.int64)])
@@ -124,7 +165,7 @@ class HighsMaster(Master):
         for row in np.flatnonzero(self._tags >= 0).tolist():
             # Deleting a row that binds would lose the basis, so it is made slack instead.
             branch = missing.pop(int(self._tags[row]), None)
-            row_lower = self._lifted if branch is None else branch.sign * limits[branch]
+            row_lower = self._unused_lower if branch is None else branch.sign * limits[branch]
             if row_lower != self._rows.lower[row]:
                 self._rows.lower[row] = row_lower
                 self._highs.changeRowBounds(self._num_fixed + row, row_lower, np.inf)
@@ -167,8 +208,8 @@ class HighsMaster(Master):
             self._is_vehicle = np.delete(self._is_vehicle, columns)
             self._position = np.flatnonzero(~self._is_vehicle)
 
-        lifted = self._rows.lower == self._lifted
-        droppable = (self._tags == CUT) | (self._tags >= 0) & lifted
+        unused = self._rows.lower == self._unused_lower
+        droppable = (self._tags == CUT) | (self._tags >= 0) & unused
         stale = (self._row_idle > self._row_patience) & droppable
         if not self._worth_purging(stale):
             return None
@@ -197,9 +238,8 @@ class HighsMaster(Master):
     ) -> tuple[Floats, Certificate]:
         """A point's position_cost and certificate, given `_dualise` and the fixed rows' duals."""
 
-    @abstractmethod
     def _forget(self, stale: Bools) -> None:
-        """Note that these of the vehicles' columns are gone."""
+        """Note that these of the vehicles' columns are gone, if any were priced in."""
 
     def _worth_purging(self, stale: Bools) -> bool:
         tuning = self._tuning
@@ -207,7 +247,7 @@ class HighsMaster(Master):
 
     def _build(self) -> None:
         """Make the LP afresh, with the variables and the rows that there are, but no branches."""
-        self._highs = Highs(**_OPTIONS)
+        self._highs = GrowingLp(**_OPTIONS)
         self._fleet = (0, self._problem.first_stage.fleet[1])
         cost, upper, self._cost, self._upper = self._cost, self._upper, np.empty(0), np.empty(0)
         rows, tags = self._rows.take(self._tags < 0), self._tags[self._tags < 0]
@@ -222,24 +262,22 @@ class HighsMaster(Master):
 
     def _add_fixed_rows(self, fleets: Floats, most: float = 0.0) -> None:
         """Add rows that each ask for some multiple of the fleet, and up to `most` more."""
-        zeros, columns = np.zeros(len(fleets)), np.full((len(fleets), 1), FLEET)
-        self._highs.addRows(len(fleets), zeros, zeros + most, *packed(columns, -fleets[:, None]))
+        columns = np.full((len(fleets), 1), FLEET)
+        self._highs.add_rows(np.zeros(len(fleets)), most, (columns, -fleets[:, None]))
 
-    def _add_columns(self, cost: Floats, most: ArrayLike, rows: Ints, entries: Floats) -> None:
+    def _add_columns(self, cost: Floats, most: ArrayLike, entries: Entries | None = None) -> None:
         """Add columns of vehicles. Finite bounds let the dual simplex start without a phase 1."""
-        count = len(cost)
-        upper = np.minimum(np.broadcast_to(most, count), self._problem.most_count() + 1.0)
-        matrix = packed(rows, entries)
-        _accepted(self._highs.addCols(count, cost / self.unit, np.zeros(count), upper, *matrix))
-        self._column_idle = np.append(self._column_idle, np.zeros(count, dtype=np.int64))
-        self._is_vehicle = np.append(self._is_vehicle, np.ones(count, dtype=bool))
+        upper = np.minimum(most, self._problem.most_count() + 1.0)
+        self._highs.add_columns(cost / self.unit, upper, entries)
+        self._column_idle = np.append(self._column_idle, np.zeros(len(cost), dtype=np.int64))
+        self._is_vehicle = np.append(self._is_vehicle, np.ones(len(cost), dtype=bool))
 
     def _optimise(self) -> highspy.HighsSolution:
         highs, remedies = self._highs, iter(_REMEDIES)
         pivots = self._tuning.highs_pivots * (highs.getNumRow() + self._tuning.highs_spare_rows)
         highs.setOptionValue("simplex_iteration_limit", pivots)
         while True:
-            run_on_the_clock(highs, self._run)
+            highs.run_on_the_clock(self._run)
             if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
                 highs.setOptionValue("solver", "simplex")
                 return highs.getSolution()
@@ -262,29 +300,3 @@ class HighsMaster(Master):
         spread = np.zeros((problem.num_periods, len(prices)))
         spread[rows.period, np.arange(len(prices))] = prices
         return self.unit * float(base), -self.unit * (spread @ rows.positions), charges
-
-
-def run_on_the_clock(highs: Highs, run: Run) -> None:
-    """Solve an LP within the time that is left, and count its ticks."""
-    run.deadline.check()
-    # HiGHS counts its time limit over all runs of one object.
-    highs.setOptionValue("time_limit", highs.getRunTime() + run.deadline.remaining)
-    highs.run()
-    info = highs.getInfo()
-    interior = run.tuning.clock.interior_pivots * max(info.ipm_iteration_count, 0)
-    run.count_highs(info.simplex_iteration_count + interior, highs.getNumRow())
-
-
-def _accepted(status: highspy.HighsStatus) -> None:
-    if status == highspy.HighsStatus.kError:
-        raise InputError(_TOO_WIDE)
-
-
-def packed(
-    index: Ints, entries: Floats
-) -> tuple[int, NDArray[np.int32], NDArray[np.int32], Floats]:
-    """The non-zeros of each line of `entries`, at those indices, as HiGHS takes them."""
-    used = entries != 0
-    counts = used.sum(axis=1)
-    starts = (np.cumsum(counts) - counts).astype(np.int32)
-    return int(counts.sum()), starts, index[used].astype(np.int32), entries[used]

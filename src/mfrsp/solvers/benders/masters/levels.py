@@ -17,22 +17,17 @@ from mfrsp.first_stage import Fact
 from mfrsp.solvers.benders.masters.base import INTEGRALITY, Certificate, LpRows, LpSolution
 from mfrsp.solvers.benders.masters.highs import HighsMaster
 from mfrsp.solvers.benders.problem import SearchProblem
-from mfrsp.solvers.benders.run import Run
-from mfrsp.solvers.tuning import Tuning
 
 
 class LevelMaster(HighsMaster):
     """Its positions are the levels."""
 
     needs = Fact.SIMPLE_FLOW | Fact.NO_STANDING
-
-    def __init__(self, problem: SearchProblem, run: Run, unit: float, width: int) -> None:
-        assert problem.unary_levels is not None
-        self._levels, self._strict = problem.unary_levels, False
-        super().__init__(problem, run, unit, width)
+    # Whether each stop has its second row.
+    _strict = False
 
     @staticmethod
-    def suits(problem: SearchProblem, tuning: Tuning) -> bool:
+    def suits(problem: SearchProblem) -> bool:
         return problem.unary_levels is not None
 
     def generate_columns(self, point: LpSolution, smoothed: Certificate) -> bool:
@@ -57,7 +52,9 @@ class LevelMaster(HighsMaster):
         return False
 
     def _add_first_stage(self) -> None:
-        stage, levels = self._problem.first_stage, self._levels
+        stage, levels = self._problem.first_stage, self._problem.unary_levels
+        assert levels is not None
+        self._levels = levels
         periods, sites = stage.num_periods, stage.num_sites
         self._moving = not (stage.overnight or stage.parked)
         self._copies = copies = 1 if stage.parked else periods
@@ -82,7 +79,7 @@ class LevelMaster(HighsMaster):
             self._add_fixed_rows(np.ones(copies))
             rows, entries = period[:, None], np.ones((len(period), 1))
         cost = stage.stop_cost.sum(axis=0) if stage.parked else stage.stop_cost
-        self._add_columns(self.spread(cost).ravel(), levels.upper[level], rows, entries)
+        self._add_columns(self.spread(cost).ravel(), levels.upper[level], (rows, entries))
 
     def _add_moves(self, moves: Ints) -> None:
         sites, stops = self._problem.num_sites, self._arrival[..., 0].size
@@ -90,7 +87,7 @@ class LevelMaster(HighsMaster):
         arriving = (self._arrival.flat[moves] - 1) * sites + target
         rows = 1 + np.column_stack([leaving, arriving, leaving + stops])
         entries = np.tile([1.0, -1.0, -1.0 * self._strict], (len(moves), 1))
-        self._add_columns(np.zeros(len(moves)), np.inf, rows, entries)
+        self._add_columns(np.zeros(len(moves)), np.inf, (rows, entries))
         self._moves = np.append(self._moves, moves)
 
     def _potentials(self, duals: Floats) -> tuple[Floats, Floats]:

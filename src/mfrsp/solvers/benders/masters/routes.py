@@ -25,7 +25,8 @@ class RouteMaster(HighsMaster):
         going_rate = point.duals[0] - 1e-8 * self.unit
         for certificate in (smoothed, point.certificate):
             routes = certificate.routes
-            routes = routes[point.certificate.cost_of(routes) < going_rate]
+            stops = point.certificate.stop_cost[np.arange(routes.shape[1]), routes] * (routes >= 0)
+            routes = routes[stops.sum(axis=1) < going_rate]
             fresh = {route.tobytes(): k for k, route in enumerate(routes)}
             if new := [k for key, k in fresh.items() if key not in self._present]:
                 self._add_routes(routes[new[: self._tuning.new_routes]])
@@ -34,8 +35,8 @@ class RouteMaster(HighsMaster):
 
     def _add_first_stage(self) -> None:
         periods, overnight = self._problem.num_periods, self._problem.first_stage.overnight
-        self._legs = periods if overnight else 1
-        self._add_fixed_rows(np.ones(self._legs))
+        self._fleet_rows = periods if overnight else 1
+        self._add_fixed_rows(np.ones(self._fleet_rows))
         self._routes = np.empty((0, periods), dtype=np.int64)
         self._present: set[bytes] = set()
         parked = np.repeat(np.arange(self.positions)[:, None], periods, axis=1)
@@ -47,9 +48,9 @@ class RouteMaster(HighsMaster):
         self._present.update(route.tobytes() for route in routes)
         self._routes = np.concatenate([self._routes, routes])
         parked = routes >= 0
-        entries = np.hstack([parked[:, : self._legs], _by_route(self._rows, routes).T])
+        entries = np.hstack([parked[:, : self._fleet_rows], _by_route(self._rows, routes).T])
         rows = np.broadcast_to(np.arange(entries.shape[1]), entries.shape)
-        self._add_columns(self._problem.first_stage.cost_of_stops(routes), np.inf, rows, entries)
+        self._add_columns(self._problem.first_stage.cost_of_stops(routes), np.inf, (rows, entries))
 
     def _entries(self, rows: LpRows) -> tuple[Ints, Floats]:
         entries = _by_route(rows, self._routes)
@@ -76,6 +77,6 @@ class RouteMaster(HighsMaster):
 
 
 def _by_route(rows: LpRows, routes: Ints) -> Floats:
-    """LpRows x routes: the coefficient of each route, which is that of its stop in the period."""
+    """Rows x routes: the coefficient of each route, which is that of its stop in the period."""
     stops = routes.T[rows.period]
     return rows.positions[np.arange(rows.size)[:, None], stops] * (stops >= 0)
