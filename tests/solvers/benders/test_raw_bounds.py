@@ -26,6 +26,9 @@ from support.tuning import EAGER, FEW_ROUNDS, MANY_SITES, WITHOUT_LEVELS, tuned
 
 OPTIMA = load("medium_optima")
 ROUNDING = 1e-7
+# This seed's best plan has a vehicle in every town, so that serving them costs nothing. Only when
+# it is held to a smaller fleet does a share too much make any of its bounds wrong.
+FREE_SERVICE = 11
 
 # Where each kind of bound is made.
 SOURCES = {
@@ -125,27 +128,25 @@ class Audit:
 
     def _new_volume(self, volume, term, vehicles, tuning):
         network, demand, weights = term.network, term.demand[0], term.weight * term.weights[0]
-        self._periods[volume] = network, demand, weights, int(vehicles.sum()), {}
+        quick = [fleet for fleet in self._costs if len(vehicles) <= 7 and fleet <= 5]
+        self._periods[volume] = {m: _least_cost(network, demand, weights, m) for m in quick}
 
     def _volume(self, volume, *_):
-        """Against the period's best location vector, by enumeration where that is quick."""
-        network, demand, weights, fleet, least = self._periods[volume]
-        sites = network.cost.shape[1]
-        if sites > 7 or fleet > 5:
-            return
-        if fleet not in least:
-            every = combinations_with_replacement(range(sites), fleet)
-            locations = np.array([np.bincount(each, minlength=sites) for each in every])
-            # As if each location vector had a period of its own.
-            repeated = [
-                np.broadcast_to(x, (len(locations), *x.shape)).copy() for x in (weights, demand)
-            ]
-            table = network.new_table(repeated[0], separate=False, slopes=False)
-            network.scenario_cuts(table, locations, *repeated)
-            least[fleet] = table[:, 0, 0].min()
-        # A vehicle in every town may cost nothing. The whole problem costs about 10,000.
-        excess = volume.bounds(fleet, fleet)[0] - least[fleet]
-        self.excess["volume"].append(excess / max(least[fleet], 1.0))
+        """Against each fleet's best location vector, by enumeration where that is quick."""
+        for fleet, cost in self._periods[volume].items():
+            # A vehicle in every town may cost nothing. The whole problem costs about 10,000.
+            self.excess["volume"].append((volume.bounds(fleet, fleet)[0] - cost) / max(cost, 1.0))
+
+
+def _least_cost(network, demand, weights, fleet):
+    sites = network.cost.shape[1]
+    every = combinations_with_replacement(range(sites), fleet)
+    locations = np.array([np.bincount(each, minlength=sites) for each in every])
+    # As if each location vector had a period of its own.
+    repeated = [np.broadcast_to(x, (len(locations), *x.shape)).copy() for x in (weights, demand)]
+    table = network.new_table(repeated[0], separate=False, slopes=False)
+    network.scenario_cuts(table, locations, *repeated)
+    return table[:, 0, 0].min()
 
 
 def _followed(method, watcher):
@@ -182,7 +183,18 @@ def test_each_kind_of_bound_is_made_and_comes_close(audits, kind):
 )
 def test_the_audit_catches_every_bound_inflated(seeds):
     with inflated(*SOURCES):
-        assert [seed for seed in seeds if not Audit(seed).invalid] == []
+        assert [seed for seed in seeds if not Audit(seed, tight=seed == FREE_SERVICE).invalid] == []
+
+
+def test_inflation_leaves_the_bounds_of_a_free_service_valid(monkeypatch):
+    """They are 0, as is its best plan's second stage, or far below the cost of a smaller fleet."""
+    for owner, name in SOURCES["lp"] + SOURCES["lagrangian"]:
+        monkeypatch.setattr(owner, name, lambda *_: pytest.fail("It needs no other bound."))
+    with inflated("volume"):
+        audit = Audit(FREE_SERVICE)
+    instance = medium_problem(FREE_SERVICE)[0]
+    assert audit.solution.plan.first_stage_cost(instance) == pytest.approx(audit.optimum)
+    assert audit.excess["volume"] and not audit.invalid
 
 
 @pytest.mark.parametrize("kind", ["lagrangian", "volume"])
