@@ -27,7 +27,7 @@ class SearchTuning:
     many_stops: int = 2000
     # A tree aims at this share of the gap asked for, so that rounding cannot leave it open.
     tree_tolerance: float = 0.999
-    # The slack of a parked fleet's nodes. No move can evade a branch, so it pays to branch early.
+    # A parked fleet's `CutLoopTuning.node_slack`. No move can evade a branch, so branch early.
     parked_slack: float = 0.5
     # Nodes that one tree gets before coupled periods are tried apart: many need no more.
     coupled_head_start: int = 40
@@ -87,7 +87,7 @@ class ClockTuning:
     least_threaded: int = 40_000
     # A cut on levels takes as long as this many transportation problems.
     level_effort: int = 2
-    # What a call takes before it does anything, in ticks of about 25 ns.
+    # What a call takes before it does anything, in ticks.
     kernel_ticks: int = 6_000
     highs_ticks: int = 40_000
     dense_ticks: int = 10_000
@@ -330,7 +330,7 @@ class VolumeTuning:
     # How far a price may rise between shortlists, in shares of its start and of itself. More would
     # make the lists long.
     leeway: tuple[float, float] = (0.35, 0.03)
-    # It tells apart at most so many of a site's vehicles, for memory.
+    # It keeps separate earnings for at most so many of a site's vehicles, to save memory.
     depth: int = 200
 
 
@@ -338,7 +338,7 @@ class VolumeTuning:
 class LagrangianTuning:
     """The Lagrangian search."""
 
-    # Good duals make good multipliers, so a fleet's LP is cut for longer than before a branch.
+    # Slacks, as in `CutLoopTuning`. Good duals make good multipliers, so a fleet's LP has little.
     fleet_slack: float = 0.1
     # In a subproblem a node is cheap beside its cuts, so it pays to branch early.
     subproblem_slack: float = 0.6
@@ -346,13 +346,13 @@ class LagrangianTuning:
     # that the multipliers leave while better ones are in sight.
     left_open: float = 0.05
     left_open_early: float = 0.3
-    # The most that a multiplier moves in a round, in gaps a period. Far ones would exploit
-    # the location vectors that are not yet known.
+    # A *stride* is the most that a multiplier moves in a round: this multiple of the gap for each
+    # period. Far ones would exploit the location vectors that are not yet known.
     multiplier_stride: float = 3.0
-    # It meets more resistance after each of these shares of a stride, and stops at the last.
+    # The penalty on its move steepens after each of these shares of a stride, to these slopes.
     stride_marks: tuple[float, ...] = (0.0, 0.25, 0.5, 1.0)
     stride_resistance: tuple[float, ...] = (0.03, 0.06, 0.12, math.inf)
-    # That of a new branch has further to go, in strides.
+    # A new branch's multiplier starts from 0, so it may move by this many strides.
     branch_stride: float = 20.0
     # The most that a support point's weight moves, as a share of the most that it can have: for a
     # mean, where it is one among many, and for a CVaR.
@@ -374,10 +374,10 @@ class LagrangianTuning:
     trial_branches: int = 12
     # A round solves every period, so it must promise this share of the gap that is left.
     worth_a_round: float = 0.2
-    # At a root that is short of the cutoff this share of that will do, as every branch gains.
+    # At a root below the cutoff it need promise only this share of that, as every branch gains.
     root_round: float = 0.3
     multiplier_rounds: int = 30
-    # Their LP need not be solved exactly: so many rounds of routes that gain this much of a stride.
+    # The master need not be optimal: so many pricings, of routes that gain this share of a stride.
     multiplier_pricings: int = 30
     least_route_gain: float = 1e-3
 

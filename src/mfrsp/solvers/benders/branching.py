@@ -30,7 +30,7 @@ class Origin(NamedTuple):
 
 @dataclass(eq=False)
 class Node:
-    """The plans within a range of fleets and some limits, and a bound on their cost."""
+    """The plans within a range of fleets and some limits, and a bound that `proof` certifies."""
 
     fleet: tuple[int, int]
     limits: Limits = field(default_factory=dict)
@@ -69,7 +69,7 @@ class Brancher:
         self._gains, self._trials = np.zeros((2, len(self._members), 2))
         self._prior = isolation / isolation.mean() + self._tuning.least_prior
 
-        # A branch in one period drags along those that vehicles cannot cheaply part from it.
+        # Where moves take time, a branch in one period also shifts the counts of those near it.
         periods = np.arange(problem.num_periods)
         apart = np.abs(periods[:, None] - periods)
         overnight = problem.first_stage.overnight

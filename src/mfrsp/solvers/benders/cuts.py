@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mfrsp.ambiguity import Term
-from mfrsp.ambiguity.terms import CutQuery
-from mfrsp.ambiguity.terms.base import ratio, tail_weights
+from mfrsp.ambiguity.terms import CutQuery, ratio, tail_weights
 from mfrsp.arrays import Floats, Ints
 from mfrsp.recourse.network import CONSTANT, RHO_SLOPE, SLOPES, VALUE
 from mfrsp.solvers.benders.masters.base import PERMANENT, Certificate, LpRows, LpSolution, Master

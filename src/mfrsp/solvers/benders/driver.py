@@ -85,7 +85,7 @@ def give_first_plan(model: Model, monitor: Monitor, tuning: Tuning) -> None:
 
 
 def _run_phases(heuristics: PrimalHeuristics, bounds: Floats) -> None:
-    """After numerical trouble they start again with new LPs, but keep the incumbent and bounds."""
+    """After numerical trouble the phases start again with new LPs, but the same plan and bounds."""
     run = heuristics.run
     while True:
         state = SearchState(heuristics, bounds)

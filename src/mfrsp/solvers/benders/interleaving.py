@@ -95,6 +95,7 @@ def _interleave(state: SearchState, by_fleet: FleetBounds, parked: Tree | None) 
     monitor, tuning = run.monitor, run.tuning.search
     start = max(run.ticks, tuning.least_start_ticks * problem.num_periods)
     on_fleets = on_parked = exchanged_at = 0
+    # The Lagrangian search's credit, in ticks, grows by its share of those not yet `counted`.
     root, credit = tree.bound, 0.0
     delay = tuning.lagrangian_delay[problem.has_cvar]
     counted = min(delay * start, start + tuning.longest_delay)

@@ -127,7 +127,7 @@ class SearchProblem:
 
 
 def _loads(model: Model) -> Floats:
-    """Those of the first term's own scenarios, or else of its typical demand."""
+    """`SearchProblem.loads`, from the first term's scenarios or else its typical demand."""
     term = model.terms[0].rough
     if (scenarios := term.scenarios()) is None:
         return np.array([term.typical_demand.sum(axis=1), term.weights.sum(axis=1)])

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from mfrsp.ambiguity import Term
-from mfrsp.ambiguity.terms import CutQuery
+from mfrsp.ambiguity.terms import CostCurve, CutQuery, Minimum
 from mfrsp.arrays import Floats
 from mfrsp.recourse import Network, UnaryLevels
 from mfrsp.solvers.monitor import Monitor
@@ -44,6 +44,13 @@ class Run:
         """Count a call of a kernel. Returns the size of its transportation problems."""
         self.ticks += self._clock.kernel_ticks + problems * network.cost.size
         return problems * network.cost.size
+
+    def minimise(self, curves: list[CostCurve], network: Network, *, exact: bool) -> list[Minimum]:
+        """`CostCurve.minimise` for each, on the clock."""
+        before = sum(curve.problems_solved for curve in curves)
+        minima = [curve.minimise(exact=exact) for curve in curves]
+        self.count_kernel(sum(curve.problems_solved for curve in curves) - before, network)
+        return minima
 
     def cuts(self, term: Term, query: CutQuery) -> Floats:
         """`Term.cuts`, on the clock and the threads."""

@@ -1,7 +1,6 @@
 """The phases before and after the tree that only the compact master needs."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -73,23 +72,18 @@ class MilpFinish(Phase):
 
         thorough, seen = False, set[bytes]()
         while not monitor.closed:
-            progress = _round(state.relaxation, master, heuristics, seen, thorough)
+            progress = _round(state, seen, thorough)
             monitor.tick()
             if thorough and not progress:
                 return
             thorough = not progress
 
 
-def _round(
-    relaxation: Relaxation,
-    master: CompactMaster,
-    heuristics: TimetableHeuristics,
-    seen: set[bytes],
-    thorough: bool,
-) -> bool:
+def _round(state: SearchState, seen: set[bytes], thorough: bool) -> bool:
     """Returns whether it found a cut or a better plan. Unless `thorough`, it may stop early."""
-    run, formulation = relaxation.run, master.formulation
-    monitor, before = run.monitor, run.monitor.objective
+    run, relaxation, heuristics = state.run, state.relaxation, state.heuristics
+    master, monitor, before = relaxation.master, run.monitor, run.monitor.objective
+    assert isinstance(master, CompactMaster) and isinstance(heuristics, TimetableHeuristics)
     program, location, variables = master.integer_program(relaxation.pool.cuts)
     cutoff = monitor.objective - run.tuning.search.tree_tolerance * monitor.tolerance
     found: list[Floats] = []
@@ -102,11 +96,10 @@ def _round(
         elif monitor.report_is_due:
             monitor.report()
 
-    options: dict[str, Any] = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+    options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "objective_bound": cutoff, **_TOLERANCES}
     if not thorough:
         options["mip_abs_gap"] = run.tuning.milp.gap * monitor.tolerance
         options["mip_max_improving_sols"] = run.tuning.milp.plans
-    options |= {"objective_bound": cutoff, **_TOLERANCES}
     result = solve_milp(program, run.deadline, watch, **options)
     monitor.prove(min(result.bound, cutoff))
     if result.values is not None:
@@ -114,14 +107,14 @@ def _round(
 
     added = 0
     for values in reversed(found):
-        plan = formulation.plan(values)
-        minima, counts = heuristics.offer(plan), np.rint(values[formulation.by_block])
+        plan = master.formulation.plan(values)
+        minima, counts = heuristics.offer(plan), np.rint(values[master.formulation.by_block])
         point = master.point_at(values[location], np.where(variables < 0, 0.0, values[variables]))
         here = relaxation.at(point)._replace(location=master.locate(counts))
         added += relaxation.separate_at(here, point, Accuracy.EXACT)[1]
         if counts.tobytes() not in seen:
             seen.add(counts.tobytes())
-            # Cuts on either side of the best multipliers bound these counts at any other too.
+            # Cuts on either side of each term's best rho bound these counts at any other too.
             for side in (0, -1):
                 rhos = np.array([minimum.support[side][1].rho for minimum in minima])
                 relaxation.separate_at(SeparationPoint(here.location, rhos, math.nan), None)

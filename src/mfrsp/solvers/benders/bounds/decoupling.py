@@ -27,16 +27,14 @@ from mfrsp.solvers.incumbent import EvaluatedPlan, Incumbent
 def worst_case(
     problem: SearchProblem, vehicles: Floats | Ints, weights: Sequence[Floats] = ()
 ) -> list[Minimum]:
-    """Each term's minimum for any `vehicles`. With `weights`, a CVaR's are held there."""
+    """Each term's minimum at any `vehicles`, if need be under given scenario `weights`."""
     terms = [
         replace(term, weights=own, level=None, radius=term.radius and term.rho_cost)
         for term, own in zip(problem.terms, weights, strict=False)
     ]
     check = problem.run.deadline.check
     curves = [CostCurve(term, vehicles, check) for term in terms or problem.terms]
-    minima = [curve.minimise(exact=False) for curve in curves]
-    problem.run.count_kernel(sum(curve.problems_solved for curve in curves), problem.network)
-    return minima
+    return problem.run.minimise(curves, problem.network, exact=False)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -134,11 +132,6 @@ class Adversary:
         self.term, self.period, self.sample = np.empty((3, 0), dtype=np.int64)
         self.distance, self._demand = np.empty(0), np.empty((0, problem.mean_demand.shape[1]))
         self._known: dict[tuple[int, int, int, bytes], int] = {}
-
-    @staticmethod
-    def can_be_fixed(problem: SearchProblem) -> bool:
-        """Whether every term that ties the periods is a worst case over distributions."""
-        return all(term.scenarios() is not None for term in problem.terms if term.ties_periods)
 
     @property
     def size(self) -> int:

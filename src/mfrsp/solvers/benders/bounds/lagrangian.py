@@ -141,7 +141,7 @@ class LagrangianDual:
             leaf.centre = max(leaf.centre, trial, key=master.estimate)
             node.bound = master.estimate(leaf.centre)
             yield
-        self._oracle.stop_volume()
+        self._oracle.uses_volume = False
 
     def _prove(self, leaf: _Leaf, roughly: float) -> Iterator[None]:
         """Solve the periods exactly until the leaf is pruned. If its estimate cannot prune it, stop
@@ -170,7 +170,7 @@ class LagrangianDual:
             return master.estimate(master.solve(node.limits, leaf.centre, self._stride))
 
         before, tolerance = trial(leaf.node), self._run.monitor.tolerance
-        # A child gains nothing more once it is ruled out.
+        # The range within which a child's gain counts: none helps further once it is ruled out.
         ends = tuning.left_open * tolerance / 4, max(self._short_of(before), 0.0) + tolerance
         for pair in islice(self._brancher.by_count(leaf.node, counts), tuning.trial_branches):
             score = 1.0
@@ -194,7 +194,7 @@ class LagrangianDual:
         return self._incumbent.cost - tolerance - bound
 
     def _negligible(self, estimate: float | None) -> float:
-        """A gain on this estimate, or on any, that is not worth another round."""
+        """A gain too small for another round, given the gap that `estimate` leaves, if any."""
         least = self._tuning.left_open * self._run.monitor.tolerance
         left = 0.0 if estimate is None else abs(self._short_of(estimate))
         return self._tuning.worth_a_round * max(left, least)
@@ -227,7 +227,7 @@ class FleetBounds:
 
     @property
     def estimate(self) -> float:
-        """The lowest of those of the duals."""
+        """The lowest `LagrangianDual.estimate` of any fleet."""
         return min((dual.estimate for dual in self._duals.values() if dual), default=np.inf)
 
     def step(self) -> None:
@@ -268,9 +268,10 @@ class FleetBounds:
             vehicles = self._incumbent.best.counts
             paid = proof.stop_cost * (not problem.first_stage.overnight)
             weights = relaxation.weights(proof)
-        if not Adversary.can_be_fixed(problem):
-            return None
         adversary, support = Adversary(problem), np.empty(0)
+        if any(term.scenarios() is None for term in adversary.tied):
+            # It is no worst case over distributions, so there is no choice to fix.
+            return None
         if adversary.tied:
             support = adversary.learn(worst_case(problem, vehicles, weights))
         start = Multipliers(paid, support), counts

@@ -28,9 +28,9 @@ _DEAREST = 1e7
 
 
 class Multipliers(NamedTuple):
-    """Those of periods x sites `stops`, which are 0 if moves are overnight, and of the `support`.
+    """Prices on periods x sites `stops`, 0 if moves are overnight, and weights on the `support`.
 
-    `branches` has a limit and its multiplier for each.
+    `branches` holds each branch of the node, with its limit and its multiplier.
     """
 
     stops: Floats
@@ -39,7 +39,7 @@ class Multipliers(NamedTuple):
 
 
 class _Locations:
-    """One period's location vectors: their own costs, those at each support point, and columns."""
+    """One period's location vectors, with their columns and what they cost in each term."""
 
     def __init__(self, sites: int) -> None:
         self.counts, self.costs = np.empty((0, sites), dtype=np.int64), np.empty(0)
@@ -63,6 +63,7 @@ class MultiplierMaster:
         self._highs = GrowingLp(presolve="off", simplex_strategy=0)
         sums = np.concatenate([np.zeros(stops), np.ones(periods), [fleet * (stops > 0)]])
         rows = self._highs.add_rows(sums, sums)[:stops, None]
+        # Slack columns on the stops' rows, whose costs hold the duals near the centre.
         for sign in (1.0, -1.0):
             for most in self._run.tuning.lagrangian.stride_resistance:
                 self._highs.add_columns(np.zeros(stops), most, (rows, np.full((stops, 1), sign)))
@@ -87,7 +88,7 @@ class MultiplierMaster:
                 self.learn(period, location)
 
     def locations(self, period: int) -> Ints:
-        """Those that have been evaluated."""
+        """The period's location vectors that have been evaluated."""
         return self._periods[period].counts
 
     def fleet_in(self, period: int) -> tuple[int, int]:

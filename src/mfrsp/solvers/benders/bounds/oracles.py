@@ -22,10 +22,10 @@ from mfrsp.solvers.monitor import SMALLEST_GAP
 
 
 class HeuristicOracle:
-    """Tells `master` of what it finds.
+    """Looks for location vectors that `master` lacks, with no proof that they are best.
 
-    It moves one vehicle at a time. With many sites and no multipliers on the stops, the volume
-    algorithm is the quicker at first, and raises the bound on each fleet in `known` as it goes.
+    It moves one vehicle at a time. With many sites and no multipliers on the stops it first
+    `uses_volume`, as that algorithm is quicker, and raises the bound on each fleet in `known`.
     """
 
     def __init__(
@@ -34,7 +34,7 @@ class HeuristicOracle:
         self._problem = problem = heuristics.problem
         self._heuristics, self._master, self._known = heuristics, master, known
         self._tuning, overnight = problem.run.tuning.lagrangian, problem.first_stage.overnight
-        self._uses_volume = overnight and problem.many_sites
+        self.uses_volume = overnight and problem.many_sites
         self._restarts = self._tuning.restarts[0] if master.adversary.tied and not overnight else 0
         self._random = np.random.default_rng(0)
 
@@ -51,7 +51,7 @@ class HeuristicOracle:
         """Look for better location vectors. `counts` are those of the master's solution."""
         problem, master = self._problem, self._master
         terms, starts = master.adversary.terms(multipliers.support), master.best(multipliers)[0]
-        if self._uses_volume:
+        if self.uses_volume:
             vehicles = PeriodSearches(problem, terms, starts, self._known).open(master.fleet)
             self._heuristics.offer(vehicles)
             self._heuristics.round(counts)
@@ -65,9 +65,6 @@ class HeuristicOracle:
             others = self._random.permutation(master.locations(t))[: self._restarts]
             for location in [start, *others]:
                 master.share([_descend(*period, location, trials)])
-
-    def stop_volume(self) -> None:
-        self._uses_volume = False
 
     def try_harder(self) -> None:
         """Note that a proof has found location vectors that were missed here."""
@@ -128,7 +125,7 @@ def _margins(problem: SearchProblem, counts: Ints) -> tuple[Floats, Floats]:
     return savings[levels.of(np.maximum(location[0] - 1, 0))], savings[levels.of(location[0])]
 
 
-class _Rounder(RouteHeuristics):
+class _RoundingOnly(RouteHeuristics):
     """Only rounds, as the tree finds the best location vector sooner than a local search does."""
 
     on_evaluated: Callable[[Ints], None]
@@ -181,17 +178,17 @@ class Subproblems:
         for t, relaxation in enumerate(self._relaxations):
             relaxation.switch(relaxation.problem.with_first_stage(stop_cost=stop_cost[t, None]))
             best = Incumbent(relaxation.problem.shape)
-            rounder = _Rounder(relaxation.problem, best, master.fleet_in(t))
-            rounder.on_evaluated = partial(master.learn, t)
-            rounder.offer(locations[t, None])
-            centre = rounder.first_centre(relaxation.master, counts[t, None])
-            parts = relaxation, self._brancher, rounder, self._tolerance, centre
+            heuristics = _RoundingOnly(relaxation.problem, best, master.fleet_in(t))
+            heuristics.on_evaluated = partial(master.learn, t)
+            heuristics.offer(locations[t, None])
+            centre = heuristics.first_centre(relaxation.master, counts[t, None])
+            parts = relaxation, self._brancher, heuristics, self._tolerance, centre
             tree = Tree(*parts, slack=self._run.tuning.lagrangian.subproblem_slack)
             self._searches.append((best, tree))
         self._multipliers = multipliers
 
     def _tolerance(self) -> float:
-        """Of one period. Its LP could not prove a much smaller one."""
+        """The gap that one period may leave open, but no less than its LP can prove."""
         monitor = self._run.monitor
         left_open = self._run.tuning.lagrangian.left_open * monitor.tolerance
         return max(left_open, SMALLEST_GAP * monitor.size / 2) / self._problem.num_periods

@@ -12,7 +12,7 @@ import numpy as np
 
 from mfrsp.ambiguity import Term
 from mfrsp.ambiguity.terms import ScenarioTerm
-from mfrsp.arrays import Floats, Ints
+from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.first_stage import Fact
 from mfrsp.recourse.network import c_array
 from mfrsp.recourse.volume import BOUND, Iterate, VolumeData, shortlist, take_steps
@@ -127,12 +127,13 @@ class PeriodSearches:
         """
         monitor, fleet = self._monitor, int(self._vehicles[0].sum())
         while True:
-            totals = self._step(fleet)
-            if monitor.closed or totals.min() >= self._incumbent.cost - monitor.tolerance:
+            self._step(fleet)
+            ruled_out = self._known >= self._incumbent.cost - monitor.tolerance
+            if monitor.closed or ruled_out.all():
                 return self._vehicles
-            ruled_out = totals[fleet - self._fleets[0]] >= self._incumbent.cost - monitor.tolerance
-            if ruled_out or all(period.has_first_bound(fleet) for period in self._periods):
-                fleet = self._next_fleet(totals)
+            bounded = all(period.has_first_bound(fleet) for period in self._periods)
+            if bounded or ruled_out[fleet - self._fleets[0]]:
+                fleet = self._next_fleet(ruled_out)
                 if brief and fleet in self._tried:
                     return self._vehicles
 
@@ -146,51 +147,36 @@ class PeriodSearches:
     def _vehicles(self) -> Ints:
         return self._incumbent.best.counts if self._incumbent.cost < np.inf else self._start
 
-    def _step(self, fleet: int) -> Floats:
-        """What was found counts even if the clock stops the work."""
+    def _step(self, fleet: int) -> None:
+        """Work on the most urgent period. What it finds counts even if the deadline stops it."""
         try:
-            self._advance(fleet)
+            if fleet not in self._tried:
+                for period, start in zip(self._periods, self._vehicles, strict=True):
+                    period.open(fleet, start)
+                self._tried.append(fleet)
+            max(self._periods, key=lambda period: period.urgency(fleet)).advance(fleet)
         finally:
-            totals = self._prove()
-            self._combine(fleet)
-        return totals
-
-    def _prove(self) -> Floats:
-        """Raise the bound on each fleet, report it and return it."""
-        totals = self._first_stage + sum(period.bounds for period in self._periods)
-        np.maximum(self._known, totals, out=self._known)
-        self._monitor.prove_by_fleet(self._fleets, self._known)
-        return self._known
-
-    def _advance(self, fleet: int) -> None:
-        """Work on a period that has no bound yet, or else on the one with the widest gap."""
-        if fleet not in self._tried:
-            for period, start in zip(self._periods, self._vehicles, strict=True):
-                period.open(fleet, start)
-            self._tried.append(fleet)
-
-        def urgency(period: "Period") -> tuple[bool, bool, float]:
-            return not period.finished(fleet), not period.has_first_bound(fleet), period.gap(fleet)
-
-        max(self._periods, key=urgency).advance(fleet)
+            totals = self._first_stage + sum(period.bounds for period in self._periods)
+            np.maximum(self._known, totals, out=self._known)
+            self._monitor.prove_by_fleet(self._fleets, self._known)
+            if fleet in self._tried:
+                self._combine(fleet)
 
     def _combine(self, fleet: int) -> None:
-        if fleet not in self._tried:
-            return
+        """Offer the plan that is made of each period's best location vector."""
         best = [period.best(fleet) for period in self._periods]
         cost = self._first_stage[fleet - self._fleets[0]] + sum(each.cost for each in best)
         if cost < self._incumbent.cost:
             counts, routes = zip(*((each.counts, each.routes) for each in best), strict=True)
             self._incumbent.offer(EvaluatedPlan(cost, np.vstack(counts), np.hstack(routes)))
 
-    def _next_fleet(self, totals: Floats) -> int:
+    def _next_fleet(self, ruled_out: Bools) -> int:
         """The fleet with the lowest bound, or a step towards it: far bounds are merely loose."""
-        wanted = int(self._fleets[totals.argmin()])
+        wanted = int(self._fleets[self._known.argmin()])
         nearest = min(self._tried, key=lambda fleet: abs(fleet - wanted))
         stride = max(1, nearest // self._tuning.periods.fleet_stride)
         step = min(max(wanted, nearest - stride), nearest + stride)
-        ruled_out = totals[step - self._fleets[0]] >= self._incumbent.cost - self._monitor.tolerance
-        return wanted if ruled_out else step
+        return wanted if ruled_out[step - self._fleets[0]] else step
 
 
 class Period:
@@ -233,16 +219,18 @@ class Period:
     def best(self, fleet: int) -> EvaluatedPlan:
         return self._heuristics[fleet].incumbent.best
 
-    def gap(self, fleet: int) -> float:
-        return float(self.best(fleet).cost - self.bounds[fleet - self._fleets[0]])
-
-    def finished(self, fleet: int) -> bool:
-        bound = self.bounds[fleet - self._fleets[0]]
-        return bool(bound >= self.best(fleet).cost - self._tolerance())
+    def urgency(self, fleet: int) -> tuple[bool, bool, float]:
+        """Of the unfinished periods, one with no bound yet comes first, and then the widest gap."""
+        gap = self.best(fleet).cost - self.bounds[fleet - self._fleets[0]]
+        return not self._finished(fleet), not self.has_first_bound(fleet), gap
 
     def has_first_bound(self, fleet: int) -> bool:
         """Whether the fleet's bound is good enough to compare with another's."""
-        return fleet in self._bounded or self.finished(fleet)
+        return fleet in self._bounded or self._finished(fleet)
+
+    def _finished(self, fleet: int) -> bool:
+        bound = self.bounds[fleet - self._fleets[0]]
+        return bool(bound >= self.best(fleet).cost - self._tolerance())
 
     def _tolerance(self) -> float:
         return self._tuning.periods.tolerance * self._share * self._run.monitor.tolerance
@@ -270,18 +258,17 @@ class Period:
             yield
 
     def _run_volume(self, fleet: int) -> Generator[None, None, Floats]:
-        """Returns about the relaxation's best counts."""
+        """Run the volume algorithm and round it. Returns counts near the relaxation's best."""
         heuristics, run, tuning = self._heuristics[fleet], self._run, self._tuning.volume
         term = self._problem.terms[0].rough
         assert isinstance(term, ScenarioTerm)
-        bound = -np.inf
-        volume = VolumeAlgorithm(term, self.best(fleet).counts[0], tuning)
+        volume, bound = VolumeAlgorithm(term, self.best(fleet).counts[0], tuning), -np.inf
         least, most = tuning.stages
         for stages in range(1, most + 1):
             before, cost = bound, self.best(fleet).cost
             for _ in range(tuning.runs):
                 run.deadline.check()
-                bound = volume.advance(cost, tuning.steps)
+                bound = volume.advance(float(cost), int(tuning.steps))
             np.maximum(self.bounds, volume.bounds(*self._fleets[[0, -1]]), out=self.bounds)
             run.monitor.tick()
             if stages >= least and bound - before < tuning.least_gain * (cost - bound):
@@ -318,7 +305,7 @@ class VolumeAlgorithm(Technique):
         sites, most = len(vehicles), network.shortage_costs
         near = network.order[:, min(max(sites // max(self._fleet, 1), 2), sites - 1)]
         start = np.minimum(network.cost[np.arange(len(near)), near], most)
-        # Sites in one spot would leave a price no leeway.
+        # A price's leeway is a share of this, so it must not be 0 where sites coincide.
         self._start = np.maximum(start, 0.1 * (start.mean() or network.shortage_cost))
 
         short = self._demand.sum(axis=1) > self._fleet * network.capacity
@@ -346,9 +333,7 @@ class VolumeAlgorithm(Technique):
         data = VolumeData(network.capacity, self._demand, leeway, reach, self._weights, self._depth)
         iterate = Iterate(self._state, prices, self._earnings, self._unserved, self.vehicles)
         lists = shortlist(*network.by_site, data, prices)
-        take_steps(
-            lists, data, network.shortage_costs, self._fleet, float(target), int(steps), iterate
-        )
+        take_steps(lists, data, network.shortage_costs, self._fleet, target, steps, iterate)
         return float(self._state[BOUND])
 
     def bounds(self, least: int, most: int) -> Floats:

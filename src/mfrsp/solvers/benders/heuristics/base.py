@@ -86,18 +86,13 @@ class PrimalHeuristics(Technique, ABC):
         """A plan's cost and its terms' minima. Unless it beats the incumbent it may be too low."""
         terms, run = self.problem.terms, self.run
         curves = [CostCurve(term, counts, run.deadline.check) for term in terms]
-
-        def evaluate(exact: bool) -> tuple[float, list[Minimum]]:
-            before = sum(curve.problems_solved for curve in curves)
-            minima = [curve.minimise(exact=exact) for curve in curves]
-            solved = sum(curve.problems_solved for curve in curves) - before
-            run.count_kernel(solved, terms[0].network)
-            second = sum(term.weight * m.value for term, m in zip(terms, minima, strict=True))
-            return first_stage + second, minima
-
         with run.monitor.evaluating():
-            rough = evaluate(exact=False)
-            return rough if rough[0] >= self.incumbent.cost else evaluate(exact=True)
+            for exact in False, True:
+                minima = run.minimise(curves, self.problem.network, exact=exact)
+                parts = (term.weight * m.value for term, m in zip(terms, minima, strict=True))
+                if (cost := first_stage + sum(parts)) >= self.incumbent.cost:
+                    break
+        return cost, minima
 
     def _note_candidate(self, new: EvaluatedPlan) -> None:
         if self._candidate is None or new.cost < self._candidate.cost:

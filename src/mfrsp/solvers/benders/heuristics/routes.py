@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from mfrsp.ambiguity.terms import Minimum
 from mfrsp.arrays import Floats, Ints
@@ -99,8 +100,6 @@ class RouteHeuristics(PrimalHeuristics):
         That is quick where a descent is not. It serves only the mean demand, and parks the fleet
         unless moves are overnight.
         """
-        from scipy.sparse import csr_array
-
         problem, network = self.problem, self.problem.network
         vehicles, demand = self.incumbent.best.counts.copy(), problem.mean_demand
         if not problem.first_stage.overnight:

@@ -14,16 +14,7 @@ from mfrsp.problem import Plan
 from mfrsp.problem.plan import count_vehicles
 from mfrsp.problem.routes import NOT_PARKED
 from mfrsp.recourse import annealing
-from mfrsp.recourse.annealing import (
-    ALLOWANCE,
-    BEST,
-    DEAREST,
-    FAULTS,
-    PENALTY,
-    PULL,
-    STEPS,
-    TEMPERATURE,
-)
+from mfrsp.recourse.annealing import BEST, DEAREST, PENALTY, PULL, STEPS, TEMPERATURE
 from mfrsp.recourse.network import CONSTANT, SLOPES, VALUE, c_array
 from mfrsp.solvers.benders.cuts import SeparationPoint
 from mfrsp.solvers.benders.heuristics.base import PrimalHeuristics
@@ -34,7 +25,7 @@ from mfrsp.solvers.incumbent import EvaluatedPlan
 
 
 class TimetableHeuristics(PrimalHeuristics):
-    """It knows the rules only by their rows."""
+    """Schedules the LP's stops, rounded, and anneals them. It knows rules only by their rows."""
 
     needs = Fact.NONE
     # The cheapest plan with given counts is a MILP of its own, which annealing may miss.
@@ -58,13 +49,12 @@ class TimetableHeuristics(PrimalHeuristics):
         problem, tuning, vehicle_types = self.problem, self._tuning, self._stage.vehicle_types
         network, sites = problem.network, self._stage.num_sites
         # The demand goes to the first type's stations, in vehicles of the largest.
-        demand, each = spread[:, :sites], network.capacities[::sites]
-        each = each / network.capacity
-        thriftiest = np.argmin([each.fixed_cost for each in vehicle_types] / each)
-        needed = demand.sum(axis=1).mean() / problem.stops_per_period / each[thriftiest]
+        demand, sizes = spread[:, :sites], network.capacities[::sites] / network.capacity
+        cheapest = np.argmin([each.fixed_cost for each in vehicle_types] / sizes)
+        needed = demand.sum(axis=1).mean() / problem.stops_per_period / sizes[cheapest]
         for _ in range(tuning.first_fleets):
-            fleets = round_fleets(problem, needed * (np.arange(len(vehicle_types)) == thriftiest))
-            stops = np.hstack([demand * size / (fleets @ each or 1.0) for size in fleets])
+            fleets = round_fleets(problem, needed * (np.arange(len(vehicle_types)) == cheapest))
+            stops = np.hstack([demand * fleet / (fleets @ sizes or 1.0) for fleet in fleets])
             if self._round(stops, fleets, effort) or fleets.sum() == self.fleet[1]:
                 return
             needed = tuning.fleet_growth * fleets.sum() + 1
@@ -243,9 +233,7 @@ class Annealer:
         problem, run, tuning = self._problem, self._run, self._tuning
         self._take_fleet(plan.types)
         second_stage = _SecondStage(problem, minima, self._counts(plan.routes))
-        routes, best, proposal = (
-            np.array(plan.routes, dtype=np.int64, order="C") for _ in range(3)
-        )
+        routes, best, proposal = (c_array(plan.routes, np.int64).copy() for _ in range(3))
         scale, started = self._scale(second_stage.counts), run.ticks
         state = self._state(scale, pull=0.0)
         hot, cold = tuning.improving_temperature
@@ -256,12 +244,14 @@ class Annealer:
             steps = quiet + tuning.steps_a_call // tuning.stages
             parts = second_stage.counts, steps, quiet, state, routes, best, proposal
             proposed = self._anneal(second_stage.cuts(), *parts)
-            if state[FAULTS] > 1e-6:
+            if state[annealing.FAULTS] > 1e-6:
                 state[PENALTY] = min(tuning.breach_growth * state[PENALTY], state[DEAREST])
             lowest, before = state[BEST] + second_stage.value, run.ticks
-            if proposed and second_stage.consider(self._counts(proposal), state[ALLOWANCE]):
+            allowance = state[annealing.ALLOWANCE]
+            if proposed and second_stage.consider(self._counts(proposal), allowance):
                 routes[:] = proposal
-            # Where the order of the stops matters, it gets as much time as their choice.
+            # For so many steps the stops only change their order, which gets as much time as their
+            # choice did, if it matters.
             quiet = self._drives * (run.ticks - before) // tuning.step_ticks
         return best
 
@@ -278,13 +268,14 @@ class Annealer:
         before, target = state[STEPS], c_array(target, np.int64)
         parts = self._data, cuts, target, steps, int(quiet), self._random, state
         proposed = routes[0].size > 0 and annealing.anneal(*parts, *routes)
-        self._run.ticks += self._tuning.call_ticks
+        made = int(state[STEPS] - before)
+        self._run.ticks += self._tuning.call_ticks + self._tuning.step_ticks * made
         if self._run.monitor.has_plan and self._run.monitor.report_is_due:
             self._run.monitor.report()
-        self._run.ticks += self._tuning.step_ticks * int(state[STEPS] - before)
         return proposed
 
     def _state(self, scale: float, pull: float) -> Floats:
+        """The kernel's first state. `pull` is the price of missing a stop of the target."""
         state, dearest = np.zeros(STEPS + 1), self._tuning.dearest_breach * (scale + self._dearest)
         state[[PULL, PENALTY, DEAREST, BEST]] = pull, scale + pull, dearest, math.inf
         return state
@@ -347,7 +338,7 @@ class _SecondStage:
 
 
 def _timetable_data(problem: SearchProblem) -> annealing.TimetableData:
-    """For no vehicles yet."""
+    """The first stage as the annealing kernel reads it. Each search puts in its own fleet."""
     stage = problem.first_stage
     rows, vehicle_types, sites = stage.rows, stage.vehicle_types, stage.num_sites
     quantities = rows.first_capped + len(rows.cap)

@@ -212,7 +212,7 @@ class Master(Technique, ABC):
         return point.base + per_vehicle * fleets + gained
 
     def first_stage_cost(self, location: Floats, mixed: float) -> float:
-        """That of a mix of points of the LP, where `mixed` is the same mix of their costs.
+        """The cost at a mix of the LP's points, where `mixed` is the same mix of their costs.
 
         A master whose counts do not settle the cost returns `mixed`.
         """
@@ -259,5 +259,5 @@ class Master(Technique, ABC):
         """Solve the LP as it stands."""
 
     def _fleet_and_cost(self, vehicles: Floats) -> tuple[float, float]:
-        """Those of the first stage in the solution just found, whose counts are `vehicles`."""
+        """The fleet and the first stage's cost in the last solution, given its counts."""
         return float(vehicles[0].sum()), self._problem.first_stage.cost_of_counts(vehicles)

@@ -88,8 +88,8 @@ class CompactMaster(HighsMaster):
         self._branched = place[auxiliaries]
         self._transposed = program.matrix.T.tocsr()
 
-        highs, matrix, count = self._highs, program.matrix, len(program.cost)
-        self._first_column = first = len(self._is_vehicle)
+        highs, matrix = self._highs, program.matrix
+        first, count = self._first_column, len(program.cost)
         # Days and vehicles are much alike, which makes this LP highly degenerate.
         highs.setOptionValue("dual_simplex_cost_perturbation_multiplier", 1.0)
         highs.setOptionValue("simplex_dual_edge_weight_strategy", 2)

@@ -1,4 +1,4 @@
-"""A master on HiGHS: all but how it keeps track of the vehicles.
+"""An LP on HiGHS, and a master on it: all but how that keeps track of the vehicles.
 
 A subclass adds the columns that place vehicles, and the fixed rows that tie them to the fleet.
 """
@@ -110,8 +110,7 @@ class HighsMaster(Master):
     _fleet: tuple[int, int]
     _is_vehicle: Bools
     _position: Ints  # of each variable among the columns
-    _num_fixed: int
-    _num_lasting: int  # of the vehicles' columns
+    _num_lasting: int  # of the vehicles' columns, which are never dropped
     _row_idle: Ints
     _column_idle: Ints
 
@@ -255,6 +254,7 @@ class HighsMaster(Master):
         self._position = self._tags = self._row_idle = self._column_idle = tags[:0]
 
         self.add_variables(cost, upper)
+        self._first_column = len(cost)
         self._add_first_stage()
         self._num_fixed, self._num_lasting = self._highs.getNumRow(), len(self._column_idle)
         if rows.size:

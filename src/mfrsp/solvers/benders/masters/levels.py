@@ -58,7 +58,6 @@ class LevelMaster(HighsMaster):
         periods, sites = stage.num_periods, stage.num_sites
         self._moving = not (stage.overnight or stage.parked)
         self._copies = copies = 1 if stage.parked else periods
-        self._first_column = len(self._is_vehicle)
         self._moves = np.empty(0, dtype=np.int64)
 
         period, level = np.divmod(np.arange(copies * self.positions), self.positions)
