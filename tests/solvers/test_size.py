@@ -189,7 +189,7 @@ def test_capacity_alone_gives_a_bound_before_any_search(options, changes):
 
 
 def test_recentring_improves_a_first_plan():
-    _, _, best = begun(*region(60), model="sp")
+    _, best = begun(*region(60), model="sp")
     best.guess()
     before = best.incumbent.cost
     best.recentre()
