@@ -20,7 +20,6 @@ extensions = [
     "manual",
 ]
 
-exclude_patterns = ["input.md"]  # SHIM: use reference/input.md
 
 myst_heading_anchors = 4
 # Quotes stay straight, since docstrings quote Python's strings.

@@ -1,5 +1,5 @@
 # Any scheduler that has submit, status and cancel commands. These are SLURM's; for another, change
-# the three below and status.sh, as docs/cluster.md describes.
+# the three below and status.sh, as docs/how-to/cluster.md describes.
 executor: cluster-generic
 # Snakemake appends the job script, and takes the first line printed as the job's id.
 cluster-generic-submit-cmd: >-

@@ -1,5 +1,5 @@
 # One SLURM job for each Snakemake job, with the rule's threads, memory and run time.
-# docs/cluster.md explains how to name an account and a partition.
+# docs/how-to/cluster.md explains how to name an account and a partition.
 executor: slurm
 jobs: 100
 # Each retry asks for twice the memory and run time of the attempt before.

@@ -12,8 +12,13 @@ from mfrsp.arrays import Bools, Floats
 from mfrsp.io.planner.problems import refusal
 from mfrsp.io.planner.tables import vocabulary as kinds
 from mfrsp.io.planner.tables.features import centre
-from mfrsp.io.planner.tables.headers import is_decimal
-from mfrsp.io.planner.tables.numbers import DASHES, is_number, read_numbers, require_filled
+from mfrsp.io.planner.tables.numbers import (
+    DASHES,
+    is_decimal,
+    is_number,
+    read_numbers,
+    require_filled,
+)
 from mfrsp.io.planner.tables.table import Table
 from mfrsp.words import listed
 
