@@ -69,20 +69,13 @@ class Need(Enum):
 
 @dataclass(frozen=True)
 class ByPlace:
-    """Marks the type of an option that takes one value for all, or a header of the sites file.
+    """Marks the type of an option that takes one value for all, or a header of the sites file."""
 
-    Attributes
-    ----------
-    holds
-        Any numbers of 0 or more, such numbers as distances, integers, or lists of weekdays.
-    of
-        The places that have a value.
-    empty
-        What an empty cell of the column stands for; None if it is a fault.
-    """
-
+    #: Any numbers of 0 or more, such numbers as distances, integers, or lists of weekdays.
     holds: Literal["amounts", "distances", "counts", "weekdays"]
+    #: The places that have a value.
     of: Literal["site", "customer"] = "site"
+    #: What an empty cell of the column stands for; None if it is a fault.
     empty: Literal["no limit", "0"] | None = "no limit"
 
     def parse(self, value: Any) -> Any:
@@ -124,61 +117,42 @@ CustomerCount = Annotated[int | str | None, ByPlace("counts", "customer", empty=
 
 @dataclass(frozen=True)
 class Option:
-    """One value that a user can set.
+    """One value that a user can set."""
 
-    Attributes
-    ----------
-    name
-        Its keyword, its key in a settings file and, with dashes, its flag.
-    type
-        An annotation, against which pydantic checks the value. One such as `SiteCount` lets the
-        option name a column of the sites file.
-    help
-        What it means, in a planner's words.
-    default
-        Its value when it is not given; ``...`` if it must be.
-    heading
-        Where ``--help-all`` lists it.
-    brief
-        Its line in the short ``--help``, which has only what a first plan needs.
-    implies, needs
-        What it says about the service, and what it asks of the calendar and the files.
-    only_with
-        Another option, without which this one has no effect.
-    is_column
-        Whether it names a column for a reader, so that a reading which never uses it is warned of.
-    per_cycle
-        Whether it counts days in a whole cycle, whose length the report then states.
-    argument
-        The argument that takes its value: of the rule that declares it, or else of `Instance`.
-    convert
-        Makes that argument from the value and the `RuleContext`, where they differ.
-    no_effect
-        Given that argument and the `RuleContext`: where it changes nothing, and the reason, to
-        follow "no effect, since". The planner is warned if that is everywhere.
-    label
-        Its row in the report's table of rules. It may use {cycle}, such as "week"; {gaps}, such
-        as "calendar days"; and {unit}, that of distances.
-    subject
-        In place of its rule's `subject`. The options of each subject make a rule of their own.
-    """
-
+    #: Its keyword, its key in a settings file and, with dashes, its flag.
     name: str
+    #: An annotation, against which pydantic checks the value. One such as `SiteCount` lets the
+    #: option name a column of the sites file.
     type: Any
+    #: What it means, in a planner's words.
     help: str
+    #: Its value when it is not given; ``...`` if it must be.
     default: Any = None
     _: KW_ONLY
+    #: Where ``--help-all`` lists it.
     heading: Heading | None = None
+    #: Its line in the short ``--help``, which has only what a first plan needs.
     brief: str = ""
+    #: What it says about the service, and what it asks of the calendar and the files.
     implies: Implies | None = None
     needs: Need | None = None
+    #: Another option, without which this one has no effect.
     only_with: str = ""
+    #: Whether it names a column for a reader, so that a reading which never uses it is warned of.
     is_column: bool = False
+    #: Whether it counts days in a whole cycle, whose length the report then states.
     per_cycle: bool = False
+    #: The argument that takes its value: of the rule that declares it, or else of `Instance`.
     argument: str = ""
+    #: Makes that argument from the value and the `RuleContext`, where they differ.
     convert: Callable[[Any, Any], Any] | None = None
+    #: Given that argument and the `RuleContext`: where it changes nothing, and the reason, to
+    #: follow "no effect, since". The planner is warned if that is everywhere.
     no_effect: Callable[[Any, Any], tuple[Any, str]] | None = None
+    #: Its row in the report's table of rules. It may use {cycle}, such as "week"; {gaps}, such as
+    #: "calendar days"; and {unit}, that of distances.
     label: str = ""
+    #: In place of its rule's `subject`. The options of each subject make a rule of their own.
     subject: str = ""
 
     @property

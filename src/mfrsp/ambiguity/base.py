@@ -45,29 +45,21 @@ class Words(NamedTuple):
 class AmbiguitySet(ABC):
     """A model: the set of distributions whose worst member a plan is made for.
 
-    To add one, subclass this and list it in `registry`. The library, the command, the back-test,
+    To add one, subclass this and import it in `registry`. The library, the command, the back-test,
     the report and the study all read the attributes below.
-
-    Attributes
-    ----------
-    name
-        The value of `model` that chooses it.
-    options
-        Its own parameters. Each is a keyword of `solve` and a flag, and has a default.
-    needs_samples
-        False if the range and the moments of demand are enough.
-    takes_radius
-        Whether it needs `radius`, which is in units of demand. Such a set must contain the samples'
-        own distribution. An automatic radius is cross-validated on the Wasserstein model.
-    robust
-        False if the samples are its only distribution, so that there is no worst case to show.
     """
 
+    #: The value of `model` that chooses it.
     name: ClassVar[str]
     words: ClassVar[Words]
+    #: Its own parameters. Each is a keyword of `solve` and a flag, and has a default.
     options: ClassVar[tuple[Option, ...]] = ()
+    #: False if the range and the moments of demand are enough.
     needs_samples: ClassVar[bool] = True
+    #: Whether it needs `radius`, which is in units of demand. Such a set must contain the samples'
+    #: own distribution. An automatic radius is cross-validated on the Wasserstein model.
     takes_radius: ClassVar[bool] = False
+    #: False if the samples are its only distribution, so that there is no worst case to show.
     robust: ClassVar[bool] = True
 
     def __init__(

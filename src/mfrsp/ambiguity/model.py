@@ -9,7 +9,7 @@ from mfrsp.ambiguity.registry import AMBIGUITY_SETS, model_options
 from mfrsp.ambiguity.terms.base import Term
 from mfrsp.ambiguity.terms.cost_curve import CostCurve, Minimum
 from mfrsp.arrays import Ints
-from mfrsp.first_stage import Fact, FirstStage, facts_of
+from mfrsp.first_stage import FirstStage
 from mfrsp.problem import (
     CostBreakdown,
     Demand,
@@ -133,7 +133,7 @@ def _require_consistent(instance: Instance, demand: Demand, settings: Settings) 
         )
     instance.require_periods(demand.num_periods * instance.waiting_periods)
     uneven = np.ptp(instance.shortage_costs) or instance.distance.max() == np.inf
-    if settings.formulation == "published" and (uneven or facts_of(instance) != Fact.ALL):
+    if settings.formulation == "published" and (uneven or instance.beyond_paper):
         raise InputError(
             "formulation is 'published', which is the paper's. It has no demand that waits, days, "
             "stop or driving costs, rules, vehicle types, standing capacity, unreachable pairs or "

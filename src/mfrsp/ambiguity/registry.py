@@ -1,13 +1,20 @@
 """The ambiguity sets, by the name that `solve` takes as `model`."""
 
-from mfrsp.ambiguity import mad, sample, wasserstein
 from mfrsp.ambiguity.base import AmbiguitySet
 from mfrsp.option import Option
 
-#: Simplest first: of models that a back-test cannot tell apart, it chooses the earliest.
+# Importing a set here registers it. The simplest come first: of models that a back-test cannot tell
+# apart, it chooses the earliest.
+# isort: off
+from mfrsp.ambiguity.sample import SampleAverage as SampleAverage
+from mfrsp.ambiguity.mad import MeanAbsoluteDeviation as MeanAbsoluteDeviation
+from mfrsp.ambiguity.wasserstein import WassersteinBall as WassersteinBall
+# isort: on
+
 AMBIGUITY_SETS: dict[str, type[AmbiguitySet]] = {
     kind.name: kind
-    for kind in (sample.SampleAverage, mad.MeanAbsoluteDeviation, wasserstein.WassersteinBall)
+    for kind in globals().values()
+    if isinstance(kind, type) and issubclass(kind, AmbiguitySet) and kind is not AmbiguitySet
 }
 
 

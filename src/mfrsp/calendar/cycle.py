@@ -53,19 +53,13 @@ class CyclePeriod(NamedTuple):
 
 
 class Dates(NamedTuple):
-    """The real dates on which the days of a plan fall.
+    """The real dates on which the days of a plan fall."""
 
-    Attributes
-    ----------
-    firsts
-        For each day of the plan, the dates from which it comes round `every` so many days. There
-        are several if it moves through the weekdays.
-    length
-        The days that one of them lasts: 7 if a period is a week.
-    """
-
+    #: For each day of the plan, the dates from which it comes round `every` so many days. There are
+    #: several if it moves through the weekdays.
     firsts: list[list[date]]
     every: int
+    #: The days that one of them lasts: 7 if a period is a week.
     length: int = 1
 
 

@@ -24,23 +24,15 @@ _SERIAL_ZERO = date(1899, 12, 30).toordinal()
 
 
 class Stamp(NamedTuple):
-    """A date as written.
+    """A date as written."""
 
-    Attributes
-    ----------
-    days
-        Its ordinal under each of `ORDERS`; 0 where that gives no date.
-    second
-        Seconds after midnight.
-    offset
-        Seconds ahead of UTC, if the text says.
-    open_order
-        Whether the text leaves the order of its parts to convention.
-    """
-
+    #: Its ordinal under each of `ORDERS`; 0 where that gives no date.
     days: tuple[int, int, int]
+    #: Seconds after midnight.
     second: float = 0.0
+    #: Seconds ahead of UTC, if the text says.
     offset: int | None = None
+    #: Whether the text leaves the order of its parts to convention.
     open_order: bool = False
 
 

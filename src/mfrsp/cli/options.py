@@ -30,21 +30,14 @@ class Flag(click.Option):
 
 
 class FlagHelp(NamedTuple):
-    """One option of a command, as a manual lists it.
-
-    Attributes
-    ----------
-    flags
-        Each spelling, such as ``--backtest`` and ``--no-backtest``.
-    value
-        What follows the flag, such as ``NUMBER|COLUMN``; empty for a switch.
-    default
-        As the command line would give it, or "on" or "off"; empty where `help` says, or for none.
-    """
+    """One option of a command, as a manual lists it."""
 
     heading: str
+    #: Each spelling, such as ``--backtest`` and ``--no-backtest``.
     flags: tuple[str, ...]
+    #: What follows the flag, such as ``NUMBER|COLUMN``; empty for a switch.
     value: str
+    #: As the command line would give it, or "on" or "off"; empty where `help` says, or for none.
     default: str
     required: bool
     help: str

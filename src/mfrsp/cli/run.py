@@ -43,7 +43,7 @@ def run(
     profile: str | None,
     snakemake_arguments: tuple[str, ...],
 ) -> None:
-    """Run the Snakemake workflow on a folder made by mfrsp init.
+    """Run the Snakemake workflow on a folder with a config.yaml, such as mfrsp init makes.
 
     Only what is missing or out of date is computed. Further arguments go to Snakemake: -n, for
     one, lists the jobs and runs none.

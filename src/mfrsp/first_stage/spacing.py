@@ -3,9 +3,8 @@
 import numpy as np
 
 from mfrsp.arrays import Bools, Floats, Ints
-from mfrsp.first_stage.facts import Fact
 from mfrsp.first_stage.stage import FirstStage
-from mfrsp.problem import Plan
+from mfrsp.problem import Fact, Plan
 from mfrsp.problem.routes import NOT_PARKED
 
 # Exchanges that are looked at, and those of them that are held against the rules: about a tenth of

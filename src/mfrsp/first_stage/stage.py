@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mfrsp.arrays import Floats, Ints
-from mfrsp.first_stage.facts import Fact, facts_of
-from mfrsp.problem import Demand, InputError, Instance, Plan
+from mfrsp.problem import Demand, Fact, InputError, Instance, Plan
 from mfrsp.problem.checks import rounded
 from mfrsp.problem.plan import count_vehicles
 from mfrsp.problem.routes import NOT_PARKED, park_when_idle, split_into_routes
@@ -39,37 +38,25 @@ class ScaledType(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FirstStage:
-    """The vehicles' fixed and driving costs + stop_cost . vehicles, within the rules.
+    """The vehicles' fixed and driving costs + stop_cost . vehicles, within the rules."""
 
-    Attributes
-    ----------
-    instance, unit
-        The caller's instance, which the rules are read against, and one unit of cost in its money.
-    fleet, limits
-        The least and the most vehicles, and the most of each type. Some optimal plan keeps them.
-    fixed_cost
-        That of the cheapest type.
-    stop_cost
-        Periods x sites, less the stay reward.
-    travel
-        Sites x sites: the periods that a move takes within a day.
-    facts
-        Those of the instance. They decide which techniques a search may use.
-    in_order
-        False for a relaxation that leaves out the order of each vehicle's stops.
-    only
-        For a relaxation: the rules' constraint groups that it keeps.
-    """
-
+    #: The caller's instance, which the rules are read against, and one unit of cost in its money.
     instance: Instance
     unit: float = 1.0
+    #: The least and the most vehicles, and the most of each type. Some optimal plan keeps them.
     fleet: tuple[int, int]
     limits: tuple[int, ...]
+    #: That of the cheapest type.
     fixed_cost: float
+    #: Periods x sites, less the stay reward.
     stop_cost: Floats
+    #: Sites x sites: the periods that a move takes within a day.
     travel: Ints
+    #: Those of the instance. They decide which techniques a search may use.
     facts: Fact
+    #: False for a relaxation that leaves out the order of each vehicle's stops.
     in_order: bool = True
+    #: For a relaxation: the rules' constraint groups that it keeps.
     only: frozenset[ConstraintGroup] | None = None
 
     @classmethod
@@ -83,7 +70,7 @@ class FirstStage:
             fixed_cost=min(each.fixed_cost for each in instance.types),
             stop_cost=instance.stop_costs(periods) - instance.stay_reward,
             travel=instance.travel.copy(),
-            facts=facts_of(instance),
+            facts=instance.facts,
         )
 
     def in_units(self, money: float) -> "FirstStage":
@@ -264,7 +251,7 @@ def _fleet_limits(instance: Instance, demand: Demand) -> tuple[int, ...]:
     for vehicle_type in instance.types:
         net_cost = vehicle_type.fixed_cost - math.fsum(earnings)
         allowed = most if vehicle_type.max_fleet is None else min(most, vehicle_type.max_fleet)
-        if facts_of(instance) != Fact.ALL:
+        if instance.beyond_paper:
             enough = float(rows.most.sum())
             if net_cost >= 0:
                 # A vehicle can be dropped unless a rule or a customer needs one of its stops.

@@ -3,6 +3,7 @@ from .demand import Demand as Demand
 from .errors import InfeasibleError as InfeasibleError
 from .errors import InputError as InputError
 from .errors import NoPlanError as NoPlanError
+from .facts import Fact as Fact
 from .instance import Instance as Instance
 from .plan import DEPOT as DEPOT
 from .plan import Plan as Plan

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from mfrsp.arrays import Bools, Floats, Ints
 from mfrsp.problem import checks
 from mfrsp.problem.errors import InputError
+from mfrsp.problem.facts import Fact
 from mfrsp.problem.vehicles import Depot, VehicleType, require_depot
 
 # A travel time longer than any horizon.
@@ -273,16 +274,27 @@ class Instance:
         return checks.frozen(np.zeros_like(travel)) if self.periods_per_day == 1 else travel
 
     @cached_property
+    def facts(self) -> Fact:
+        """The ways in which it is as simple as the paper's, which the solver can make use of."""
+        exceptions = {
+            Fact.ONE_TYPE: len(self.types) > 1,
+            Fact.NO_SIDE_ROWS: bool(self.rules),
+            Fact.NO_WAITING: self.waiting_periods > 1,
+            Fact.NO_NIGHTS: self.periods_per_day is not None and self.travel.any(),
+            Fact.FREE_DRIVING: any(each.driving_cost for each in self.types),
+            Fact.FREE_STOPS: self.stop_cost.any(),
+            Fact.NO_STANDING: self.standing_capacity.any(),
+        }
+        return Fact(sum(fact.value for fact, denied in exceptions.items() if not denied))
+
+    @property
     def beyond_paper(self) -> bool:
         """Whether its plans differ from the paper's, in which no vehicle is ever idle.
 
         Demand that waits, free nights, a cost of stops or driving, several types of vehicle,
         standing capacity and any rule each make it so.
         """
-        nights = self.periods_per_day is not None and self.travel.any()
-        priced = self.stop_cost.any() or self.types[0].driving_cost
-        mixed = len(self.types) > 1 or self.standing_capacity.any()
-        return bool(self.waiting_periods > 1 or nights or priced or mixed or self.rules)
+        return self.facts != Fact.ALL
 
     @property
     def tours(self) -> bool:

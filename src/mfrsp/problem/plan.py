@@ -24,23 +24,16 @@ DEPOT = -1
 
 
 class Leg(NamedTuple):
-    """One drive of one vehicle.
+    """One drive of one vehicle."""
 
-    Attributes
-    ----------
-    vehicle, period
-        Its row of `Plan.routes`, and the period of the stop that it leads to. For the drive back to
-        the depot, that of the stop that it leaves.
-    origin, target
-        The index of a site, or -1 for the depot.
-    distance
-        NaN if the instance does not know it.
-    """
-
+    #: Its row of `Plan.routes`, and the period of the stop that it leads to. For the drive back to
+    #: the depot, that of the stop that it leaves.
     vehicle: int
     period: int
+    #: The index of a site, or -1 for the depot.
     origin: int
     target: int
+    #: NaN if the instance does not know it.
     distance: float
 
 

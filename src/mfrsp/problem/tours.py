@@ -45,20 +45,14 @@ class Arcs(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Roads:
-    """The drives that one type of vehicle can make. A barred drive has infinite distance.
+    """The drives that one type of vehicle can make. A barred drive has infinite distance."""
 
-    Attributes
-    ----------
-    day, shift
-        In periods. Nothing ties a vehicle's stops in one *shift* to those in the next. A shift is a
-        day if there is a depot or driving is free, and else the whole horizon.
-    between, to_site, from_site
-        Distances between sites, and at the start and the end of a shift.
-    """
-
+    #: In periods. Nothing ties a vehicle's stops in one *shift* to those in the next. A shift is a
+    #: day if there is a depot or driving is free, and else the whole horizon.
     day: int
     shift: int
     travel: Ints
+    #: Distances between sites, and at the start and the end of a shift.
     between: Floats
     to_site: Floats
     from_site: Floats

@@ -25,23 +25,16 @@ _FILES_KEPT = 20
 
 @dataclass(frozen=True, eq=False)
 class Drives:
-    """The quickest drives between distinct `points` of longitude and latitude.
-
-    Attributes
-    ----------
-    km, minutes
-        From row to column, with the straight lines between the points and their roads.
-    to_network, to_road
-        The km from each point to the road that its drives use, and to the nearest of all.
-    lines
-        The roads and the water nearby.
-    """
+    """The quickest drives between distinct `points` of longitude and latitude."""
 
     points: Floats
+    #: From row to column, with the straight lines between the points and their roads.
     km: Floats
     minutes: Floats
+    #: The km from each point to the road that its drives use, and to the nearest of all.
     to_network: Floats
     to_road: Floats
+    #: The roads and the water nearby.
     lines: Lines
 
     def index(self, xy: Floats) -> Ints:

@@ -17,19 +17,13 @@ LAKE, RIVER, COAST = -1, -2, -3
 
 @dataclass(frozen=True, eq=False)
 class RoadNetwork:
-    """Nodes at `xy`, which is longitude and latitude, and the segments between them.
-
-    Attributes
-    ----------
-    ends, speeds
-        Segments x 2: the two nodes, and the km/h when leaving each; 0 against a one-way street.
-    can_stop
-        Whether a place may lie on a segment, as it cannot on a motorway or in a tunnel.
-    """
+    """Nodes at `xy`, which is longitude and latitude, and the segments between them."""
 
     xy: Floats
+    #: Segments x 2: the two nodes, and the km/h when leaving each; 0 against a one-way street.
     ends: Indices
     speeds: Floats
+    #: Whether a place may lie on a segment, as it cannot on a motorway or in a tunnel.
     can_stop: Bools
 
     def arcs(self) -> tuple[Indices, Indices, Floats]:

@@ -60,24 +60,17 @@ class Notes(Protocol):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RuleContext:
-    """The days and places for which the options are given.
-
-    Attributes
-    ----------
-    distance, site_distance
-        Customers x sites, and sites x sites if known. Both are in `unit`.
-    depots
-        The depot of each type of vehicle, or None.
-    has_reach
-        Whether people go only so far to a stop.
-    """
+    """The days and places for which the options are given."""
 
     calendar: Calendar
     site_names: tuple[str, ...]
+    #: Customers x sites, and sites x sites if known. Both are in `unit`.
     distance: Floats
     site_distance: Floats | None
     unit: str
+    #: The depot of each type of vehicle, or None.
     depots: tuple[Depot | None, ...]
+    #: Whether people go only so far to a stop.
     has_reach: bool
     notes: Notes
 

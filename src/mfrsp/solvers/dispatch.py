@@ -6,9 +6,8 @@ from functools import partial
 from typing import Any
 
 from mfrsp.ambiguity import Model
-from mfrsp.first_stage import Fact
 from mfrsp.first_stage.spacing import space_out
-from mfrsp.problem import Demand, InputError, Instance, Plan, Progress, Solution
+from mfrsp.problem import Demand, Fact, InputError, Instance, Plan, Progress, Solution
 from mfrsp.problem.plan import require_plan
 from mfrsp.problem.solution import Status
 from mfrsp.recourse import warm_up
@@ -44,7 +43,9 @@ def solve(
     tuning: Tuning = DEFAULT_TUNING,
     **parameters: Any,
 ) -> Solution:
-    """Find the fleet and routes that minimise
+    """Find the best fleet and routes, with a proven bound on how much better any could be.
+
+    They minimise
 
         first-stage cost + Theta * sup E[Q] + (1 - Theta) * sup CVaR_kappa[Q]
 
@@ -64,7 +65,8 @@ def solve(
     radius
         The Wasserstein radius (eps), in units of demand. Other models ignore it.
     mean_weight, cvar_level
-        Theta and kappa.
+        Theta, the weight of the mean cost; and kappa: the CVaR is the mean of the costliest
+        1 - kappa of outcomes.
     gap
         Stop once (objective - bound) / |objective| is this small; less than 1e-7 counts as 1e-7.
     time_limit

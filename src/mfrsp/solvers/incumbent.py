@@ -12,22 +12,15 @@ from mfrsp.problem import Plan
 
 
 class EvaluatedPlan(NamedTuple):
-    """A plan and its cost, which is exact if it ever was the incumbent's, and else may be too low.
-
-    Attributes
-    ----------
-    counts, routes
-        Blocks x stations stops, and vehicles x periods sites that make them.
-    minima
-        Where each term is least; none if it was evaluated under other terms.
-    plan
-        None in a simple flow, where any routes through the counts are as good.
-    """
+    """A plan and its cost: exact if it ever was the incumbent, and else perhaps too low."""
 
     cost: float
+    #: Blocks x stations stops, and vehicles x periods sites that make them.
     counts: Ints
     routes: Ints
+    #: Where each term is least; none if it was evaluated under other terms.
     minima: Sequence[Minimum] = ()
+    #: None in a simple flow, where any routes through the counts are as good.
     plan: Plan | None = None
 
 

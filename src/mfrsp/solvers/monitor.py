@@ -9,8 +9,7 @@ import numpy as np
 from mfrsp.ambiguity import Model
 from mfrsp.arrays import Floats, Ints
 from mfrsp.deadline import Deadline
-from mfrsp.first_stage import Fact
-from mfrsp.problem import Plan, Progress
+from mfrsp.problem import Fact, Plan, Progress
 from mfrsp.problem.solution import relative_gap
 from mfrsp.solvers.incumbent import EvaluatedPlan, Incumbent
 from mfrsp.solvers.proof import check_bound, rounding

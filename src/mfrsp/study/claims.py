@@ -36,29 +36,20 @@ class Evidence(NamedTuple):
 
 
 class Claim(NamedTuple):
-    """A statement, and how to test it.
+    """A statement, and how to test it."""
 
-    Attributes
-    ----------
-    source
-        A table of the experiment's tidy data. `judge` gets the rows of one formulation, never
-        none, with the columns of their instances.
-    rule
-        In words, what a case is and when it holds.
-    only
-        The formulation to which it applies, if not to both.
-    ours
-        It is a question of our own, not a claim of the paper.
-    theorem
-        One case against it makes the verdict no.
-    """
-
+    #: A table of the experiment's tidy data. `judge` gets the rows of one formulation, never none,
+    #: with the columns of their instances.
     source: str
     text: str
+    #: In words, what a case is and when it holds.
     rule: str
     judge: Callable[[pd.DataFrame], Evidence]
+    #: The formulation to which it applies, if not to both.
     only: str = ""
+    #: It is a question of our own, not a claim of the paper.
     ours: bool = False
+    #: One case against it makes the verdict no.
     theorem: bool = False
 
 

@@ -171,9 +171,10 @@ def _worst_gap(proofs: pd.DataFrame) -> str:
     """A sentence on the widest gap that branch-and-Benders-cut left."""
     fast = proofs.query("kind != 'Pyomo'")
     if fast.empty:
-        return "No solve ran on the fast path."
+        return "No solve ran on the default method."
     return (
-        f"The worst gap among the {len(fast):,} results of the fast path, calibration included, is "
+        f"The worst gap among the {len(fast):,} results of the default method, calibration "
+        "included, is "
         f"{_rounded_up(fast['gap'].max())}; {(fast['gap'] > _GAPS[0]).sum():,} of them are above "
         f"{gap_text(_GAPS[0])}."
     )

@@ -12,28 +12,19 @@ from types import ModuleType
 
 @dataclass(frozen=True)
 class Experiment:
-    """A question, and what it needs of its grid.
-
-    Attributes
-    ----------
-    precedence
-        The findings list the experiments in rising order of this: 0 if the paper's message rests
-        on it, and 2 if it is only about speed.
-    calibrates
-        Its grid points are cross-validations of the radius, not solves.
-    simulates
-        Its tables need at least one test set.
-    mixes
-        Beside each of its capacities, it plans a fleet that may mix them all.
-    compares
-        Its tables need both formulations.
-    """
+    """A question, and what it needs of its grid."""
 
     name: str
+    #: The findings list the experiments in rising order of this: 0 if the paper's message rests on
+    #: it, and 2 if it is only about speed.
     precedence: int = 1
+    #: Its grid points are cross-validations of the radius, not solves.
     calibrates: bool = False
+    #: Its tables need at least one test set.
     simulates: bool = False
+    #: Beside each of its capacities, it plans a fleet that may mix them all.
     mixes: bool = False
+    #: Its tables need both formulations.
     compares: bool = False
 
     @property

@@ -68,21 +68,15 @@ class Term(ABC):
 
     g_ts is the second-stage cost of period t in scenario s, with n_t vehicles by site. gamma is the
     greatest shortage cost, and rho is what the worst case is charged to move a unit of demand.
-
-    Attributes
-    ----------
-    weights
-        Periods x scenarios: probabilities, the same in every period if `level` is set.
-    level
-        The level of the CVaR that is the risk, or None for the mean.
-    radius
-        The Wasserstein radius, or None if g has no rho.
     """
 
     network: Network
+    #: Periods x scenarios: probabilities, the same in every period if `level` is set.
     weights: Floats
     weight: float = 1.0
+    #: The level of the CVaR that is the risk, or None for the mean.
     level: float | None = None
+    #: The Wasserstein radius, or None if g has no rho.
     radius: float | None = None
 
     # Whether `pieces` depend on the point; if not, one call gives the whole model.

@@ -17,16 +17,11 @@ class ChainTerm(Term):
     """The mean transportation cost of scenarios in which each demand climbs three levels.
 
     Written out, a week of 5,000 customers would take 2.8 GB.
-
-    Attributes
-    ----------
-    levels
-        Periods x 3 x customers, rising.
-    steps
-        Periods x 2 x customers: the first scenario at the middle level or above, and at the top.
     """
 
+    #: Periods x 3 x customers, rising.
     levels: Floats
+    #: Periods x 2 x customers: the first scenario at the middle level or above, and at the top.
     steps: Ints
 
     searches_far = True

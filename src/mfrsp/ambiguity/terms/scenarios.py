@@ -81,14 +81,10 @@ class LayeredTerm(Term):
 
     Part of the width of the range goes short at a discount, gamma * (anchor - lower) / width.
     That part is rho / gamma if the term has a radius, and otherwise all of it.
-
-    Attributes
-    ----------
-    anchors
-        Periods x scenarios x customers.
     """
 
     known: Demand
+    #: Periods x scenarios x customers.
     anchors: Floats
 
     def __post_init__(self) -> None:

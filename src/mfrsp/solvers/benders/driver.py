@@ -8,7 +8,7 @@ import numpy as np
 
 from mfrsp.ambiguity import Model
 from mfrsp.arrays import Floats
-from mfrsp.first_stage import Fact
+from mfrsp.problem import Fact
 from mfrsp.solvers.benders.bounds.decoupling import SteadyPeriods
 from mfrsp.solvers.benders.bounds.periods import PeriodDecomposition, RelaxedPeriods
 from mfrsp.solvers.benders.cuts import RescaleError

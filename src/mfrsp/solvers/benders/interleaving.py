@@ -7,7 +7,7 @@ its LP is a period's size, and its best plans are seldom more than a move or two
 
 import numpy as np
 
-from mfrsp.first_stage import Fact
+from mfrsp.problem import Fact
 from mfrsp.solvers.benders.bounds.lagrangian import FleetBounds
 from mfrsp.solvers.benders.bounds.periods import periods_come_apart
 from mfrsp.solvers.benders.cuts import Relaxation

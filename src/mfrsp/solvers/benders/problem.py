@@ -8,7 +8,8 @@ import numpy as np
 
 from mfrsp.ambiguity import Model, Term
 from mfrsp.arrays import Floats, Ints
-from mfrsp.first_stage import Fact, FirstStage
+from mfrsp.first_stage import FirstStage
+from mfrsp.problem import Fact
 from mfrsp.recourse import Network, UnaryLevels
 from mfrsp.solvers.benders.clusters import SiteClusters
 from mfrsp.solvers.benders.run import Run
@@ -25,32 +26,23 @@ class SearchProblem:
 
     Its periods are those of the terms, and its *counts* the vehicles by period and site. Where
     a service tours, those are the stops by block and station.
-
-    Attributes
-    ----------
-    run
-        The solve that it is a part of.
-    mean_demand
-        Periods x customers, which guides the first plan.
-    loads
-        Two rows, which guide it too: each scenario's total demand in a period, and its weight.
-    peak_demand, horizon
-        Of the full model: the most demand that one period can have, and the number of periods.
-    unary_levels
-        Those of the sites, if the cuts are to use them.
-    stops_per_period
-        The most that one vehicle adds to the counts of one period.
     """
 
+    #: The solve that it is a part of.
     run: Run
     first_stage: FirstStage
     terms: Sequence[Term]
+    #: Periods x customers, which guides the first plan.
     mean_demand: Floats
+    #: Two rows, which guide it too: each scenario's total demand in a period, and its weight.
     loads: Floats
+    #: Of the full model: the most demand that one period can have, and the number of periods.
     peak_demand: float
     horizon: int
     clusters: SiteClusters
+    #: Those of the sites, if the cuts are to use them.
     unary_levels: UnaryLevels | None
+    #: The most that one vehicle adds to the counts of one period.
     stops_per_period: int
 
     @classmethod
@@ -148,14 +140,9 @@ def _levels(model: Model, tuning: LevelTuning) -> UnaryLevels | None:
 
 
 class Technique:
-    """A master, a set of heuristics, a bound or a phase of the search.
+    """A master, a set of heuristics, a bound or a phase of the search."""
 
-    Attributes
-    ----------
-    needs
-        The facts without which it would be wrong. Every technique has to declare them.
-    """
-
+    #: The facts without which it would be wrong. Every technique has to declare them.
     needs: ClassVar[Fact]
 
     @classmethod

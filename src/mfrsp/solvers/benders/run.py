@@ -17,19 +17,13 @@ from mfrsp.solvers.tuning import Tuning
 
 @dataclass(eq=False)
 class Run:
-    """Calls the kernels, and counts the time that they and the LPs take.
-
-    Attributes
-    ----------
-    workers
-        The threads that share out the kernels' calls, if the settings ask for several.
-    ticks
-        The deterministic time so far.
-    """
+    """Calls the kernels, and counts the time that they and the LPs take."""
 
     monitor: Monitor
     tuning: Tuning
+    #: The threads that share out the kernels' calls, if the settings ask for several.
     workers: Executor | None = None
+    #: The deterministic time so far.
     ticks: int = 0
 
     def __post_init__(self) -> None:

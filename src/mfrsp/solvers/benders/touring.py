@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from mfrsp.arrays import Floats
-from mfrsp.first_stage import Fact
+from mfrsp.problem import Fact
 from mfrsp.solvers.benders.cuts import Accuracy, Relaxation, SeparationPoint
 from mfrsp.solvers.benders.heuristics.timetables import TimetableHeuristics
 from mfrsp.solvers.benders.masters.compact import CompactMaster

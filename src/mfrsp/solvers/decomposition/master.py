@@ -21,19 +21,13 @@ _NOISE = 1e-9
 
 
 class Estimate(NamedTuple):
-    """Variables that cuts push up to h(x, rho, psi), averaged over `centres`.
+    """Variables that cuts push up to h(x, rho, psi), averaged over `centres`."""
 
-    Attributes
-    ----------
-    deltas
-        The periods of each variable: one each for multiple cuts, and otherwise all.
-    rho, psi
-        The multipliers of demand and of its distance from a centre, by period and then customer.
-        A model that puts no price on demand itself has no rho.
-    """
-
+    #: The periods of each variable: one each for multiple cuts, and otherwise all.
     deltas: list[tuple[range, Any]]
     centres: Floats
+    #: The multipliers of demand and of its distance from a centre, by period and then customer. A
+    #: model that puts no price on demand itself has no rho.
     rho: list[Any]
     psi: list[Any]
 

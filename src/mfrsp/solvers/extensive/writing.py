@@ -70,7 +70,7 @@ def write_model(
         pieces, lowest, highest, closed = _solve_first(original, scaled, money)
         form.add_pieces(pieces)
         notes += [
-            "This is a relaxation: it holds only some worst-case scenarios, and may price a plan",
+            "This is a relaxation: it holds only some worst-case scenarios, and may value a plan",
             "too low. mfrsp.price gives a plan's true cost. The optimum of this file and that of",
             f"the model both lie between {lowest:.10g} and {highest:.10g}.",
         ]

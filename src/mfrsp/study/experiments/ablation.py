@@ -88,7 +88,7 @@ def _plot_model(top: Axes, bottom: Axes, runs: pd.DataFrame, model: str, x: str)
     top.set(title=show("model", model), ylabel="Lower bound (cost units)")
     bottom.set(xlabel="Iteration", ylabel="Gap (%)")
     if x == "seconds":
-        # On a linear scale the fast path would lie on the axis.
+        # On a linear scale the default method would lie on the axis.
         bottom.set_xscale("symlog", linthresh=0.1, linscale=0.5)
         bottom.set(xlabel="Time (s, log scale)", xlim=(0, 1.5 * max(runs[x].max(), 0.1)))
     top.set_ylim(-0.03 * (most := max(runs["bound"].max(), 1)), 1.05 * most)

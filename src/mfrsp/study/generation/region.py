@@ -14,41 +14,30 @@ from mfrsp.problem import Depot, Instance, VehicleType
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Region:
-    """What a study knows of a place before it draws any sample.
-
-    Attributes
-    ----------
-    lower, upper, mean, deviation
-        The range, and the mean and standard deviation of the lognormal. Each is blocks x customers,
-        where a block is the periods within which demand can wait: by default, one.
-    whole
-        Whether drawn demand is rounded to whole numbers.
-    mad
-        Blocks x customers, where a planner's files give moments and no history.
-    history, held_out
-        A planner's cycles to plan on, and those kept back to test on.
-    site_xy, customer_xy
-        Coordinates, if known: longitude and latitude when `map_unit` is "degrees".
-    depot_names, depot_xy
-        For a planner's files, each vehicle type's depot; an empty name or NaN where unknown.
-    notes
-        What reading a planner's files left out or assumed.
-    """
+    """What a study knows of a place before it draws any sample."""
 
     instance: Instance
+    #: The range, and the mean and standard deviation of the lognormal. Each is blocks x customers,
+    #: where a block is the periods within which demand can wait: by default, one.
     lower: Floats
     upper: Floats
     mean: Floats
     deviation: Floats
+    #: Whether drawn demand is rounded to whole numbers.
     whole: bool = True
+    #: Blocks x customers, where a planner's files give moments and no history.
     mad: Floats | None = None
+    #: A planner's cycles to plan on, and those kept back to test on.
     history: Floats | None = None
     held_out: Floats | None = None
+    #: Coordinates, if known: longitude and latitude when `map_unit` is "degrees".
     site_xy: Floats | None = None
     customer_xy: Floats | None = None
+    #: For a planner's files, each vehicle type's depot; an empty name or NaN where unknown.
     depot_names: list[str] = field(default_factory=list)
     depot_xy: Floats | None = None
     map_unit: str = ""
+    #: What reading a planner's files left out or assumed.
     notes: list[str] = field(default_factory=list)
 
     @property

@@ -27,22 +27,15 @@ class PastCycle(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Cycles:
-    """The cycles of a history.
+    """The cycles of a history."""
 
-    Attributes
-    ----------
-    slot
-        For each record, its cycle times `steps` plus its step in that cycle; or `LEFT_OUT`.
-    steps
-        Into how many parts the history cuts a cycle. Each lies within one block.
-    scale
-        A factor on the demand of each cycle, where the history's cycles differ in length.
-    """
-
+    #: For each record, its cycle times `steps` plus its step in that cycle; or `LEFT_OUT`.
     slot: Ints
+    #: Into how many parts the history cuts a cycle. Each lies within one block.
     steps: int
     calendar: Calendar
     past: list[PastCycle]
+    #: A factor on the demand of each cycle, where the history's cycles differ in length.
     scale: Floats | None = None
 
 

@@ -26,26 +26,18 @@ _NOT_COUNTS = {
 
 @dataclass
 class Layout:
-    """The columns of a table of demand.
-
-    Attributes
-    ----------
-    keys
-        The column of each of ``site``, ``date``, ``time``, ``cycle`` and ``period`` that has one.
-        A date may instead be spread over ``year``, ``month``, ``week`` and ``day``.
-        A ``cycle year`` tells apart cycles that are numbered anew each year.
-    across
-        In a wide table, the one of those that the headers of `counts` give.
-    counts
-        The columns of demand; none when rows are counted.
-    moments
-        Instead of `counts`, the column of each moment that is given.
-    """
+    """The columns of a table of demand."""
 
     table: Table
+    #: The column of each of ``site``, ``date``, ``time``, ``cycle`` and ``period`` that has one. A
+    #: date may instead be spread over ``year``, ``month``, ``week`` and ``day``. A ``cycle year``
+    #: tells apart cycles that are numbered anew each year.
     keys: dict[str, int] = field(default_factory=dict)
+    #: In a wide table, the one of those that the headers of `counts` give.
     across: str | None = None
+    #: The columns of demand; none when rows are counted.
     counts: list[int] = field(default_factory=list)
+    #: Instead of `counts`, the column of each moment that is given.
     moments: dict[kinds.Kind, int] = field(default_factory=dict)
 
     @property

@@ -21,24 +21,16 @@ Texts = NDArray[np.object_]
 
 @dataclass(frozen=True)
 class Labels:
-    """The different periods or cycles in a column, and what the file's names for them say.
+    """The different periods or cycles in a column, and what the file's names for them say."""
 
-    Attributes
-    ----------
-    texts
-        What to call each. They are only for display.
-    words
-        The word before the number, in lower case, for each name such as ``Week 3``.
-    numbers, weekdays
-        One for each name; none unless every name has one.
-    starts
-        By position, when those began whose name is a date, such as ``2025-03`` or ``2025-03-31``.
-    """
-
+    #: What to call each. They are only for display.
     texts: list[str]
+    #: The word before the number, in lower case, for each name such as ``Week 3``.
     words: list[str] = field(default_factory=list)
+    #: One for each name; none unless every name has one.
     numbers: list[int] = field(default_factory=list)
     weekdays: list[int] = field(default_factory=list)
+    #: By position, when those began whose name is a date, such as ``2025-03`` or ``2025-03-31``.
     starts: dict[int, datetime | None] = field(default_factory=dict)
 
     @classmethod

@@ -30,28 +30,20 @@ _EVERYONE = re.compile(r"(?:all|both) (?:ages|age groups|sexes|genders|races|typ
 
 @dataclass(frozen=True, eq=False)
 class Records:
-    """Parallel arrays with an entry for each figure of demand.
+    """Parallel arrays with an entry for each figure of demand."""
 
-    Attributes
-    ----------
-    customer
-        The position among the demand points.
-    day, second, offset
-        The local time, as `read_dates` returns it; day 0 without dates.
-    year, cycle, period
-        Their names, or empty texts. A year is only given for cycles that are named anew in each.
-    table, row, column
-        Where the figure stands.
-    """
-
+    #: The position among the demand points.
     customer: Ints
     count: Floats
+    #: The local time, as `read_dates` returns it; day 0 without dates.
     day: Ints
     second: Floats
     offset: Floats
+    #: Their names, or empty texts. A year is only given for cycles that are named anew in each.
     year: Texts
     cycle: Texts
     period: Texts
+    #: Where the figure stands.
     table: Ints
     row: Ints
     column: Ints

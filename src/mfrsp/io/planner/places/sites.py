@@ -43,34 +43,24 @@ class _Groups(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """Every place, whether demand point, candidate stop or both.
-
-    Attributes
-    ----------
-    xy
-        Their coordinates, if known.
-    unit
-        The unit of flat coordinates, if their header names it.
-    keys
-        By header, the other columns by which a file may refer to them, such as their codes.
-    unplaced
-        The names that were left out for want of coordinates.
-    rows
-        The name in each row of the sites file, if there is one.
-    depots
-        The names and positions of depots, as the options and the table of vehicles give them.
-    """
+    """Every place, whether demand point, candidate stop or both."""
 
     file: str
     names: Names
     is_customer: Bools
     is_site: Bools
+    #: Their coordinates, if known.
     xy: Floats | None = None
     geographic: bool = False
+    #: The unit of flat coordinates, if their header names it.
     unit: str | None = None
+    #: By header, the other columns by which a file may refer to them, such as their codes.
     keys: dict[str, Names] = field(default_factory=dict)
+    #: The names that were left out for want of coordinates.
     unplaced: Names = field(default_factory=Names)
+    #: The name in each row of the sites file, if there is one.
     rows: Cells | None = None
+    #: The names and positions of depots, as the options and the table of vehicles give them.
     depots: tuple[str, ...] = ()
 
     def names_of(self, marked: Bools) -> np.ndarray:

@@ -134,19 +134,13 @@ def read_stops(source: Source, option: str, data: PlannerData) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class _Routes:
-    """A schedule's routes, and the cells from which they were read.
+    """A schedule's routes, and the cells from which they were read."""
 
-    Attributes
-    ----------
-    routes, stay
-        Vehicles x periods: the site, and which of the `stays` names it.
-    vehicle, vehicles
-        The number of each stay's vehicle, and the name of each vehicle.
-    """
-
+    #: Vehicles x periods: the site, and which of the `stays` names it.
     routes: Ints
     stay: Ints
     stays: Stays
+    #: The number of each stay's vehicle, and the name of each vehicle.
     vehicle: Ints
     vehicles: list[str]
     type_column: int | None

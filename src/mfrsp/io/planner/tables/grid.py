@@ -29,23 +29,16 @@ _INVISIBLE = re.compile(
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """The cells of one file or sheet.
-
-    Attributes
-    ----------
-    codes
-        Rows x columns of positions in `words`; 0 is the empty cell.
-    typed
-        For each word, whether the file stores it as a number and not as text.
-    delimiter, widths
-        Of a text file: its separator, and the number of cells written in each row.
-    """
+    """The cells of one file or sheet."""
 
     file: str
     sheet: str | None
+    #: Rows x columns of positions in `words`; 0 is the empty cell.
     codes: NDArray[np.int32]
     words: list[str]
+    #: For each word, whether the file stores it as a number and not as text.
     typed: Bools
+    #: Of a text file: its separator, and the number of cells written in each row.
     delimiter: str | None = None
     widths: Ints | None = None
 

@@ -26,23 +26,15 @@ from mfrsp.words import listed
 
 @dataclass(frozen=True)
 class Wanted:
-    """The table that a reader looks for.
+    """The table that a reader looks for."""
 
-    Attributes
-    ----------
-    subject
-        The stem of its options, such as ``sites`` for ``sites_sheet``.
-    kinds
-        The columns that mark its header.
-    fits
-        Says whether a sheet holds such a table.
-    titles
-        The usual names of its sheet.
-    """
-
+    #: The stem of its options, such as ``sites`` for ``sites_sheet``.
     subject: str
+    #: The columns that mark its header.
     kinds: Sequence[Kind]
+    #: Says whether a sheet holds such a table.
     fits: Callable[[Table], bool]
+    #: The usual names of its sheet.
     titles: str
 
 

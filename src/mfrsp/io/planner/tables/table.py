@@ -21,24 +21,17 @@ from mfrsp.words import listed, shortened
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The header and the data rows of a grid.
-
-    Attributes
-    ----------
-    header, body
-        The positions of those rows in the grid.
-    headers
-        The text above each column.
-    reserved
-        Columns that an option has claimed, and that nothing else may be guessed to be.
-    """
+    """The header and the data rows of a grid."""
 
     grid: Grid
+    #: The positions of those rows in the grid.
     header: int
     body: Ints
+    #: The text above each column.
     headers: list[str]
     options: ReadOptions
     findings: Findings
+    #: Columns that an option has claimed, and that nothing else may be guessed to be.
     reserved: frozenset[int] = frozenset()
 
     @property

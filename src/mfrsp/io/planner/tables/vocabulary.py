@@ -28,23 +28,15 @@ def header_unit(header: str, units: dict[str, float]) -> str | None:
 
 @dataclass(frozen=True)
 class Kind:
-    """A kind of column.
+    """A kind of column."""
 
-    Attributes
-    ----------
-    noun
-        What it holds, for messages.
-    option
-        The option that names it.
-    headers
-        Whole headers without spaces. A bar separates better ones from worse.
-    hints
-        Words that give it away inside a longer header.
-    """
-
+    #: What it holds, for messages.
     noun: str
+    #: The option that names it.
     option: str | None
+    #: Whole headers without spaces. A bar separates better ones from worse.
     headers: str
+    #: Words that give it away inside a longer header.
     hints: str = ""
 
     def rank(self, header: str) -> int | None:

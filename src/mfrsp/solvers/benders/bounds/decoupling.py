@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from mfrsp.ambiguity import Piece, Term
 from mfrsp.ambiguity.terms import CostCurve, CutQuery, Minimum, ScenarioTerm
 from mfrsp.arrays import Floats, Ints
-from mfrsp.first_stage import Fact
+from mfrsp.problem import Fact
 from mfrsp.recourse import UnaryLevels
 from mfrsp.recourse.network import VALUE
 from mfrsp.solvers.benders.problem import SearchProblem, Technique

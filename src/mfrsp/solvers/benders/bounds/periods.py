@@ -13,7 +13,7 @@ import numpy as np
 from mfrsp.ambiguity import Term
 from mfrsp.ambiguity.terms import ScenarioTerm
 from mfrsp.arrays import Bools, Floats, Ints
-from mfrsp.first_stage import Fact
+from mfrsp.problem import Fact
 from mfrsp.recourse.network import c_array
 from mfrsp.recourse.volume import BOUND, Iterate, VolumeData, shortlist, take_steps
 from mfrsp.solvers.benders.bounds.decoupling import Adversary, period_problem, worst_case

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 from mfrsp.ambiguity.terms import Minimum
 from mfrsp.arrays import Floats, Ints
-from mfrsp.first_stage import Fact
+from mfrsp.problem import Fact
 from mfrsp.problem.plan import count_vehicles
 from mfrsp.recourse.network import CONSTANT, SLOPES, VALUE
 from mfrsp.solvers.benders.cuts import SeparationPoint

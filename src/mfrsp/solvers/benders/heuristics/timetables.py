@@ -9,8 +9,7 @@ from scipy.sparse import csr_array
 
 from mfrsp.ambiguity.terms import Minimum
 from mfrsp.arrays import Floats, Ints
-from mfrsp.first_stage import Fact
-from mfrsp.problem import Plan
+from mfrsp.problem import Fact, Plan
 from mfrsp.problem.plan import count_vehicles
 from mfrsp.problem.routes import NOT_PARKED
 from mfrsp.recourse import annealing

@@ -80,19 +80,14 @@ class Certificate(NamedTuple):
 
     Any duals of the master's rows give one. No vehicle can do better than the cheapest route, so
     a plan with m vehicles costs at least base + m * per_vehicle.
-
-    Attributes
-    ----------
-    routes
-        The cheapest route to each last stop, best first; none if moves are overnight or impossible.
-    charges
-        By variable of the master: how much of its cost the duals pay.
     """
 
     base: float
     stop_cost: Floats
     per_vehicle: float
+    #: The cheapest route to each last stop, best first; none if moves are overnight or impossible.
     routes: Ints
+    #: By variable of the master: how much of its cost the duals pay.
     charges: Floats
 
     @classmethod
@@ -131,32 +126,23 @@ def all_integer(numbers: Floats) -> bool:
 
 
 class LpSolution(NamedTuple):
-    """A solution of the LP, and what its duals prove.
-
-    Attributes
-    ----------
-    vehicles
-        The counts, by period and site.
-    values
-        The continuous variables, by number.
-    duals
-        Those of the fixed rows, in the model's units.
-    base, position_cost
-        No plan of the node costs less than base + f * fleet + position_cost . location.
-    auxiliaries
-        Auxiliary variables that are integer in any plan, such as the vehicles of each type.
-    """
+    """A solution of the LP, and what its duals prove."""
 
     location: Floats
+    #: The counts, by period and site.
     vehicles: Floats
     fleet: float
     first_stage_cost: float
+    #: The continuous variables, by number.
     values: Floats
     objective: float
+    #: Those of the fixed rows, in the model's units.
     duals: Floats
+    #: No plan of the node costs less than base + f * fleet + position_cost . location.
     base: float
     position_cost: Floats
     certificate: Certificate
+    #: Auxiliary variables that are integer in any plan, such as the vehicles of each type.
     auxiliaries: Floats = _NONE
 
     @property

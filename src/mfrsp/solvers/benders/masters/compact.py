@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from mfrsp.arrays import Floats, Ints
-from mfrsp.first_stage import Fact
 from mfrsp.first_stage.formulation import Formulation
 from mfrsp.first_stage.program import Builder, Program
+from mfrsp.problem import Fact
 from mfrsp.recourse import UnaryLevels
 from mfrsp.solvers.benders.masters.base import AUXILIARY, Certificate, Limits, LpRows, LpSolution
 from mfrsp.solvers.benders.masters.highs import ELASTIC, HighsMaster

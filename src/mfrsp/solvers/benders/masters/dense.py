@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mfrsp.arrays import Floats, Ints
-from mfrsp.first_stage import Fact
+from mfrsp.problem import Fact
 from mfrsp.recourse import simplex
 from mfrsp.solvers.benders.masters.base import CUT, Certificate, Limits, LpRows, LpSolution, Master
 from mfrsp.solvers.benders.problem import SearchProblem

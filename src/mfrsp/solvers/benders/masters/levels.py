@@ -13,7 +13,7 @@ columns, which makes the LP very small.
 import numpy as np
 
 from mfrsp.arrays import Bools, Floats, Ints
-from mfrsp.first_stage import Fact
+from mfrsp.problem import Fact
 from mfrsp.solvers.benders.masters.base import INTEGRALITY, Certificate, LpRows, LpSolution
 from mfrsp.solvers.benders.masters.highs import HighsMaster
 from mfrsp.solvers.benders.problem import SearchProblem

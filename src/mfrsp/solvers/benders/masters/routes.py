@@ -9,7 +9,7 @@ the fleet.
 import numpy as np
 
 from mfrsp.arrays import Bools, Floats, Ints
-from mfrsp.first_stage import Fact
+from mfrsp.problem import Fact
 from mfrsp.solvers.benders.masters.base import Certificate, LpRows, LpSolution
 from mfrsp.solvers.benders.masters.highs import HighsMaster
 

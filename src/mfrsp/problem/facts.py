@@ -2,8 +2,6 @@
 
 from enum import Flag, auto
 
-from mfrsp.problem import Instance
-
 
 class Fact(Flag):
     """Each is a way in which a first stage is as simple as the paper's.
@@ -29,19 +27,5 @@ class Fact(Flag):
     #: The fleet is one flow, always parked or on the road. Its counts then settle its size and its
     #: cost, and each vehicle can take any route whatever the others do.
     SIMPLE_FLOW = ONE_TYPE | NO_SIDE_ROWS | NO_WAITING | NO_NIGHTS | FREE_DRIVING | FREE_STOPS
-    #: The paper's first stage. A service *tours* if its own is any other.
+    #: The paper's first stage.
     ALL = SIMPLE_FLOW | NO_STANDING
-
-
-def facts_of(instance: Instance) -> Fact:
-    """All that hold of an instance."""
-    exceptions = {
-        Fact.ONE_TYPE: len(instance.types) > 1,
-        Fact.NO_SIDE_ROWS: bool(instance.rules),
-        Fact.NO_WAITING: instance.waiting_periods > 1,
-        Fact.NO_NIGHTS: instance.periods_per_day is not None and instance.travel.any(),
-        Fact.FREE_DRIVING: any(each.driving_cost for each in instance.types),
-        Fact.FREE_STOPS: instance.stop_cost.any(),
-        Fact.NO_STANDING: instance.standing_capacity.any(),
-    }
-    return Fact(sum(fact.value for fact, denied in exceptions.items() if not denied))

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 import mfrsp
-from mfrsp.first_stage import Fact, facts_of
-from support.services import build, random_service
+from mfrsp.problem import Fact
 
 KM = 10.0 * (1 - np.eye(2))
 PAPERS = {"distance": KM, "travel_periods": KM / 10, "assignment_cost": 1, "shortage_cost": 20}
@@ -27,17 +26,12 @@ NAMES = {"site_names", "customer_names", "period_names", "day_names", "distance_
 
 @pytest.mark.parametrize("fact", [fact for fact in Fact if fact in Fact.ALL], ids=str)
 def test_each_field_denies_only_its_own_fact(fact):
-    assert facts_of(mfrsp.Instance(**PAPERS | ONE_TYPE | DENIALS[fact])) == Fact.ALL & ~fact
+    instance = mfrsp.Instance(**PAPERS | ONE_TYPE | DENIALS[fact])
+    assert instance.facts == Fact.ALL & ~fact
+    assert instance.tours and not mfrsp.Instance(**PAPERS | ONE_TYPE).tours
 
 
 def test_no_field_of_an_instance_is_overlooked():
     """A technique would run on a field that it knows nothing of, and prove a wrong bound."""
     known = set().union(PAPERS, *DENIALS.values(), HARMLESS, NAMES)
     assert set(inspect.signature(mfrsp.Instance).parameters) == known
-
-
-def test_a_service_tours_unless_all_facts_hold():
-    rng = np.random.default_rng(0)
-    services = [build(random_service(rng, [(3, 6, 2)])[0]) for _ in range(40)]
-    for instance in [mfrsp.Instance(**PAPERS | ONE_TYPE), *services]:
-        assert instance.tours == (facts_of(instance) != Fact.ALL)
