@@ -58,10 +58,12 @@ def calibrate_radius(
     Parameters
     ----------
     radii
-        By default `default_radii`.
+        Those to try. By default there are 28: for the "published" formulation, the paper's 0.01
+        to 10; for "exact", 0 and a geometric series up to the mean distance from the samples to
+        the top of the range, past which nothing changes.
     splits
         How many random splits to make, or which ones by number. A split depends only on its
-        number and `seed`, so batches can be joined and passed to `choose_radius`.
+        number and `seed`, so the `scores` of separate calls can be joined.
     score
         "total" cost, or the paper's "second_stage" cost, which favours the largest fleet. Either
         is measured with the model's own mix of mean and CVaR.
@@ -112,11 +114,7 @@ def calibrate_radius(
 
 
 def default_radii(demand: Demand, formulation: str = "exact") -> Floats:
-    """28 radii: the paper's 0.01 to 10 for "published".
-
-    Those barely move an exact plan, so for "exact" they are 0 and then a geometric series up to
-    the mean distance from the samples to the top of the range, past which nothing changes.
-    """
+    """Those that `calibrate_radius` describes. The paper's barely move an exact plan."""
     if formulation == "published":
         return np.array(PAPER_RADII)
     samples = demand.require_samples("calibrating the radius")
@@ -140,15 +138,6 @@ def _score_split(
         if plan not in costs:
             first_stage = plan.first_stage_cost(judge.instance) if score == "total" else 0.0
             costs[plan] = first_stage + judge.second_stage_cost(plan.stops(judge.instance))
-        rows.append(
-            {
-                "radius": result.radius,
-                "cost": costs[plan],
-                "fleet_size": plan.fleet_size,
-                "objective": result.objective,
-                "bound": result.bound,
-                "gap": result.gap,
-                "status": result.status,
-            }
-        )
+        row = {"radius": result.radius, "cost": costs[plan], "fleet_size": plan.fleet_size}
+        rows.append(row | {k: getattr(result, k) for k in ("objective", "bound", "gap", "status")})
     return rows

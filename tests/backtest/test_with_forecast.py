@@ -6,7 +6,7 @@ import pytest
 import mfrsp
 from mfrsp.backtest.batches import side_by_side
 from mfrsp.backtest.rolling import run_backtest
-from mfrsp.backtest.verdict import Comparison, judge
+from mfrsp.backtest.verdict import judge
 from mfrsp.deadline import Deadline
 from support.town import history, make_case, write_town
 
@@ -31,7 +31,7 @@ def test_each_plan_is_scored_on_one_horizon_of_the_latest_cycles(backtest):
 def test_the_forecast_wins_on_growth_and_replanning_pays(backtest):
     verdict = judge(backtest)
     assert verdict.forecast == "auto" and verdict.history.extra_cost.mean > 0
-    once, twice = Comparison(backtest, judge(backtest)).replanning("sp")
+    once, twice = verdict.replanning("sp")
     assert (once.age, once.paid, once.tried, twice.age) == (4, 2, 2, 8)
     assert 0.05 < once.share < twice.share
 

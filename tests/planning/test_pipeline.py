@@ -8,8 +8,7 @@ from mfrsp import calibration
 from mfrsp.ambiguity.base import thinned
 from mfrsp.backtest.verdict import Comparison
 from mfrsp.planning import pipeline
-from mfrsp.planning.observer import Observer
-from mfrsp.planning.pipeline import make_plan
+from mfrsp.planning.pipeline import Observer, make_plan
 from mfrsp.solvers import dispatch
 from support.town import history, make_case, write_moments, write_town
 

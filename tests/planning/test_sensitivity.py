@@ -6,7 +6,7 @@ import pytest
 
 import mfrsp
 from mfrsp.deadline import Deadline
-from mfrsp.planning.sensitivity import SensitivityRuns, admits
+from mfrsp.planning.sensitivity import Answer, SensitivityRuns, admits
 from mfrsp.rules import Access, Changes, Gaps, Visits
 from mfrsp.solvers import dispatch
 from mfrsp.solvers.proof import InvalidBoundError
@@ -62,8 +62,8 @@ def test_plans_pass_to_looser_variants_and_bounds_to_tighter_ones():
     runs.add_plan(TOURING, 130)
     runs.add_bound(FREE, 90)
     runs.add_bound(tight, 125)
-    assert runs.answer(middle) == (TOURING, 130, 90, "not_tried")
-    assert runs.answer(FREE) == (PARKED, 100, 90, "time_limit")
+    assert runs.answer(middle) == Answer(TOURING, 130, 90, "not_tried")
+    assert runs.answer(FREE) == Answer(PARKED, 100, 90, "time_limit")
     assert runs.difference(tight, FREE) == (30, 25, 40)
     assert runs.difference(middle, FREE) == (30, 0, 40)
     assert runs.difference(middle, tight) == (0, -40, 0)

@@ -15,7 +15,7 @@ from mfrsp.backtest import radius
 from mfrsp.backtest.rolling import run_backtest
 from mfrsp.backtest.verdict import judge
 from mfrsp.deadline import Deadline, watched
-from mfrsp.planning import records, solving
+from mfrsp.planning import pipeline, records
 from mfrsp.planning.outcome import Outcome
 from mfrsp.planning.pipeline import make_plan
 from mfrsp.recourse import Network, StoppedError
@@ -103,7 +103,7 @@ def test_figures_that_do_not_fit_are_left_out_and_named(town, slow, monkeypatch)
     monkeypatch.setattr(dispatch, "solve", lambda *a, **k: solve(*a, **k | {"time_limit": 12}))
     result = make_plan(make_case(town, current="today.csv", time_limit=10))
     record = records.plan_record(result, [], [])
-    assert record["skipped"] == ("today", "peak", "cost_range", "history")
+    assert record["skipped"] == ["today", "peak", "cost_range", "history"]
     assert record["today"] is record["peak"] is record["forecast"]["cost_range"] is None
     for text in (terminal.plan_summary(result), pages.plan_page(result, [])):
         assert "Left out, as time ran out: the comparison with today" in text
@@ -154,7 +154,7 @@ def test_a_robust_model_without_the_time_gives_way_to_sp(town, monkeypatch, faul
     elif fault == "search":
         ending_with_the_smallest_fleet(monkeypatch, ["mad"])
     else:
-        monkeypatch.setattr(solving, "split_fits", lambda *_: False)
+        monkeypatch.setattr(pipeline, "split_fits", lambda *_: False)
     result = make_plan(case)
     record = records.plan_record(result, [], [])
     assert record["objective"] == pytest.approx(best.objective, rel=1e-4)

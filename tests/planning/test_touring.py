@@ -9,8 +9,7 @@ from mfrsp.backtest.verdict import judge
 from mfrsp.deadline import Deadline
 from mfrsp.planning import records
 from mfrsp.planning.itinerary import Itinerary
-from mfrsp.planning.observer import Observer
-from mfrsp.planning.pipeline import make_plan
+from mfrsp.planning.pipeline import Observer, make_plan
 from mfrsp.report.plan import pages, terminal
 from mfrsp.solvers import dispatch
 from support.town import make_case, write_round

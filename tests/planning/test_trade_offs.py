@@ -8,8 +8,7 @@ import pytest
 import mfrsp
 from mfrsp.backtest.verdict import judge
 from mfrsp.deadline import Deadline
-from mfrsp.planning.observer import Observer
-from mfrsp.planning.pipeline import make_plan
+from mfrsp.planning.pipeline import Observer, make_plan
 from mfrsp.report.plan import pages, trade_offs
 from mfrsp.rules import Access, Changes
 from mfrsp.solvers import dispatch

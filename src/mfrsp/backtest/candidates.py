@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from time import perf_counter
 from typing import Any
 
 from mfrsp.ambiguity import AMBIGUITY_SETS, Model
 from mfrsp.backtest import batches
+from mfrsp.backtest.batches import Listener
 from mfrsp.backtest.radius import cross_validate_radius, split_fits
 from mfrsp.deadline import Deadline
 from mfrsp.forecasting import Forecast
-from mfrsp.problem import Demand, Instance, NoPlanError, Solution
+from mfrsp.problem import Demand, Instance, Solution
 
 #: The model that takes the samples as they are. The others start from its plan, are held against
 #: it, and give way to it when time is short.
@@ -64,10 +64,6 @@ class Candidates:
 
     def plans(self, demand: Demand, history: Demand) -> Iterator[tuple[str, Solution]]:
         """Yield each candidate's plan, until the time is spent or proves too short."""
-        with suppress(NoPlanError):
-            yield from self._plans(demand, history)
-
-    def _plans(self, demand: Demand, history: Demand) -> Iterator[tuple[str, Solution]]:
         if not self.deadline.fits(1 + math.ceil((len(self.names) - 1) / self.jobs)):
             return
         nominal = self._solve(NOMINAL, demand, None, None)
@@ -80,7 +76,7 @@ class Candidates:
         if not self._prepared:
             self._prepare_radius(demand)
 
-        def plan(name: str, listener: batches.Listener | None) -> Solution | None:
+        def plan(name: str, listener: Listener | None) -> Solution | None:
             if takes_radius(name) and self.radius == 0 and nominal.settings.formulation == "exact":
                 # The same model: a second solve could differ only by the solver's chance.
                 return nominal
@@ -133,7 +129,7 @@ class Candidates:
         self.calibration_seconds = perf_counter() - began
 
     def _solve(
-        self, name: str, demand: Demand, start: Solution | None, listener: batches.Listener | None
+        self, name: str, demand: Demand, start: Solution | None, listener: Listener | None
     ) -> Solution:
         turns = math.ceil((len(self.names) - self.names.index(name)) / self.jobs)
         solution = batches.solve_within(

@@ -7,7 +7,8 @@ import numpy as np
 
 from mfrsp.arrays import Floats
 
-MIN_CYCLES = 6
+# A shorter history has too few orders for any one of them to be unlikely.
+_FEWEST_CYCLES = 6
 # A change is reported when it is both unlikely to be chance and large enough to matter.
 _SIGNIFICANCE = 0.01
 _NOTABLE = 0.1
@@ -39,7 +40,7 @@ class Drift:
 def detect_drift(samples: Floats) -> Drift | None:
     """Test cycles x blocks x customers `samples` against the same cycles in random order."""
     count = len(samples)
-    if count < MIN_CYCLES or not samples.any():
+    if count < _FEWEST_CYCLES or not samples.any():
         return None
     cells = samples.reshape(count, -1)
     totals = cells.sum(axis=1)

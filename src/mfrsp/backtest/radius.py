@@ -31,7 +31,18 @@ def split_fits(instance: Instance, demand: Demand, deadline: Deadline, formulati
     samples = demand.require_samples("the Wasserstein model")
     block = [int(demand.mean.sum(axis=1).argmax())]
     piece = Demand(samples[:1, block], demand.lower[block], demand.upper[block])
-    instance = _block_as_period(instance, demand.num_periods)
+    # The block becomes one period, with a vehicle for each stop, and no rule, as rules span blocks.
+    stops = instance.waiting_periods
+    instance = Instance(
+        instance.distance,
+        instance.travel_periods,
+        instance.types[0].capacity,
+        instance.types[0].fixed_cost / (stops * demand.num_periods),
+        instance.assignment_cost,
+        instance.shortage_cost,
+        min_fleet=instance.min_fleet,
+        max_fleet=None if instance.max_fleet is None else instance.max_fleet * stops,
+    )
     rough = dispatch.solve(instance, piece, SampleAverage.name, gap=0.2, time_limit=1.0)
     plan = unless_interrupted(rough).plan
     radius = SHARES[2] * default_radii(piece)[-1]
@@ -41,21 +52,6 @@ def split_fits(instance: Instance, demand: Demand, deadline: Deadline, formulati
     ended = evaluate_within(allowed, model, plan) is not None
     pieces = len(samples) * demand.num_periods * _EVALUATIONS_A_SPLIT
     return ended and (perf_counter() - began) * pieces <= deadline.remaining
-
-
-def _block_as_period(instance: Instance, blocks: int) -> Instance:
-    """An instance with a vehicle for each stop of one block, and no rule, as rules span blocks."""
-    stops = instance.waiting_periods
-    return Instance(
-        instance.distance,
-        instance.travel_periods,
-        instance.types[0].capacity,
-        instance.types[0].fixed_cost / (stops * blocks),
-        instance.assignment_cost,
-        instance.shortage_cost,
-        min_fleet=instance.min_fleet,
-        max_fleet=None if instance.max_fleet is None else instance.max_fleet * stops,
-    )
 
 
 def cross_validate_radius(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import combinations
@@ -17,7 +18,7 @@ from mfrsp.backtest.candidates import HISTORY, NOMINAL, Candidates
 from mfrsp.backtest.statistics import cannot_win
 from mfrsp.deadline import Deadline
 from mfrsp.forecasting import Forecast
-from mfrsp.problem import Demand, InputError, Instance, Plan, Solution
+from mfrsp.problem import Demand, InputError, Instance, NoPlanError, Plan, Solution
 from mfrsp.simulation import simulate
 
 MIN_TRAINING = 3
@@ -71,16 +72,6 @@ class Backtest:
         return sum(fold.test.stop - fold.test.start for fold in self.folds)
 
 
-def first_tested(cycles: int, window: int | None = None) -> int:
-    """Where scoring begins: a third of the way in, or after the first `window` cycles."""
-    if cycles < MIN_CYCLES:
-        raise InputError(
-            f"The history holds {cycles} whole cycle(s), but a back-test needs {MIN_CYCLES}: "
-            f"{MIN_TRAINING} to plan on and {MIN_TESTED} to score on. Give a longer history."
-        )
-    return max(min(cycles // 3, window or cycles), MIN_TRAINING)
-
-
 def run_backtest(
     instance: Instance,
     samples: Floats,
@@ -131,30 +122,35 @@ def run_backtest(
     fit = fit or (lambda cycles: Demand(samples[cycles]))
     deadline = deadline or Deadline()
     counter = counter or (lambda done, total: None)
-    cycles, first = len(samples), first_tested(len(samples), window)
+    cycles = len(samples)
+    if cycles < MIN_CYCLES:
+        raise InputError(
+            f"The history holds {cycles} whole cycle(s), but a back-test needs {MIN_CYCLES}: "
+            f"{MIN_TRAINING} to plan on and {MIN_TESTED} to score on. Give a longer history."
+        )
+    # Scoring begins a third of the way in, or after the first `window` cycles.
+    first = max(min(cycles // 3, window or cycles), MIN_TRAINING)
     if forecast:
         first = max(first, cycles - folds * horizon)
     planned = min(folds, cycles - first)
-
-    def training(origin: int) -> slice:
-        return slice(max(origin - (window or origin), 0), origin)
-
     planner = Candidates(
         instance, samples.shape[1], radius, seed, deadline, options, bool(forecast), jobs
     )
     rounds: list[dict[str, Plan]] = []
     done_folds: list[Fold] = []
-    tables: list[pd.DataFrame] = []
+    scores = pd.DataFrame()
     origin, rounds_left = first, planned
     counter(0, planned * len(planner.names))
     while rounds_left:
         before, found = deadline.remaining, dict[str, Solution]()
-        history = fit(training(origin))
-        demand = forecast(training(origin)) if forecast else history
-        for candidate, solution in planner.plans(demand, history):
-            found[candidate] = solution
-            done = sum(map(len, rounds))
-            counter(done + len(found), done + rounds_left * len(planner.names))
+        training = slice(max(origin - (window or origin), 0), origin)
+        history = fit(training)
+        demand = forecast(training) if forecast else history
+        with suppress(NoPlanError):
+            for candidate, solution in planner.plans(demand, history):
+                found[candidate] = solution
+                done = sum(map(len, rounds))
+                counter(done + len(found), done + rounds_left * len(planner.names))
         if len(found) < len(planner.names):
             break
         if not rounds:
@@ -164,31 +160,24 @@ def run_backtest(
         following = origin + math.ceil((cycles - origin) / (rounds_left + 1))
         # The plain history's last plan is scored on all that is left, should no round follow.
         ahead = slice(origin, min(following, origin + horizon) if forecast else cycles)
-        tables.append(
-            _score_round(instance, found, demand, samples, ahead).assign(fold=len(rounds))
-        )
+        tables = [_score(instance, *each, demand, samples, ahead) for each in found.items()]
+        latest = pd.concat(tables).assign(fold=len(rounds))
         if done_folds:
-            done_folds[-1] = _ending_by(done_folds[-1], origin)
+            # The new plans take over from the last ones.
+            train, test = done_folds[-1]
+            done_folds[-1] = Fold(train, slice(test.start, min(test.stop, origin)))
+            scores = scores[scores["cycle"] < origin]
+        scores = pd.concat([scores, latest], ignore_index=True)
         rounds.append({name: solution.plan for name, solution in found.items()})
-        done_folds.append(Fold(training(origin), ahead))
+        done_folds.append(Fold(training, ahead))
         origin = following
         if stop_losers and rounds_left and len(rounds) >= _FAIR_ROUNDS:
-            lost = _lost(_tested(tables, [*done_folds[:-1], _ending_by(done_folds[-1], origin)]))
+            lost = _lost(scores[scores["cycle"] < origin])
             planner.names = [name for name in planner.names if name not in lost]
 
     plans = tuple(rounds)
-    scores = _tested(tables, done_folds) if tables else pd.DataFrame()
     kept = _kept(instance, samples, done_folds, plans)
     return Backtest(scores, tuple(done_folds), planned, planner.radius, kept, plans)
-
-
-def _ending_by(fold: Fold, cycle: int) -> Fold:
-    return Fold(fold.train, slice(fold.test.start, min(fold.test.stop, cycle)))
-
-
-def _tested(tables: list[pd.DataFrame], folds: list[Fold]) -> pd.DataFrame:
-    parts = [t[t["cycle"] < fold.test.stop] for t, fold in zip(tables, folds, strict=True)]
-    return pd.concat(parts, ignore_index=True)
 
 
 def _lost(scores: pd.DataFrame) -> list[str]:
@@ -217,21 +206,12 @@ def _kept(
     return pd.DataFrame(rows, columns=_KEPT)
 
 
-def _score_round(
-    instance: Instance, found: dict[str, Solution], demand: Demand, samples: Floats, test: slice
+def _score(
+    instance: Instance, name: str, solution: Solution, demand: Demand, samples: Floats, test: slice
 ) -> pd.DataFrame:
-    tables = []
-    for name, solution in found.items():
-        table = _score(instance, solution, samples, test).assign(candidate=name)
-        if isinstance(demand, Forecast) and name in AMBIGUITY_SETS:
-            table["low"], table["high"] = demand.cost_range(instance, solution.plan)
-        tables.append(table)
-    return pd.concat(tables, ignore_index=True)
-
-
-def _score(instance: Instance, solution: Solution, samples: Floats, test: slice) -> pd.DataFrame:
+    """One candidate's rows of `Backtest.scores`. `demand` is what the round planned for."""
     outcome = simulate(instance, solution.plan, samples[test])
-    return outcome[["total_cost", "first_stage_cost", "demand", "unmet_demand"]].assign(
+    table = outcome[["total_cost", "first_stage_cost", "demand", "unmet_demand"]].assign(
         cycle=np.arange(test.start, test.stop),
         disappointment=solution.disappointment(outcome["total_cost"]),
         fleet_size=solution.plan.fleet_size,
@@ -239,4 +219,8 @@ def _score(instance: Instance, solution: Solution, samples: Floats, test: slice)
         gap=solution.gap,
         status=solution.status,
         fleet=solution.plan.describe_fleet(),
+        candidate=name,
     )
+    if isinstance(demand, Forecast) and name in AMBIGUITY_SETS:
+        table["low"], table["high"] = demand.cost_range(instance, solution.plan)
+    return table

@@ -48,55 +48,6 @@ class Record:
     cycles: int
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """The candidates' records, and the model to use.
-
-    Attributes
-    ----------
-    cheapest
-        The model with the lowest mean cost.
-    tied
-        The models that the data cannot tell from it, itself among them, simplest first.
-    """
-
-    records: tuple[Record, ...]
-    cheapest: str
-    tied: tuple[str, ...]
-
-    @property
-    def recommended(self) -> str | None:
-        """The model that beat the others, if one did."""
-        return self.cheapest if self.tied == (self.model,) else None
-
-    @property
-    def model(self) -> str:
-        """The model to plan with: the simplest that did not lose."""
-        return NOMINAL if self.history and self.forecast == "none" else self.tied[0]
-
-    @property
-    def beaten(self) -> list[str]:
-        """The models that cost clearly more."""
-        return [
-            r.candidate
-            for r in self.records
-            if r.candidate in AMBIGUITY_SETS and r.standing == "dearer"
-        ]
-
-    @property
-    def history(self) -> Record | None:
-        """How the plain history did, if the models planned on a forecast."""
-        return next((record for record in self.records if record.candidate == HISTORY), None)
-
-    @property
-    def forecast(self) -> str:
-        """The `forecast` setting to plan with: "auto", unless the plain history clearly won."""
-        return "auto" if self.history and self.history.standing != "cheaper" else "none"
-
-    def record(self, candidate: str) -> Record:
-        return next(record for record in self.records if record.candidate == candidate)
-
-
 class Replanning(NamedTuple):
     """Plans that were `age` cycles old, against fresh ones on the same cycles.
 
@@ -121,20 +72,59 @@ class Replanning(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """A back-test and its verdict."""
+    """A back-test, each candidate's record in it, and the model to use.
+
+    Attributes
+    ----------
+    cheapest
+        The model with the lowest mean cost.
+    tied
+        The models that the data cannot tell from it, itself among them, simplest first.
+    """
 
     backtest: Backtest
-    verdict: Verdict
+    records: tuple[Record, ...]
+    cheapest: str
+    tied: tuple[str, ...]
+
+    @property
+    def recommended(self) -> str | None:
+        """The model that beat the others, if one did."""
+        return self.cheapest if self.tied == (self.model,) else None
+
+    @property
+    def model(self) -> str:
+        """The model to plan with: the simplest that did not lose."""
+        return NOMINAL if self.history_won else self.tied[0]
+
+    @property
+    def beaten(self) -> list[str]:
+        """The models that cost clearly more."""
+        dearer = [record.candidate for record in self.records if record.standing == "dearer"]
+        return [name for name in dearer if name in AMBIGUITY_SETS]
+
+    @property
+    def history(self) -> Record | None:
+        """How the plain history did, if the models planned on a forecast."""
+        return next((record for record in self.records if record.candidate == HISTORY), None)
+
+    @property
+    def forecast(self) -> str:
+        """The `forecast` setting to plan with: "auto", unless the plain history clearly won."""
+        return "auto" if self.history and self.history.standing != "cheaper" else "none"
+
+    def record(self, candidate: str) -> Record:
+        return next(record for record in self.records if record.candidate == candidate)
 
     @property
     def history_won(self) -> bool:
         """Whether the plain history cost clearly less than the forecast."""
-        return self.verdict.history is not None and self.verdict.forecast == "none"
+        return self.history is not None and self.forecast == "none"
 
     @property
     def chosen(self) -> str:
         """The candidate to plan with."""
-        return HISTORY if self.history_won else self.verdict.model
+        return HISTORY if self.history_won else self.model
 
     def replanning(self, candidate: str) -> tuple[Replanning, ...]:
         """A row for plans kept one round longer, one for two rounds, and so on."""
@@ -158,7 +148,7 @@ class Comparison:
         return int(held.sum()), len(rows)
 
 
-def judge(backtest: Backtest) -> Verdict | None:
+def judge(backtest: Backtest) -> Comparison | None:
     """Compare the candidates by mean cost. None if time ran out within the first round."""
     if not backtest.folds:
         return None
@@ -172,7 +162,7 @@ def judge(backtest: Backtest) -> Verdict | None:
         for model in set(models) - set(finished):
             records[model] = replace(records[model], standing="dearer")
     tied = tuple(model for model in models if records[model].standing != "dearer")
-    return Verdict(tuple(records.values()), cheapest, tied)
+    return Comparison(backtest, tuple(records.values()), cheapest, tied)
 
 
 def _record(candidate: str, rows: pd.DataFrame, reference: pd.DataFrame) -> Record:

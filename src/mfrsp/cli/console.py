@@ -11,7 +11,7 @@ from typing import Self
 import click
 
 from mfrsp.planning.case import Case
-from mfrsp.planning.observer import Observer
+from mfrsp.planning.pipeline import Observer
 from mfrsp.problem import Progress
 from mfrsp.recourse import warm_up
 from mfrsp.report.plan.numbers import amount, gap

@@ -170,7 +170,7 @@ def evaluate(
     from mfrsp.exports.files import earlier_calendars, find_dates, write_for_crews
     from mfrsp.io.planner.schedule import CalendarTooSmall
     from mfrsp.planning import records
-    from mfrsp.planning.scoring import score_plan
+    from mfrsp.planning.evaluation import score_plan
     from mfrsp.report.plan import cautions, pages, terminal
 
     try:

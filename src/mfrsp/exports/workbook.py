@@ -143,19 +143,17 @@ class _Pages:
             heading = looks[header] | {"bold": True, "bg_color": "#E3EFF8"}
             self._put(sheet, _HEADER_ROW, column, header, **heading)
 
-        groups = [row[headers[0]] for row in rows]
-        starts = [k for k, group in enumerate(groups) if not k or group != groups[k - 1]]
+        starts = []
         for k, row in enumerate(rows):
-            opens = not k or groups[k] != groups[k - 1]
+            if opens := not k or row[headers[0]] != rows[k - 1][headers[0]]:
+                starts.append(k)
             lines = max(ceil(len(row[h]) / widths[h]) for h in headers if type(row.get(h)) is str)
             sheet.set_row(top + k, _LINE * max(lines, 1) + 3)
             rule = {"top": 1, "top_color": "#1C2733" if opens else "#BBC4CC"}
             rule = rule if opens or (day and k % day == 0) else {}
             for column, header in enumerate(headers):
-                bold = {"bold": opens and not column}
-                self._put(
-                    sheet, top + k, column, row.get(header, ""), **looks[header], **rule, **bold
-                )
+                look = looks[header] | rule | {"bold": opens and not column}
+                self._put(sheet, top + k, column, row.get(header, ""), **look)
 
         page_rows = _ROWS_UPRIGHT
         if sum(widths.values()) + 3 * len(widths) > _PAGE_WIDTH:

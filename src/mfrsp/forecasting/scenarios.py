@@ -162,17 +162,14 @@ class _Timeline:
     horizon: int
     year: float | None
 
-    def filled(self, series: Floats) -> Floats:
-        """Cycles x columns, with straight lines through the missing cycles."""
-        every = np.arange(self.times[-1] + 1)
-        return np.column_stack([np.interp(every, self.times, column) for column in series.T])
-
     def follow(
         self, series: Floats, steps: Bools, *, evidence: float, calm: float
     ) -> tuple[Smoothed, Floats]:
         """The forecasts, and the level at each cycle, with a half-life of `calm` at least."""
-        eras = np.searchsorted(self.times[steps], np.arange(self.times[-1] + 1), side="right")
-        whole = self.filled(series)
+        every = np.arange(self.times[-1] + 1)
+        eras = np.searchsorted(self.times[steps], every, side="right")
+        # Straight lines fill in the missing cycles.
+        whole = np.column_stack([np.interp(every, self.times, column) for column in series.T])
         smoothed = smooth(whole, eras, self.since + self.horizon, self.year, evidence)
         return smoothed, around(whole, eras, max(smoothed.half_life, calm))[self.times]
 

@@ -2,22 +2,60 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from mfrsp.ambiguity import Model
 from mfrsp.arrays import Bools, Floats, Ints
+from mfrsp.backtest.candidates import takes_radius
 from mfrsp.backtest.statistics import Interval, cost_interval
 from mfrsp.nearest import expected_shortage_nearest, simulate_nearest
 from mfrsp.planning.case import Case
 from mfrsp.planning.itinerary import Itinerary
-from mfrsp.planning.outcome import Outcome, Totals
-from mfrsp.planning.people import PlaceTotals, ServiceLevel, causes_of_shortage, members
-from mfrsp.problem import Plan
-from mfrsp.rules import Breach, breaches
+from mfrsp.planning.outcome import Outcome, Totals, equally_likely, worst_demand
+from mfrsp.planning.sensitivity import Span
+from mfrsp.problem import CostBreakdown, Plan, Settings
+from mfrsp.rules import Breach, SiteLimit, breaches
 
 # People's own choice of stop matters once it loses this share of demand, or adds this to the cost.
 _MUCH_LESS_SERVED, _MUCH_DEARER = 0.05, 0.1
+# A place gains or loses once its cost moves by this share of that of leaving it wholly unserved.
+_NOTABLE = 0.01
+
+CAUSES = ("out_of_reach", "vehicles_full", "no_stop_near")
+
+
+class ServiceLevel(NamedTuple):
+    """What some places get in a mean cycle.
+
+    Attributes
+    ----------
+    distance
+        The mean journey of those served; NaN if there are none.
+    cost
+        The cost of their travel and their shortage.
+    """
+
+    demand: float
+    share_served: float
+    distance: float
+    cost: float
+
+
+class PlaceTotals(NamedTuple):
+    """By customer, in a mean cycle: the demand, the unmet, the distance travelled and the cost."""
+
+    demand: Floats
+    unmet: Floats
+    travelled: Floats
+    cost: Floats
+
+    def service(self, places: list[int]) -> ServiceLevel:
+        demand, unmet, travelled, cost = (float(values[places].sum()) for values in self)
+        served = demand - unmet
+        distance = travelled / served if served > 1e-9 * demand else np.nan
+        return ServiceLevel(demand, max(served / demand, 0.0) if demand else 1.0, distance, cost)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,25 +95,41 @@ class Evaluation:
         kinds = [f" ({names[kind]})" if len(names) > 1 else "" for kind in self.plan.types]
         return [f"Vehicle {number}{kind}" for number, kind in enumerate(kinds, 1)]
 
-    @property
-    def shortage(self) -> Floats:
-        """Blocks x customers: the mean unmet demand."""
-        return self.outcome.shortage
-
     @cached_property
     def places(self) -> PlaceTotals:
-        return PlaceTotals.of(self.case.instance, self.outcome)
+        instance, outcome = self.case.instance, self.outcome
+        flows, short = outcome.flows, outcome.shortage.sum(axis=0)
+        distance = np.nan_to_num(instance.distance[flows.customer, flows.site], posinf=0.0)
+        travelled = np.bincount(flows.customer, flows.amount * distance, len(short)).astype(float)
+        cost = instance.assignment_cost * travelled + instance.shortage_costs * short
+        return PlaceTotals(outcome.mean_demand.sum(axis=0), short, travelled, cost)
 
     @property
     def groups(self) -> dict[str, ServiceLevel]:
         """The service of each group of places; empty without a group column."""
-        groups = members(self.case.data.groups)
+        groups: dict[str, list[int]] = {}
+        for place, group in enumerate(self.case.data.groups or ()):
+            groups.setdefault(group, []).append(place)
         return {name: self.places.service(places) for name, places in groups.items()}
 
     @cached_property
     def causes(self) -> Floats:
-        """Customers x `people.CAUSES`: the mean unmet demand."""
-        return causes_of_shortage(self.case.instance, self.plan, self.shortage)
+        """Customers x `CAUSES`: the mean unmet demand, split by why it was not served.
+
+        A site is worth a customer's journey if serving them there costs less than their shortage.
+        If such a site has a stop in the block, it must have been full. If not, either a stop could
+        have been made at one, or none is open.
+        """
+        instance, plan = self.case.instance, self.plan
+        worth, allowed = instance.worth_serving, np.ones(plan.vehicles.shape, dtype=np.int64)
+        for rule in instance.rules:
+            if isinstance(rule, SiteLimit):
+                allowed *= rule.limit("most", instance, plan.num_periods) > 0
+        full = (plan.capacity(instance) > 0) @ worth.T
+        possible = (instance.by_block(allowed) > 0) @ worth.T
+        kinds = np.stack([~full & ~possible, full, ~full & possible], axis=2)
+        causes: Floats = (kinds * self.outcome.shortage[:, :, None]).sum(axis=0)
+        return causes
 
     @cached_property
     def nearest(self) -> Totals:
@@ -118,8 +172,7 @@ class Evaluation:
     @property
     def worst_served(self) -> dict[int, float]:
         """Up to three places whose unmet share is over 10% and twice the whole's, with it."""
-        demand = self.outcome.mean_demand.sum(axis=0)
-        shares = self.shortage.sum(axis=0) / np.where(demand > 0, demand, 1)
+        shares = self.places.unmet / np.where(self.places.demand > 0, self.places.demand, 1)
         notable = max(2 * (1 - self.outcome.share_served), 0.1)
         worst = np.argsort(-shares, kind="stable")[:3].tolist()
         return {place: float(shares[place]) for place in worst if shares[place] > notable}
@@ -128,6 +181,118 @@ class Evaluation:
     def cost_interval(self) -> Interval:
         """The mean cost of the past cycles, with its interval."""
         return cost_interval(self.outcome.table)
+
+    @property
+    def costliest(self) -> tuple[str, float]:
+        """The label and the cost of the costliest past cycle."""
+        costs = self.outcome.table["total_cost"]
+        return self.cycle_labels[int(costs.argmax())], float(costs.max())
+
+
+class PlaceChange(NamedTuple):
+    """How one place fares, today and under the plan."""
+
+    place: int
+    before: ServiceLevel
+    after: ServiceLevel
+
+    @property
+    def gain(self) -> float:
+        """The fall in the cost of its travel and shortage."""
+        return self.before.cost - self.after.cost
+
+
+@dataclass(frozen=True, eq=False)
+class AgainstToday:
+    """Both timetables under the same demand. The objectives are their costs under the model."""
+
+    today: Evaluation
+    new: Evaluation
+    objective: float
+    new_objective: float
+
+    @property
+    def added(self) -> Ints:
+        """Periods x sites: the plan's stops that today lacks."""
+        return np.maximum(self.new.plan.vehicles - self.today.plan.vehicles, 0)
+
+    @property
+    def dropped(self) -> Ints:
+        """Periods x sites: today's stops that the plan lacks. Each is one change."""
+        return np.maximum(self.today.plan.vehicles - self.new.plan.vehicles, 0)
+
+    def saving(self, objective: float, bound: float) -> Span:
+        """Today's cost is exact, so the saving found is certain; only a larger one is unproven."""
+        found = self.objective - objective
+        return Span.of(self.objective, found, found, self.objective - bound)
+
+    @cached_property
+    def shifts(self) -> list[PlaceChange]:
+        """The places that gain or lose, from the greatest gain to the greatest loss."""
+        before, after = self.today.places, self.new.places
+        at_stake = after.demand * self.new.case.instance.shortage_costs
+        moved = np.flatnonzero(np.abs(before.cost - after.cost) > _NOTABLE * at_stake + 1e-9)
+        shifts = [
+            PlaceChange(at, before.service([at]), after.service([at])) for at in moved.tolist()
+        ]
+        return sorted(shifts, key=lambda shift: -shift.gain)
+
+    @property
+    def gainers(self) -> list[PlaceChange]:
+        return [shift for shift in self.shifts if shift.gain > 0]
+
+    @property
+    def losers(self) -> list[PlaceChange]:
+        """The greatest loss first."""
+        return [shift for shift in reversed(self.shifts) if shift.gain < 0]
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """What `mfrsp evaluate` finds.
+
+    Attributes
+    ----------
+    model, breakdown
+        The model of the settings, and the schedule's objective under it. Both are None for
+        a model that takes a radius, if none is known.
+    """
+
+    evaluation: Evaluation
+    model: Settings | None
+    breakdown: CostBreakdown | None
+    against: AgainstToday | None = None
+
+
+def score_plan(case: Case, plan: Plan) -> Score:
+    """Evaluate a plan as `make_plan` would, and score it on every cycle of the history.
+
+    Without a history it is scored under the worst demand. Neither needs a solve, so the plan may
+    break rules, and even rules that no plan can keep.
+    """
+    case.require_data_for_model()
+    name = case.default_model if case.settings.model == "auto" else case.settings.model
+    radius = case.known_radius if takes_radius(name) else None
+    model, labels = None, case.data.cycle_labels
+    # Only a solve could choose a radius that is not known.
+    if radius is not None or not takes_radius(name):
+        settings = Settings.of(model=name, radius=radius, **case.settings.shared_options)
+        model = Model(case.instance, case.demand, settings)
+    if case.data.samples is None:
+        assert model is not None
+        distribution = worst_demand(model, plan)
+    else:
+        distribution = equally_likely(case.data.samples)
+    outcome = Outcome.of(case.instance, plan, distribution)
+    cost_range = case.forecast.cost_range(case.instance, plan) if case.forecast else None
+    evaluation = Evaluation(case, plan, outcome, labels, cost_range)
+    if model is None:
+        return Score(evaluation, None, None)
+    against, breakdown = None, model.breakdown(plan)
+    if (today := case.current) is not None:
+        before = Evaluation(case, today, Outcome.of(case.instance, today, distribution), labels)
+        against = AgainstToday(before, evaluation, model.evaluate(today), breakdown.total)
+    return Score(evaluation, model.settings, breakdown, against)
 
 
 def _most_first(keys: Ints, amounts: Floats, kept: Bools) -> dict[int, float]:

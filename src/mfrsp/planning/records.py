@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import asdict
+from dataclasses import is_dataclass
 from typing import Any
 
 import numpy as np
@@ -10,17 +10,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 import mfrsp
-from mfrsp.backtest.statistics import CONFIDENCE, Interval
+from mfrsp.backtest.statistics import CONFIDENCE
 from mfrsp.backtest.verdict import Comparison
 from mfrsp.forecasting import COVERAGE
 from mfrsp.io.planner.spreadsheet_text import protect_text
 from mfrsp.planning.case import Case
-from mfrsp.planning.evaluation import Evaluation
+from mfrsp.planning.evaluation import CAUSES, AgainstToday, Evaluation, Score
 from mfrsp.planning.outcome import Totals
-from mfrsp.planning.people import CAUSES
-from mfrsp.planning.results import PlanResult, Score
-from mfrsp.planning.sensitivity import Span
-from mfrsp.planning.today import AgainstToday
+from mfrsp.planning.results import PlanResult
 from mfrsp.planning.trade_offs import CurvePoint, Question
 from mfrsp.problem import Plan
 from mfrsp.rules import Breach
@@ -43,32 +40,26 @@ _CURVES: dict[Question, tuple[str, str]] = {
 def plan_record(result: PlanResult, warnings: list[str], hints: list[str]) -> Record:
     """The content of ``summary.json``."""
     solution, comparison = result.solution, result.comparison
-    tested = isinstance(comparison, Comparison)
     body = {
         "plan_found": result.found,
-        "status": solution.status,
-        "objective": solution.objective,
-        "bound": solution.bound,
-        "gap": solution.gap,
+        **_pick(solution, "status", "objective", "bound", "gap"),
         "fleet_size": solution.plan.fleet_size,
         "moves": solution.plan.num_moves,
-        "model": solution.settings.model,
-        "radius": solution.settings.radius,
+        **_pick(solution.settings, "model", "radius"),
         "model_chosen_by": result.chosen_by,
         "model_wanted": result.fallback and result.fallback.model,
-        "interrupted": result.interrupted,
-        "skipped": result.skipped,
+        **_pick(result, "interrupted", "skipped"),
         "solve_seconds": solution.seconds,
         "total_seconds": result.seconds,
-        "cost_breakdown": result.breakdown and asdict(result.breakdown),
+        "cost_breakdown": result.breakdown,
         "history": result.past and _outcome(result.past),
         "forecast": _forecast(result.evaluation),
         "worst_case": result.worst_case and _outcome(result.worst_case),
         "peak": result.peak and _outcome(result.peak),
         **_curves(result),
-        "today": result.against and _today(result.against, solution.objective),
+        "today": result.against and _today(result.against),
         "backtest": _backtest(comparison) if isinstance(comparison, Comparison) else None,
-        "backtest_skipped": None if tested else comparison,
+        "backtest_skipped": None if isinstance(comparison, Comparison) else comparison,
         **_itinerary(result.evaluation),
         **_people(result.evaluation),
         "hints": hints,
@@ -99,10 +90,10 @@ def evaluation_record(score: Score, warnings: list[str]) -> Record:
         "objective": breakdown and breakdown.total,
         "model": model and model.model,
         "radius": model and model.radius,
-        "cost_breakdown": breakdown and asdict(breakdown),
+        "cost_breakdown": breakdown,
         **_itinerary(evaluation),
         **_people(evaluation),
-        "today": score.against and breakdown and _today(score.against, breakdown.total),
+        "today": score.against and _today(score.against),
     }
     return _framed(body, evaluation.case, warnings)
 
@@ -144,7 +135,8 @@ def stops_record(case: Case, plan: Plan) -> Record:
         elif data.site_xy is not None:
             properties["x"], properties["y"] = data.site_xy[site].tolist()
         features.append({"type": "Feature", "geometry": geometry, "properties": properties})
-    return {"type": "FeatureCollection", "format_version": FORMAT_VERSION, "features": features}
+    collection = {"type": "FeatureCollection", "format_version": FORMAT_VERSION}
+    return collection | {"features": _plain(features)}
 
 
 def comparison_table(case: Case, comparison: Comparison) -> pd.DataFrame:
@@ -167,13 +159,15 @@ def evaluation_table(evaluation: Evaluation) -> pd.DataFrame:
 
 
 def to_json(record: Record) -> str:
-    """Strict JSON, in which a number that is infinite or unknown is null."""
-    return json.dumps(_plain(record), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+    return json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, Interval | Span):
+    """In the types of strict JSON, where a number that is infinite or unknown is null."""
+    if hasattr(value, "_asdict"):
         value = value._asdict()
+    elif is_dataclass(value):
+        value = vars(value)
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -183,20 +177,23 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def _pick(source: object, *names: str) -> Record:
+    return {name: getattr(source, name) for name in names}
+
+
 def _framed(body: Record, case: Case, warnings: list[str]) -> Record:
     data = case.data
-    return {
+    record = {
         "format_version": FORMAT_VERSION,
         "mfrsp_version": mfrsp.__version__,
         **body,
-        "drift": case.drift and asdict(case.drift),
-        "ceiling": case.ceiling and case.ceiling._asdict(),
+        "drift": case.drift,
+        "ceiling": case.ceiling,
         "data": {
             "sites": len(data.site_names),
             "customers": len(data.customer_names),
             "period_labels": data.period_labels,
-            "day_labels": data.calendar.day_labels,
-            "block_labels": data.calendar.block_labels,
+            **_pick(data.calendar, "day_labels", "block_labels"),
             "cycle_labels": data.cycle_labels,
             "gap_unit": data.calendar.gap_unit,
             "distance_unit": data.distance_unit,
@@ -205,6 +202,7 @@ def _framed(body: Record, case: Case, warnings: list[str]) -> Record:
         "assumptions": data.assumptions,
         "settings": case.settings.model_dump(mode="json"),
     }
+    return dict(_plain(record))
 
 
 def _itinerary(evaluation: Evaluation) -> Record:
@@ -254,7 +252,7 @@ def _fleet(case: Case, plan: Plan) -> dict[str, int]:
 def _curves(result: PlanResult) -> Record:
     def point_record(point: CurvePoint, at: str) -> Record:
         figures = ("objective", "bound", "gap", "status", "share_served", "unmet_demand", "allowed")
-        record = {at: point.at} | {name: getattr(point, name) for name in figures}
+        record = {at: point.at} | _pick(point, *figures)
         record["fleet"] = point.plan and _fleet(result.case, point.plan)
         record["extra_cost"] = point.plan and point.extra
         if at == "changes" and result.against:
@@ -268,7 +266,7 @@ def _curves(result: PlanResult) -> Record:
 
 
 def _people(evaluation: Evaluation) -> Record:
-    names, demand = evaluation.case.data.customer_names, evaluation.outcome.mean_demand.sum(axis=0)
+    names, demand = evaluation.case.data.customer_names, evaluation.places.demand
     nearest = _outcome(evaluation.nearest) | {"differs_much": evaluation.choice_matters}
     return {
         "shortage": [
@@ -277,45 +275,33 @@ def _people(evaluation: Evaluation) -> Record:
             for name, wanted, causes in zip(names, demand, evaluation.causes, strict=True)
             if causes.sum() > 1e-9
         ],
-        "groups": _groups(evaluation),
+        "groups": evaluation.groups,
         "nearest_stop": nearest,
     }
 
 
-def _groups(evaluation: Evaluation) -> Record:
-    return {name: service._asdict() for name, service in evaluation.groups.items()}
-
-
-def _today(against: AgainstToday, objective: float) -> Record:
+def _today(against: AgainstToday) -> Record:
     today, case = against.today, against.today.case
+    sites, places = case.data.site_names, case.data.customer_names
 
     def stops(counts: NDArray[Any]) -> list[Record]:
         return [
-            {
-                "period": period + 1,
-                "site": case.data.site_names[site],
-                "stops": counts[period, site],
-            }
+            {"period": period + 1, "site": sites[site], "stops": counts[period, site]}
             for period, site in np.argwhere(counts).tolist()
         ]
 
     return {
         "objective": against.objective,
-        "saving": against.saving(objective, objective).found,
+        "saving": against.saving(against.new_objective, against.new_objective).found,
         "fleet": _fleet(case, today.plan),
         **_outcome(today.outcome),
         "dropped": stops(against.dropped),
         "added": stops(against.added),
         "places": [
-            {
-                "place": case.data.customer_names[shift.place],
-                "gain": shift.gain,
-                "today": shift.before._asdict(),
-                "plan": shift.after._asdict(),
-            }
-            for shift in against.shifts
+            {"place": places[one.place], "gain": one.gain, "today": one.before, "plan": one.after}
+            for one in against.shifts
         ],
-        "groups": _groups(today),
+        "groups": today.groups,
         "breaches": [_breach(breach, case) for breach in today.breaches],
     }
 
@@ -344,9 +330,7 @@ def _forecast(evaluation: Evaluation) -> Record | None:
             for total, least, most in zip(forecast.totals, forecast.low, forecast.high, strict=True)
         ],
         "scenarios": forecast.num_samples,
-        "half_life": forecast.half_life,
-        "share_half_life": forecast.share_half_life,
-        "season": forecast.season,
+        **_pick(forecast, "half_life", "share_half_life", "season"),
         "closed_cycles": [case.cycle_labels[cycle] for cycle in forecast.closed_cycles],
         "opened": [names[place] for place in forecast.opened],
         "closed": [names[place] for place in forecast.closed],
@@ -354,17 +338,13 @@ def _forecast(evaluation: Evaluation) -> Record | None:
 
 
 def _backtest(comparison: Comparison) -> Record:
-    backtest, verdict = comparison.backtest, comparison.verdict
+    backtest = comparison.backtest
     return {
-        "recommended": verdict.recommended,
-        "tied": verdict.tied,
-        "model": verdict.model,
-        "forecast": verdict.forecast,
-        "replanning": [row._asdict() for row in comparison.replanning(comparison.chosen)],
-        "radius": backtest.radius,
-        "cycles_tested": backtest.cycles_tested,
+        **_pick(comparison, "recommended", "tied", "model", "forecast"),
+        "replanning": comparison.replanning(comparison.chosen),
+        **_pick(backtest, "radius", "cycles_tested"),
         "folds": len(backtest.folds),
         "folds_planned": backtest.folds_planned,
         "confidence": CONFIDENCE,
-        "candidates": [asdict(record) for record in verdict.records],
+        "candidates": comparison.records,
     }

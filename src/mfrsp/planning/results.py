@@ -1,4 +1,4 @@
-"""What each command finds."""
+"""What `mfrsp plan` finds."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,15 +7,13 @@ from typing import Literal, NamedTuple
 from mfrsp.backtest.batches import found_nothing
 from mfrsp.backtest.verdict import Comparison
 from mfrsp.planning.case import Case
-from mfrsp.planning.evaluation import Evaluation
+from mfrsp.planning.evaluation import AgainstToday, Evaluation
 from mfrsp.planning.outcome import Outcome
-from mfrsp.planning.today import AgainstToday
 from mfrsp.planning.trade_offs import CurvePoint, Question
-from mfrsp.problem import CostBreakdown, Settings, Solution
+from mfrsp.problem import CostBreakdown, Solution
 
 #: Why there is no back-test.
 Skipped = Literal["no_history", "short_history", "switched_off", "time_limit", "interrupted"]
-ChosenBy = Literal["user", "backtest", "default", "time_limit"]
 #: The figures about a plan that are left out when time is short.
 Figure = Literal["today", "cost_breakdown", "peak", "cost_range", "history", "worst_case"]
 
@@ -28,31 +26,11 @@ class Fallback(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Score:
-    """What `mfrsp evaluate` finds.
-
-    Attributes
-    ----------
-    model, breakdown
-        The model of the settings, and the schedule's objective under it. Both are None for
-        a model that takes a radius, if none is known.
-    """
-
-    evaluation: Evaluation
-    model: Settings | None
-    breakdown: CostBreakdown | None
-    against: AgainstToday | None = None
-
-
-@dataclass(frozen=True, eq=False)
 class PlanResult:
     """A plan and the evidence for it.
 
     Attributes
     ----------
-    chosen_by
-        Who chose the model: the "user", the "backtest", or the "default" for these data; or the
-        "time_limit", if it left only the nominal one. Then `fallback` says more.
     past
         The plan on the history, if there is one.
     worst_case
@@ -74,7 +52,6 @@ class PlanResult:
     case: Case
     solution: Solution
     breakdown: CostBreakdown | None
-    chosen_by: ChosenBy
     evaluation: Evaluation
     past: Outcome | None
     worst_case: Outcome | None
@@ -86,6 +63,15 @@ class PlanResult:
     seconds: float
     skipped: tuple[Figure, ...]
     fallback: Fallback | None
+
+    @property
+    def chosen_by(self) -> Literal["user", "backtest", "default", "time_limit"]:
+        """What chose the model. If the time limit left only the nominal one, see `fallback`."""
+        if self.fallback:
+            return "time_limit"
+        if self.case.settings.model != "auto":
+            return "user"
+        return "backtest" if isinstance(self.comparison, Comparison) else "default"
 
     @property
     def candidate(self) -> str:

@@ -6,7 +6,7 @@ loose. Easing a rule can then never seem to cost more.
 """
 
 import math
-from dataclasses import fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -24,7 +24,8 @@ Status = Literal["optimal", "time_limit", "interrupted", "infeasible", "no_plan"
 _ROUNDING = 1e-4
 
 
-class Answer(NamedTuple):
+@dataclass(frozen=True)
+class Answer:
     """What is known of one run. Without a plan, the objective is NaN."""
 
     plan: Plan | None
@@ -93,23 +94,16 @@ class SensitivityRuns:
         """Search, unless the answer is known or the time is spent. Ctrl-C is passed on."""
         known = self.answer(instance)
         if known.status not in ("optimal", "infeasible") and not self._deadline.spent:
-            start = guess if guess is not None and fits(instance, guess) else known.plan
+            start = guess if guess is not None and _fits(instance, guess) else known.plan
             self._search(instance, start)
         self._done += 1
         self._counter(self._done, max(self._solves, self._done))
 
     def _search(self, instance: Instance, start: Plan | None) -> None:
         limit = self._deadline.for_next(max(self._solves - self._done, 1))
+        options = self._options | {"gap": self._gap, "time_limit": limit, "start": start}
         try:
-            solution = solve_within(
-                self._deadline,
-                instance,
-                self._demand,
-                gap=self._gap,
-                time_limit=limit,
-                start=start,
-                **self._options,
-            )
+            solution = solve_within(self._deadline, instance, self._demand, **options)
         except InfeasibleError:
             self.add_bound(instance, math.inf)
         except NoPlanError:
@@ -124,13 +118,13 @@ class SensitivityRuns:
         bound = max(bounds, default=-math.inf)
         tried = any(other is instance for other, _ in self._bounds)
         for objective, plan in self._plans:
-            if fits(instance, plan):
+            if _fits(instance, plan):
                 size = abs(objective) + abs(plan.first_stage_cost(instance)) + 1e-3
                 check_bound(bound, objective, _ROUNDING * size, "The bound of a looser problem")
                 found = Answer(plan, objective, min(bound, objective), "optimal")
                 if found.gap <= self._gap:
                     return found
-                return found._replace(status="time_limit" if tried else "not_tried")
+                return replace(found, status="time_limit" if tried else "not_tried")
         if bound == math.inf:
             return Answer(None, math.nan, math.nan, "infeasible")
         return Answer(None, math.nan, math.nan, "no_plan" if tried else "not_tried")
@@ -147,8 +141,7 @@ class SensitivityRuns:
         )
 
 
-def fits(instance: Instance, plan: Plan) -> bool:
-    """Whether a plan keeps the instance's fleet bounds and rules."""
+def _fits(instance: Instance, plan: Plan) -> bool:
     return fleet_fits(instance, plan) and not breaches(instance, plan)
 
 

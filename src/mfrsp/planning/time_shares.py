@@ -75,10 +75,6 @@ class TimeShares:
         seconds = max(self.solving.remaining, min(_GRACE[1], self.closing.remaining))
         return Deadline(share * seconds, self.solving.solve_seconds)
 
-    def reserve(self, share: float, solves: int) -> float:
-        """The seconds to keep for a later step: none, if they would not hold its solves."""
-        return share * self.limit * self.allow(share).fits(solves)
-
 
 def seconds_to_score(case: Case) -> float:
     """Estimate the time of one `Scorer.outcome`, from one block served by makeshift stops."""

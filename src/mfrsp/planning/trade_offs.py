@@ -11,7 +11,7 @@ from mfrsp.backtest.batches import Counter
 from mfrsp.deadline import Deadline
 from mfrsp.planning.case import Case
 from mfrsp.planning.outcome import Scorer
-from mfrsp.planning.sensitivity import SensitivityRuns, Span, Status, admits, fleet_bounds
+from mfrsp.planning.sensitivity import Answer, SensitivityRuns, Span, admits, fleet_bounds
 from mfrsp.problem import Instance, Plan
 from mfrsp.problem.routes import NOT_PARKED
 from mfrsp.rules import Access, Changes, Rule
@@ -34,33 +34,24 @@ class SensitivityRun(NamedTuple):
     guess: Plan | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class CurvePoint:
+@dataclass(frozen=True)
+class CurvePoint(Answer):
     """The best plan found for one run. Without a plan, its figures are NaN.
 
     Attributes
     ----------
-    allowed, given
-        Whether the run is within the planner's rules and bounds, and whether it is just those.
+    allowed, chosen
+        Whether the run is within the planner's rules and bounds, and whether it is the plan's own.
     extra
         How much more it costs than the planner's own instance.
     """
 
     at: Any
-    plan: Plan | None
-    objective: float
-    bound: float
-    gap: float
-    status: Status
     share_served: float
     unmet_demand: float
     allowed: bool
-    given: bool
+    chosen: bool
     extra: Span
-
-    @property
-    def has_plan(self) -> bool:
-        return self.plan is not None
 
 
 def asks_beyond_fleet(case: Case) -> bool:
@@ -114,7 +105,7 @@ class TradeOffs:
         found: dict[Question, list[CurvePoint]] = {}
         for question, at, instance, _ in asked:
             answer, served, unmet = self.runs.answer(instance), math.nan, math.nan
-            chosen = question == "fleet" and at == plan.fleet_size
+            chosen = at == plan.fleet_size if question == "fleet" else instance is self.instance
             if answer.status == "not_tried" and question == "fleet" and not chosen:
                 continue
             if answer.plan is not None:
@@ -122,12 +113,11 @@ class TradeOffs:
                 served, unmet = outcome.share_served, outcome.mean("unmet_demand")
             point = CurvePoint(
                 at=at,
-                **answer._asdict(),
-                gap=answer.gap,
+                **vars(answer),
                 share_served=served,
                 unmet_demand=unmet,
                 allowed=admits(self.instance, instance),
-                given=instance is self.instance,
+                chosen=chosen,
                 extra=self.runs.difference(instance, self.instance),
             )
             if answer.plan is plan and answer.status == "not_tried" and point.allowed:
@@ -146,14 +136,11 @@ class TradeOffs:
     def _lifted(self) -> list[SensitivityRun]:
         """Each rule lifted. All of them together come first: that bound holds for the rest."""
         rules, options = self.instance.rules, self.case.data.rule_options
-        each = [
-            SensitivityRun(
-                "lifted", names, self.instance.replace(rules=[r for r in rules if r is not own])
-            )
-            for own, names in zip(rules, options, strict=True)
-        ]
-        every = SensitivityRun("lifted", tuple(chain(*options)), self.instance.replace(rules=()))
-        return [every, *each] if len(each) > 1 else each
+        kept = [[rule for rule in rules if rule is not lifted] for lifted in rules]
+        asked = list(zip(options, kept, strict=True))
+        if len(asked) > 1:
+            asked.insert(0, (tuple(chain(*options)), []))
+        return [SensitivityRun("lifted", at, self.instance.replace(rules=r)) for at, r in asked]
 
     def _without(self, rule: Rule | None, lifted: list[SensitivityRun]) -> Instance:
         others = len(self.instance.rules) - 1

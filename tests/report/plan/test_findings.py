@@ -6,9 +6,9 @@ import pytest
 
 import mfrsp
 from mfrsp.planning import records
+from mfrsp.planning.evaluation import score_plan
 from mfrsp.planning.pipeline import make_plan
-from mfrsp.planning.scoring import score_plan
-from mfrsp.report.plan import cautions, numbers, pages, people, terminal, today
+from mfrsp.report.plan import cautions, numbers, pages, people, terminal
 from mfrsp.report.plan.map import draw_map, views_of
 from support.town import (
     AWKWARD_NAMES,
@@ -60,11 +60,11 @@ def test_each_shortage_has_its_cause(tmp_path):
 def test_against_today_names_the_stops_the_places_and_the_groups(tmp_path):
     town = with_columns(write_town(tmp_path, STEADY), kind=["town", "rural", "rural", "town"])
     score = scored(with_today(town, [[0, 2]]), [[0, 1]], reach=5, group_column="kind")
-    assert today.summary(score.against, score.breakdown.total) == [
+    assert people.against_today(score.against) == [
         "Compared with today's timetable, it drops 1 of the 2 stops, adds 1, and costs 20 a cycle "
         "less (1.9%). Service gets better in 1 place, and worse in 1."
     ]
-    assert [row[:3] for row in today.site_changes(score.against)] == [
+    assert [row[:3] for row in people.site_changes(score.against)] == [
         ("East", 0, 1),
         ("South", 1, 0),
     ]
@@ -81,7 +81,7 @@ def test_a_saving_that_peoples_own_choice_undoes_is_pointed_out(tmp_path):
     # Moving a vehicle east pays only if some people of the north follow it.
     town = with_today(write_town(tmp_path, STEADY), [[0, 0], [0, 0]]) | {"capacity": 33}
     score = scored(town, [[0, 0], [1, 1]])
-    (text,) = today.summary(score.against, score.breakdown.total)
+    (text,) = people.against_today(score.against)
     assert "a cycle less" in text
     assert "If everyone goes to the nearest stop, though, today's is the cheaper." in text
 

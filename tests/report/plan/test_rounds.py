@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import mfrsp
+from mfrsp.planning.evaluation import score_plan
 from mfrsp.planning.pipeline import make_plan
-from mfrsp.planning.scoring import score_plan
 from mfrsp.report.plan import cautions, pages, rounds, tables, terminal
 from mfrsp.report.plan.map import draw_map, views_of
 from support.town import AWKWARD_NAMES, history, make_case, write_round, write_town

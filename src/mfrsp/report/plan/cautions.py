@@ -1,13 +1,15 @@
 """Reasons to doubt a result, and hints, each with what to do about it."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from mfrsp.ambiguity.registry import AMBIGUITY_SETS, model_options
 from mfrsp.backtest.rolling import MIN_CYCLES
 from mfrsp.option import flag
 from mfrsp.planning.case import FROM_MOMENTS, Case
-from mfrsp.planning.evaluation import Evaluation
-from mfrsp.planning.results import PlanResult, Score
+from mfrsp.planning.evaluation import Evaluation, Score
+from mfrsp.planning.results import PlanResult
 from mfrsp.planning.settings import PlanSettings
 from mfrsp.report.plan import outlook, wording
 from mfrsp.report.plan.numbers import amount, as_given, extent, percent, quantity
@@ -16,8 +18,8 @@ from mfrsp.words import counted, listed
 
 def about_case(case: Case) -> list[str]:
     """Cautions that hold whatever the plan."""
-    checks = (_other_units, drift, _shut, _ceased, _ceiling, _out_of_reach)
-    return [text for check in checks if (text := check(case))]
+    checks = (_other_units, _drift, _gaps_in_history, _out_of_reach)
+    return [text for check in checks for text in check(case)]
 
 
 def about_plan(result: PlanResult) -> list[str]:
@@ -124,19 +126,18 @@ def _no_vehicle(case: Case) -> str:
     )
 
 
-def _other_units(case: Case) -> str | None:
+def _other_units(case: Case) -> Iterator[str]:
     """Demand that would fill far more vehicles than there are stops."""
     data, capacity = case.data, max(kind.capacity for kind in case.instance.types)
     mean = data.mean if data.samples is None else data.samples.mean(axis=0)
     demand = float(np.asarray(mean).sum()) / len(data.period_labels)
-    if not 0 < capacity * max(30, min(200, 10 * len(data.site_names))) < demand:
-        return None
-    return (
-        f"The demand of one period, {quantity(demand)}, would fill {demand / capacity:,.0f} "
-        f"vehicles of capacity {as_given(capacity)}, so the two look to be in different units. "
-        "--capacity must be for the time that one figure of demand covers: for a year, if the "
-        "figures are yearly. For running totals, set --cumulative."
-    )
+    if 0 < capacity * max(30, min(200, 10 * len(data.site_names))) < demand:
+        yield (
+            f"The demand of one period, {quantity(demand)}, would fill {demand / capacity:,.0f} "
+            f"vehicles of capacity {as_given(capacity)}, so the two look to be in different units. "
+            "--capacity must be for the time that one figure of demand covers: for a year, if the "
+            "figures are yearly. For running totals, set --cumulative."
+        )
 
 
 def _idle_vehicles(result: PlanResult, idle: int) -> str:
@@ -167,10 +168,10 @@ def _own_choice(evaluation: Evaluation) -> list[str]:
     ]
 
 
-def drift(case: Case) -> str | None:
+def _drift(case: Case) -> list[str]:
     found, cycle = case.drift, case.cycle_noun
     if found is None:
-        return None
+        return []
     if found.kind == "trend":
         change = f" by {percent(abs(found.late / found.early - 1))}" if found.early else ""
         what = (
@@ -183,61 +184,52 @@ def drift(case: Case) -> str | None:
     else:
         what = f"it moved between places or periods from the first {cycle}s to the last"
     if case.forecast:
-        return (
+        return [
             f"Demand drifts: {what}. The forecast follows that, but cannot foresee a turn. It is "
             f"made for {outlook.coming(case)}: plan again then, with the new figures."
-        )
+        ]
     remedy = "Plan again often, and try --forecast auto, which follows it"
     if (window := case.settings.window) and window < case.num_cycles:
         remedy = f"Only the latest {counted(window, cycle)} are planned on; plan again often"
-    return (
+    return [
         f"Demand drifts: {what}. Without a forecast every past {cycle} counts alike, and a "
         f"cautious model is no cure for that. {remedy}."
-    )
+    ]
 
 
-def _shut(case: Case) -> str | None:
-    if not (case.forecast and len(case.cycle_labels) - 1 in case.forecast.closed_cycles):
-        return None
-    return (
-        f"The history ends with next to no demand ({case.cycle_labels[-1]}). The forecast takes "
-        "that for a closure, and expects demand to return to its earlier level. If it will not, "
-        "plan on the latest cycles alone with --window."
-    )
+def _gaps_in_history(case: Case) -> Iterator[str]:
+    """Closures, and counts that seem to stop where the vehicles were full."""
+    forecast = case.forecast
+    if forecast and len(case.cycle_labels) - 1 in forecast.closed_cycles:
+        yield (
+            f"The history ends with next to no demand ({case.cycle_labels[-1]}). The forecast "
+            "takes that for a closure, and expects demand to return to its earlier level. If it "
+            "will not, plan on the latest cycles alone with --window."
+        )
+    if forecast and forecast.closed:
+        places = listed([case.data.customer_names[place] for place in forecast.closed])
+        yield (
+            f"Demand has stopped at {places}, so the forecast expects none there. If it will "
+            "return, or was only not recorded, mend the history or use --forecast none."
+        )
+    if pile := case.ceiling:
+        figures = "totals over all places" if pile.in_total else "counts"
+        yield (
+            f"The {figures} pile up at {as_given(pile.value)}: {pile.times:,} of the {pile.of:,} "
+            "above 0 are exactly that. If they record people served, they miss those who came when "
+            "a vehicle was full or absent, and the plan will be too small. Add the people turned "
+            f"away to the history, or allow for them with --model {FROM_MOMENTS} --margin 0.2."
+        )
 
 
-def _ceased(case: Case) -> str | None:
-    if not (case.forecast and case.forecast.closed):
-        return None
-    places = listed([case.data.customer_names[place] for place in case.forecast.closed])
-    return (
-        f"Demand has stopped at {places}, so the forecast expects none there. If it will return, "
-        "or was only not recorded, mend the history or use --forecast none."
-    )
-
-
-def _ceiling(case: Case) -> str | None:
-    pile = case.ceiling
-    if pile is None:
-        return None
-    figures = "totals over all places" if pile.in_total else "counts"
-    return (
-        f"The {figures} pile up at {as_given(pile.value)}: {pile.times:,} of the {pile.of:,} above "
-        "0 are exactly that. If they record people served, they miss those who came when a "
-        "vehicle was full or absent, and the plan will be too small. Add the people turned away "
-        f"to the history, or allow for them with --model {FROM_MOMENTS} --margin 0.2."
-    )
-
-
-def _out_of_reach(case: Case) -> str | None:
+def _out_of_reach(case: Case) -> Iterator[str]:
     """Places whose nearest site is too dear to go to. The reader warns of those with none."""
     data, nearest = case.data, case.instance.distance.min(axis=1)
     far = np.flatnonzero((nearest > case.break_even) & np.isfinite(nearest))
-    if not far.size:
-        return None
-    return (
-        f"No stop lies within {extent(case.break_even[far])} {data.distance_unit} of "
-        f"{listed([data.customer_names[place] for place in far])}, and "
-        "beyond that distance serving costs more than a shortage, so they are never served. "
-        "Add a stop, raise --shortage-cost or lower --assignment-cost."
-    )
+    if far.size:
+        yield (
+            f"No stop lies within {extent(case.break_even[far])} {data.distance_unit} of "
+            f"{listed([data.customer_names[place] for place in far])}, and "
+            "beyond that distance serving costs more than a shortage, so they are never served. "
+            "Add a stop, raise --shortage-cost or lower --assignment-cost."
+        )

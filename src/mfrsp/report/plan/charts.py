@@ -7,21 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mfrsp.backtest.verdict import Verdict
+from mfrsp.backtest.verdict import Comparison
 from mfrsp.forecasting import Forecast
 from mfrsp.planning.case import Case
 from mfrsp.report.plan import numbers
-from mfrsp.report.plan.wording import name
 
 # Narrow enough for its text to be read on a phone; a wide page shows two side by side.
 WIDTH, HEIGHT = 360, 220
+_RIGHT, _TOP, _BOTTOM = WIDTH - 6, 10, HEIGHT - 40
 _CHARACTER = 6.4
 _CYCLES_SHOWN = 60
 
-
-class Tick(NamedTuple):
-    at: float
-    text: str
+#: A position along an axis, and its text.
+Tick = tuple[float, str]
 
 
 class Dot(NamedTuple):
@@ -34,38 +32,28 @@ class Dot(NamedTuple):
     tip: str
 
 
-class Bar(NamedTuple):
-    """An interval on one row."""
-
-    y: float
-    low: float
-    middle: float
-    high: float
-    name: str
-    style: str
-
-
 @dataclass(frozen=True)
 class LineChart:
     left: float
-    right: float
-    top: float
-    bottom: float
     x_ticks: list[Tick]
     y_ticks: list[Tick]
     dots: list[Dot]
     level: float | None
     ahead: Sequence[Dot] = ()
     band: Sequence[tuple[float, float]] = ()
+    right: int = _RIGHT
+    bottom: int = _BOTTOM
     width: int = WIDTH
     height: int = HEIGHT
 
 
 @dataclass(frozen=True)
 class IntervalChart:
+    """`bars` holds each candidate's y, and the x of its mean and of its interval's ends."""
+
     x_ticks: list[Tick]
     zero: float
-    bars: list[Bar]
+    bars: list[tuple[float, ...]]
     bottom: float
     height: float
     width: int = WIDTH
@@ -101,27 +89,24 @@ def line_chart(
     shown = [*y, *([] if level is None else [level]), *([0.0] if from_zero else [])]
     values = [value for value in numbers.ticks(min(shown), max(shown)) if value <= ceiling + 1e-9]
     left = 10 + _CHARACTER * max(len(write(value)) for value in values)
-    right, top, bottom = WIDTH - 6, 10, HEIGHT - 40
-    up = _scale(values[0], values[-1], bottom, top)
-    across = _scale(x[0], x[-1], left + 14, right - 14)
+    up = _scale(values[0], values[-1], _BOTTOM, _TOP)
+    across = _scale(x[0], x[-1], left + 14, _RIGHT - 14)
 
     labels = [label if len(label) <= 22 else f"{label[:21]}…" for label in labels]
     room = _CHARACTER * max(map(len, labels)) + 10
     x_ticks: list[Tick] = []
     for at, label in zip(map(across, x), labels, strict=True):
         fits = room / 2 - 5 <= at <= WIDTH - room / 2 + 5
-        if fits and (not x_ticks or at - x_ticks[-1].at >= room):
-            x_ticks.append(Tick(at, label))
+        if fits and (not x_ticks or at - x_ticks[-1][0] >= room):
+            x_ticks.append((at, label))
 
     rows = zip(x, y, lows or y, styles or [""] * len(y), labels, strict=True)
     dots = [
         Dot(across(at), up(value), up(max(low, values[0])), style, f"{label}: {write(value)}")
         for at, value, low, style, label in rows
     ]
-    y_ticks = [Tick(up(value), write(value)) for value in values]
-    return LineChart(
-        left, right, top, bottom, x_ticks, y_ticks, dots, None if level is None else up(level)
-    )
+    y_ticks = [(up(value), write(value)) for value in values]
+    return LineChart(left, x_ticks, y_ticks, dots, None if level is None else up(level))
 
 
 def by_cycle(
@@ -149,19 +134,14 @@ def forecast_chart(case: Case, forecast: Forecast) -> LineChart:
     return replace(chart, dots=chart.dots[:past], ahead=[last, *ahead], band=band)
 
 
-def extra_cost_chart(verdict: Verdict) -> IntervalChart:
+def extra_cost_chart(comparison: Comparison) -> IntervalChart:
     """Lay out each candidate's cost above the cheapest model's, with its interval."""
-    ends = [end for record in verdict.records for end in record.extra_cost]
+    ends = [end for record in comparison.records for end in record.extra_cost]
     values = numbers.ticks(min(ends), max(ends), most=3)
     across = _scale(values[0], values[-1], 30, WIDTH - 30)
-    bars = []
-    for row, record in enumerate(verdict.records):
-        middle, low, high = map(across, record.extra_cost)
-        bars.append(
-            Bar(26 + 36 * row, low, middle, high, name(record.candidate, verdict), record.standing)
-        )
-    bottom = bars[-1].y + 14
-    x_ticks = [Tick(across(value), numbers.signed(value)) for value in values]
+    bars = [(26 + 36 * k, *map(across, r.extra_cost)) for k, r in enumerate(comparison.records)]
+    bottom = bars[-1][0] + 14
+    x_ticks = [(across(value), numbers.signed(value)) for value in values]
     return IntervalChart(x_ticks, across(0), bars, bottom, bottom + 40)
 
 

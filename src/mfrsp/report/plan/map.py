@@ -138,7 +138,11 @@ def draw_map(evaluation: Evaluation, views: list[View], width: int) -> Map | Non
 
     ends = np.cumsum([len(data.site_names), len(data.customer_names)])
     sites, customers, rest = np.split(pixels(flat).round(1), ends)
-    depots = _depots(data, sites, rest)
+    # A depot is shown by its coordinates, or else at the site of its name.
+    named = [depot.name for depot in data.depots if depot.name in data.site_names]
+    located = [depot.name for depot in data.depots if depot.xy is not None]
+    depots = {name: sites[data.site_names.index(name)] for name in named}
+    depots |= zip(located, rest, strict=False)
     largest = min(width / 30, 22) * min(1.0, (30 / len(customers)) ** 0.4)
     layout = _Layout(sites, customers, depots, (width, height), largest)
 
@@ -186,14 +190,6 @@ def _project(data: PlannerData, points: Floats) -> Floats:
     return flat * _KM_A_DEGREE / KILOMETRES.get(data.distance_unit, 1.0)
 
 
-def _depots(data: PlannerData, sites: Floats, placed: Floats) -> dict[str, Floats]:
-    """The depots that can be shown: those that were `placed` by their coordinates, and sites."""
-    located = [depot.name for depot in data.depots if depot.xy is not None]
-    named = [depot.name for depot in data.depots if depot.name in data.site_names]
-    at_sites = {name: sites[data.site_names.index(name)] for name in named}
-    return at_sites | dict(zip(located, placed, strict=False))
-
-
 def _sketch(data: PlannerData) -> Floats | None:
     """Positions that keep the distances as well as a plane can (classical scaling)."""
     if data.site_names != data.customer_names or len(data.site_names) < 2:
@@ -208,7 +204,7 @@ def _sketch(data: PlannerData) -> Floats | None:
 def _frame(evaluation: Evaluation, view: View, layout: _Layout, peak: float) -> Frame:
     data, plan = evaluation.case.data, evaluation.plan
     demand = evaluation.outcome.mean_demand[view.blocks].sum(axis=0)
-    unmet = np.maximum(evaluation.shortage[view.blocks].sum(axis=0), 0)
+    unmet = np.maximum(evaluation.outcome.shortage[view.blocks].sum(axis=0), 0)
     per_unit = layout.largest_radius / (float(np.sqrt(peak)) or 1.0)
     circles = {}
     for place in np.argsort(-demand, kind="stable"):

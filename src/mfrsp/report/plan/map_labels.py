@@ -7,6 +7,8 @@ _CHARACTER, _LINE = 6.3, 13
 _LONGEST = 24
 
 Box = tuple[float, float, float, float]
+#: The x and y of a name's middle, its text, and whether it is bold.
+Label = tuple[float, float, str, bool]
 
 
 class Spot(NamedTuple):
@@ -25,13 +27,6 @@ class Spot(NamedTuple):
     half: float = 0
     height: float = 0
     bold: bool = False
-
-
-class Label(NamedTuple):
-    x: float
-    y: float
-    text: str
-    bold: bool
 
 
 def place_labels(spots: list[Spot], discs: list[Box], size: tuple[int, int]) -> list[Label]:
@@ -63,7 +58,7 @@ def place_labels(spots: list[Spot], discs: list[Box], size: tuple[int, int]) -> 
             foreign = [halo for other, halo in halos.items() if other != spot]
             box = min(free, key=lambda box: (_overlaps(box, foreign), _overlaps(box, discs)))
             taken.append(box)
-            labels.append(Label(round(box[0] + wide / 2, 1), round(box[3] - 3, 1), text, spot.bold))
+            labels.append((round(box[0] + wide / 2, 1), round(box[3] - 3, 1), text, spot.bold))
     return labels
 
 

@@ -29,6 +29,11 @@ def signed(value: float) -> str:
     return f"+{text}" if value > 0 and text not in ("0", "unknown") else text
 
 
+def difference(extra: float, cycle: str) -> str:
+    """Such as "120 a week less"."""
+    return f"{amount(abs(extra))} a {cycle} {'more' if extra > 0 else 'less'}"
+
+
 def between(found: float, low: float, high: float) -> str:
     """A difference that is proven to lie from `low`, which is 0 or more, to `high`."""
     if high == math.inf:

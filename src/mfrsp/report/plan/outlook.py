@@ -8,7 +8,7 @@ from mfrsp.forecasting.dated import MIN_CYCLES
 from mfrsp.planning.case import Case
 from mfrsp.planning.evaluation import Evaluation
 from mfrsp.planning.results import PlanResult
-from mfrsp.report.plan.numbers import amount, percent, quantity
+from mfrsp.report.plan.numbers import amount, difference, percent, quantity
 from mfrsp.words import counted, listed
 
 _ODDS = f"{round(10 * COVERAGE)} times in 10"
@@ -31,38 +31,30 @@ def cost_range(evaluation: Evaluation) -> list[str]:
 
 def trust(result: PlanResult) -> list[str]:
     """Whether the plan rests on the forecast, why, and how long it will keep."""
-    sentences, comparison = choice(result), result.comparison
+    case, comparison, tested, keeps = result.case, result.comparison, [], []
     if isinstance(comparison, Comparison):
-        sentences += replanning(comparison, result.case, result.candidate)
-    return sentences
-
-
-def choice(result: PlanResult) -> list[str]:
-    case, comparison = result.case, result.comparison
-    tested = against_history(comparison, case) if isinstance(comparison, Comparison) else []
-    if case.forecast:
-        made = f"The plan is made for a forecast of {coming(case)}."
-        if isinstance(comparison, Comparison) and comparison.history_won:
+        tested = against_history(comparison, case)
+        keeps = replanning(comparison, case, result.candidate)
+        if case.forecast and comparison.history_won:
             tested.append("Consider --forecast none.")
-        return [" ".join([made, *tested])]
-    if tested:
-        return [" ".join(["The plan is made for the plain history.", *tested])]
-    if case.settings.wants_forecast and case.num_cycles:
-        return [
-            f"The plan is made for the plain history, as a forecast needs {MIN_CYCLES} "
-            f"{case.cycle_noun}s."
-        ]
-    return []
+    if case.forecast:
+        basis = f"a forecast of {coming(case)}"
+    elif tested:
+        basis = "the plain history"
+    elif case.settings.wants_forecast and case.num_cycles:
+        basis = f"the plain history, as a forecast needs {MIN_CYCLES} {case.cycle_noun}s"
+    else:
+        return keeps
+    return [" ".join([f"The plan is made for {basis}.", *tested]), *keeps]
 
 
 def against_history(comparison: Comparison, case: Case) -> list[str]:
-    record = comparison.verdict.history
+    record = comparison.history
     if record is None:
         return []
     extra = record.extra_cost.mean
-    change = f"{amount(abs(extra))} a {case.cycle_noun} {'more' if extra > 0 else 'less'} than"
-    text = "In the back-test, planning on the plain history cost "
-    text += f"{change if amount(extra) != '0' else 'the same as'} planning on the forecast"
+    change = "the same as" if amount(extra) == "0" else f"{difference(extra, case.cycle_noun)} than"
+    text = f"In the back-test, planning on the plain history cost {change} planning on the forecast"
     if record.standing != "tied" or amount(extra) == "0":
         return [f"{text}."]
     return [f"{text}. That could be chance, and the forecast is kept unless it clearly loses."]

@@ -9,8 +9,8 @@ import jinja2
 import mfrsp
 from mfrsp.backtest.verdict import Comparison
 from mfrsp.planning.case import Case
-from mfrsp.planning.evaluation import Evaluation
-from mfrsp.planning.results import PlanResult, Score
+from mfrsp.planning.evaluation import Evaluation, Score
+from mfrsp.planning.results import PlanResult
 from mfrsp.planning.trade_offs import Question
 from mfrsp.report.plan import (
     cautions,
@@ -20,7 +20,6 @@ from mfrsp.report.plan import (
     people,
     rounds,
     tables,
-    today,
     trade_offs,
     wording,
 )
@@ -35,14 +34,13 @@ _ONLY_MAP = 900
 
 def plan_page(result: PlanResult, warnings: list[str]) -> str:
     """The content of ``report.html``. `warnings` are those of reading the files."""
+    doubts = cautions.about_plan(result)
     if not result.found:
-        doubts = cautions.about_plan(result)
         return _render("no_plan.html", result.case, doubts, warnings, result=result)
-    comparison = result.comparison if isinstance(result.comparison, Comparison) else None
     return _render(
         "plan.html",
         result.case,
-        cautions.about_plan(result),
+        doubts,
         warnings,
         result=result,
         hints=cautions.hints(result),
@@ -50,28 +48,23 @@ def plan_page(result: PlanResult, warnings: list[str]) -> str:
         **_schedule_parts(result.evaluation, result.solution.objective),
         curves={question: trade_offs.rows(result, question) for question in get_args(Question)},
         against=result.against,
-        objective=result.solution.objective,
         planned=True,
-        comparison=comparison,
+        comparison=result.comparison if isinstance(result.comparison, Comparison) else None,
     )
 
 
 def comparison_page(case: Case, comparison: Comparison, warnings: list[str]) -> str:
     """The content of ``comparison.html``."""
-    return _render(
-        "comparison.html", case, cautions.about_case(case), warnings, comparison=comparison
-    )
+    doubts = cautions.about_case(case)
+    return _render("comparison.html", case, doubts, warnings, comparison=comparison)
 
 
 def evaluation_page(score: Score, warnings: list[str], schedule: str) -> str:
     """The content of ``evaluation.html``. `schedule` names the file that was scored."""
     evaluation, found = score.evaluation, cautions.about_score(score)
-    parts = _schedule_parts(evaluation, evaluation.outcome.cost)
+    parts = _schedule_parts(evaluation, evaluation.outcome.cost) | {"schedule": schedule}
     parts |= {"against": score.against, "curves": {"changes": []}, "planned": False}
-    parts["objective"] = score.breakdown and score.breakdown.total
-    return _render(
-        "evaluation.html", evaluation.case, found, warnings, score=score, schedule=schedule, **parts
-    )
+    return _render("evaluation.html", evaluation.case, found, warnings, score=score, **parts)
 
 
 def _schedule_parts(evaluation: Evaluation, level: float) -> dict[str, Any]:
@@ -152,7 +145,6 @@ def _render(template: str, case: Case, doubts: list[str], warnings: list[str], *
         say=wording,
         outlook=outlook,
         people=people,
-        today=today,
         trade=trade_offs,
         version=mfrsp.__version__,
         **parts,

@@ -1,16 +1,30 @@
-"""What a plan means for people, in sentences: who is left out, why, and if they choose a stop."""
+"""What a plan means for people: who is left out, why, and what changes from today."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from mfrsp.planning.evaluation import Evaluation
-from mfrsp.planning.people import CAUSES
-from mfrsp.report.plan.numbers import amount, percent
-from mfrsp.words import joined
+from mfrsp.arrays import Ints
+from mfrsp.planning.evaluation import CAUSES, AgainstToday, Evaluation
+from mfrsp.planning.sensitivity import fleet_fits
+from mfrsp.report.plan.numbers import amount, difference, percent
+from mfrsp.report.plan.rounds import by_name, day_names
+from mfrsp.words import counted, joined
 
 _NAMED = 3
 _NOTABLE_DIFFERENCE = 0.01
 # A cause with a smaller share of a shortage is not named.
 _NOTABLE_CAUSE = 0.1
+
+
+class SiteChange(NamedTuple):
+    """A site's stops today and in the plan, and the periods in which some are dropped or added."""
+
+    name: str
+    before: int
+    after: int
+    dropped: list[str]
+    added: list[str]
 
 
 def findings(evaluation: Evaluation, planned: bool) -> list[str]:
@@ -71,10 +85,8 @@ def why_short(evaluation: Evaluation, planned: bool) -> list[str]:
 def own_choice(evaluation: Evaluation) -> list[str]:
     """The score if everyone goes to the nearest stop, unless it reads the same."""
     sent, chosen = evaluation.outcome, evaluation.nearest
-    if (percent(sent.share_served), amount(sent.cost)) == (
-        percent(chosen.share_served),
-        amount(chosen.cost),
-    ):
+    same_share = percent(sent.share_served) == percent(chosen.share_served)
+    if same_share and amount(sent.cost) == amount(chosen.cost):
         return []
     return [
         f"If everyone goes to the nearest stop, it serves {percent(chosen.share_served)} of demand "
@@ -84,7 +96,53 @@ def own_choice(evaluation: Evaluation) -> list[str]:
 
 def turned_away(evaluation: Evaluation) -> list[str]:
     """The places that lose most when everyone goes to the nearest stop."""
-    lost = evaluation.nearest_shortage - evaluation.shortage.sum(axis=0)
+    lost = evaluation.nearest_shortage - evaluation.places.unmet
     worst = np.argsort(-lost, kind="stable")[:_NAMED]
     names = evaluation.case.data.customer_names
     return [names[place] for place in worst if lost[place] > max(lost.max() / 10, 1e-6)]
+
+
+def against_today(against: AgainstToday | None) -> list[str]:
+    """What changes, what that saves and who notices; nothing without today's timetable."""
+    if against is None:
+        return []
+    case, today, new = against.new.case, against.today, against.new
+    dropped, added = int(against.dropped.sum()), int(against.added.sum())
+    stops = today.itinerary.num_stops
+    change = f"drops {dropped:,} of the {counted(stops, 'stop')}" if dropped else "drops no stop"
+    if stops > 1 and dropped in (0, stops):
+        change = f"{'drops' if dropped else 'keeps'} all {stops:,} stops"
+    saving = against.saving(against.new_objective, against.new_objective).found
+    money = f"costs {difference(-saving, case.cycle_noun) if saving else 'the same'}"
+    if saving and against.objective > 0:
+        money += f" ({percent(abs(saving) / against.objective)})"
+    text = f"Compared with today's timetable, it {change}, "
+    text += f"adds {amount(added) if added else 'none'}, and {money}."
+    if against.shifts:
+        gain, lose = len(against.gainers), len(against.losers)
+        text += f" Service gets better in {counted(gain, 'place') if gain else 'no place'}"
+        text += f", and worse in {amount(lose) if lose else 'none'}."
+    if new.outcome.cost < today.outcome.cost and new.nearest.cost > today.nearest.cost:
+        text += " If everyone goes to the nearest stop, though, today's is the cheaper."
+    if today.breaches:
+        text += f" Today's timetable breaks the rules in {counted(len(today.breaches), 'way')}."
+    if not fleet_fits(case.instance, today.plan):
+        text += f" Today's fleet of {today.plan.describe_fleet()} is outside your bounds."
+    return [text]
+
+
+def site_changes(against: AgainstToday) -> list[SiteChange]:
+    """The sites whose stops change, by name."""
+    data, dropped, added = against.new.case.data, against.dropped, against.added
+    before, after = (e.plan.vehicles.sum(axis=0).tolist() for e in (against.today, against.new))
+
+    def when(stops: Ints) -> list[str]:
+        periods = np.flatnonzero(stops).tolist()
+        return day_names(periods, data.period_labels, "more") if periods else []
+
+    rows = [
+        SiteChange(name, before[site], after[site], when(dropped[:, site]), when(added[:, site]))
+        for site, name in enumerate(data.site_names)
+        if dropped[:, site].any() or added[:, site].any()
+    ]
+    return sorted(rows, key=lambda row: by_name(row.name))

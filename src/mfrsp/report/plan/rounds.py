@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mfrsp.planning.evaluation import Evaluation
-from mfrsp.report.plan.numbers import percent, quantity
+from mfrsp.report.plan.numbers import extent, percent, quantity
 from mfrsp.words import joined
 
 # More than this many days or places in one cell are counted and not named.
@@ -15,15 +15,10 @@ _NAMED = 6
 _ABREAST = 4
 
 
-class StopCell(NamedTuple):
-    """A stay at one site. `when` is its part of the day, and empty if a day has one period."""
-
-    when: str
-    site: str
-
-
 class VehicleDay(NamedTuple):
-    stops: list[StopCell]
+    """Each stop is its part of the day, which is empty if a day has one period, and its site."""
+
+    stops: list[tuple[str, str]]
     distance: float
 
 
@@ -50,7 +45,7 @@ def days(evaluation: Evaluation) -> list[DayRow]:
         shifts = []
         for vehicle, driven in enumerate(itinerary.distances):
             stays = itinerary.stays(vehicle, day)
-            stops = [StopCell(stay.label, data.site_names[stay.site]) for stay in stays]
+            stops = [(stay.label, data.site_names[stay.site]) for stay in stays]
             shifts.append(VehicleDay(stops, float(driven[periods].sum())))
         starts_week = day > 0 and days[day].week != days[day - 1].week
         rows.append(DayRow(days[day].label, starts_week, shifts))
@@ -70,23 +65,19 @@ def visited_sites(evaluation: Evaluation) -> list[SiteRow]:
     for site, visits in enumerate(evaluation.itinerary.sites):
         if not visits.days:
             continue
-        served, name = evaluation.catchment(site), data.site_names[site]
-        rows.append(
-            SiteRow(
-                name,
-                len(visits.days),
-                day_names(visits.days, data.calendar.day_labels, "more: see the timetable"),
-                _gap_text(visits.gaps),
-                sum(served.values()),
-                _catchment_text(name, {data.customer_names[p]: part for p, part in served.items()}),
-            )
-        )
+        name, gaps = data.site_names[site], visits.gaps
+        served = {data.customer_names[p]: part for p, part in evaluation.catchment(site).items()}
+        when = day_names(visits.days, data.calendar.day_labels, "more: see the timetable")
+        each_gap = len(set(gaps)) > 1 and len(gaps) <= _NAMED
+        apart = ", ".join(map(str, gaps)) if each_gap else extent(gaps, str)
+        places = _catchment_text(name, served)
+        rows.append(SiteRow(name, len(visits.days), when, apart, sum(served.values()), places))
     return sorted(rows, key=lambda row: by_name(row.name))
 
 
 def unvisited_sites(evaluation: Evaluation) -> list[tuple[str, str]]:
     """The sites with no visit, by name, each with what becomes of its own demand."""
-    data, demand = evaluation.case.data, evaluation.outcome.mean_demand.sum(axis=0)
+    data, demand = evaluation.case.data, evaluation.places.demand
     places, rows = {name: place for place, name in enumerate(data.customer_names)}, []
     for name, visits in zip(data.site_names, evaluation.itinerary.sites, strict=True):
         if visits.days:
@@ -127,12 +118,6 @@ def day_names(days: list[int], labels: tuple[str, ...], rest: str) -> list[str]:
         named = [labels[day] for day in run]
         names += [f"{named[0]} to {named[-1]}"] if len(named) > 2 else named
     return _first_few(names, rest)
-
-
-def _gap_text(gaps: list[int]) -> str:
-    if len(set(gaps)) == 1:
-        return str(gaps[0])
-    return ", ".join(map(str, gaps)) if len(gaps) <= _NAMED else f"{min(gaps)} to {max(gaps)}"
 
 
 def _first_few(items: list[str], rest: str) -> list[str]:

@@ -8,19 +8,11 @@ import numpy as np
 from mfrsp.arrays import Floats
 from mfrsp.planning.case import Case
 from mfrsp.planning.evaluation import Evaluation
-from mfrsp.planning.outcome import Outcome
 from mfrsp.planning.results import PlanResult
 from mfrsp.report.plan.numbers import as_given
 
 _PLACES_SHOWN = 12
 _SHADES = 4
-
-
-class TimetableCell(NamedTuple):
-    """A vehicle in one period: its stop or what it does instead, and a CSS class."""
-
-    text: str
-    style: str
 
 
 class ShortageRow(NamedTuple):
@@ -31,13 +23,6 @@ class ShortageRow(NamedTuple):
     total: float
     share: float
     places: list[int]
-
-
-class Situation(NamedTuple):
-    name: str
-    demand: float
-    share_served: float
-    cost: float
 
 
 def rules(case: Case) -> list[tuple[str, str]]:
@@ -56,19 +41,19 @@ def rules(case: Case) -> list[tuple[str, str]]:
     return rows
 
 
-def timetable(evaluation: Evaluation) -> list[list[TimetableCell]]:
-    """Vehicles x periods."""
+def timetable(evaluation: Evaluation) -> list[list[tuple[str, str]]]:
+    """Vehicles x periods: the stop, or what the vehicle does instead, and a CSS class."""
     names, rows = evaluation.case.data.site_names, []
     for route in evaluation.plan.routes:
         row, last = [], None
         for period, site in enumerate(route):
             if site >= 0:
-                row.append(TimetableCell(names[site], "moved" if last not in (None, site) else ""))
+                row.append((names[site], "moved" if last not in (None, site) else ""))
                 last = site
                 continue
             upcoming = next((stop for stop in route[period:] if stop >= 0), last)
             moving = last is not None and evaluation.case.instance.travel[last, upcoming] > 0
-            row.append(TimetableCell("on the road" if moving else "no stop", "idle"))
+            row.append(("on the road" if moving else "no stop", "idle"))
         rows.append(row)
     return rows
 
@@ -90,7 +75,7 @@ def shortage_columns(evaluation: Evaluation) -> tuple[str, ...]:
 def shortage(evaluation: Evaluation) -> list[ShortageRow]:
     """The places with most unmet demand, the rest together, and the total. Empty if all is met."""
     demand, stretches = evaluation.outcome.mean_demand, len(shortage_columns(evaluation))
-    unmet = evaluation.shortage.reshape(stretches, -1, demand.shape[1]).sum(axis=1)
+    unmet = evaluation.outcome.shortage.reshape(stretches, -1, demand.shape[1]).sum(axis=1)
     totals, names = unmet.sum(axis=0), evaluation.case.data.customer_names
     order = [place for place in np.argsort(-totals, kind="stable") if totals[place] > 1e-9]
     if not order:
@@ -112,30 +97,22 @@ def shortage(evaluation: Evaluation) -> list[ShortageRow]:
     return [*rows, row("All places", list(range(len(names))), False)]
 
 
-def situations(result: PlanResult) -> list[Situation]:
-    """The plan under ever harder demand."""
+def situations(result: PlanResult) -> list[tuple[str, float, float, float]]:
+    """The plan under ever harder demand: a name, the demand, the share served and the cost."""
     evaluation, cycle = result.evaluation, result.case.cycle_noun
-    rows = []
+    block = result.case.data.calendar.block_noun
+    always = "" if block == "cycle" else f" in every {block}"
+    usual = f"past {cycle}" if evaluation.cycle_labels else f"coming {cycle}, as forecast"
+    worst = f"{cycle} under the worst demand that the model guards against"
+    outcomes = {
+        f"The average {usual}": None if evaluation.basis == "worst" else evaluation.outcome,
+        f"The average {worst}": result.worst_case,
+        f"Every place at the top of its range of demand{always}": result.peak,
+    }
+    rows = [(name, o.mean("demand"), o.share_served, o.cost) for name, o in outcomes.items() if o]
     if evaluation.cycle_labels:
-        table = evaluation.outcome.table
-        worst = int(table["total_cost"].argmax())
-        demand, unmet, cost = table.iloc[worst][["demand", "unmet_demand", "total_cost"]]
-        name = f"The costliest past {cycle} ({evaluation.cycle_labels[worst]})"
-        rows.append(_situation(f"The average past {cycle}", evaluation.outcome))
-        rows.append(Situation(name, demand, 1 - unmet / demand if demand else 1.0, cost))
-    elif evaluation.basis == "forecast":
-        rows.append(_situation(f"The average coming {cycle}, as forecast", evaluation.outcome))
-    if result.worst_case is not None:
-        name = f"The average {cycle} under the worst demand that the model guards against"
-        rows.append(_situation(name, result.worst_case))
-    calendar = result.case.data.calendar
-    always = "" if calendar.block_noun == "cycle" else f" in every {calendar.block_noun}"
-    if result.peak is not None:
-        rows.append(
-            _situation(f"Every place at the top of its range of demand{always}", result.peak)
-        )
-    return sorted(rows, key=lambda row: row.cost)
-
-
-def _situation(name: str, outcome: Outcome) -> Situation:
-    return Situation(name, outcome.mean("demand"), outcome.share_served, outcome.cost)
+        (label, cost), table = evaluation.costliest, evaluation.outcome.table
+        demand, unmet = table.iloc[int(table["total_cost"].argmax())][["demand", "unmet_demand"]]
+        served = 1 - unmet / demand if demand else 1.0
+        rows.insert(1, (f"The costliest past {cycle} ({label})", demand, served, cost))
+    return sorted(rows, key=lambda row: row[-1])

@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from mfrsp.backtest.statistics import Interval
 from mfrsp.backtest.verdict import Comparison
 from mfrsp.planning.case import Case
-from mfrsp.planning.results import PlanResult, Score
-from mfrsp.report.plan import cautions, outlook, people, today, trade_offs, wording
+from mfrsp.planning.evaluation import Score
+from mfrsp.planning.results import PlanResult
+from mfrsp.report.plan import cautions, outlook, people, trade_offs, wording
 from mfrsp.report.plan.numbers import amount, gap, quantity
 from mfrsp.words import counted
 
@@ -15,14 +16,13 @@ from mfrsp.words import counted
 def plan_summary(result: PlanResult) -> str:
     if not result.found:
         return f"{wording.headline(result)}.\n{_bullets(wording.no_plan(result))}"
-    service = wording.service(result.evaluation, result.solution.objective)
     sentences = [
         *wording.the_round(result.evaluation),
         wording.cost(result),
         *outlook.cost_range(result.evaluation),
-        service,
+        wording.service(result.evaluation, result.solution.objective),
         *trade_offs.rule_costs(result),
-        *(today.summary(result.against, result.solution.objective) if result.against else ()),
+        *people.against_today(result.against),
         *trade_offs.few_changes(result),
         *people.findings(result.evaluation, planned=True),
         *cautions.hints(result),
@@ -35,7 +35,7 @@ def plan_summary(result: PlanResult) -> str:
 
 def comparison_summary(case: Case, comparison: Comparison) -> str:
     rows = [["", "vehicles", "cost", "unmet demand", "disappointment, %", "gap"]]
-    for record in comparison.verdict.records:
+    for record in comparison.records:
         fleets = dict.fromkeys(map(str, (record.smallest_fleet, record.largest_fleet)))
         measures = map(_interval, (record.cost, record.unmet_demand, record.disappointment))
         rows.append([record.candidate, "-".join(fleets), *measures, gap(record.largest_gap)])
@@ -49,9 +49,8 @@ def comparison_summary(case: Case, comparison: Comparison) -> str:
         f"Figures are means for one {case.cycle_noun}, with 95% intervals. Disappointment is how "
         "far the cost went over what the plan promised.",
     ]
-    if comparison.verdict.history:
-        verdict = comparison.verdict
-        notes.append(f"Plan with --model {verdict.model} --forecast {verdict.forecast}.")
+    if comparison.history:
+        notes.append(f"Plan with --model {comparison.model} --forecast {comparison.forecast}.")
     return f"{table}\n\n{_bullets([wording.verdict(comparison, case), *notes])}"
 
 
@@ -64,15 +63,13 @@ def evaluation_summary(score: Score) -> str:
         wording.service(evaluation),
         *outlook.cost_range(evaluation),
         *people.findings(evaluation, planned=False),
+        *people.against_today(score.against),
     ]
-    if score.against and score.breakdown:
-        lines += today.summary(score.against, score.breakdown.total)
     if len(evaluation.cycle_labels) > 1:
-        costs, interval = evaluation.outcome.table["total_cost"], evaluation.cost_interval
+        (label, most), interval = evaluation.costliest, evaluation.cost_interval
         lines.append(
             f"The 95% interval of the mean cost is {amount(interval.low)} to "
-            f"{amount(interval.high)}. The costliest {cycle} "
-            f"({evaluation.cycle_labels[int(costs.argmax())]}) cost {amount(costs.max())}."
+            f"{amount(interval.high)}. The costliest {cycle} ({label}) cost {amount(most)}."
         )
     fleet = plan.describe_fleet()
     if not evaluation.is_round:

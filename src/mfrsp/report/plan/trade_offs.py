@@ -30,7 +30,6 @@ class Row(NamedTuple):
     label: str
     detail: str
     point: CurvePoint
-    chosen: bool
     difference: str
     range: str
     missing: str
@@ -40,33 +39,27 @@ def rows(result: PlanResult, question: Question) -> list[Row]:
     """The table of one question. Changes are set against today, and the rest against the plan."""
     plan, found = result.solution.plan, []
     for point in result.curves.get(question, ()):
-        chosen, span = _is_the_plans_own(result, question, point), point.extra
+        span = point.extra
         if question == "changes":
             span = _saving(result, point)
         elif question == "lifted":
             span = -span
         write = amount if question in ("changes", "lifted") else signed
         difference, wider = write(span.found), signed_range(*span, write)
-        if chosen and question != "changes":
+        if point.chosen and question != "changes":
             difference, wider = "this plan", ""
         elif point.plan is plan and question != "changes":
             difference = "same plan"
         untried = point.status == "not_tried" and point.gap > HOPELESS_GAP
-        missing = _NO_PLAN[point.status] if untried or not point.has_plan else ""
+        missing = _NO_PLAN[point.status] if untried or point.plan is None else ""
         label, detail = _label(result, question, point), ""
         if point.plan is not None and not missing:
             fleet = point.plan.describe_fleet()
             named = plan.type_names is not None and point.plan.fleet_size
             telling = named if question in ("fleet", "one_type") else fleet != plan.describe_fleet()
             detail = fleet if telling else ""
-        found.append(Row(label, detail, point, chosen, difference, wider, missing))
+        found.append(Row(label, detail, point, difference, wider, missing))
     return found
-
-
-def _is_the_plans_own(result: PlanResult, question: Question, point: CurvePoint) -> bool:
-    if question == "fleet":
-        return bool(point.at == result.solution.plan.fleet_size)
-    return point.given
 
 
 def _label(result: PlanResult, question: Question, point: CurvePoint) -> str:
@@ -75,7 +68,8 @@ def _label(result: PlanResult, question: Question, point: CurvePoint) -> str:
     if question == "one_type":
         return str(point.at)
     if question == "lifted":
-        subject = _subject(point.at) if _one_rule(result, point) else "all the rules"
+        alone = point.at in result.case.data.rule_options
+        subject = _subject(point.at) if alone else "all the rules"
         return subject[0].upper() + subject[1:]
     if point.at == math.inf:
         return "No limit"
@@ -87,10 +81,6 @@ def _subject(options: Sequence[str]) -> str:
     return PlanSettings.declared()[options[0]].subject
 
 
-def _one_rule(result: PlanResult, point: CurvePoint) -> bool:
-    return point.at in result.case.data.rule_options
-
-
 def _saving(result: PlanResult, point: CurvePoint) -> Span:
     assert result.against is not None
     return result.against.saving(point.objective, point.bound)
@@ -98,26 +88,20 @@ def _saving(result: PlanResult, point: CurvePoint) -> Span:
 
 def chart(table: Sequence[Row], served: bool = False) -> charts.LineChart | None:
     """A curve of the cost, with a whisker down to each bound, or of the share `served`."""
-    shown = [row for row in table if not row.missing and row.point.at < math.inf]
-    if len(shown) < 2:
+    shown = [row.point for row in table if not row.missing]
+    points = [point for point in shown if point.at < math.inf]
+    if len(points) < 2:
         return None
-    points = [row.point for row in shown]
     at, labels = [point.at for point in points], [amount(point.at) for point in points]
-    styles = ["chosen" if r.chosen else "" if r.point.allowed else "barred" for r in shown]
+    styles = ["chosen" if p.chosen else "" if p.allowed else "barred" for p in points]
     if served:
         values = [point.share_served for point in points]
         return charts.line_chart(
             at, values, labels, lambda v: f"{100 * v:.4g}%", styles=styles, ceiling=1.0
         )
-    free = [row.point.objective for row in table if row.point.at == math.inf and not row.missing]
-    return charts.line_chart(
-        at,
-        [point.objective for point in points],
-        labels,
-        styles=styles,
-        lows=[point.bound for point in points],
-        level=free[0] if free else None,
-    )
+    costs, bounds = [point.objective for point in points], [point.bound for point in points]
+    unlimited = next((point.objective for point in shown if point.at == math.inf), None)
+    return charts.line_chart(at, costs, labels, styles=styles, lows=bounds, level=unlimited)
 
 
 def one_more_vehicle(result: PlanResult) -> list[str]:
@@ -155,7 +139,7 @@ def _effect(extra: Span) -> str:
 def rule_costs(result: PlanResult) -> list[str]:
     """What access and the other rules cost."""
     points, sentences = result.curves.get("lifted", ()), access_promise(result)
-    each = [point for point in points if _one_rule(result, point)]
+    each = [point for point in points if point.at in result.case.data.rule_options]
     others = [point for point in each if _subject(point.at) != "access"]
     if access := [point for point in each if point not in others]:
         sentences[-1] += f" That {_cost_of_rule(result, access[0])}."
@@ -182,21 +166,15 @@ def _cost_of_rule(result: PlanResult, lifted: CurvePoint) -> str:
 def access_promise(result: PlanResult) -> list[str]:
     """What the rule on access promises, if there is one."""
     case = result.case
-    for rule in case.instance.rules:
-        if isinstance(rule, Access):
-            within, days = (np.unique(rule.limit(f, case.instance)) for f in ("within", "days"))
-            if len(within) > 1 or len(days) > 1 or within[0] == math.inf:
-                return ["Every place has a stop as near and as often as was asked for it."]
-            near = (
-                f"within {amount(within[0])} {case.data.distance_unit}"
-                if within[0]
-                else "of its own"
-            )
-            when = (
-                f"on {counted(int(days[0]), 'day')} or more of" if days[0] != 1 else "at least once"
-            )
-            return [f"Every place has a stop {near} {when} each {case.cycle_noun}."]
-    return []
+    rule = next((rule for rule in case.instance.rules if isinstance(rule, Access)), None)
+    if rule is None:
+        return []
+    within, days = (np.unique(rule.limit(field, case.instance)) for field in ("within", "days"))
+    if len(within) > 1 or len(days) > 1 or within[0] == math.inf:
+        return ["Every place has a stop as near and as often as was asked for it."]
+    near = f"within {amount(within[0])} {case.data.distance_unit}" if within[0] else "of its own"
+    when = f"on {counted(int(days[0]), 'day')} or more of" if days[0] != 1 else "at least once"
+    return [f"Every place has a stop {near} {when} each {case.cycle_noun}."]
 
 
 def few_changes(result: PlanResult) -> list[str]:

@@ -4,13 +4,13 @@ from mfrsp.ambiguity import AMBIGUITY_SETS
 from mfrsp.ambiguity.base import Words
 from mfrsp.backtest.candidates import HISTORY, MEAN, NOMINAL, PARKED, takes_radius
 from mfrsp.backtest.rolling import MIN_CYCLES
-from mfrsp.backtest.verdict import Comparison, Verdict
+from mfrsp.backtest.verdict import Comparison
 from mfrsp.planning.case import FROM_MOMENTS, Case
-from mfrsp.planning.evaluation import Evaluation
+from mfrsp.planning.evaluation import Evaluation, Score
 from mfrsp.planning.outcome import Outcome
-from mfrsp.planning.results import PlanResult, Score, Skipped
+from mfrsp.planning.results import PlanResult
 from mfrsp.problem import Settings
-from mfrsp.report.plan.numbers import amount, gap, percent, quantity, signed
+from mfrsp.report.plan.numbers import amount, difference, gap, percent, quantity, signed
 from mfrsp.words import counted, joined
 
 _BASELINES = {
@@ -47,15 +47,15 @@ def _words(candidate: str) -> Words:
     return _BASELINES.get(candidate) or AMBIGUITY_SETS[candidate].words
 
 
-def name(candidate: str, verdict: Verdict) -> str:
+def name(candidate: str, comparison: Comparison) -> str:
     words = _words(candidate)
-    title = (verdict.history and words.forecast_title) or words.title
+    title = (comparison.history and words.forecast_title) or words.title
     return title if candidate in _BASELINES else f"{title} ({candidate})"
 
 
-def meaning(candidate: str, case: Case, verdict: Verdict | None = None) -> str:
-    """Of a candidate in the back-test that led to `verdict`, or else of the case's own model."""
-    words, forecast = _words(candidate), case.forecast if verdict is None else verdict.history
+def meaning(candidate: str, case: Case, comparison: Comparison | None = None) -> str:
+    """Of a candidate in a back-test's `comparison`, or else of the case's own model."""
+    words, forecast = _words(candidate), comparison.history if comparison else case.forecast
     return ((forecast and words.forecast_meaning) or words.meaning).format(cycle=case.cycle_noun)
 
 
@@ -65,7 +65,7 @@ def tested_radius(candidate: str, comparison: Comparison, case: Case) -> str:
         return ""
     if not (radius := comparison.backtest.radius):
         return "Here it added none (a radius of 0)."
-    added = "Its last plan allowed for" if comparison.verdict.history else "Here it added"
+    added = "Its last plan allowed for" if comparison.history else "Here it added"
     return f"{added} up to {quantity(radius)} a {case.cycle_noun}."
 
 
@@ -136,8 +136,7 @@ def cost(result: PlanResult) -> str:
     solution, case = result.solution, result.case
     settings, parts = solution.settings, result.breakdown
     overstated = parts.relaxation > 0 if parts else settings.formulation == "published"
-    figure = _objective(solution.objective, settings, overstated, case)
-    return f"The planned cost is {figure}"
+    return f"The planned cost is {_objective(solution.objective, settings, overstated, case)}"
 
 
 def price(score: Score) -> list[str]:
@@ -153,14 +152,10 @@ def price(score: Score) -> list[str]:
 
 def _objective(value: float, settings: Settings, overstated: bool, case: Case) -> str:
     cycle = case.cycle_noun
-    figure = f"{amount(value)} a {cycle}"
+    figure, basis = f"{amount(value)} a {cycle}", "on average"
     if settings.mean_weight < 1:
-        tail = percent(1 - settings.cvar_level)
-        basis = (
-            f"with {percent(1 - settings.mean_weight)} weight on the costliest {tail} of {cycle}s"
-        )
-    else:
-        basis = "on average"
+        weight, tail = percent(1 - settings.mean_weight), percent(1 - settings.cvar_level)
+        basis = f"with {weight} weight on the costliest {tail} of {cycle}s"
     if not AMBIGUITY_SETS[settings.model].robust:
         demand = "follows the forecast" if case.forecast else "stays as it was"
         return f"{figure}, {basis}, if demand {demand}."
@@ -235,7 +230,7 @@ def model_choice(result: PlanResult) -> str:
     why = {"user": "You chose it.", "backtest": "The back-test chose it."}
     reason = why.get(result.chosen_by, "There was no time for another.")
     if isinstance(result.comparison, Comparison) and result.chosen_by == "backtest":
-        if result.comparison.verdict.recommended is None and not result.comparison.history_won:
+        if result.comparison.recommended is None and not result.comparison.history_won:
             reason = "The back-test found no clear winner; this is the simplest that did not lose."
     elif result.chosen_by == "default" and model == FROM_MOMENTS:
         reason = "It is the default with little or no history."
@@ -245,47 +240,44 @@ def model_choice(result: PlanResult) -> str:
 
 
 def verdict(comparison: Comparison, case: Case) -> str:
-    result = comparison.verdict
     cycles = counted(comparison.backtest.cycles_tested, case.cycle_noun)
     tested = f"Over the back-test's {cycles}"
     if comparison.history_won:
         return f"{tested}, model {NOMINAL} on the plain history cost less than any on the forecast."
-    if result.recommended:
-        return (
-            f"{tested}, model {result.recommended} cost less than {joined(result.beaten)}: use it."
-        )
-    lost = f", though {result.beaten[0]} cost more" if result.beaten else ""
+    if best := comparison.recommended:
+        return f"{tested}, model {best} cost less than {joined(comparison.beaten)}: use it."
+    lost = f", though {comparison.beaten[0]} cost more" if comparison.beaten else ""
     return (
-        f"{tested}, the data cannot tell models {joined(result.tied)} apart{lost}. "
-        f"Of these, {result.model} is the simplest."
+        f"{tested}, the data cannot tell models {joined(comparison.tied)} apart{lost}. "
+        f"Of these, {comparison.model} is the simplest."
     )
 
 
 def baselines(comparison: Comparison, case: Case) -> list[str]:
     """Whether planning for uncertainty, and moving, paid."""
-    cheapest, sentences = comparison.verdict.cheapest, []
-    for record in comparison.verdict.records:
+    cheapest, sentences = comparison.cheapest, []
+    for record in comparison.records:
         if record.candidate not in (MEAN, PARKED):
             continue
         extra, subject = record.extra_cost.mean, _words(record.candidate).summary
         if record.standing == "tied":
-            difference = f"{signed(extra)} a {case.cycle_noun}"
-            sentences.append(f"{subject} made no clear difference from {cheapest} ({difference}).")
+            change = f"{signed(extra)} a {case.cycle_noun}"
+            sentences.append(f"{subject} made no clear difference from {cheapest} ({change}).")
         else:
-            change = f"{amount(abs(extra))} a {case.cycle_noun} {'more' if extra > 0 else 'less'}"
-            sentences.append(f"{subject} cost {change} than {cheapest}.")
+            sentences.append(
+                f"{subject} cost {difference(extra, case.cycle_noun)} than {cheapest}."
+            )
     return sentences
 
 
 def trust(result: PlanResult) -> list[str]:
     """How far to trust the plan."""
     sentences = [proof(result), model_choice(result)]
-    table, labels = result.evaluation.outcome.table, result.evaluation.cycle_labels
-    if len(labels) > 1:
-        worst, cycle = int(table["total_cost"].argmax()), result.case.cycle_noun
+    if len(result.evaluation.cycle_labels) > 1:
+        label, most = result.evaluation.costliest
         sentences.append(
-            f"A single {cycle} can cost more: the costliest past one ({labels[worst]}) would have "
-            f"cost {amount(table['total_cost'].iloc[worst])}."
+            f"A single {result.case.cycle_noun} can cost more: the costliest past one ({label}) "
+            f"would have cost {amount(most)}."
         )
     sentences.append(_track_record(result))
     why = "the run was interrupted" if result.interrupted else "time ran out"
@@ -294,7 +286,7 @@ def trust(result: PlanResult) -> list[str]:
     if result.skipped:
         sentences.append(f"Left out, as {why}: {joined([_FIGURES[f] for f in result.skipped])}.")
     if isinstance(result.comparison, Comparison):
-        outcome, model = result.comparison.verdict, result.solution.settings.model
+        outcome, model = result.comparison, result.solution.settings.model
         if model in outcome.beaten and result.candidate == model:
             extra = amount(outcome.record(model).extra_cost.mean)
             sentences.append(
@@ -306,12 +298,20 @@ def trust(result: PlanResult) -> list[str]:
 
 def _track_record(result: PlanResult) -> str:
     """How the plan's model kept its promises in the back-test, or why that is unknown."""
-    if not isinstance(result.comparison, Comparison):
-        return no_backtest(result.comparison, result.case)
     model, cycle = result.candidate, result.case.cycle_noun
+    if not isinstance(result.comparison, Comparison):
+        why = {
+            "no_history": "the files give no history",
+            "short_history": f"that needs {MIN_CYCLES} {cycle}s of history, and the files "
+            f"hold {result.case.num_cycles}",
+            "switched_off": "it was switched off",
+            "time_limit": "there was too little time. Raise --time-limit",
+            "interrupted": "the run was interrupted",
+        }
+        return f"The plan was not back-tested: {why[result.comparison]}."
     if takes_radius(model) and result.comparison.backtest.radius is None:
         return _TOO_SLOW.format(model)
-    record, scores = result.comparison.verdict.record(model), result.comparison.backtest.scores
+    record, scores = result.comparison.record(model), result.comparison.backtest.scores
     overruns = scores.loc[scores["candidate"] == model, "disappointment"]
     text = (
         f"Tested on {len(overruns)} {cycle}s that they had not seen (the back-test), this model's "
@@ -325,28 +325,16 @@ def _track_record(result: PlanResult) -> str:
     )
 
 
-def no_backtest(reason: Skipped, case: Case) -> str:
-    why = {
-        "no_history": "the files give no history",
-        "short_history": f"that needs {MIN_CYCLES} {case.cycle_noun}s of history, and the files "
-        f"hold {case.num_cycles}",
-        "switched_off": "it was switched off",
-        "time_limit": "there was too little time. Raise --time-limit",
-        "interrupted": "the run was interrupted",
-    }
-    return f"The plan was not back-tested: {why[reason]}."
-
-
 def backtest_limits(comparison: Comparison) -> list[str]:
     """What the time limit did to the back-test."""
-    backtest, records, sentences = comparison.backtest, comparison.verdict.records, []
+    backtest, records, sentences = comparison.backtest, comparison.records, []
     if backtest.radius is None:
         sentences += [_TOO_SLOW.format(model) for model in AMBIGUITY_SETS if takes_radius(model)]
     if len(backtest.folds) < backtest.folds_planned:
         sentences.append(
             f"To keep to the time limit, plans were made {counted(len(backtest.folds), 'time')} "
             f"instead of {backtest.folds_planned}"
-            + ("." if comparison.verdict.history else ", and each was scored on a longer stretch.")
+            + ("." if comparison.history else ", and each was scored on a longer stretch.")
         )
     if stopped := [r.candidate for r in records if r.cycles < backtest.cycles_tested]:
         sentences.append(
