@@ -23,7 +23,8 @@ def verdict_on(gap=0.0, **costs):
         "status": "optimal",
     }
     rows = [pd.DataFrame({"candidate": c, "total_cost": v, **fixed}) for c, v in costs.items()]
-    return judge(Backtest(pd.concat(rows), (Fold(slice(0, 4), slice(4, 4 + CYCLES)),), 1, 0.0))
+    folds = (Fold(slice(0, 4), slice(4, 4 + CYCLES)),)
+    return judge(Backtest(pd.concat(rows), folds, 1, 0.0, pd.DataFrame(), ()))
 
 
 def noise(seed, size=1.0):

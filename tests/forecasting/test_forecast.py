@@ -3,7 +3,7 @@ import pytest
 
 import mfrsp
 from benchmarks.histories import KINDS, invented
-from mfrsp.forecasting.ceiling import find_ceiling
+from mfrsp.forecasting.diagnosis import find_ceiling
 from support.town import history, make_case, write_town
 
 

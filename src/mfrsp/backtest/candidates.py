@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from time import perf_counter
 from typing import Any
 
 from mfrsp.ambiguity import AMBIGUITY_SETS, Model
 from mfrsp.backtest import batches
-from mfrsp.backtest.batches import Listener
+from mfrsp.backtest.batches import Listener, side_by_side
 from mfrsp.backtest.radius import cross_validate_radius, split_fits
 from mfrsp.deadline import Deadline
 from mfrsp.forecasting import Forecast
@@ -49,11 +49,8 @@ class Candidates:
     seed: int
     deadline: Deadline
     options: dict[str, Any]
-    forecasts: bool = False
-    jobs: int = 1
-    names: list[str] = field(init=False)
-    calibration_seconds: float = field(init=False, default=0.0)
-    _prepared: bool = field(init=False, default=False)
+    forecasts: bool
+    jobs: int
 
     def __post_init__(self) -> None:
         # With one period nothing can move, so parking changes nothing. A service that tours has no
@@ -61,6 +58,7 @@ class Candidates:
         may_park = self.periods > 1 and not self.instance.beyond_paper
         self.names = [*AMBIGUITY_SETS, MEAN] + [PARKED] * may_park + [HISTORY] * self.forecasts
         self._radius_of_forecast = self.forecasts and self.radius is None
+        self._prepared, self.calibration_seconds = False, 0.0
 
     def plans(self, demand: Demand, history: Demand) -> Iterator[tuple[str, Solution]]:
         """Yield each candidate's plan, until the time is spent or proves too short."""
@@ -91,9 +89,7 @@ class Candidates:
             return self._solve(name, history if name == HISTORY else demand, start, listener)
 
         others = [name for name in self.names if name != NOMINAL]
-        for name, solution in zip(
-            others, batches.side_by_side(plan, others, self.jobs), strict=True
-        ):
+        for name, solution in zip(others, side_by_side(plan, others, self.jobs), strict=True):
             if solution is None or batches.found_nothing(solution):
                 return
             yield name, solution

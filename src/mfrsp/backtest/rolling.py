@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -26,7 +26,6 @@ MIN_TESTED = 3
 MIN_CYCLES = MIN_TRAINING + MIN_TESTED
 # A candidate is stopped for having lost only after this many rounds and cycles.
 _FAIR_ROUNDS, _FAIR_CYCLES = 2, 8
-_KEPT = ["candidate", "rounds", "age", "kept_cost", "fresh_cost"]
 
 
 class Fold(NamedTuple):
@@ -64,8 +63,8 @@ class Backtest:
     folds: tuple[Fold, ...]
     folds_planned: int
     radius: float | None
-    kept: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=_KEPT))
-    plans: tuple[dict[str, Plan], ...] = ()
+    kept: pd.DataFrame
+    plans: tuple[dict[str, Plan], ...]
 
     @property
     def cycles_tested(self) -> int:
@@ -203,7 +202,7 @@ def _kept(
         for name in (name for name in plans[new] if name in (*AMBIGUITY_SETS, HISTORY)):
             costs = cost(plans[old][name], new), cost(plans[new][name], new)
             rows.append((name, new - old, age, *costs))
-    return pd.DataFrame(rows, columns=_KEPT)
+    return pd.DataFrame(rows, columns=["candidate", "rounds", "age", "kept_cost", "fresh_cost"])
 
 
 def _score(

@@ -65,9 +65,8 @@ def plan(settings_file: Path | None, out: Path, quiet: bool, **flags: Any) -> No
             notice, dates = [f"{wording.headline(result)}.", *wording.no_plan(result)], None
         record = records.plan_record(result, notice + warnings + doubts, cautions.hints(result))
         with staged(out, earlier_calendars(out / workbook)) as new:
-            write_for_crews(
-                new / workbook, result.evaluation, dates, " ".join(notice[:1] + notice[-1:])
-            )
+            subtitle = " ".join(notice[:1] + notice[-1:])
+            write_for_crews(new / workbook, result.evaluation, dates, subtitle)
             write_schedule(new / schedule, best, case.data, records.stop_details(result.evaluation))
             write_text(new / stops, records.to_json(records.stops_record(case, best)))
             write_text(new / summary, records.to_json(record))

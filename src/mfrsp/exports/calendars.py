@@ -42,8 +42,7 @@ def _file(name: str, events: list[Event], first: date) -> bytes:
     for key, value in {"version": "2.0", "prodid": PRODUCT, "name": _Text(name)}.items():
         calendar.add(key, value)
     calendar["x-wr-calname"] = calendar["name"]
-    for event in events:
-        calendar.add_component(event)
+    calendar.subcomponents.extend(events)
     calendar.add_missing_timezones(first - timedelta(366), first + timedelta(_ZONE_DAYS))
     return calendar.to_ical()
 

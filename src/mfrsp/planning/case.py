@@ -9,11 +9,10 @@ from mfrsp.ambiguity import AMBIGUITY_SETS
 from mfrsp.arrays import Floats
 from mfrsp.backtest.batches import Counter, available_cores
 from mfrsp.backtest.candidates import NOMINAL
-from mfrsp.backtest.drift import Drift, detect_drift
 from mfrsp.backtest.rolling import MIN_CYCLES, Backtest, run_backtest
 from mfrsp.deadline import Deadline
 from mfrsp.forecasting import Forecast, dated
-from mfrsp.forecasting.ceiling import Ceiling, find_ceiling
+from mfrsp.forecasting.diagnosis import Ceiling, Drift, detect_drift, find_ceiling
 from mfrsp.io.planner.data import PlannerData
 from mfrsp.planning.settings import PlanSettings
 from mfrsp.problem import Demand, InputError, Instance, Plan
@@ -74,9 +73,6 @@ class Case:
     def demand(self) -> Demand:
         """What the plan is made for."""
         return self.forecast or self.history
-
-    def without_forecast(self) -> "Case":
-        return Case(self.data, self.settings.model_copy(update={"forecast": "none"}))
 
     def _forecast_from(self, cycles: slice) -> Forecast:
         return dated.forecast_from(self.data, cycles, self.settings.horizon, self.settings.margin)

@@ -104,7 +104,8 @@ class _Run:
         if isinstance(comparison, Comparison):
             model = comparison.model
             if comparison.history_won:
-                self.case = self.case.without_forecast()
+                plain = self.settings.model_copy(update={"forecast": "none"})
+                self.case = Case(self.case.data, plain)
         case = self.case
         first = self.plan(model, comparison)
 
@@ -114,9 +115,8 @@ class _Run:
             "today", lambda: (scorer.outcome(today), scorer.objective(today))
         )
         options = self.options(first.settings.model, first.settings.radius)
-        runs = SensitivityRuns(
-            case.demand, max(self.settings.gap, GAP), before and today, **options
-        )
+        gap = max(self.settings.gap, GAP)
+        runs = SensitivityRuns(case.demand, gap, before and today, **options)
         runs.add_plan(first.plan, first.objective)
         runs.add_bound(case.instance, first.bound)
         if today and before:
@@ -135,10 +135,8 @@ class _Run:
         instance, plan, forecast = case.instance, solution.plan, case.forecast
         usual, curves = scorer.outcome(plan), trade_offs.points(plan)
 
-        def under(figure: Figure, scenarios: Any) -> Outcome | None:
-            return self.figure(
-                figure, lambda: Outcome.of(instance, plan, equally_likely(scenarios))
-            )
+        def under(name: Figure, scenarios: Any) -> Outcome | None:
+            return self.figure(name, lambda: Outcome.of(instance, plan, equally_likely(scenarios)))
 
         robust = AMBIGUITY_SETS[solution.settings.model].robust
         parts = partial(scorer.breakdown, plan)
@@ -204,17 +202,14 @@ class _Run:
 
     def explore(self, trade_offs: TradeOffs, plan: Plan) -> None:
         """Plan again for other fleets and rules."""
-        limit, share = self.settings.time_limit, self.for_sensitivity
-        if not share:
+        if not self.for_sensitivity:
             return
         wider = asks_beyond_fleet(self.case)
-        deadline = self.time.allow(
-            0 if self.interrupted else shares.ALL_SENSITIVITY_RUNS if wider else share
-        )
+        share = shares.ALL_SENSITIVITY_RUNS if wider else self.for_sensitivity
+        deadline = self.time.allow(0 if self.interrupted else share)
         if wider and self.backtest_to_come:
-            deadline = deadline.at_most(
-                self.time.solving.remaining - shares.RESERVE_FOR_CHECKING_MODEL * limit
-            )
+            reserve = shares.RESERVE_FOR_CHECKING_MODEL * self.time.limit
+            deadline = deadline.at_most(self.time.solving.remaining - reserve)
         if not deadline.spent:
             self.observer.step(f"Trying other {'fleets and rules' if wider else 'fleet sizes'}")
         with self.interruptible():

@@ -18,7 +18,7 @@ from mfrsp.planning.case import Case
 from mfrsp.planning.evaluation import CAUSES, AgainstToday, Evaluation, Score
 from mfrsp.planning.outcome import Totals
 from mfrsp.planning.results import PlanResult
-from mfrsp.planning.trade_offs import CurvePoint, Question
+from mfrsp.planning.trade_offs import Question
 from mfrsp.problem import Plan
 from mfrsp.rules import Breach
 
@@ -250,19 +250,17 @@ def _fleet(case: Case, plan: Plan) -> dict[str, int]:
 
 
 def _curves(result: PlanResult) -> Record:
-    def point_record(point: CurvePoint, at: str) -> Record:
-        figures = ("objective", "bound", "gap", "status", "share_served", "unmet_demand", "allowed")
-        record = {at: point.at} | _pick(point, *figures)
-        record["fleet"] = point.plan and _fleet(result.case, point.plan)
-        record["extra_cost"] = point.plan and point.extra
-        if at == "changes" and result.against:
-            record["saving"] = point.plan and result.against.saving(point.objective, point.bound)
-        return record
-
-    return {
-        key: [point_record(point, at) for point in result.curves.get(question, ())]
-        for question, (key, at) in _CURVES.items()
-    }
+    figures = ("objective", "bound", "gap", "status", "share_served", "unmet_demand", "allowed")
+    curves: Record = {key: [] for key, _ in _CURVES.values()}
+    for question, (key, at) in _CURVES.items():
+        for point in result.curves.get(question, ()):
+            row = {at: point.at} | _pick(point, *figures)
+            row["fleet"] = point.plan and _fleet(result.case, point.plan)
+            row["extra_cost"] = point.plan and point.extra
+            if question == "changes" and result.against:
+                row["saving"] = point.plan and result.against.saving(point.objective, point.bound)
+            curves[key].append(row)
+    return curves
 
 
 def _people(evaluation: Evaluation) -> Record:

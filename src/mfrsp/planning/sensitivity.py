@@ -83,12 +83,8 @@ class SensitivityRuns:
 
     def share(self, deadline: Deadline, solves: int, counter: Counter | None = None) -> None:
         """Divide the time until a deadline among about this many calls of `solve`."""
-        self._deadline, self._done, self._solves = deadline, 0, solves
+        self._deadline, self._done, self.solves_expected = deadline, 0, solves
         self._counter = counter or (lambda done, total: None)
-
-    def expect(self, more: int) -> None:
-        """Correct the number of solves to come."""
-        self._solves += more
 
     def solve(self, instance: Instance, guess: Plan | None = None) -> None:
         """Search, unless the answer is known or the time is spent. Ctrl-C is passed on."""
@@ -97,10 +93,10 @@ class SensitivityRuns:
             start = guess if guess is not None and _fits(instance, guess) else known.plan
             self._search(instance, start)
         self._done += 1
-        self._counter(self._done, max(self._solves, self._done))
+        self._counter(self._done, max(self.solves_expected, self._done))
 
     def _search(self, instance: Instance, start: Plan | None) -> None:
-        limit = self._deadline.for_next(max(self._solves - self._done, 1))
+        limit = self._deadline.for_next(max(self.solves_expected - self._done, 1))
         options = self._options | {"gap": self._gap, "time_limit": limit, "start": start}
         try:
             solution = solve_within(self._deadline, instance, self._demand, **options)

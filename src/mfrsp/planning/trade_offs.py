@@ -85,7 +85,7 @@ class TradeOffs:
             # Its distances run up to that of the plan without the rule, which is known only now.
             others.append(self._access(access, self._without(access, lifted)))
             self._asked += others[-1]
-            self.runs.expect(len(others[-1]) - steps)
+            self.runs.solves_expected += len(others[-1]) - steps
         for later in chain(*zip_longest(*others)):
             if later is not None:
                 self._solve(later)

@@ -171,13 +171,12 @@ def draw_map(evaluation: Evaluation, views: list[View], width: int) -> Map | Non
 
 def _flatten(data: PlannerData) -> Floats | None:
     """Sites, then customers, then the depots that have coordinates, on a plane."""
-    if data.site_xy is None or data.customer_xy is None:
-        return _sketch(data)
-    depots = [depot.xy for depot in data.depots if depot.xy is not None]
-    points = np.vstack([data.site_xy, data.customer_xy, *depots])
-    if not np.isfinite(points).all():
-        return _sketch(data)
-    return _project(data, points) if data.geographic else points
+    if data.site_xy is not None and data.customer_xy is not None:
+        depots = [depot.xy for depot in data.depots if depot.xy is not None]
+        points = np.vstack([data.site_xy, data.customer_xy, *depots])
+        if np.isfinite(points).all():
+            return _project(data, points) if data.geographic else points
+    return _sketch(data)
 
 
 def _project(data: PlannerData, points: Floats) -> Floats:

@@ -53,7 +53,7 @@ def place_labels(spots: list[Spot], discs: list[Box], size: tuple[int, int]) -> 
             half = _LONGEST // 2
             text = f"{text[: half - 1]}…{text[-half:]}" if alike else f"{text[: _LONGEST - 1]}…"
         wide = _CHARACTER * (1.08 if spot.bold else 1) * len(text)
-        free = [b for b in _around(spot, wide) if _inside(b, size) and not _overlaps(b, taken)]
+        free = [b for b in _around(spot, wide, size) if not _overlaps(b, taken)]
         if free:
             foreign = [halo for other, halo in halos.items() if other != spot]
             box = min(free, key=lambda box: (_overlaps(box, foreign), _overlaps(box, discs)))
@@ -62,8 +62,8 @@ def place_labels(spots: list[Spot], discs: list[Box], size: tuple[int, int]) -> 
     return labels
 
 
-def _around(spot: Spot, wide: float) -> list[Box]:
-    """Where a name may go, best first."""
+def _around(spot: Spot, wide: float, size: tuple[int, int]) -> list[Box]:
+    """Where a name may go within the map, best first."""
     x, y, radius = spot.x, spot.y, spot.radius + 1
     aside, above = max(radius, spot.half) + 2, max(radius, spot.height)
     level = y - _LINE / 2 - 8 * (spot.height > spot.half)
@@ -79,11 +79,8 @@ def _around(spot: Spot, wide: float) -> list[Box]:
         (x - aside - wide, y - above - 4),
         (x + aside, y - above - 4),
     ]
-    return [(left, top, left + wide, top + _LINE) for left, top in corners]
-
-
-def _inside(box: Box, size: tuple[int, int]) -> bool:
-    return box[0] >= 2 and box[1] >= 2 and box[2] <= size[0] - 2 and box[3] <= size[1] - 2
+    boxes = [(left, top, left + wide, top + _LINE) for left, top in corners]
+    return [b for b in boxes if min(b[:2]) >= 2 and b[2] <= size[0] - 2 and b[3] <= size[1] - 2]
 
 
 def _overlaps(box: Box, others: list[Box]) -> int:

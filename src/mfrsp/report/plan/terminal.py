@@ -3,7 +3,6 @@
 import textwrap
 from collections.abc import Iterable
 
-from mfrsp.backtest.statistics import Interval
 from mfrsp.backtest.verdict import Comparison
 from mfrsp.planning.case import Case
 from mfrsp.planning.evaluation import Score
@@ -37,7 +36,8 @@ def comparison_summary(case: Case, comparison: Comparison) -> str:
     rows = [["", "vehicles", "cost", "unmet demand", "disappointment, %", "gap"]]
     for record in comparison.records:
         fleets = dict.fromkeys(map(str, (record.smallest_fleet, record.largest_fleet)))
-        measures = map(_interval, (record.cost, record.unmet_demand, record.disappointment))
+        intervals = record.cost, record.unmet_demand, record.disappointment
+        measures = ["{} ({} to {})".format(*map(quantity, interval)) for interval in intervals]
         rows.append([record.candidate, "-".join(fleets), *measures, gap(record.largest_gap)])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     table = "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
@@ -80,11 +80,6 @@ def evaluation_summary(score: Score) -> str:
         _bullets((breach.message for breach in evaluation.breaches), indent="  "),
     ]
     return "\n".join(filter(None, parts))
-
-
-def _interval(interval: Interval) -> str:
-    mean, low, high = map(quantity, interval)
-    return f"{mean} ({low} to {high})"
 
 
 def _bullets(sentences: Iterable[str], indent: str = "") -> str:

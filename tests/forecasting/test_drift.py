@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from mfrsp.backtest.drift import detect_drift
+from mfrsp.forecasting.diagnosis import detect_drift
 
 TIME = np.linspace(0, 1, 24)[:, None, None]
 
