@@ -210,7 +210,7 @@ def _gaps_in_history(case: Case) -> Iterator[str]:
         places = listed([case.data.customer_names[place] for place in forecast.closed])
         yield (
             f"Demand has stopped at {places}, so the forecast expects none there. If it will "
-            "return, or was only not recorded, mend the history or use --forecast none."
+            "return, or was only not recorded, correct the history or use --forecast none."
         )
     if pile := case.ceiling:
         figures = "totals over all places" if pile.in_total else "counts"

@@ -102,7 +102,7 @@ def demand(case: Case) -> list[str]:
     if forecast.opened:
         places = listed([names[place] for place in forecast.opened])
         sentences.append(
-            f"Demand began only lately at {places}, and is taken at its present level."
+            f"Demand began only lately at {places}, so the forecast starts from its present level."
         )
     return sentences
 

@@ -24,9 +24,8 @@ _BASELINES = {
     PARKED: Words(
         abbreviation=PARKED,
         title="Parked fleet",
-        meaning="plans like the history model, but no vehicle ever moves",
+        meaning=f"plans like model {NOMINAL}, but no vehicle ever moves",
         summary="Never moving the vehicles",
-        forecast_meaning=f"plans like model {NOMINAL}, but no vehicle ever moves",
     ),
     HISTORY: AMBIGUITY_SETS[NOMINAL].words._replace(
         forecast_title="Plain history, no forecast", forecast_meaning=""
@@ -64,9 +63,9 @@ def tested_radius(candidate: str, comparison: Comparison, case: Case) -> str:
     if not takes_radius(candidate):
         return ""
     if not (radius := comparison.backtest.radius):
-        return "Here it added none (a radius of 0)."
-    added = "Its last plan allowed for" if comparison.history else "Here it added"
-    return f"{added} up to {quantity(radius)} a {case.cycle_noun}."
+        return "Here it allowed for no extra demand (a radius of 0)."
+    subject = "Its last plan" if comparison.history else "Here it"
+    return f"{subject} allowed for extra demand of up to {quantity(radius)} a {case.cycle_noun}."
 
 
 def worst_case(result: PlanResult) -> str:
@@ -110,7 +109,7 @@ def no_plan(result: PlanResult) -> list[str]:
         f"The search of model {model} {stopped} before it had found a useful plan for "
         f"{counted(case.instance.num_customers, 'place')}.",
         f"The files hold only the smallest fleet allowed ({fleet}), where every search starts. "
-        "That is no advice: a far cheaper plan may exist.",
+        "It is not a recommendation: a far cheaper plan may exist.",
         remedy,
     ]
 
@@ -120,7 +119,7 @@ def fallback(result: PlanResult) -> list[str]:
     if result.fallback is None:
         return []
     model, step = result.fallback
-    text = f"This is a plan of model {NOMINAL}, not {model}, and its cost allows for no worst case."
+    text = f"This is a plan of model {NOMINAL}, not {model}, so its cost ignores the worst case."
     if result.interrupted:
         return [f"{text} The run was interrupted before that model had a plan."]
     what = "choose that model's radius" if step == "radius" else "plan with that model"
@@ -159,7 +158,7 @@ def _objective(value: float, settings: Settings, overstated: bool, case: Case) -
     if not AMBIGUITY_SETS[settings.model].robust:
         demand = "follows the forecast" if case.forecast else "stays as it was"
         return f"{figure}, {basis}, if demand {demand}."
-    note = " The published formulation overstates it." * overstated
+    note = " The published formulation overstates that cost." * overstated
     return f"{figure}, {basis}, under the worst demand that the model allows.{note}"
 
 
@@ -196,7 +195,7 @@ def service(evaluation: Evaluation, cost_said: float | None = None) -> str:
     if evaluation.basis == "forecast":
         return f"On the forecast it serves {_served(outcome, cycle)}."
     if not evaluation.cycle_labels:
-        return f"Under that demand it serves {_served(outcome, cycle)}."
+        return f"Under that worst demand it serves {_served(outcome, cycle)}."
     past = counted(len(evaluation.cycle_labels), f"past {cycle}")
     known = cost_said is not None and amount(cost_said) == amount(outcome.cost)
     costs = "" if known else f"cost {amount(outcome.cost)} a {cycle} and "
@@ -228,7 +227,7 @@ def proof(result: PlanResult) -> str:
 def model_choice(result: PlanResult) -> str:
     model, case = result.solution.settings.model, result.case
     why = {"user": "You chose it.", "backtest": "The back-test chose it."}
-    reason = why.get(result.chosen_by, "There was no time for another.")
+    reason = why.get(result.chosen_by, "There was no time for a more cautious one.")
     if isinstance(result.comparison, Comparison) and result.chosen_by == "backtest":
         if result.comparison.recommended is None and not result.comparison.history_won:
             reason = "The back-test found no clear winner; this is the simplest that did not lose."
