@@ -37,33 +37,23 @@ class Fold(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Backtest:
-    """The scores of a back-test.
+    """The scores of a back-test."""
 
-    Attributes
-    ----------
-    scores
-        A row for each candidate and tested cycle: candidate, fold, cycle (from 0), total_cost,
-        first_stage_cost, demand, unmet_demand and disappointment, and the fleet_size, objective,
-        gap, status and fleet (in words) of the plan that was scored. With a forecast, low and high
-        are the range that was stated for the cost of each model's plan.
-    folds
-        The rounds that every candidate still running finished.
-    folds_planned
-        How many there would have been with no time limit.
-    radius
-        The Wasserstein radius; None if that model was too slow for the time and was left out.
-    kept
-        A row for each candidate, round and earlier plan of it: that plan's age in rounds and in
-        cycles, and the mean kept_cost and fresh_cost on the round's cycles.
-    plans
-        For each round, each candidate's plan.
-    """
-
+    #: A row for each candidate and tested cycle: candidate, fold, cycle (from 0), total_cost,
+    #: first_stage_cost, demand, unmet_demand and disappointment, and the fleet_size, objective,
+    #: gap, status and fleet (in words) of the plan that was scored. With a forecast, low and high
+    #: are the range that was stated for the cost of each model's plan.
     scores: pd.DataFrame
+    #: The rounds that every candidate still running finished.
     folds: tuple[Fold, ...]
+    #: How many there would have been with no time limit.
     folds_planned: int
+    #: The Wasserstein radius; None if that model was too slow for the time and was left out.
     radius: float | None
+    #: A row for each candidate, round and earlier plan of it: that plan's age in rounds and in
+    #: cycles, and the mean kept_cost and fresh_cost on the round's cycles.
     kept: pd.DataFrame
+    #: For each round, each candidate's plan.
     plans: tuple[dict[str, Plan], ...]
 
     @property

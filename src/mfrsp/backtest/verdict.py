@@ -16,27 +16,16 @@ WORTHWHILE = 0.01
 
 @dataclass(frozen=True)
 class Record:
-    """How one candidate did on the tested cycles.
-
-    Attributes
-    ----------
-    cost, unmet_demand, disappointment
-        Means per cycle; disappointment is in per cent of the cost that the plan promised.
-    extra_cost
-        Its cost less that of the cheapest model, paired cycle by cycle.
-    fleets
-        Each fleet that it chose, in words.
-    cycles
-        How many it was scored on: fewer than the others, if it was stopped early.
-    standing
-        Against the cheapest model: "cheapest" (it is that one), "tied", "dearer" or "cheaper".
-    """
+    """How one candidate did on the tested cycles."""
 
     candidate: str
+    #: Means per cycle; disappointment is in per cent of the cost that the plan promised.
     cost: Interval
     unmet_demand: Interval
     disappointment: Interval
+    #: Its cost less that of the cheapest model, paired cycle by cycle.
     extra_cost: Interval
+    #: Against the cheapest model: "cheapest" (it is that one), "tied", "dearer" or "cheaper".
     standing: str
     share_served: float
     highest_cost: float
@@ -44,24 +33,20 @@ class Record:
     largest_fleet: int
     largest_gap: float
     solves_cut_short: int
+    #: Each fleet that it chose, in words.
     fleets: tuple[str, ...]
+    #: How many it was scored on: fewer than the others, if it was stopped early.
     cycles: int
 
 
 class Replanning(NamedTuple):
-    """Plans that were `age` cycles old, against fresh ones on the same cycles.
-
-    Attributes
-    ----------
-    saving, share
-        What the fresh plans saved: a cycle, and as a share of what the old ones cost.
-    paid, tried
-        How many times the saving was worthwhile, and out of how many.
-    """
+    """Plans that were `age` cycles old, against fresh ones on the same cycles."""
 
     age: int
+    #: What the fresh plans saved: a cycle, and as a share of what the old ones cost.
     saving: float
     share: float
+    #: How many times the saving was worthwhile, and out of how many.
     paid: int
     tried: int
 
@@ -72,19 +57,13 @@ class Replanning(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """A back-test, each candidate's record in it, and the model to use.
-
-    Attributes
-    ----------
-    cheapest
-        The model with the lowest mean cost.
-    tied
-        The models that the data cannot tell from it, itself among them, simplest first.
-    """
+    """A back-test, each candidate's record in it, and the model to use."""
 
     backtest: Backtest
     records: tuple[Record, ...]
+    #: The model with the lowest mean cost.
     cheapest: str
+    #: The models that the data cannot tell from it, itself among them, simplest first.
     tied: tuple[str, ...]
 
     @property

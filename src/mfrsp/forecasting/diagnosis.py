@@ -20,23 +20,16 @@ _FEWEST, _SHARE, _HEIGHT = 6, 0.03, 4
 
 
 class Drift(NamedTuple):
-    """A change in demand over the history, where every model assumes one distribution.
+    """A change in demand over the history, where every model assumes one distribution."""
 
-    Attributes
-    ----------
-    kind
-        "trend": the total rises or falls. "waves": it has long highs and lows. "shift": the total
-        holds, but demand moves between places or periods.
-    early, late
-        The mean total of the first and of the last `span` cycles.
-    p_value
-        The share of shuffled histories that look as orderly.
-    """
-
+    #: "trend": the total rises or falls. "waves": it has long highs and lows. "shift": the total
+    #: holds, but demand moves between places or periods.
     kind: Literal["trend", "waves", "shift"]
+    #: The mean total of the first and of the last `span` cycles.
     early: float
     late: float
     span: int
+    #: The share of shuffled histories that look as orderly.
     p_value: float
 
 

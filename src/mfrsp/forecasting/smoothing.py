@@ -28,20 +28,13 @@ _MEMORY, _JUDGED = 26.0, 4
 
 @dataclass(frozen=True, eq=False)
 class Smoothed:
-    """What the smoothers make of a series, together.
+    """What the smoothers make of a series, together."""
 
-    Attributes
-    ----------
-    ahead
-        Cycles x horizon x columns: the forecast made after each cycle, from it and earlier ones.
-    half_life
-        The age at which a cycle counts half as much as the latest.
-    season
-        The weight, from 0 to 1, of what happened at this time in earlier years.
-    """
-
+    #: Cycles x horizon x columns: the forecast made after each cycle, from it and earlier ones.
     ahead: Floats
+    #: The age at which a cycle counts half as much as the latest.
     half_life: float
+    #: The weight, from 0 to 1, of what happened at this time in earlier years.
     season: float
 
 

@@ -27,19 +27,13 @@ CAUSES = ("out_of_reach", "vehicles_full", "no_stop_near")
 
 
 class ServiceLevel(NamedTuple):
-    """What some places get in a mean cycle.
-
-    Attributes
-    ----------
-    distance
-        The mean journey of those served; NaN if there are none.
-    cost
-        The cost of their travel and their shortage.
-    """
+    """What some places get in a mean cycle."""
 
     demand: float
     share_served: float
+    #: The mean journey of those served; NaN if there are none.
     distance: float
+    #: The cost of their travel and their shortage.
     cost: float
 
 
@@ -60,18 +54,13 @@ class PlaceTotals(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """A plan, and how it fares on the history, on the forecast, or else in the worst case.
-
-    Attributes
-    ----------
-    cost_range
-        The 80% range of one coming cycle's cost, if there is a forecast and it was worked out.
-    """
+    """A plan, and how it fares on the history, on the forecast, or else in the worst case."""
 
     case: Case
     plan: Plan
     outcome: Outcome
     cycle_labels: tuple[str, ...]
+    #: The 80% range of one coming cycle's cost, if there is a forecast and it was worked out.
     cost_range: tuple[float, float] | None = None
 
     @property
@@ -249,16 +238,11 @@ class AgainstToday:
 
 @dataclass(frozen=True, eq=False)
 class Score:
-    """What `mfrsp evaluate` finds.
-
-    Attributes
-    ----------
-    model, breakdown
-        The model of the settings, and the schedule's objective under it. Both are None for
-        a model that takes a radius, if none is known.
-    """
+    """What `mfrsp evaluate` finds."""
 
     evaluation: Evaluation
+    #: The model of the settings, and the schedule's objective under it. Both are None for a model
+    #: that takes a radius, if none is known.
     model: Settings | None
     breakdown: CostBreakdown | None
     against: AgainstToday | None = None

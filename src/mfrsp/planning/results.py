@@ -27,40 +27,28 @@ class Fallback(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PlanResult:
-    """A plan and the evidence for it.
-
-    Attributes
-    ----------
-    past
-        The plan on the history, if there is one.
-    worst_case
-        The plan under the distribution that is worst for the mean; None unless the model is robust.
-    peak
-        The plan when every place is at the top of its range in every period.
-    curves
-        The best plans of other fleets and rules, for each question that was asked.
-    against
-        The plan against today's timetable, if that was given.
-    comparison
-        The back-test, or why there is none.
-    interrupted
-        Whether Ctrl-C cut the solve or a check short.
-    skipped
-        The figures that are None for want of time.
-    """
+    """A plan and the evidence for it."""
 
     case: Case
     solution: Solution
     breakdown: CostBreakdown | None
     evaluation: Evaluation
+    #: The plan on the history, if there is one.
     past: Outcome | None
+    #: The plan under the distribution that is worst for the mean; None unless the model is robust.
     worst_case: Outcome | None
+    #: The plan when every place is at the top of its range in every period.
     peak: Outcome | None
+    #: The best plans of other fleets and rules, for each question that was asked.
     curves: dict[Question, tuple[CurvePoint, ...]]
+    #: The plan against today's timetable, if that was given.
     against: AgainstToday | None
+    #: The back-test, or why there is none.
     comparison: Comparison | Skipped
+    #: Whether Ctrl-C cut the solve or a check short.
     interrupted: bool
     seconds: float
+    #: The figures that are None for want of time.
     skipped: tuple[Figure, ...]
     fallback: Fallback | None
 

@@ -36,21 +36,15 @@ class SensitivityRun(NamedTuple):
 
 @dataclass(frozen=True)
 class CurvePoint(Answer):
-    """The best plan found for one run. Without a plan, its figures are NaN.
-
-    Attributes
-    ----------
-    allowed, chosen
-        Whether the run is within the planner's rules and bounds, and whether it is the plan's own.
-    extra
-        How much more it costs than the planner's own instance.
-    """
+    """The best plan found for one run. Without a plan, its figures are NaN."""
 
     at: Any
     share_served: float
     unmet_demand: float
+    #: Whether the run is within the planner's rules and bounds, and whether it is the plan's own.
     allowed: bool
     chosen: bool
+    #: How much more it costs than the planner's own instance.
     extra: Span
 
 

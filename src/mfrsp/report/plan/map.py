@@ -30,17 +30,12 @@ _NOTABLE_SHARE = 0.2
 
 
 class View(NamedTuple):
-    """Some periods, and the blocks of demand that their stops serve.
-
-    Attributes
-    ----------
-    whole
-        Whether it sums up several days, and so shows visits in place of vehicles and drives.
-    """
+    """Some periods, and the blocks of demand that their stops serve."""
 
     label: str
     periods: range
     blocks: range
+    #: Whether it sums up several days, and so shows visits in place of vehicles and drives.
     whole: bool = False
 
 

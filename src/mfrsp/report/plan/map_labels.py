@@ -12,18 +12,13 @@ Label = tuple[float, float, str, bool]
 
 
 class Spot(NamedTuple):
-    """Something to name. Its marker stands on (x, y), within a circle of `radius`.
-
-    Attributes
-    ----------
-    half, height
-        Half the width of its marker, and how far that rises above y. 0 if it has none.
-    """
+    """Something to name. Its marker stands on (x, y), within a circle of `radius`."""
 
     name: str
     x: float
     y: float
     radius: float
+    #: Half the width of its marker, and how far that rises above y. 0 if it has none.
     half: float = 0
     height: float = 0
     bold: bool = False
