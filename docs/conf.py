@@ -36,6 +36,8 @@ autosummary_generate = False
 napoleon_attr_annotations = False
 napoleon_custom_sections = [("Attributes", "params_style"), "Returns"]
 napoleon_use_param = False
+# A second pass, for the style that we do not use, would undo `escape` in _sphinx/manual.py.
+napoleon_google_docstring = False
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"

@@ -26,6 +26,7 @@ import yaml
 from pydantic import BaseModel
 from sphinx.application import Sphinx
 
+from mfrsp import Tuning
 from mfrsp.ambiguity import AMBIGUITY_SETS
 from mfrsp.cli import main
 from mfrsp.cli.options import FlagHelp, GroupedCommand, describe
@@ -229,21 +230,31 @@ def edit_page(app: Sphinx, page: str, source: list[str]) -> None:
         app.env.note_reread()
 
 
-def shorten_signature(app: Sphinx, what: str, name: str, member: Any, *_: Any) -> Any:
+def shorten_signature(
+    app: Sphinx, what: str, name: str, member: Any, _: Any, signature: str | None, returns: Any
+) -> Any:
     """Leave out a hundred keywords that are listed as flags, or a hundred defaults of tuning."""
     if what == "class" and issubclass(member, BaseModel):
         return "(**options)", None
     if is_dataclass(member) and any(is_dataclass(field.default) for field in fields(member)):
         return f"(*, {', '.join(f'{field.name}=...' for field in fields(member))})", None
+    if what == "function" and signature and repr(Tuning()) in signature:
+        return signature.replace(repr(Tuning()), "Tuning()"), returns
     return None
 
 
-def escape_bars(app: Sphinx, what: str, name: str, member: Any, _: Any, lines: list[str]) -> None:
-    """In our docstrings, |x| is an absolute value and not a substitution."""
+def escape(app: Sphinx, what: str, name: str, member: Any, _: Any, lines: list[str]) -> None:
+    """Keep the plain text of our docstrings from being read as markup."""
+    # |x| is an absolute value, not a substitution.
     lines[:] = [re.sub(r"(?<![\w`])\|(\w+)\|(?!`)", r"\\|\1\\|", line) for line in lines]
+    # A name's closing backtick does not count if the s of a plural follows it directly.
+    lines[:] = [re.sub(r"(`[\w.]+`)s\b", r"\1\\ s", line) for line in lines]
+    # Napoleon takes all before the first colon of a property for its type, so give it an empty one.
+    if what == "property" and lines and ":" in lines[0]:
+        lines[0] = f": {lines[0]}"
 
 
 def setup(app: Sphinx) -> None:
     app.connect("source-read", edit_page)
-    app.connect("autodoc-process-docstring", escape_bars)
+    app.connect("autodoc-process-docstring", escape, priority=400)  # before Napoleon
     app.connect("autodoc-process-signature", shorten_signature)
