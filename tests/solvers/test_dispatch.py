@@ -1,6 +1,7 @@
 import os
 import pickle
 import signal
+from dataclasses import asdict
 
 import numpy as np
 import pytest
@@ -97,6 +98,17 @@ def test_a_solution_survives_pickling():
     copy = pickle.loads(pickle.dumps(solution))
     assert copy.summary() == solution.summary()
     assert copy.breakdown().total == pytest.approx(solution.objective)
+
+
+def test_the_settings_of_a_solution_are_keywords_that_solve_it_again():
+    solution = mfrsp.solve(*medium(), "wasserstein", radius=3)
+    again = mfrsp.solve(*medium(), **asdict(solution.settings))
+    assert (again.settings, again.objective) == (solution.settings, solution.objective)
+
+
+def test_an_unknown_keyword_is_refused_among_the_parameters_too():
+    with pytest.raises(TypeError, match="unexpected keyword argument 'timelimit'"):
+        mfrsp.solve(*medium(), parameters={"timelimit": 3})
 
 
 @pytest.mark.parametrize(

@@ -75,11 +75,6 @@ class Settings:
         own = {f.name: keywords.pop(f.name) for f in fields(cls) if f.name in keywords}
         return cls(**own, parameters=keywords)
 
-    def keywords(self) -> dict[str, Any]:
-        """The keywords of `solve` that give these settings."""
-        flat = dict(vars(self))
-        return {**flat.pop("parameters"), **flat}
-
 
 def relative_gap(objective: float, bound: float) -> float:
     """(objective - bound) / |objective|, and 0 where they agree."""

@@ -8,5 +8,8 @@ from mfrsp.problem import Settings
 
 def settings_among(arguments: dict[str, Any], **fixed: Any) -> Settings:
     """The settings among a function's `arguments`, which are its `locals()` on entry."""
-    names = [field.name for field in fields(Settings) if field.name in arguments]
-    return Settings(**{name: arguments[name] for name in names}, **fixed)
+    given = {each.name: arguments[each.name] for each in fields(Settings) if each.name in arguments}
+    # A call with `**asdict(settings)` has the model's own options under the keyword "parameters".
+    flat = given.pop("parameters")
+    nested = flat.pop("parameters", {})
+    return Settings(**given, **fixed, parameters={**nested, **flat})

@@ -5,7 +5,7 @@ between the bounds at two solved radii is therefore a bound at every radius betw
 plan found for one radius often meets it.
 """
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -47,7 +47,7 @@ def sweep_radii(
     while unsettled := [k for k in range(len(radii)) if k not in proven and gaps[k] > wanted]:
         ends = [k for k in (0, len(radii) - 1) if k in unsettled]
         k = ends[0] if ends else max(unsettled, key=lambda k: gaps[k])
-        options = replace(settings, radius=radii[k]).keywords()
+        options = asdict(replace(settings, radius=radii[k]))
         solution = solve(instance, demand, start=plans.get(k), **options)
         if solution.status == "interrupted":
             raise KeyboardInterrupt
