@@ -128,9 +128,10 @@ class Rule(ABC):
     floors: ClassVar[tuple[str, ...]] = ("least",)
     fractional: ClassVar[tuple[str, ...]] = ()
     about_sites: ClassVar[bool] = True
-    subject: ClassVar[str] = ""
-    heading: ClassVar[Heading] = Heading.TOURS
-    options: ClassVar[tuple[Option, ...]] = ()
+    if TYPE_CHECKING:  # Hidden from `dataclass`, so that a rule may have fields of these names.
+        subject: ClassVar[str]
+        heading: ClassVar[Heading]
+        options: ClassVar[tuple[Option, ...]]
 
     def __post_init__(self) -> None:
         checks = problem.checks
@@ -152,15 +153,15 @@ class Rule(ABC):
     def declared(cls) -> Iterator[Option]:
         """Yield its `options` with their defaults filled in, and a sheet for each schedule."""
         implies = Implies.DAYS if cls.needs_days else Implies.BEYOND_PAPER
-        for own in cls.options:
-            heading = own.heading or cls.heading
+        for own in getattr(cls, "options", ()):
+            heading = own.heading or getattr(cls, "heading", Heading.TOURS)
             yield replace(
                 own,
                 heading=heading,
                 implies=implies if own.implies is None else own.implies,
                 argument=own.argument or own.name,
                 label=own.label or flag(own.name),
-                subject=own.subject or cls.subject or flag(cls.options[0].name),
+                subject=own.subject or getattr(cls, "subject", flag(cls.options[0].name)),
             )
             if own.type is Path:
                 text = f"Sheet that holds the schedule of {flag(own.name)}."
