@@ -26,7 +26,6 @@ import yaml
 from pydantic import BaseModel
 from sphinx.application import Sphinx
 
-from mfrsp import Tuning
 from mfrsp.ambiguity import AMBIGUITY_SETS
 from mfrsp.cli import main
 from mfrsp.cli.options import FlagHelp, GroupedCommand, describe
@@ -238,8 +237,6 @@ def shorten_signature(
         return "(**options)", None
     if is_dataclass(member) and any(is_dataclass(field.default) for field in fields(member)):
         return f"(*, {', '.join(f'{field.name}=...' for field in fields(member))})", None
-    if what == "function" and signature and repr(Tuning()) in signature:
-        return signature.replace(repr(Tuning()), "Tuning()"), returns
     return None
 
 

@@ -53,7 +53,8 @@ def calibrate_radius(
 ) -> Calibration:
     """Plan on part of the samples at each radius, score on the rest, and average the winners.
 
-    Every split keeps the range of `demand`. Ctrl-C raises `KeyboardInterrupt`.
+    Every split keeps the range of `demand`. Ctrl-C raises `KeyboardInterrupt`. Options that are
+    not listed here are those of `mfrsp.solve`.
 
     Parameters
     ----------
@@ -69,7 +70,7 @@ def calibrate_radius(
         is measured with the model's own mix of mean and CVaR.
     gap, time_limit
         For each solve. Large radii can take minutes to prove 1%, long after the plan is found;
-        `scores` shows which solves the limit stopped. The other options are those of `mfrsp.solve`.
+        `scores` shows which solves the limit stopped.
     """
     samples = demand.require_samples("calibrating the radius")
     checks.choice("score", score, SCORES)

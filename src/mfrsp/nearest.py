@@ -1,10 +1,4 @@
-"""Score a fixed plan when people choose their own stop.
-
-The models send each customer wherever is cheapest for all. Here, in each block, everyone goes to
-the nearest site that has capacity and that they can reach, provided that the journey costs less
-than their shortage. Equally near sites draw them in proportion to capacity. A full site turns away
-the same share of all who come; they try no other, and their wasted journey is not charged.
-"""
+"""Score a fixed plan when people choose their own stop."""
 
 from typing import TYPE_CHECKING
 
@@ -22,7 +16,11 @@ if TYPE_CHECKING:
 def simulate_nearest(instance: Instance, plan: Plan, scenarios: ArrayLike) -> "pd.DataFrame":
     """The table of `simulate`, with everyone going to the nearest stop.
 
-    No scenario costs less than it does in `simulate`.
+    The models send each customer wherever is cheapest for all. Here, in each block, everyone goes
+    to the nearest site that has capacity and that they can reach, provided that the journey costs
+    less than their shortage. Equally near sites draw them in proportion to capacity. A full site
+    turns away the same share of all who come; they try no other, and their wasted journey is not
+    charged. No scenario costs less than it does in `simulate`.
     """
     demand, unmet, assignment = _serve(instance, plan, scenarios)
     shortage = unmet.sum(axis=1) @ instance.shortage_costs
@@ -33,7 +31,7 @@ def simulate_nearest(instance: Instance, plan: Plan, scenarios: ArrayLike) -> "p
 def expected_shortage_nearest(
     instance: Instance, plan: Plan, scenarios: ArrayLike, probabilities: ArrayLike | None = None
 ) -> Floats:
-    """The blocks x customers of `expected_shortage`, with everyone going to the nearest stop."""
+    """The mean unmet demand of `expected_shortage`, with everyone going to the nearest stop."""
     _, unmet, _ = _serve(instance, plan, scenarios)
     return np.tensordot(checked_probabilities(probabilities, len(unmet)), unmet, axes=1)
 

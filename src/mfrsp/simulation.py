@@ -80,9 +80,10 @@ def cost_table(
 def expected_shortage(
     instance: Instance, plan: Plan, scenarios: ArrayLike, probabilities: ArrayLike | None = None
 ) -> Floats:
-    """Periods of the demand x customers: the mean unmet. Scenarios are equally likely by default.
+    """The mean unmet demand under a plan, as periods of the demand x customers.
 
-    Where two customers are equally dear to serve, which of them goes short is arbitrary.
+    Scenarios are equally likely by default. Where two customers are equally dear to serve, which
+    of them goes short is arbitrary.
     """
     return simulate_in_detail(instance, plan, scenarios, probabilities)[1]
 
@@ -90,7 +91,7 @@ def expected_shortage(
 def expected_service(
     instance: Instance, plan: Plan, scenarios: ArrayLike, probabilities: ArrayLike | None = None
 ) -> Floats:
-    """Periods of the demand x customers x sites: the mean that each site serves of each customer.
+    """The mean demand that each site serves, as periods of the demand x customers x sites.
 
     The arguments are those of `expected_shortage`. Between equally dear sites it is arbitrary.
     """

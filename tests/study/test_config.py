@@ -16,7 +16,7 @@ def risk(**keys):
 
 
 @pytest.mark.parametrize("name", ["config", "quick", "laptop", "cluster"])
-def test_the_shipped_studies_run_all_ten_experiments(name):
+def test_the_shipped_studies_run_every_experiment(name):
     assert configure(shipped(name)).run == list(EXPERIMENTS)
 
 

@@ -154,7 +154,7 @@ def evaluate(
     """Score a schedule, from mfrsp plan or your own, and list the rules that it breaks.
 
     SCHEDULE has the columns vehicle, period and site. It is scored on every cycle of the history,
-    and priced under --model. Writes evaluation.html, evaluation.csv, evaluation.json and, to
+    and evaluated under --model. Writes evaluation.html, evaluation.csv, evaluation.json and, to
     print, evaluation.xlsx.
     """
     from mfrsp.cli.loading import load_case

@@ -74,7 +74,7 @@ def solve(
     threads
         The most that the solve may use.
     solver
-        The Pyomo solver behind method "extensive".
+        The Pyomo solver behind the methods "extensive" and "decomposition".
     start
         A plan to improve on. One that breaks a rule or the fleet bounds is ignored.
     progress

@@ -395,7 +395,7 @@ class MilpTuning:
     plans: int = 10
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Tuning:
     """The numbers that steer branch-and-Benders-cut, by component, for ``solve(tuning=...)``.
 
@@ -438,6 +438,10 @@ class Tuning:
                         f"{name}.{field.name} is {value!r}; give a value like its default, the "
                         f"{like} {field.default!r}, with no number below 0."
                     )
+
+    def __repr__(self) -> str:
+        changed = [own.name for own in fields(self) if getattr(self, own.name) != own.default]
+        return f"Tuning({', '.join(f'{name}={getattr(self, name)}' for name in changed)})"
 
     def replace(self, **changes: Mapping[str, Any]) -> "Tuning":
         """A copy with new values for some fields of the components named."""
