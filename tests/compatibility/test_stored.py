@@ -138,8 +138,9 @@ def touring(tmp_path, monkeypatch):
 
 
 def events(path):
-    """A calendar's lines, less the time at which it was written."""
-    return [line for line in Path(path).read_text().splitlines() if not line.startswith("DTSTAMP")]
+    """A calendar's events, less the time of writing. The header varies with icalendar."""
+    lines = Path(path).read_text().splitlines()
+    return [line for line in lines[lines.index("BEGIN:VEVENT") :] if not line.startswith("DTSTAMP")]
 
 
 def test_a_stored_round_is_planned_again_in_its_own_folder(touring):
