@@ -53,8 +53,8 @@ def calibrate_radius(
 ) -> Calibration:
     """Plan on part of the samples at each radius, score on the rest, and average the winners.
 
-    Every split keeps the range of `demand`. Ctrl-C raises `KeyboardInterrupt`. Options that are
-    not listed here are those of `mfrsp.solve`.
+    Every split keeps the range of `demand`. Ctrl-C raises `KeyboardInterrupt`. The arguments that
+    are not described here mean what they do in `mfrsp.solve`.
 
     Parameters
     ----------
@@ -139,6 +139,15 @@ def _score_split(
         if plan not in costs:
             first_stage = plan.first_stage_cost(judge.instance) if score == "total" else 0.0
             costs[plan] = first_stage + judge.second_stage_cost(plan.stops(judge.instance))
-        row = {"radius": result.radius, "cost": costs[plan], "fleet_size": plan.fleet_size}
-        rows.append(row | {k: getattr(result, k) for k in ("objective", "bound", "gap", "status")})
+        rows.append(
+            {
+                "radius": result.radius,
+                "cost": costs[plan],
+                "fleet_size": plan.fleet_size,
+                "objective": result.objective,
+                "bound": result.bound,
+                "gap": result.gap,
+                "status": result.status,
+            }
+        )
     return rows

@@ -66,11 +66,17 @@ def sweep_radii(
         bounds = np.minimum(chords, costs)
         gaps = np.array([relative_gap(*pair) for pair in zip(costs, bounds, strict=True)])
 
-    results, table = [], np.column_stack([radii, costs, bounds, gaps]).tolist()
-    for k, (radius, cost, bound, gap) in enumerate(table):
-        status: Status = "optimal" if gap <= wanted else "time_limit"
-        results.append(RadiusResult(radius, plans[k], cost, bound, gap, status))
-    return results
+    return [
+        RadiusResult(
+            float(radius),
+            plans[k],
+            float(costs[k]),
+            float(bounds[k]),
+            float(gaps[k]),
+            "optimal" if gaps[k] <= wanted else "time_limit",
+        )
+        for k, radius in enumerate(radii)
+    ]
 
 
 def _same(one: Plan, other: Plan) -> bool:
